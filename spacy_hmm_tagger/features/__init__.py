@@ -1,0 +1,1 @@
+"""Word and context features, and the sparse tables that weigh them."""

@@ -1,0 +1,32 @@
+"""Words and features are looked up by a 64-bit key, so that the kernel holds no strings."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..native import kernel
+
+EMPTY_KEY = 0xCBF29CE484222325
+_PRIME = 0x100000001B3
+
+
+def extend_key(key: int, number: int) -> int:
+    """One step of FNV-1a, with a shift that lets the high bits reach the low ones."""
+    key = (key ^ number) * _PRIME & 0xFFFFFFFFFFFFFFFF
+    return key ^ key >> 32
+
+
+def text_key(text: str) -> int:
+    key = EMPTY_KEY
+    for character in text:
+        key = extend_key(key, ord(character))
+    return key
+
+
+def text_keys(texts: Iterable[str]) -> np.ndarray:
+    compiled = kernel("features")
+    return np.fromiter(map(compiled.text_key if compiled else text_key, texts), np.uint64)
+
+
+def key_index(keys: np.ndarray) -> dict[int, int]:
+    return {key: row for row, key in enumerate(keys.tolist())}

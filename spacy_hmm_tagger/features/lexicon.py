@@ -1,0 +1,60 @@
+"""The words of a training corpus, with the states that each was seen in."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..storage.modelfile import Parts, checked, nest, within
+from .keys import key_index, text_key, text_keys
+from .rows import SparseRows
+
+MAX_ENDINGS = 6
+MAX_ENDING_LENGTH = 4
+
+
+def _common_endings(words: Sequence[str]) -> list[str]:
+    """The letters that most often turn one word of the corpus into another."""
+    known = set(words)
+    endings = Counter(
+        word[-cut:]
+        for word in words
+        if word.isalpha() and word.islower()
+        for cut in range(1, min(MAX_ENDING_LENGTH, len(word) - 3) + 1)
+        if word[:-cut] in known
+    )
+    return sorted(endings, key=lambda ending: (-endings[ending], ending))[:MAX_ENDINGS]
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    keys: np.ndarray
+    counts: SparseRows  # word × state
+    endings: list[str]
+
+    @classmethod
+    def build(cls, words: Sequence[str], counts: SparseRows) -> "Lexicon":
+        return cls(text_keys(words), counts, _common_endings(words))
+
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        return key_index(self.keys)
+
+    def find(self, word: str) -> int:
+        """The word's row, or -1."""
+        return self._rows.get(text_key(word), -1)
+
+    def to_parts(self) -> Parts:
+        return {"keys": self.keys, "endings": self.endings, **nest("counts", self.counts.to_parts())}
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: int) -> "Lexicon":
+        keys, endings = checked(parts["keys"], np.uint64, None), list(parts["endings"])
+        if len(endings) > MAX_ENDINGS or not all(isinstance(e, str) and len(e) <= MAX_ENDING_LENGTH for e in endings):
+            raise ValueError("the word endings are malformed")
+        counts = SparseRows.from_parts(within("counts", parts), len(keys), states)
+        if not (counts.values > 0).all():
+            raise ValueError("a word's count is not positive")
+        return cls(keys, counts, endings)

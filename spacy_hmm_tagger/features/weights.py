@@ -1,0 +1,127 @@
+"""A linear model over keyed features: score(state) = Σ value · weight(feature, state)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, chain
+
+import numpy as np
+
+from ..native import kernel
+from ..storage.modelfile import Parts, checked, nest, within
+from .keys import key_index
+from .rows import SparseRows, to_half
+from .words import Feature
+
+
+@dataclass(frozen=True)
+class Examples:
+    """The features of example i are keys[starts[i]:starts[i + 1]], with their values."""
+
+    starts: np.ndarray
+    keys: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, examples: Iterable[list[Feature]]) -> "Examples":
+        lists = list(examples)
+        return cls(
+            np.array([0, *accumulate(map(len, lists))], np.int64),
+            np.array([key for key, _ in chain.from_iterable(lists)], np.uint64),
+            np.array([value for _, value in chain.from_iterable(lists)], np.float64),
+        )
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+
+@dataclass(frozen=True)
+class Weights:
+    keys: np.ndarray
+    rows: SparseRows  # feature × state
+
+    @cached_property
+    def _index(self) -> dict[int, int]:
+        return key_index(self.keys)
+
+    def scores(self, features: list[Feature]) -> np.ndarray:
+        scores = np.zeros(self.rows.width)
+        for key, value in features:
+            states, weights = self.rows.entries(self._index.get(key, -1))
+            scores[states] += value * weights.astype(np.float64)
+        return scores
+
+    def to_parts(self) -> Parts:
+        return {"keys": self.keys, **nest("rows", self.rows.to_parts())}
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: int) -> "Weights":
+        keys = checked(parts["keys"], np.uint64, None)
+        rows = SparseRows.from_parts(within("rows", parts), len(keys), states)
+        if not np.isfinite(rows.values).all():
+            raise ValueError("a weight is infinite")
+        return cls(keys, rows)
+
+
+class Design:
+    """Training examples and the (feature, state) pairs that get a weight: those seen together.
+
+    `targets` gives each example's weight in each state. A feature in at least `dense_from` examples gets a
+    weight for every state, since for it never having been seen with a state is evidence.
+    """
+
+    def __init__(self, examples: Examples, targets: SparseRows, *, dense_from: int, least_examples: int = 1) -> None:
+        keys, features, occurrences = np.unique(examples.keys, return_inverse=True, return_counts=True)
+        common = occurrences >= least_examples
+        kept = common[features]
+        self.keys, self.states = keys[common], targets.width
+        self.starts = np.append(0, np.cumsum(kept))[examples.starts]
+        self.features = (np.cumsum(common) - 1)[features[kept]].astype(np.int32)
+        self.values = examples.values[kept]
+
+        from scipy.sparse import csr_array
+
+        self._matrix = csr_array((self.values, self.features, self.starts), shape=(len(examples), len(self.keys)))
+        gold = csr_array((targets.values, targets.columns, targets.starts), shape=(len(targets), targets.width))
+        seen = (self._matrix.T @ gold).tocoo()
+        frequent, used = np.flatnonzero(occurrences[common] >= dense_from), np.unique(targets.columns)
+        # The values of `pairs` are how much of each pair the examples hold.
+        self.pairs = SparseRows.tally(
+            np.concatenate([seen.row, np.repeat(frequent, len(used))]),
+            np.concatenate([seen.col, np.tile(used, len(frequent))]),
+            np.concatenate([seen.data, np.zeros(len(frequent) * len(used))]),
+            (len(self.keys), targets.width),
+        )
+        self._kernel = kernel("features")
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def scores(self, weights: np.ndarray, start: int, stop: int) -> np.ndarray:
+        """Example × state, for examples start:stop."""
+        if self._kernel:
+            return self._kernel.design_scores(self, weights, start, stop)
+        from scipy.sparse import csr_array
+
+        table = csr_array((weights, self.pairs.columns, self.pairs.starts), shape=(len(self.keys), self.states))
+        return (self._matrix[start:stop] @ table).toarray()
+
+    def add_gradient(self, gradient: np.ndarray, by_score: np.ndarray, start: int) -> None:
+        """Carries a gradient with respect to `scores` back to the weights."""
+        if self._kernel:
+            self._kernel.design_gradient(self, gradient, by_score, start)
+            return
+        matrix = self._matrix[start : start + len(by_score)]
+        present = np.unique(matrix.indices)
+        slots = np.full(len(self.keys), -1)
+        slots[present] = np.arange(len(present))
+        pair_slots = slots[self.pairs.entry_rows()]
+        touched = pair_slots >= 0
+        gradient[touched] += (matrix[:, present].T @ by_score)[pair_slots[touched], self.pairs.columns[touched]]
+
+    def finish(self, weights: np.ndarray, least_weight: float) -> Weights:
+        """The trained model, without the weights too small to matter."""
+        rows = replace(self.pairs, values=to_half(weights)).keep(np.abs(weights) > least_weight)
+        used = np.diff(rows.starts) > 0
+        starts = np.append(rows.starts[:-1][used], rows.starts[-1])
+        return Weights(self.keys[used], replace(rows, starts=starts, defaults=rows.defaults[used]))

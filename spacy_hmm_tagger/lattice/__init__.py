@@ -1,0 +1,15 @@
+"""Viterbi, forward-backward and n-best over a lattice of scores: numbers in, numbers out."""
+
+import numpy as np
+
+from ..native import kernel
+from .reference import BOUNDARY, ChainLattice, Lattice
+
+__all__ = ["BOUNDARY", "Lattice", "chain_lattice"]
+
+
+def chain_lattice(emission: np.ndarray, transition: np.ndarray, beam: float = np.inf) -> Lattice:
+    """The first-order lattice that `ChainLattice` describes, compiled if possible."""
+    compiled = kernel("lattice")
+    lattice: Lattice = (compiled.ChainLattice if compiled else ChainLattice)(emission, transition, beam)
+    return lattice

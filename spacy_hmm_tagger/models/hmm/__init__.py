@@ -1,0 +1,1 @@
+"""The second-order HMM with a word guesser and word-conditioned tables. docs/model.md gives the formulas."""

@@ -1,0 +1,21 @@
+"""The HMM from words to labels, compiled. reference.py is the readable version, with the formulas."""
+
+cimport cython
+from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_GET_SIZE, PyTuple_New, PyTuple_SET_ITEM
+from libc.math cimport INFINITY, exp, floor, log
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memmove, memset
+
+from spacy_hmm_tagger.features._kernel cimport *
+from spacy_hmm_tagger.lattice._kernel cimport Buffer, Candidate, Lattice, release, reserve
+
+import numpy as np
+
+from spacy_hmm_tagger.features.keys import text_keys
+
+include "_tables.pxi"
+include "_lattice.pxi"
+include "_labeller.pxi"

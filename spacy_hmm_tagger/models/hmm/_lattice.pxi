@@ -1,0 +1,202 @@
+cdef extern from *:
+    """
+    #define items(tuple) ((void**)PySequence_Fast_ITEMS(tuple))
+    """
+    void** items(tuple words)
+
+cdef Candidate START = Candidate(0, 0, 0, -1)
+
+
+cdef inline uint64_t word_key(void* text) noexcept nogil:
+    cdef Word word
+    cdef const uint8_t* data
+    cdef uint64_t key = EMPTY_KEY
+    cdef Py_ssize_t index
+    if PyUnicode_KIND(text) != 1:
+        read_word(text, &word)
+        return extend_text(key, word.text, word.length)
+    data = <const uint8_t*>PyUnicode_DATA(text)
+    for index in range(min(PyUnicode_GET_LENGTH(text), <Py_ssize_t>MAX_WORD)):
+        key = extend_key(key, data[index])
+    return key
+
+
+cdef bint is_caseless(void** words, Py_ssize_t count) noexcept nogil:
+    cdef Word word
+    cdef int cases = 0
+    cdef Py_ssize_t index
+    for index in range(count):
+        read_word(words[index], &word)
+        cases |= 1 << case_class(&word)
+        if cases & 1 << CAPITALISED or (cases & 1 << LOWER and cases & 1 << UPPER):
+            return False
+    return True
+
+
+cdef inline int class_row(const Candidate* candidate, int states) noexcept nogil:
+    return (candidate.flags >> 1) * states + candidate.state if candidate.state else -1
+
+
+@cython.final
+cdef class HMMLattice(Lattice):
+    cdef Tables tables
+    cdef Buffer score_buffer, key_buffer, path_buffer
+    cdef bint has_twins
+
+    def __cinit__(self, Tables tables not None):
+        self.order, self.tables = 2, tables
+        reserve(&self.score_buffer, tables.states * sizeof(double))
+        self.clear(0)
+
+    def __dealloc__(self):
+        release(&self.score_buffer)
+        release(&self.key_buffer)
+        release(&self.path_buffer)
+
+    cdef int build(self, void** words, Py_ssize_t count, const int* mask_rows, const uint8_t* masks) except -1 nogil:
+        """Blank words are skipped. Word i may take the states that row mask_rows[i] of `masks` marks, if that is given."""
+        reserve(&self.key_buffer, count * sizeof(uint64_t))
+        self.clear(count)
+        self.has_twins = False
+        if self.tables.caseless is not None and is_caseless(words, count):
+            return self.add_words(self.tables.caseless, words, count, mask_rows, masks)
+        return self.add_words(self.tables.cased, words, count, mask_rows, masks)
+
+    cdef int add_words(
+        self, Emissions emissions, void** words, Py_ssize_t count, const int* mask_rows, const uint8_t* masks
+    ) except -1 nogil:
+        cdef const Index* lexicon = &emissions.lexicon.words
+        cdef uint64_t* keys = <uint64_t*>self.key_buffer.data
+        cdef Candidate found[MAX_ALLOWED]
+        cdef const Candidate* source
+        cdef Candidate* target
+        cdef const Known* known
+        cdef const uint8_t* allowed
+        cdef Word word, lowered
+        cdef Py_ssize_t position
+        cdef uint64_t key
+        cdef int row, index, size, flags, context_row, last_size = 0
+        cdef double closing = -INFINITY
+        for position in range(count):
+            keys[position] = word_key(words[position])
+            prefetch(lexicon.slots + scatter(keys[position], lexicon.shift))
+        for position in range(count):
+            if PyUnicode_GET_LENGTH(words[position]) == 0:
+                continue
+            key = keys[position]
+            if emissions.class_offset:
+                read_word(words[position], &word)
+                lower_word(&word, &lowered)
+                key = extend_text(EMPTY_KEY, lowered.text, lowered.length)
+            row = find_key(lexicon, key)
+            allowed = masks + <Py_ssize_t>mask_rows[position] * emissions.states if masks and mask_rows[position] >= 0 else NULL
+            if row >= 0:
+                known = emissions.words + row
+                source, size = emissions.candidates + known.start, known.count
+            if row < 0 or allowed:
+                read_word(words[position], &word)
+                lower_word(&word, &lowered)
+                if emissions.class_offset:
+                    word = lowered
+                if row >= 0:
+                    flags = source.flags
+                else:
+                    flags = 2 * (case_class(&word) + RARE + emissions.class_offset)
+                    known = emissions.words + emissions.word_count + flags // 2
+                context_row = find_key(&self.tables.context_words, extend_text(EMPTY_KEY, lowered.text, lowered.length))
+                source, size = found, emissions.choose(&word, row, allowed, <double*>self.score_buffer.data, found)
+                for index in range(size):
+                    found[index].flags = flags
+                    found[index].context = find_entry(&self.tables.contexts, context_row, found[index].state)
+
+            target = self.room(last_size + size)
+            if closing + known.opening > self.tables.end_threshold:
+                for index in range(last_size):
+                    target[index] = target[index - last_size]
+                    target[index].flags |= ENDS
+                target += last_size
+                self.starts[self.length] += last_size
+                self.has_twins = True
+            for index in range(size):
+                target[index] = source[index]
+                prefetch(self.tables.before.rows + source[index].context)
+                prefetch(self.tables.after.rows + source[index].context)
+            self.starts[self.length + 1] = self.starts[self.length] + size
+            self.length += 1
+            closing, last_size = known.closing, size
+        for index in range(last_size):
+            self.nodes[self.starts[self.length] - 1 - index].flags |= ENDS
+        return 0
+
+    cdef int* find_path(self) except NULL nogil:
+        cdef double score
+        reserve(&self.path_buffer, self.length * sizeof(int))
+        self.viterbi(<int*>self.path_buffer.data, &score)
+        return <int*>self.path_buffer.data
+
+    def settle(self):
+        if not self.has_twins:
+            return
+        cdef const int* path = self.find_path()
+        cdef Py_ssize_t position, index, start = 0, kept = 0
+        cdef int flags
+        for position in range(self.length):
+            flags = self.nodes[start + path[position]].flags
+            for index in range(start, self.starts[position + 1]):
+                if self.nodes[index].flags == flags:
+                    self.nodes[kept] = self.nodes[index]
+                    kept += 1
+            start, self.starts[position + 1] = self.starts[position + 1], kept
+        self.has_twins = False
+
+    def emissions(self, position):
+        cdef Py_ssize_t index
+        return [self.nodes[index].emission - self.tables.prior[self.nodes[index].state] for index in self._span(position)]
+
+    cdef double ending(self, int previous, const Candidate* last) noexcept nogil:
+        return (
+            <double>self.tables.prior[0]
+            + cell(&self.tables.bigram, last.state, 0)
+            + cell(&self.tables.trigram, find_entry(&self.tables.bigram, previous, last.state), 0)
+            + cell(&self.tables.class_after, class_row(last, self.tables.states), 0)
+            + cell(&self.tables.after, last.context, 0)
+            + cell(&self.tables.after_pair, find_entry(&self.tables.before, last.context, previous), 0)
+        )
+
+    cdef void fill_steps(self, Py_ssize_t position, double* steps) noexcept nogil:
+        cdef const Py_ssize_t* starts = self.starts + position
+        cdef const Candidate* oldest = self.nodes + starts[-2] if position >= 2 else &START
+        cdef const Candidate* middle = self.nodes + starts[-1] if position >= 1 else &START
+        cdef const Candidate* current = self.nodes + starts[0]
+        cdef int oldest_count = starts[-1] - starts[-2] if position >= 2 else 1
+        cdef int middle_count = starts[0] - starts[-1] if position >= 1 else 1
+        cdef int count = starts[1] - starts[0], states = self.tables.states
+        cdef double end_cost = self.tables.end_cost if position < self.length - 1 else 0
+        cdef double pair[2 * MAX_ALLOWED]
+        cdef const Candidate* previous
+        cdef double* row
+        cdef int a, b, c, state, first, trigram_row, pair_row
+        for b in range(middle_count):
+            previous = &START if middle[b].flags & ENDS else middle + b
+            for c in range(count):
+                state = current[c].state
+                pair[c] = (
+                    current[c].emission
+                    + cell(&self.tables.bigram, previous.state, state)
+                    + cell(&self.tables.class_after, class_row(previous, states), state)
+                    + cell(&self.tables.after, previous.context, state)
+                    + cell(&self.tables.class_before, class_row(current + c, states), previous.state)
+                    + cell(&self.tables.before, current[c].context, previous.state)
+                )
+                if current[c].flags & ENDS:
+                    pair[c] += self.ending(previous.state, current + c) - end_cost
+            for a in range(oldest_count):
+                first = 0 if (oldest[a].flags | middle[b].flags) & ENDS else oldest[a].state
+                trigram_row = find_entry(&self.tables.bigram, first, previous.state)
+                pair_row = find_entry(&self.tables.before, previous.context, first)
+                row = steps + (a * middle_count + b) * count
+                for c in range(count):
+                    state = current[c].state
+                    row[c] = pair[c] + cell(&self.tables.trigram, trigram_row, state) + cell(
+                        &self.tables.after_pair, pair_row, state
+                    )

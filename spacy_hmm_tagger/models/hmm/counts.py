@@ -1,0 +1,69 @@
+"""All that the HMM keeps of a corpus: how often each word stood in each state between each pair of states."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...storage.modelfile import Parts, check_indices, checked
+from ..training import MISSING, TrainingSet
+
+
+@dataclass(frozen=True)
+class Counts:
+    """One row a distinct (word, previous, state, following). A neighbour's state may be MISSING."""
+
+    vocabulary: list[str]
+    word: np.ndarray
+    previous: np.ndarray
+    state: np.ndarray
+    following: np.ndarray
+    weight: np.ndarray
+
+    @classmethod
+    def of(cls, data: TrainingSet, weight: float = 1) -> "Counts":
+        tagged = data.gold != MISSING
+        columns = (column[tagged] for column in (data.words, data.shifted(-1), data.gold, data.shifted(1)))
+        return cls._merged(data.vocabulary, *columns, np.full(tagged.sum(), float(weight)))
+
+    @classmethod
+    def _merged(cls, vocabulary: list[str], *columns: np.ndarray) -> "Counts":
+        """Sums equal rows, and sorts words and rows so that the corpus's order leaves no trace."""
+        word, previous, state, following, weight = columns
+        used = sorted({vocabulary[number] for number in np.unique(word).tolist()})
+        numbers = {text: number for number, text in enumerate(used)}
+        word = np.array([numbers.get(text, -1) for text in vocabulary])[word]
+        shape = (len(used), *[int(max(previous.max(), state.max(), following.max())) + 2] * 3)
+        rows, inverse = np.unique(
+            np.ravel_multi_index((word, state, previous + 1, following + 1), shape), return_inverse=True
+        )
+        word, state, previous, following = np.unravel_index(rows, shape)
+        return cls(used, word, previous - 1, state, following - 1, np.bincount(inverse, weight).astype(np.float32))
+
+    def _columns(self) -> tuple[np.ndarray, ...]:
+        return self.word, self.previous, self.state, self.following, self.weight
+
+    def __add__(self, other: "Counts") -> "Counts":
+        pairs = zip(self._columns(), replace(other, word=other.word + len(self.vocabulary))._columns(), strict=True)
+        return self._merged(self.vocabulary + other.vocabulary, *map(np.concatenate, pairs))
+
+    def respelt(self, vocabulary: list[str]) -> "Counts":
+        """With each word replaced by the one at its place in `vocabulary`."""
+        return self._merged(vocabulary, *self._columns())
+
+    def to_parts(self) -> Parts:
+        states = {name: getattr(self, name).astype(np.int16) for name in ("previous", "state", "following")}
+        return {"vocabulary": self.vocabulary, "rows": np.bincount(self.word).astype(np.int32), **states} | {
+            "weight": self.weight
+        }
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: int) -> "Counts":
+        vocabulary, weight = list(parts["vocabulary"]), checked(parts["weight"], np.float32, None)
+        rows = checked(parts["rows"], np.int32, len(vocabulary))
+        if rows.sum() != len(weight) or not (weight > 0).all() or not all(isinstance(w, str) for w in vocabulary):
+            raise ValueError("its counts are malformed")
+        previous, state, following = (
+            check_indices(checked(parts[name], np.int64, len(weight)), lowest, states)
+            for name, lowest in (("previous", MISSING), ("state", 1), ("following", MISSING))
+        )
+        return cls(vocabulary, np.repeat(np.arange(len(rows)), rows), previous, state, following, weight)

@@ -1,0 +1,113 @@
+"""What the HMM knows of each word on its own: its candidate states, its class, and how it sits in a sentence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...features.fitting import slices
+from ...features.keys import text_keys
+from ...features.lexicon import Lexicon
+from ...features.rows import SparseRows, to_half
+from ...features.words import case_class, lower
+from ...lattice import BOUNDARY
+from ...storage.modelfile import Parts, check_indices, checked, nest, within
+from ..base import Progress
+from .counts import Counts
+from .guesser import Guesser, fit_guesser
+from .settings import Settings
+from .transitions import CLASSES
+
+RARE, CASELESS = 4, 8  # added to a case class
+MAX_CANDIDATES = 12
+_EDGE_STRENGTH = 3
+
+
+@dataclass(frozen=True)
+class Emissions:
+    """Rows are those of the guesser's lexicon."""
+
+    guesser: Guesser
+    candidates: SparseRows  # log P(state | word)
+    classes: np.ndarray
+    context_rows: np.ndarray  # the lower-cased word's row in the transitions' contexts
+    # log P(sentence ends | word) and log P(word opens one) / P(any does), for each word and then each class.
+    closing: np.ndarray
+    opening: np.ndarray
+
+    def to_parts(self) -> Parts:
+        edges = {"closing": self.closing.astype(np.float16), "opening": self.opening.astype(np.float16)}
+        tables = nest("guesser", self.guesser.to_parts()) | nest("candidates", self.candidates.to_parts())
+        return {"classes": self.classes, "context_rows": self.context_rows, **edges, **tables}
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: int, context_words: int) -> "Emissions":
+        guesser = Guesser.from_parts(within("guesser", parts), states)
+        words = len(guesser.lexicon.keys)
+        candidates = SparseRows.from_parts(within("candidates", parts), words, states)
+        check_indices(np.diff(candidates.starts), 1, MAX_CANDIDATES + 1)
+        check_indices(candidates.columns, 1, states)
+        return cls(
+            guesser,
+            candidates,
+            check_indices(checked(parts["classes"], np.uint8, words), 0, CLASSES),
+            check_indices(checked(parts["context_rows"], np.int32, words), 0, context_words),
+            checked(parts["closing"], np.float32, words + CLASSES),
+            checked(parts["opening"], np.float32, words + CLASSES),
+        )
+
+
+def word_classes(counts: Counts, is_caseless: bool, settings: Settings) -> np.ndarray:
+    is_rare = np.bincount(counts.word, counts.weight) <= settings.rare_count
+    cases = np.fromiter(map(case_class, counts.vocabulary), np.int64)
+    return cases + RARE * is_rare + CASELESS * is_caseless
+
+
+def _candidates(words: list[str], guesser: Guesser, settings: Settings) -> SparseRows:
+    """P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α), for the likeliest states."""
+    counts = guesser.lexicon.counts
+    owners, totals = counts.entry_rows(), counts.row_sums() + settings.guess_count
+    found = []
+    for start, stop in slices(len(words), counts.width):
+        mass = settings.guess_count * guesser.probabilities(words[start:stop])
+        seen = slice(counts.starts[start], counts.starts[stop])
+        mass[owners[seen] - start, counts.columns[seen]] += counts.values[seen]
+        kept = mass >= mass.max(axis=1, keepdims=True) * np.exp(-settings.known_beam)
+        for row in np.flatnonzero(kept.sum(axis=1) > MAX_CANDIDATES):
+            kept[row, np.argsort(-mass[row], kind="stable")[MAX_CANDIDATES:]] = False
+        rows, states = np.nonzero(kept)
+        found.append((rows + start, states, to_half(np.log(mass[kept] / totals[rows + start]))))
+    rows, states, values = map(np.concatenate, zip(*found, strict=True))
+    return SparseRows.build(rows, states, values, (len(words), counts.width))
+
+
+def _edge_shares(counts: Counts, classes: np.ndarray, neighbour: np.ndarray) -> tuple[np.ndarray, float]:
+    """log P(the neighbour is the boundary) for each word and then each class, and for any word."""
+    at_edge = counts.weight * (neighbour == BOUNDARY)
+    overall = (at_edge.sum() + 1) / (counts.weight.sum() + 1)
+
+    def smoothed(groups: np.ndarray, size: int, backoff: np.ndarray | float) -> np.ndarray:
+        hits, total = np.bincount(groups, at_edge, size), np.bincount(groups, counts.weight, size)
+        return (hits + _EDGE_STRENGTH * backoff) / (total + _EDGE_STRENGTH)
+
+    by_class = smoothed(classes[counts.word], CLASSES, overall)
+    return np.log(np.append(smoothed(counts.word, len(classes), by_class[classes]), by_class)), np.log(overall)
+
+
+def estimate_emissions(
+    counts: Counts, classes: np.ndarray, context_keys: np.ndarray, states: int, settings: Settings, advance: Progress
+) -> Emissions:
+    words = counts.vocabulary
+    lexicon = Lexicon.build(words, SparseRows.tally(counts.word, counts.state, counts.weight, (len(words), states)))
+    guesser = fit_guesser(words, lexicon, settings, advance)
+    order = np.argsort(context_keys)
+    context_rows = order[np.searchsorted(context_keys[order], text_keys(map(lower, words)))]
+    closing, _ = _edge_shares(counts, classes, counts.following)
+    opening, any_opening = _edge_shares(counts, classes, counts.previous)
+    return Emissions(
+        guesser,
+        _candidates(words, guesser, settings),
+        classes.astype(np.uint8),
+        context_rows.astype(np.int32),
+        to_half(closing),
+        to_half(opening - any_opening),
+    )

@@ -1,0 +1,105 @@
+"""Trains, extends, stores and decodes the HMM."""
+
+import math
+from dataclasses import asdict, replace
+from functools import partial
+
+import numpy as np
+
+from ...features.words import lower
+from ...lattice import Lattice
+from ...native import kernel
+from ...normalise import REWRITTEN, as_tokens
+from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
+from ..base import Labeller, Labels, Model, Progress, Query, Run
+from ..states import States
+from ..training import TrainingSet
+from .counts import Counts
+from .emissions import Emissions, estimate_emissions, word_classes
+from .reference import HMMLattice, Tables
+from .settings import Settings
+from .transitions import Transitions, estimate_transitions
+
+
+def _estimate(counts: Counts, states: States, settings: Settings, advance: Progress) -> Tables:
+    views = [counts]
+    classes = [word_classes(counts, False, settings)]
+    row_classes = [classes[0][counts.word]]
+    if settings.caseless:
+        lowered = [lower(word) for word in counts.vocabulary]
+        views.append(counts.respelt(lowered))
+        classes.append(word_classes(views[1], True, settings))
+        row_classes.append(classes[1][np.unique(np.array(lowered, object), return_inverse=True)[1]][counts.word])
+    transitions = estimate_transitions(counts, row_classes, states, settings)
+
+    def advance_view(done: int, share: float) -> None:
+        advance((done + share) / len(views))
+
+    cased, *caseless = (
+        estimate_emissions(view, classes[n], transitions.context_keys, len(states), settings, partial(advance_view, n))
+        for n, view in enumerate(views)
+    )
+    return Tables(transitions, cased, caseless[0] if caseless else None, settings)
+
+
+class HMM(Model):
+    pos_in_states = reads_pos = True
+
+    def __init__(self, states: States, tables: Tables, counts: Counts | np.ndarray) -> None:
+        """`counts` may still be packed, as in the file: tagging does not need them."""
+        self.states, self.tables, self._counts = states, tables, counts
+        self.temperature = tables.settings.temperature
+        module = kernel("models.hmm")
+        self._compiled = module and module.Tables(tables)
+
+    @classmethod
+    def from_counts(cls, counts: Counts, states: States, settings: Settings, run: Run) -> "HMM":
+        return cls(states, _estimate(counts, states, settings, run.advance), counts)
+
+    @classmethod
+    def train(cls, data: TrainingSet, run: Run, *, caseless: bool = False) -> "HMM":
+        return cls.from_counts(Counts.of(data), data.states, replace(Settings(), caseless=bool(caseless)), run)
+
+    def counts(self) -> Counts:
+        if isinstance(self._counts, Counts):
+            return self._counts
+        with reading("the model"):
+            return Counts.from_parts(unpack(self._counts, "the model"), len(self.states))
+
+    def updated(self, data: TrainingSet, weight: float, run: Run) -> "HMM":
+        return self.from_counts(self.counts() + Counts.of(data, weight), data.states, self.tables.settings, run)
+
+    def lattice(self, query: Query) -> Lattice:
+        lattice = self._compiled.lattice(query) if self._compiled else HMMLattice(self.tables, query)
+        lattice.settle()
+        return lattice
+
+    def knows(self, word: str) -> bool:
+        return self.tables.cased.guesser.lexicon.find(word) >= 0
+
+    def compiled_labeller(self, labels: Labels) -> Labeller | None:
+        if not self._compiled:
+            return None
+        labeller: Labeller = self._compiled.labeller(labels, self.states.blank, as_tokens, self.normalise, REWRITTEN)
+        return labeller
+
+    def to_parts(self) -> Parts:
+        tables = self.tables
+        packed = pack(self._counts.to_parts()) if isinstance(self._counts, Counts) else self._counts
+        parts = {"settings": asdict(tables.settings), "counts": packed}
+        parts |= nest("transitions", tables.transitions.to_parts()) | nest("cased", tables.cased.to_parts())
+        return parts | (nest("caseless", tables.caseless.to_parts()) if tables.caseless else {})
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: States) -> "HMM":
+        settings = Settings(**parts["settings"])
+        least = min(settings.guess_beam, settings.guess_count, settings.temperature)
+        if not all(map(math.isfinite, asdict(settings).values())) or least <= 0:
+            raise ValueError("its settings are out of range")
+        transitions = Transitions.from_parts(within("transitions", parts), len(states))
+
+        def emissions(name: str) -> Emissions:
+            return Emissions.from_parts(within(name, parts), len(states), len(transitions.context_keys))
+
+        tables = Tables(transitions, emissions("cased"), emissions("caseless") if settings.caseless else None, settings)
+        return cls(states, tables, checked(parts["counts"], np.uint8, None))

@@ -1,0 +1,167 @@
+"""The tables that score a state given its neighbours, estimated from counts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...features.keys import text_keys
+from ...features.rows import SparseRows, to_half
+from ...features.words import lower
+from ...lattice import BOUNDARY
+from ...storage.modelfile import Parts, checked, nest, within
+from ..states import States
+from .counts import Counts
+from .settings import Settings
+from .smoothing import raised, witten_bell
+
+# A word's class is its case (4) × whether it is rare (2) × whether the sentence has case at all (2).
+CLASSES = 16
+_TABLES = ("bigram", "trigram", "class_before", "class_after", "contexts", "before", "after", "after_pair")
+
+
+@dataclass(frozen=True)
+class Transitions:
+    """For states a, b, c in a row. Every table holds log ratios, which add to `prior`.
+
+    A context is a lower-cased word in a state; its number is its entry in `contexts`.
+    """
+
+    prior: np.ndarray  # log P(c)
+    bigram: SparseRows  # b × c
+    trigram: SparseRows  # entry (a, b) of `bigram` × c
+    class_before: SparseRows  # (class of c's word, c) × b
+    class_after: SparseRows  # (class of b's word, b) × c
+    context_keys: np.ndarray
+    contexts: SparseRows  # lower-cased word × state
+    before: SparseRows  # context of c × b
+    after: SparseRows  # context of b × c
+    after_pair: SparseRows  # entry (context of b, a) of `before` × c
+
+    def to_parts(self) -> Parts:
+        parts = {"prior": self.prior, "context_keys": self.context_keys}
+        for name in _TABLES:
+            parts |= nest(name, getattr(self, name).to_parts())
+        return parts
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: int) -> "Transitions":
+        def table(name: str, height: int) -> SparseRows:
+            return SparseRows.from_parts(within(name, parts), height, states)
+
+        keys = checked(parts["context_keys"], np.uint64, None)
+        bigram, contexts = table("bigram", states), table("contexts", len(keys))
+        before = table("before", len(contexts.columns))
+        return cls(
+            checked(parts["prior"], np.float32, states),
+            bigram,
+            table("trigram", len(bigram.columns)),
+            table("class_before", CLASSES * states),
+            table("class_after", CLASSES * states),
+            keys,
+            contexts,
+            before,
+            table("after", len(contexts.columns)),
+            table("after_pair", len(before.columns)),
+        )
+
+
+class _Estimator:
+    def __init__(self, counts: Counts, states: States, settings: Settings) -> None:
+        self.counts, self.size, self.settings = counts, len(states), settings
+        # Each sentence also begins with (boundary, boundary, its first state).
+        first = counts.previous == BOUNDARY
+        edge = np.full(first.sum(), BOUNDARY)
+        a, b = np.append(counts.previous, edge), np.append(counts.state, edge)
+        c, weight = np.append(counts.following, counts.state[first]), np.append(counts.weight, counts.weight[first])
+        unigram = np.bincount(b, weight, self.size) + 0.01
+        self.prior = unigram / unigram.sum()
+        # Cells that need an entry though nothing was counted there.
+        self.forbidden = np.nonzero(states.forbidden()) if states.is_iob else (edge[:0], edge[:0])
+        rows, columns = (np.append(side, BOUNDARY) for side in self.forbidden)
+        pairs = self.tally(np.append(b, rows), np.append(c, columns), self.size, np.append(weight, 0.0 * rows))
+        self.bigram = witten_bell(pairs, self.prior[pairs.columns], settings.bigram_k)
+        triples = self.tally(pairs.find_all(a, b), c, len(pairs.columns), weight)
+        backoff = self.forward(pairs.columns[triples.entry_rows()], triples.columns)
+        self.trigram = witten_bell(triples, backoff, settings.trigram_k)
+
+    def tally(self, rows: np.ndarray, columns: np.ndarray, height: int, weight: np.ndarray | None = None) -> SparseRows:
+        return SparseRows.tally(rows, columns, self.counts.weight if weight is None else weight, (height, self.size))
+
+    def forward(self, state: np.ndarray, following: np.ndarray) -> np.ndarray:
+        """P(following | state)."""
+        return self.prior[following] * np.exp(self.bigram.get_all(state, following))
+
+    def backward(self, state: np.ndarray, previous: np.ndarray) -> np.ndarray:
+        """P(previous | state), by Bayes' rule."""
+        return self.prior[previous] * np.exp(self.bigram.get_all(previous, state))
+
+    def side(
+        self, is_before: bool, classes: list[np.ndarray], context: np.ndarray, contexts: SparseRows
+    ) -> tuple[SparseRows, SparseRows, SparseRows, np.ndarray]:
+        """What a word's class, and then the word itself, say about one neighbour's state.
+
+        Returns the class table, the word table, the latter's counts, and the probability of each of its entries.
+        A word backs off to the mixture of the classes that it was seen in: "The" and "the" are one context.
+        """
+        counts, settings = self.counts, self.settings
+        neighbour, base = (counts.previous, self.backward) if is_before else (counts.following, self.forward)
+        class_k, word_k = (
+            (settings.class_before_k, settings.before_k) if is_before else (settings.class_after_k, settings.after_k)
+        )
+        rows = np.concatenate([word_class * self.size + counts.state for word_class in classes])
+        seen = self.tally(rows, np.tile(neighbour, len(classes)), CLASSES * self.size, np.tile(counts.weight, len(classes)))
+        by_class = witten_bell(seen, base(seen.entry_rows() % self.size, seen.columns), class_k)
+
+        seen = self.tally(context, neighbour, len(contexts.columns))
+        owner = seen.entry_rows()
+        state = contexts.columns[owner].astype(np.int64)
+        mixture = np.zeros(len(owner))
+        for word_class in np.unique(classes[0]).tolist():
+            weight = np.bincount(context, counts.weight * (classes[0] == word_class), len(contexts.columns))
+            share = (weight / contexts.values)[owner]
+            has = share > 0
+            mixture[has] += share[has] * np.exp(by_class.get_all(word_class * self.size + state[has], seen.columns[has]))
+        backoff = mixture * base(state, seen.columns)
+        by_word = witten_bell(seen, backoff, word_k)
+        return by_class, by_word, seen, backoff * np.exp(by_word.values)
+
+
+def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: States, settings: Settings) -> Transitions:
+    """`classes` gives the class of each row of `counts`: as cased text, then as caseless text if that is wanted.
+
+    bigram     = wb(c(b, ·), P(c))                    trigram = wb(c(a, b, ·), bigram)
+    after      = wb(c(w, b, ·), class_after)          before  = wb(c(·, w, c), class_before)
+    after_pair = wb(c(w, a, b, ·), after · trigram / bigram)
+    """
+    estimator = _Estimator(counts, states, settings)
+    lowered = [lower(word) for word in counts.vocabulary]
+    numbers = {word: number for number, word in enumerate(dict.fromkeys(lowered))}
+    word = np.array([numbers[text] for text in lowered])[counts.word]
+    contexts = estimator.tally(word, counts.state, len(numbers))
+    context = contexts.find_all(word, counts.state)
+    class_before, before, before_counts, _ = estimator.side(True, classes, context, contexts)
+    class_after, after, _, after_probability = estimator.side(False, classes, context, contexts)
+
+    pair = before.find_all(context, counts.previous)
+    is_common = np.append(before_counts.values, 0)[pair] >= settings.least_pair_count
+    seen = estimator.tally(np.where(is_common, pair, -1), counts.following, len(before.columns))
+    owner, a = before.entry_rows()[seen.entry_rows()], before.columns[seen.entry_rows()]
+    history = estimator.bigram.find_all(a, contexts.columns[owner])
+    backoff = after_probability[after.find_all(owner, seen.columns)]
+    backoff = backoff * np.exp(estimator.trigram.get_all(history, seen.columns))
+    after_pair = witten_bell(seen, backoff, settings.after_pair_k)
+
+    bigram = raised(estimator.bigram, settings.bigram_power)
+    bigram.values[bigram.find_all(*estimator.forbidden)] = -np.inf
+    return Transitions(
+        to_half(np.log(estimator.prior)),
+        bigram,
+        raised(estimator.trigram, settings.trigram_power),
+        raised(class_before, settings.class_before_power),
+        raised(class_after, settings.class_after_power),
+        text_keys(numbers),
+        replace(contexts, values=np.zeros_like(contexts.values)),
+        raised(before, settings.before_power),
+        raised(after, settings.after_power),
+        raised(after_pair, settings.after_pair_power),
+    )

@@ -1,0 +1,90 @@
+"""A model's hidden states, and the tags that each stands for."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..errors import TaggerError
+from ..tagsets import iob
+from ..tagsets.ud import UPOS
+
+Column = Literal["tag", "upos"]
+MAX_STATES = 4096
+
+
+class State(NamedTuple):
+    tag: str
+    upos: str | None = None
+    pos: str | None = None  # the input POS of a span model that has it in its states
+
+
+class States:
+    """Item 0 is the sentence boundary; the rest come commonest first."""
+
+    def __init__(self, states: Iterable[State]) -> None:
+        self.items = (State(""), *states)
+        self.tags = tuple(state.tag for state in self.items)
+        self.has_upos = all(state.upos for state in self.items[1:])
+        self.is_iob = iob.is_iob(set(self.tags[1:]))
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    @cached_property
+    def blank(self) -> int:
+        """The state of tokens with nothing visible in them: the tagset's own for "other", if it has one."""
+        choices = [("tag", "O")] if self.is_iob else [("tag", "XX"), ("upos", "X")]
+        return next((min(self.by_field[field][value]) for field, value in choices if value in self.by_field[field]), 1)
+
+    def column(self, column: str) -> tuple[str, ...]:
+        """Each state's label."""
+        if column == "tag":
+            return self.tags
+        if column != "upos":
+            raise TaggerError(f"unknown column {column!r}; the columns are 'tag' and 'upos'")
+        if not self.has_upos:
+            raise TaggerError("this model has no UPOS tags; train it on a corpus that has them, or with a tag map")
+        return tuple(state.upos or "" for state in self.items)
+
+    @cached_property
+    def by_field(self) -> dict[str, dict[str, frozenset[int]]]:
+        """Field name → value → the states that have it."""
+        index: dict[str, dict[str, set[int]]] = {field: {} for field in State._fields}
+        for number, state in enumerate(self.items):
+            for field, value in zip(State._fields, state, strict=True):
+                if value:
+                    index[field].setdefault(value, set()).add(number)
+        return {field: {value: frozenset(found) for value, found in index[field].items()} for field in index}
+
+    def matching(self, labels: str | Iterable[str], column: str) -> frozenset[int]:
+        """The states that have one of the labels."""
+        self.column(column)
+        known = self.by_field[column]
+        labels = [labels] if isinstance(labels, str) else list(labels)
+        for label in labels:
+            if label not in known:
+                raise TaggerError(f"unknown tag {label!r}; the valid ones are {' '.join(sorted(known))}")
+        if not labels:
+            raise TaggerError("a constraint must allow at least one tag")
+        return frozenset().union(*(known[label] for label in labels))
+
+    def forbidden(self) -> np.ndarray:
+        """A mask of the (previous, next) pairs that would make an invalid IOB sequence."""
+        if not self.is_iob:
+            return np.zeros((len(self), len(self)), bool)
+        return np.array([[not iob.may_follow(previous, tag) for tag in self.tags] for previous in self.tags])
+
+    def to_json(self) -> list[list[str | None]]:
+        return [list(state) for state in self.items[1:]]
+
+    @classmethod
+    def from_json(cls, rows: Sequence[Sequence[str]]) -> "States":
+        states = [State(*row) for row in rows]
+        if not 1 <= len(states) <= MAX_STATES or not all(
+            isinstance(tag, str) and tag and (upos is None or upos in UPOS) and isinstance(pos, str | None)
+            for tag, upos, pos in states
+        ):
+            raise ValueError("its tags are malformed")
+        return cls(states)

@@ -1,0 +1,124 @@
+"""Reduces the many ways of typing a token to the one form that models see.
+
+Model files hold normalised words, so a change here changes what stored models mean.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+MAX_WORD = 64
+OPENING_QUOTE, CLOSING_QUOTE = "``", "''"
+
+_BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
+_WHOLE_TOKENS = {
+    **_BRACKETS,
+    **{name.lower(): bracket for name, bracket in _BRACKETS.items()},
+    **dict.fromkeys("“„‟«", OPENING_QUOTE),
+    **dict.fromkeys("”»", CLOSING_QUOTE),
+    **dict.fromkeys("‘‚‛", "`"),
+    "---": "--",
+    ". . .": "...",
+    "&amp;": "&",
+}
+_CHARACTERS = str.maketrans(
+    {
+        **dict.fromkeys("’‘‛ʼ´′", "'"),
+        **dict.fromkeys("“”„‟″", '"'),
+        **dict.fromkeys("‐‑‒–−", "-"),
+        **dict.fromkeys("—―", "--"),
+        "⁄": "/",
+    }
+)
+_EMOJI = re.compile("[\u231a-\u23ff\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]+")
+_VARIATION_MARKS = re.compile("[\u034f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
+
+# Printable ASCII tokens of at most MAX_WORD characters pass through unchanged, except for these.
+REWRITTEN = frozenset({token for token in _WHOLE_TOKENS if token.isascii()} | {'"', "'", ""})
+
+
+def _clip(word: str, length: int) -> str:
+    return word if len(word) <= length else word[: length // 2] + word[-length // 2 :]
+
+
+def _visible(character: str) -> str:
+    category = unicodedata.category(character)
+    if category in ("Cf", "Cc"):
+        return " " if character.isspace() else ""
+    return {"Sc": "$", "Cs": "\ufffd"}.get(category, character)
+
+
+@lru_cache(maxsize=1 << 15)
+def _normalise_short(word: str) -> str:
+    word = _VARIATION_MARKS.sub("", "".join(map(_visible, word))).strip()
+    if word in _WHOLE_TOKENS:
+        return _WHOLE_TOKENS[word]
+    if _EMOJI.fullmatch(word):
+        # Treebanks hold emoticons but hardly any emoji.
+        return ":)"
+    word = unicodedata.normalize("NFKC", word.translate(_CHARACTERS)).translate(_CHARACTERS)
+    word = " ".join(word.split())
+    return _clip(_WHOLE_TOKENS.get(word, word), MAX_WORD)
+
+
+def normalise_word(word: str) -> str:
+    """The word as models see it; empty if it holds nothing visible."""
+    if word.isalnum() and word.isascii() and len(word) <= MAX_WORD:
+        return word
+    return _normalise_short(_clip(word.strip(), 4 * MAX_WORD))
+
+
+def _pair_double_quotes(words: list[str]) -> None:
+    """Straight quotes alternate. An odd number with none at either end is left for the model to decide."""
+    places = [place for place, word in enumerate(words) if word == '"']
+    visible = [place for place, word in enumerate(words) if word]
+    if len(places) % 2 == 0 or places[0] == visible[0] != visible[-1]:
+        for count, place in enumerate(places):
+            words[place] = CLOSING_QUOTE if count % 2 else OPENING_QUOTE
+    elif places[-1] == visible[-1]:
+        for count, place in enumerate(reversed(places)):
+            words[place] = OPENING_QUOTE if count % 2 else CLOSING_QUOTE
+
+
+def _pair_single_quotes(words: list[str], typed: Sequence[str]) -> None:
+    """A straight single quote opens if a later one can close it and it cannot be a plural's apostrophe."""
+    last = max(place for place, word in enumerate(words) if word == "'")
+    is_open, previous = False, ""
+    for place, word in enumerate(words):
+        if word == "'":
+            is_open = not is_open and typed[place] == "'" and place < last and not previous.endswith(("s", "S"))
+            if is_open:
+                words[place] = "`"
+        previous = word or previous
+
+
+def normalise_sentence(words: Sequence[str]) -> list[str]:
+    """One normalised word a token, with straight quotes told apart where their pairing shows how."""
+    try:
+        text = "".join(words)
+    except TypeError:
+        place, word = next((place, word) for place, word in enumerate(words) if not isinstance(word, str))
+        raise TypeError(f"tokens must be strings, but token {place} is of type {type(word).__name__}") from None
+    if (
+        text.isascii()
+        and text.isprintable()
+        and " " not in text
+        and REWRITTEN.isdisjoint(words)
+        and max(map(len, words), default=0) <= MAX_WORD
+    ):
+        return list(words)
+    normalised = list(map(normalise_word, words))
+    if '"' in normalised:
+        _pair_double_quotes(normalised)
+    if "'" in normalised:
+        _pair_single_quotes(normalised, words)
+    return normalised
+
+
+def as_tokens(words: Iterable[Any]) -> list[Any]:
+    """Any iterable of tokens as a list; a bare string would be tagged letter by letter, so it is refused."""
+    if isinstance(words, str | bytes):
+        raise TypeError("expected a list of tokens, but got one string; tokenise it first")
+    return list(words)

@@ -1,0 +1,46 @@
+"""Span labels: B-X begins a span of kind X, I-X continues it, O is outside."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+_LABEL = re.compile(r"O|[BIESLU]-.+")
+
+
+class Span(NamedTuple):
+    """Tokens start:end, as a slice."""
+
+    start: int
+    end: int
+    label: str
+
+
+def is_iob(tags: Collection[str]) -> bool:
+    return all(map(_LABEL.fullmatch, tags)) and any(tag != "O" for tag in tags)
+
+
+def may_follow(previous: str, tag: str) -> bool:
+    return not tag.startswith("I-") or previous[2:] == tag[2:]
+
+
+def to_spans(tags: Sequence[str | None]) -> list[Span]:
+    """By the CoNLL rules: an I- that continues nothing begins a span. IOBES and BILOU are read too."""
+    spans: list[Span] = []
+    is_open = False
+    for place, tag in enumerate(tags):
+        if tag is None or tag == "O":
+            is_open = False
+            continue
+        if is_open and tag[0] in "IEL" and spans[-1].label == tag[2:]:
+            spans[-1] = spans[-1]._replace(end=place + 1)
+        else:
+            spans.append(Span(place, place + 1, tag[2:]))
+        is_open = tag[0] in "BI"
+    return spans
+
+
+def from_spans(spans: Sequence[Span], length: int) -> list[str]:
+    tags = ["O"] * length
+    for start, end, label in spans:
+        tags[start:end] = [f"B-{label}"] + [f"I-{label}"] * (end - start - 1)
+    return tags
