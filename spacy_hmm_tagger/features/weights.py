@@ -70,7 +70,7 @@ class Design:
     weight for every state, since for it never having been seen with a state is evidence.
     """
 
-    def __init__(self, examples: Examples, targets: SparseRows, *, dense_from: int, least_examples: int = 1) -> None:
+    def __init__(self, examples: Examples, targets: SparseRows, *, dense_from: float = np.inf, least_examples: int = 1) -> None:
         keys, features, occurrences = np.unique(examples.keys, return_inverse=True, return_counts=True)
         common = occurrences >= least_examples
         kept = common[features]

@@ -4,7 +4,8 @@ cdef extern from *:
     """
     void** items(tuple words)
 
-cdef Candidate START = Candidate(0, 0, 0, -1)
+cdef Candidate START_CANDIDATE = Candidate(0, 0, 0, -1)
+cdef Candidate* START = &START_CANDIDATE
 
 
 cdef inline uint64_t word_key(void* text) noexcept nogil:
@@ -34,7 +35,7 @@ cdef bint is_caseless(void** words, Py_ssize_t count) noexcept nogil:
 
 
 cdef inline int class_row(const Candidate* candidate, int states) noexcept nogil:
-    return (candidate.flags >> 1) * states + candidate.state if candidate.state else -1
+    return (candidate.flags >> 1) * states + candidate.state
 
 
 @cython.final
@@ -158,32 +159,30 @@ cdef class HMMLattice(Lattice):
             <double>self.tables.prior[0]
             + cell(&self.tables.bigram, last.state, 0)
             + cell(&self.tables.trigram, find_entry(&self.tables.bigram, previous, last.state), 0)
-            + cell(&self.tables.class_after, class_row(last, self.tables.states), 0)
             + cell(&self.tables.after, last.context, 0)
             + cell(&self.tables.after_pair, find_entry(&self.tables.before, last.context, previous), 0)
         )
 
     cdef void fill_steps(self, Py_ssize_t position, double* steps) noexcept nogil:
-        cdef const Py_ssize_t* starts = self.starts + position
-        cdef const Candidate* oldest = self.nodes + starts[-2] if position >= 2 else &START
-        cdef const Candidate* middle = self.nodes + starts[-1] if position >= 1 else &START
-        cdef const Candidate* current = self.nodes + starts[0]
-        cdef int oldest_count = starts[-1] - starts[-2] if position >= 2 else 1
-        cdef int middle_count = starts[0] - starts[-1] if position >= 1 else 1
-        cdef int count = starts[1] - starts[0], states = self.tables.states
+        cdef const Py_ssize_t* starts = self.starts
+        cdef const Candidate* oldest = self.nodes + starts[position - 2] if position >= 2 else START
+        cdef const Candidate* middle = self.nodes + starts[position - 1] if position >= 1 else START
+        cdef const Candidate* current = self.nodes + starts[position]
+        cdef int oldest_count = starts[position - 1] - starts[position - 2] if position >= 2 else 1
+        cdef int middle_count = starts[position] - starts[position - 1] if position >= 1 else 1
+        cdef int count = starts[position + 1] - starts[position], states = self.tables.states
         cdef double end_cost = self.tables.end_cost if position < self.length - 1 else 0
         cdef double pair[2 * MAX_ALLOWED]
         cdef const Candidate* previous
         cdef double* row
         cdef int a, b, c, state, first, trigram_row, pair_row
         for b in range(middle_count):
-            previous = &START if middle[b].flags & ENDS else middle + b
+            previous = START if middle[b].flags & ENDS else middle + b
             for c in range(count):
                 state = current[c].state
                 pair[c] = (
                     current[c].emission
                     + cell(&self.tables.bigram, previous.state, state)
-                    + cell(&self.tables.class_after, class_row(previous, states), state)
                     + cell(&self.tables.after, previous.context, state)
                     + cell(&self.tables.class_before, class_row(current + c, states), previous.state)
                     + cell(&self.tables.before, current[c].context, previous.state)

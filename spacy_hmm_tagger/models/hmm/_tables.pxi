@@ -140,7 +140,7 @@ cdef class Tables(Memory):
     cdef int states
     cdef const float[::1] prior
     cdef Index context_words
-    cdef Table bigram, trigram, class_before, class_after, contexts, before, after, after_pair
+    cdef Table bigram, trigram, class_before, contexts, before, after, after_pair
     cdef Emissions cased, caseless
     cdef double end_threshold, end_cost
 
@@ -154,7 +154,6 @@ cdef class Tables(Memory):
         self.states = states
         self.trigram = self.table(source.trigram, len(source.bigram.columns), states)
         self.class_before = self.table(source.class_before, CLASSES * states, states)
-        self.class_after = self.table(source.class_after, CLASSES * states, states)
         self.context_words = self.index(source.context_keys)
         self.contexts = self.table(source.contexts, len(source.context_keys), states)
         self.before = self.table(source.before, len(source.contexts.columns), states)

@@ -72,16 +72,15 @@ def _examples(words: Sequence[str], lexicon: Lexicon) -> Examples:
 
 
 def fit_guesser(words: Sequence[str], lexicon: Lexicon, settings: Settings, advance: Progress) -> Guesser:
-    """Minimises −Σ count(word, state) · log g(state | word) + l2 · |weights|² / 2."""
+    """Minimises −Σ P(state | word) · log g(state | word) + l2 · |weights|² / 2, summed over rare words."""
     counts, states = lexicon.counts, lexicon.counts.width
     totals = counts.row_sums()
     is_rare = totals <= max(settings.rare_count, np.sort(totals)[:_LEAST_RARE_WORDS][-1])
     rare = counts.keep(is_rare[counts.entry_rows()])
-    damping = np.maximum(totals, 1) ** (settings.type_power - 1)
-    rows, values = (np.cumsum(is_rare) - 1)[rare.entry_rows()], rare.values * damping[rare.entry_rows()]
+    rows, values = (np.cumsum(is_rare) - 1)[rare.entry_rows()], rare.values / np.maximum(totals, 1)[rare.entry_rows()]
     targets = SparseRows.build(rows, rare.columns, values, (int(is_rare.sum()), states))
     examples = _examples([word for word, wanted in zip(words, is_rare.tolist(), strict=True) if wanted], lexicon)
-    design = Design(examples, targets, dense_from=settings.dense_from, least_examples=settings.least_examples)
+    design = Design(examples, targets)
     prior = np.bincount(targets.columns, targets.values, states) + 0.02
     offsets = to_half(np.log(prior / prior.sum()))
     mass, observed = targets.row_sums(), design.pairs.values.astype(np.float64)
@@ -97,4 +96,4 @@ def fit_guesser(words: Sequence[str], lexicon: Lexicon, settings: Settings, adva
         return value, gradient
 
     weights = minimise(loss, observed, l2=settings.l2, iterations=settings.iterations, advance=advance)
-    return Guesser(lexicon, offsets, design.finish(weights * settings.guess_power, settings.least_weight))
+    return Guesser(lexicon, offsets, design.finish(weights, settings.least_weight))

@@ -127,16 +127,12 @@ class HMMLattice(Lattice):
         """log P(state | word) / P(state), which is log P(word | state) up to a constant."""
         return [c.probability - float(self._transitions.prior[c.state]) for c in self._words[position]]
 
-    def _class_row(self, candidate: Candidate) -> int:
-        return candidate.word_class * len(self._transitions.prior) + candidate.state if candidate.state else -1
-
     def _transition(self, a: int, b: Candidate, c: int) -> float:
         """log P(c | a, b, b's word) / P(c)."""
         tables = self._transitions
         return (
             tables.bigram.get(b.state, c)
             + tables.trigram.get(tables.bigram.find(a, b.state), c)
-            + tables.class_after.get(self._class_row(b), c)
             + tables.after.get(b.context, c)
             + tables.after_pair.get(tables.before.find(b.context, a), c)
         )
@@ -148,7 +144,7 @@ class HMMLattice(Lattice):
             a = b = _START
         elif a.ends_sentence:
             a = _START
-        emission = c.probability + tables.class_before.get(self._class_row(c), b.state)
+        emission = c.probability + tables.class_before.get(c.word_class * len(tables.prior) + c.state, b.state)
         score = self._transition(a.state, b, c.state) + emission + tables.before.get(c.context, b.state)
         if c.ends_sentence:
             score += float(tables.prior[BOUNDARY]) + self._transition(b.state, c, BOUNDARY)

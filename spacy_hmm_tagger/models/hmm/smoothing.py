@@ -20,6 +20,6 @@ def witten_bell(counts: SparseRows, backoff: np.ndarray, k: float) -> SparseRows
     return replace(counts, values=values, defaults=np.log(held_back / total))
 
 
-def raised(table: SparseRows, power: float) -> SparseRows:
-    """The table as it is stored."""
+def stored(table: SparseRows, power: float = 1) -> SparseRows:
+    """The ratios raised to a power, and rounded as in the model file."""
     return replace(table, values=to_half(power * table.values), defaults=to_half(power * table.defaults))

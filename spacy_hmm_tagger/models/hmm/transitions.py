@@ -12,11 +12,11 @@ from ...storage.modelfile import Parts, checked, nest, within
 from ..states import States
 from .counts import Counts
 from .settings import Settings
-from .smoothing import raised, witten_bell
+from .smoothing import stored, witten_bell
 
 # A word's class is its case (4) × whether it is rare (2) × whether the sentence has case at all (2).
 CLASSES = 16
-_TABLES = ("bigram", "trigram", "class_before", "class_after", "contexts", "before", "after", "after_pair")
+_TABLES = ("bigram", "trigram", "class_before", "contexts", "before", "after", "after_pair")
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,6 @@ class Transitions:
     bigram: SparseRows  # b × c
     trigram: SparseRows  # entry (a, b) of `bigram` × c
     class_before: SparseRows  # (class of c's word, c) × b
-    class_after: SparseRows  # (class of b's word, b) × c
     context_keys: np.ndarray
     contexts: SparseRows  # lower-cased word × state
     before: SparseRows  # context of c × b
@@ -56,7 +55,6 @@ class Transitions:
             bigram,
             table("trigram", len(bigram.columns)),
             table("class_before", CLASSES * states),
-            table("class_after", CLASSES * states),
             keys,
             contexts,
             before,
@@ -95,24 +93,18 @@ class _Estimator:
         """P(previous | state), by Bayes' rule."""
         return self.prior[previous] * np.exp(self.bigram.get_all(previous, state))
 
-    def side(
-        self, is_before: bool, classes: list[np.ndarray], context: np.ndarray, contexts: SparseRows
-    ) -> tuple[SparseRows, SparseRows, SparseRows, np.ndarray]:
-        """What a word's class, and then the word itself, say about one neighbour's state.
+    def before(self, classes: list[np.ndarray], context: np.ndarray, contexts: SparseRows) -> tuple[SparseRows, ...]:
+        """What a word's class, and then the word itself, say about the previous state; and the latter's counts.
 
-        Returns the class table, the word table, the latter's counts, and the probability of each of its entries.
         A word backs off to the mixture of the classes that it was seen in: "The" and "the" are one context.
         """
-        counts, settings = self.counts, self.settings
-        neighbour, base = (counts.previous, self.backward) if is_before else (counts.following, self.forward)
-        class_k, word_k = (
-            (settings.class_before_k, settings.before_k) if is_before else (settings.class_after_k, settings.after_k)
-        )
+        counts, views = self.counts, len(classes)
         rows = np.concatenate([word_class * self.size + counts.state for word_class in classes])
-        seen = self.tally(rows, np.tile(neighbour, len(classes)), CLASSES * self.size, np.tile(counts.weight, len(classes)))
-        by_class = witten_bell(seen, base(seen.entry_rows() % self.size, seen.columns), class_k)
+        seen = self.tally(rows, np.tile(counts.previous, views), CLASSES * self.size, np.tile(counts.weight, views))
+        backoff = self.backward(seen.entry_rows() % self.size, seen.columns)
+        by_class = witten_bell(seen, backoff, self.settings.class_before_k)
 
-        seen = self.tally(context, neighbour, len(contexts.columns))
+        seen = self.tally(context, counts.previous, len(contexts.columns))
         owner = seen.entry_rows()
         state = contexts.columns[owner].astype(np.int64)
         mixture = np.zeros(len(owner))
@@ -121,16 +113,14 @@ class _Estimator:
             share = (weight / contexts.values)[owner]
             has = share > 0
             mixture[has] += share[has] * np.exp(by_class.get_all(word_class * self.size + state[has], seen.columns[has]))
-        backoff = mixture * base(state, seen.columns)
-        by_word = witten_bell(seen, backoff, word_k)
-        return by_class, by_word, seen, backoff * np.exp(by_word.values)
+        return by_class, witten_bell(seen, mixture * self.backward(state, seen.columns), self.settings.before_k), seen
 
 
 def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: States, settings: Settings) -> Transitions:
     """`classes` gives the class of each row of `counts`: as cased text, then as caseless text if that is wanted.
 
     bigram     = wb(c(b, ·), P(c))                    trigram = wb(c(a, b, ·), bigram)
-    after      = wb(c(w, b, ·), class_after)          before  = wb(c(·, w, c), class_before)
+    after      = wb(c(w, b, ·), bigram)               before  = wb(c(·, w, c), class_before)
     after_pair = wb(c(w, a, b, ·), after · trigram / bigram)
     """
     estimator = _Estimator(counts, states, settings)
@@ -139,8 +129,12 @@ def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: Stat
     word = np.array([numbers[text] for text in lowered])[counts.word]
     contexts = estimator.tally(word, counts.state, len(numbers))
     context = contexts.find_all(word, counts.state)
-    class_before, before, before_counts, _ = estimator.side(True, classes, context, contexts)
-    class_after, after, _, after_probability = estimator.side(False, classes, context, contexts)
+    class_before, before, before_counts = estimator.before(classes, context, contexts)
+
+    seen = estimator.tally(context, counts.following, len(contexts.columns))
+    backoff = estimator.forward(contexts.columns[seen.entry_rows()], seen.columns)
+    after = witten_bell(seen, backoff, settings.after_k)
+    after_probability = backoff * np.exp(after.values)
 
     pair = before.find_all(context, counts.previous)
     is_common = np.append(before_counts.values, 0)[pair] >= settings.least_pair_count
@@ -151,17 +145,16 @@ def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: Stat
     backoff = backoff * np.exp(estimator.trigram.get_all(history, seen.columns))
     after_pair = witten_bell(seen, backoff, settings.after_pair_k)
 
-    bigram = raised(estimator.bigram, settings.bigram_power)
+    bigram = stored(estimator.bigram)
     bigram.values[bigram.find_all(*estimator.forbidden)] = -np.inf
     return Transitions(
         to_half(np.log(estimator.prior)),
         bigram,
-        raised(estimator.trigram, settings.trigram_power),
-        raised(class_before, settings.class_before_power),
-        raised(class_after, settings.class_after_power),
+        stored(estimator.trigram, settings.trigram_power),
+        stored(class_before),
         text_keys(numbers),
         replace(contexts, values=np.zeros_like(contexts.values)),
-        raised(before, settings.before_power),
-        raised(after, settings.after_power),
-        raised(after_pair, settings.after_pair_power),
+        stored(before),
+        stored(after),
+        stored(after_pair),
     )
