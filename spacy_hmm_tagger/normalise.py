@@ -117,6 +117,21 @@ def normalise_sentence(words: Sequence[str]) -> list[str]:
     return normalised
 
 
+def curl_quotes(words: Sequence[str], spaces: Sequence[object]) -> list[str]:
+    """Turns straight quotes the way that the spacing around them shows. `spaces` says which tokens one follows."""
+    curled = list(words)
+    for place, word in enumerate(words):
+        if word in ('"', "'"):
+            before, after = curled[place - 1] if place else "", words[place + 1] if place + 1 < len(words) else ""
+            free_before = not before.strip() or spaces[place - 1] or before in ("(", "[", "“", "‘", "--", "—")
+            free_after = not after.strip() or spaces[place]
+            if free_before and not free_after:
+                curled[place] = "“" if word == '"' else "‘"
+            elif not free_before and (free_after or not after[0].isalnum()):
+                curled[place] = "”" if word == '"' else "’"
+    return curled
+
+
 def as_tokens(words: Iterable[Any]) -> list[Any]:
     """Any iterable of tokens as a list; a bare string would be tagged letter by letter, so it is refused."""
     if isinstance(words, str | bytes):
