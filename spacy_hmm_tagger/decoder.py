@@ -68,8 +68,12 @@ class Decoder:
         words, pos = self._words_and_pos(tokens)
         for place in allowed or ():
             if not isinstance(place, int | np.integer) or not 0 <= place < len(tokens):
-                raise TaggerError(f"there is a constraint on position {place!r}, but {len(tokens)} tokens, counted from 0")
-        listed = {place: self._lexicon[w] for place, w in enumerate(words) if w in self._lexicon} if self._lexicon else {}
+                raise TaggerError(
+                    f"there is a constraint on position {place!r}, but {len(tokens)} tokens, counted from 0"
+                )
+        listed = (
+            {place: self._lexicon[w] for place, w in enumerate(words) if w in self._lexicon} if self._lexicon else {}
+        )
         limits = {**listed, **(allowed or {})}
         places = list(compress(range(len(words)), words))
         by_position = {at: limits[place] for at, place in enumerate(places) if place in limits} if limits else {}
@@ -77,7 +81,9 @@ class Decoder:
             lattice = self.model.lattice(query)
             path, score = lattice.best_path()
             if score > -np.inf:
-                return Decoding(tokens, words, places, query, lattice, self.with_blanks(path, places, len(words), limits))
+                return Decoding(
+                    tokens, words, places, query, lattice, self.with_blanks(path, places, len(words), limits)
+                )
         dead_end = next(at for at, cells in enumerate(viterbi_cells(lattice)[0]) if not cells.max() > -np.inf)
         raise NoPathError(
             f"no tag sequence is possible: every path has probability zero at {tokens[places[dead_end]]!r} "

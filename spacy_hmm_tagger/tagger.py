@@ -5,17 +5,24 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .batches import label_sentences
-from .decoder import Constraints, Decoder
+from .corpus.wordlists import read_lexicon
+from .decoder import Constraints, Decoder, Decoding
 from .errors import ModelFileError, TaggerError
 from .models import METHODS, model_class
 from .models.base import Labeller, Labels, Model, Run, no_progress
 from .models.states import Column, States
 from .models.training import TaggedSentence, prepare
+from .probabilities import Alternative, confidences, distributions, likeliest
 from .storage import modelfile
 from .storage.atomic import PathLike, atomic_write
+from .tagsets.iob import Span, to_spans
+
+if TYPE_CHECKING:
+    from .explain.trellis import Trellis
+    from .textbook import Textbook
 
 BUNDLED_MODEL = Path(__file__).with_name("data") / "english.hmm"
 # A word, or (word, pos) for a span model that was trained with a POS column.
@@ -58,9 +65,27 @@ class Tagger:
             raise TaggerError(f"method {method!r} has no option {name!r}; it has {', '.join(valid) or 'none'}")
         if not isinstance(lang, str | None):
             raise TypeError("lang must be a language code such as 'fr'")
-        data = prepare(tagged_sents, kind.normalise, tag_map=tag_map, pos_in_states=kind.pos_in_states)
+        shape = {"pos_in_states": kind.pos_in_states, "one_state_a_tag": kind.one_state_a_tag}
+        data = prepare(tagged_sents, kind.normalise, tag_map=tag_map, inherited=None, **shape)
         model = kind.train(data, Run(seed, progress or no_progress), **options)
         return cls(model, new_card(method, lang, len(data.words), needs_pos=bool(data.pos) and kind.reads_pos), {})
+
+    @classmethod
+    def from_tables(
+        cls,
+        start: Mapping[str, float],
+        transitions: Mapping[str, Mapping[str, float]],
+        emissions: Mapping[str, Mapping[str, float]],
+        end: Mapping[str, float] | None = None,
+        unknown: Mapping[str, float] | None = None,
+    ) -> "Tagger":
+        """A textbook HMM from start[tag], transitions[tag][next tag] and emissions[tag][word].
+
+        `end` gives it an end state. `unknown` is each tag's probability of a word that its emissions do not list.
+        """
+        from .models.tables import from_tables
+
+        return cls(from_tables(start, transitions, emissions, end, unknown), new_card("bigram", None, 0), {})
 
     @classmethod
     def load(cls, path: PathLike | None = None) -> "Tagger":
@@ -86,12 +111,14 @@ class Tagger:
         parts = modelfile.decode(data, source)
         with modelfile.reading(source):
             card = parts["card"]
-            if not all(isinstance(card[name], kind) for name, kind in _CARD_TYPES.items()):  # type: ignore[arg-type]
+            if not all(isinstance(card[name], kind) for name, kind in _CARD_TYPES.items()):
                 raise ValueError("its card is malformed")
             if card["method"] not in METHODS:
                 raise ModelFileError(f"{source} uses the method {card['method']!r} of a newer release; upgrade")
             states = States.from_json(parts["states"])
-            return cls(model_class(card["method"]).from_parts(modelfile.within("model", parts), states), card, parts["lexicon"])
+            return cls(
+                model_class(card["method"]).from_parts(modelfile.within("model", parts), states), card, parts["lexicon"]
+            )
 
     def to_bytes(self) -> bytes:
         fields = {"card": self._card, "states": self._model.states.to_json(), "lexicon": self._lexicon}
@@ -130,18 +157,116 @@ class Tagger:
             self._labellers[column] = self._decoder.labeller(Labels(self._model.states.column(column)))
         return self._labellers[column]
 
-    def tag(self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None) -> list[str]:
+    def _decoding(
+        self, words: Iterable[Token], column: str, constraints: Constraints | None
+    ) -> tuple[Decoding, Sequence[str]]:
+        return self._decoder.decode(words, self._decoder.allowed(constraints, column)), self._model.states.column(
+            column
+        )
+
+    def tag(
+        self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
+    ) -> list[str]:
         """One tag a token. `constraints` maps a token's position to its tag, or to a set of allowed tags."""
         if constraints is None:
             return self._labeller(column).one(words)
-        labels = self._model.states.column(column)
-        return [labels[state] for state in self._decoder.decode(words, self._decoder.allowed(constraints, column)).states]
+        decoding, labels = self._decoding(words, column, constraints)
+        return [labels[state] for state in decoding.states]
 
-    def tag_sents(self, sentences: Iterable[Iterable[Token]], *, column: Column = "tag", threads: int = 1) -> list[list[str]]:
+    def tag_sents(
+        self, sentences: Iterable[Iterable[Token]], *, column: Column = "tag", threads: int = 1
+    ) -> list[list[str]]:
         return label_sentences(self._labeller(column), sentences, threads)
 
+    def spans(self, words: Iterable[Token], *, constraints: Constraints | None = None) -> list[Span]:
+        """For a model trained on IOB labels: (start, end, label), where start:end is a slice of `words`."""
+        if not self._model.states.is_iob:
+            raise TaggerError("this model was not trained on IOB labels, so it finds no spans")
+        return to_spans(self.tag(words, constraints=constraints))
 
-def new_card(method: str, lang: str | None, tokens: int, *, needs_pos: bool = False, description: str = "") -> dict[str, Any]:
+    def confidence(
+        self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
+    ) -> list[tuple[str, float]]:
+        """The tags of `tag`, each with its probability."""
+        decoding, labels = self._decoding(words, column, constraints)
+        tags = (labels[state] for state in decoding.states)
+        return list(zip(tags, confidences(self._decoder, decoding, labels), strict=True))
+
+    def posteriors(
+        self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
+    ) -> list[dict[str, float]]:
+        """For each token, its candidate tags and their probabilities, likeliest first."""
+        found = distributions(self._decoder, *self._decoding(words, column, constraints))
+        return [dict(sorted(distribution.items(), key=lambda item: -item[1])) for distribution in found]
+
+    def nbest(
+        self, words: Iterable[Token], n: int = 5, *, column: Column = "tag", constraints: Constraints | None = None
+    ) -> list[Alternative]:
+        """Up to n distinct tag sequences, likeliest first, each as (tags, probability)."""
+        decoding, labels = self._decoding(words, column, constraints)
+        found = likeliest(self._decoder, decoding, labels, n)
+        return [Alternative([labels[state] for state in states], probability) for states, probability in found]
+
+    def explain(
+        self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
+    ) -> "Trellis":
+        from .explain.trellis import build_trellis
+
+        return build_trellis(self._decoder, *self._decoding(words, column, constraints))
+
+    def with_lexicon(
+        self, lexicon: Mapping[str, str | Iterable[str]] | PathLike, *, encoding: str | None = None
+    ) -> "Tagger":
+        """A new tagger in which each listed word takes one of its listed tags. `lexicon` is a dict or a file."""
+        if not isinstance(lexicon, Mapping):
+            lexicon = read_lexicon(lexicon, frozenset(self.tags), encoding)
+        merged: dict[str, set[str]] = {}
+        for word, tags in lexicon.items():
+            if not (key := self._model.normalise([word])[0]):
+                raise TaggerError("the lexicon holds a blank word")
+            merged.setdefault(key, set()).update([tags] if isinstance(tags, str) else tags)
+        return Tagger(self._model, self._card, self._lexicon | {word: sorted(tags) for word, tags in merged.items()})
+
+    def update(
+        self,
+        tagged_sents: Iterable[TaggedSentence],
+        weight: float = 1,
+        *,
+        tag_map: Mapping[str, str] | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> "Tagger":
+        """A new HMM that has also seen these sentences, each counted `weight` times. They may bring new tags."""
+        if not 1e-6 <= weight <= 1e6:
+            raise TaggerError(f"the weight must be from 0.000001 to 1,000,000, not {weight!r}")
+        model = self._model
+        shape = {"pos_in_states": model.pos_in_states, "one_state_a_tag": model.one_state_a_tag}
+        data = prepare(tagged_sents, model.normalise, tag_map=tag_map, inherited=model.states, **shape)
+        if model.reads_pos and bool(data.pos) != self._card["needs_pos"]:
+            raise TaggerError("the sentences must have a POS column exactly if the model was trained with one")
+        card = self._card | {"tokens": self._card["tokens"] + len(data.words)}
+        if card["description"]:
+            card["description"] += f"\nThis copy was trained further, on {len(data.words):,} more tokens.\n"
+        return Tagger(model.updated(data, weight, Run(0, progress or no_progress)), card, self._lexicon)
+
+    @property
+    def textbook(self) -> "Textbook":
+        """The likelihood, tables and samples of a `bigram` model."""
+        from .textbook import Textbook
+
+        return Textbook(self._decoder)
+
+    def baum_welch(
+        self, sentences: Iterable[Iterable[str]], iterations: int = 10, *, tolerance: float = 1e-9
+    ) -> "Tagger":
+        """A new `bigram` model, re-estimated on untagged text until the log likelihood gains less than `tolerance`."""
+        from .textbook import baum_welch
+
+        return Tagger(baum_welch(self.textbook, sentences, iterations, tolerance), self._card, self._lexicon)
+
+
+def new_card(
+    method: str, lang: str | None, tokens: int, *, needs_pos: bool = False, description: str = ""
+) -> dict[str, Any]:
     return {"method": method, "lang": lang, "tokens": tokens, "needs_pos": needs_pos, "description": description}
 
 

@@ -76,6 +76,10 @@ class States:
             return np.zeros((len(self), len(self)), bool)
         return np.array([[not iob.may_follow(previous, tag) for tag in self.tags] for previous in self.tags])
 
+    def barrier(self) -> np.ndarray:
+        """The same as log scores: -inf for those pairs, and 0 for the rest."""
+        return np.where(self.forbidden(), -np.inf, 0.0)
+
     def to_json(self) -> list[list[str | None]]:
         return [list(state) for state in self.items[1:]]
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import TaggerError
+from ..features.rows import SparseRows
 from ..lattice import BOUNDARY
 from ..tagsets import find_upos_rule, iob
 from ..tagsets.ud import UPOS, upos_problem
@@ -46,6 +47,27 @@ class TrainingSet:
         neighbours = np.roll(self.gold, -offset)
         neighbours[self.starts[:-1] if offset < 0 else self.starts[1:] - 1] = BOUNDARY
         return neighbours
+
+    def tagged_only(self) -> "TrainingSet":
+        kept = self.gold != MISSING
+        starts = np.unique(np.append(0, np.cumsum(kept))[self.starts])
+        pos = self.pos and list(compress(self.pos, kept))
+        return TrainingSet(self.states, self.vocabulary, self.words[kept], self.gold[kept], starts, pos)
+
+    def word_counts(self) -> SparseRows:
+        """Word × state."""
+        return SparseRows.tally(
+            self.words, self.gold, np.ones(len(self.gold)), (len(self.vocabulary), len(self.states))
+        )
+
+    def transition_counts(self) -> np.ndarray:
+        """Previous × next, the boundary included."""
+        last = self.gold[self.starts[1:] - 1]
+        previous, following = np.append(self.shifted(-1), last), np.append(self.gold, np.full(len(last), BOUNDARY))
+        known, size = (previous != MISSING) & (following != MISSING), len(self.states)
+        return (
+            np.bincount((previous * size + following)[known], minlength=size * size).reshape(size, size).astype(float)
+        )
 
     def sentences(self) -> Iterator[tuple[list[str], list[str] | None]]:
         words = [self.vocabulary[word] for word in self.words.tolist()]
@@ -159,6 +181,7 @@ def prepare(
     *,
     tag_map: Mapping[str, str] | None = None,
     pos_in_states: bool = False,
+    one_state_a_tag: bool = False,
     inherited: States | None = None,
 ) -> TrainingSet:
     """The `inherited` states, those of a model that is trained further, keep their numbers."""
@@ -177,6 +200,9 @@ def prepare(
     counts = Counter({State(*triple): count for triple, count in Counter(triples()).items()})
     old = inherited.items[1:] if inherited else ()
     filled = _fill_halves(counts, old)
+    if one_state_a_tag:
+        commonest = {whole.tag: whole for state, _ in reversed(counts.most_common()) if (whole := filled[state])}
+        filled = {state: whole and commonest[whole.tag] for state, whole in filled.items()}
     totals: Counter[State] = Counter()
     for state, count in counts.items():
         if whole := filled[state]:

@@ -1,0 +1,80 @@
+"""The Viterbi trellis of one sentence, one cell for each word and tag."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Cell(NamedTuple):
+    """Scores are natural logs: score = the score that the path came with + transition + emission."""
+
+    tag: str
+    transition: float
+    emission: float
+    score: float
+    backpointer: str | None  # the previous word's tag on the best path to this cell
+    ending: float | None = None  # log P(end | tag), for the last word of a textbook HMM with an end state
+
+
+class Path(NamedTuple):
+    tags: list[str]
+    probability: float | None  # given the words; None for a method without probabilities
+
+
+@dataclass(frozen=True)
+class TrellisTable:
+    words: list[str]
+    cells: Sequence[Sequence[Cell]]  # for each word, best first
+    best: Path
+    runner_up: Path | None
+    is_exact: bool  # whether the scores are true log probabilities, which are then shown as probabilities
+
+    def number(self, score: float) -> str:
+        if not self.is_exact:
+            return f"{score:.2f}"
+        return f"{math.exp(score):.8g}" if not -math.inf < score < -700 else f"e^{score:.1f}"
+
+    def summary(self) -> list[str]:
+        """A line each for the best path and the runner-up."""
+        paths = [("best", self.best)] + ([("runner-up", self.runner_up)] if self.runner_up else [])
+        return [
+            f"{name}: {' '.join(path.tags)}" + ("" if path.probability is None else f"  (p = {path.probability:.3g})")
+            for name, path in paths
+        ]
+
+    def rows(self) -> list[list[str]]:
+        """The trellis as a table of strings, under a row of headings."""
+        has_ending = any(cell.ending is not None for cells in self.cells[-1:] for cell in cells)
+        rows = [["word", "tag", "from", "transition", "emission", "score", *["end"] * has_ending, "path"]]
+        for place, (word, cells) in enumerate(zip(self.words, self.cells, strict=True)):
+            for rank, cell in enumerate(cells):
+                numbers = map(self.number, (cell.transition, cell.emission, cell.score))
+                ending = ["" if cell.ending is None else self.number(cell.ending)] * has_ending
+                rows.append(
+                    [
+                        "" if rank else word,
+                        cell.tag,
+                        cell.backpointer or "",
+                        *numbers,
+                        *ending,
+                        self.role(place, cell.tag),
+                    ]
+                )
+        return [[printable(text) for text in row] for row in rows]
+
+    def role(self, place: int, tag: str) -> str:
+        if tag == self.best.tags[place]:
+            return "best"
+        return "runner-up" if self.runner_up and tag == self.runner_up.tags[place] else ""
+
+    def __str__(self) -> str:
+        rows = self.rows()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join(["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] + self.summary())
+
+
+def printable(text: str, most: int = 40) -> str:
+    """Short, and free of whatever a terminal would obey or XML would refuse."""
+    clipped = text if len(text) <= most else f"{text[: most - 1]}…"
+    return "".join(character if character.isprintable() else "\ufffd" for character in clipped)
