@@ -22,7 +22,17 @@ cdef extern from *:
         return key ^ key >> 32;
     }
     static inline uint64_t scatter(uint64_t key, int shift) { return key * 0x9E3779B97F4A7C15ULL >> shift; }
+    #if defined(__GNUC__) && defined(__x86_64__)
+    /* Asked at run time, so that one wheel serves every x86-64 processor. */
+    #define HAS_POPCNT __builtin_expect(!!__builtin_cpu_supports("popcnt"), 1)
+    #endif
     static inline int count_bits(uint64_t bits) {
+    #ifdef HAS_POPCNT
+        if (HAS_POPCNT) {
+            __asm__ volatile("popcnt %0, %0" : "+r"(bits) : : "cc");
+            return (int)bits;
+        }
+    #endif
         bits -= bits >> 1 & 0x5555555555555555ULL;
         bits = (bits & 0x3333333333333333ULL) + (bits >> 2 & 0x3333333333333333ULL);
         return (int)(((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56);
@@ -136,14 +146,9 @@ cdef inline int find_key(const Index* index, uint64_t key) noexcept nogil:
     return index.slots[place].row
 
 
-cdef inline int find_entry(const Table* table, int row, int column) noexcept nogil:
+cdef inline int find_high_entry(const Table* table, int row, int column) noexcept nogil:
     cdef const Row* header = table.rows + row
-    cdef int low, high, middle
-    if column < 64:
-        if not (header.low_columns >> column) & 1:
-            return -1
-        return header.start + count_bits(header.low_columns & ((<uint64_t>1 << column) - 1))
-    low, high = header.start + count_bits(header.low_columns), header[1].start
+    cdef int middle, low = header.start + count_bits(header.low_columns), high = header[1].start
     while low < high:
         middle = low + (high - low) // 2
         if table.entries[middle].column < column:
@@ -151,6 +156,24 @@ cdef inline int find_entry(const Table* table, int row, int column) noexcept nog
         else:
             high = middle
     return low if low < header[1].start and table.entries[low].column == column else -1
+
+
+# Whether a cell has an entry is as good as random, so these two do without a branch on it.
+
+cdef inline int find_low_entry(const Row* row, int column) noexcept nogil:
+    cdef uint64_t upto = row.low_columns << (63 - column)
+    return (row.start + count_bits(upto)) * <int>(upto >> 63) - 1
+
+
+cdef inline float low_cell(const Row* row, const Entry* entries, int column) noexcept nogil:
+    cdef uint64_t upto = row.low_columns << (63 - column)
+    cdef size_t stored = <size_t>&entries[<Py_ssize_t>row.start + count_bits(upto) - 1].value
+    cdef size_t absent = <size_t>(upto >> 63) - 1
+    return (<const float*>(stored ^ (stored ^ <size_t>&row.rest) & absent))[0]
+
+
+cdef inline int find_entry(const Table* table, int row, int column) noexcept nogil:
+    return find_low_entry(table.rows + row, column) if column < 64 else find_high_entry(table, row, column)
 
 
 cdef inline double cell(const Table* table, int row, int column) noexcept nogil:
@@ -161,7 +184,7 @@ cdef inline double cell(const Table* table, int row, int column) noexcept nogil:
 cdef class Memory:
     cdef list blocks
     cdef void* allocate(self, size_t size) except NULL
-    cdef Index index(self, const uint64_t[::1] keys) except *
+    cdef Index index(self, const uint64_t[::1] keys, Py_ssize_t room=*) except *
     cdef Table table(self, rows, Py_ssize_t height, Py_ssize_t width) except *
 
 

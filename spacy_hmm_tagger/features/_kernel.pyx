@@ -12,3 +12,4 @@ import numpy as np
 include "_tables.pxi"
 include "_words.pxi"
 include "_weights.pxi"
+include "_context.pxi"

@@ -6,6 +6,26 @@ def text_key(str text not None):
     return key
 
 
+cdef enum:
+    HUGE_PAGE = 1 << 21
+    ARENA = 4 * HUGE_PAGE
+
+# NumPy asks for huge pages for large arrays. Tables cut from one such array miss the address cache far less often.
+cdef object arena_rest = np.zeros(0, np.uint64)
+
+
+cdef object zeroed_words(Py_ssize_t count):
+    global arena_rest
+    if not HUGE_PAGE // 32 <= 8 * count <= ARENA // 2:
+        return np.zeros(count, np.uint64)
+    rest = arena_rest
+    if len(rest) < count:
+        rest = np.zeros((ARENA + HUGE_PAGE) // 8, np.uint64)
+        rest = rest[-rest.ctypes.data % HUGE_PAGE // 8 :]
+    arena_rest = rest[count:]
+    return rest[:count]
+
+
 cdef class Memory:
     """Owns the blocks behind C tables for as long as it lives."""
 
@@ -13,16 +33,17 @@ cdef class Memory:
         self.blocks = []
 
     cdef void* allocate(self, size_t size) except NULL:
-        cdef uint64_t[::1] block = np.zeros(size // 8 + 1, np.uint64)
+        cdef uint64_t[::1] block = zeroed_words((size // 64 + 1) * 8)
         self.blocks.append(block)
         return &block[0]
 
-    cdef Index index(self, const uint64_t[::1] keys) except *:
+    cdef Index index(self, const uint64_t[::1] keys, Py_ssize_t room=0) except *:
         cdef Index index
         cdef Py_ssize_t row, count = len(keys)
         cdef uint64_t place
         cdef int bits = 2
-        while (<Py_ssize_t>1 << bits) < count + count // 2 + 1:
+        room = max(room, count)
+        while (<Py_ssize_t>1 << bits) < room + room // 2 + 1:
             bits += 1
         index.shift, index.mask = 64 - bits, (<uint64_t>1 << bits) - 1
         index.slots = <Slot*>self.allocate((index.mask + 1) * sizeof(Slot))

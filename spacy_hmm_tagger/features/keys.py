@@ -28,5 +28,15 @@ def text_keys(texts: Iterable[str]) -> np.ndarray:
     return np.fromiter(map(compiled.text_key if compiled else text_key, texts), np.uint64)
 
 
+def number_keys(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct keys, and each key's place among them. First seen comes first, so common keys lie together."""
+    if compiled := kernel("features"):
+        numbered: tuple[np.ndarray, np.ndarray] = compiled.number_keys(keys)
+        return numbered
+    seen: dict[int, int] = {}
+    numbers = np.array([seen.setdefault(key, len(seen)) for key in keys.tolist()], np.int32)
+    return np.array(list(seen), np.uint64), numbers
+
+
 def key_index(keys: np.ndarray) -> dict[int, int]:
     return {key: row for row, key in enumerate(keys.tolist())}

@@ -55,6 +55,6 @@ class Lexicon:
         if len(endings) > MAX_ENDINGS or not all(isinstance(e, str) and len(e) <= MAX_ENDING_LENGTH for e in endings):
             raise ValueError("the word endings are malformed")
         counts = SparseRows.from_parts(within("counts", parts), len(keys), states)
-        if not (counts.values > 0).all():
-            raise ValueError("a word's count is not positive")
+        if not (counts.values > 0).all() or not counts.columns.all():
+            raise ValueError("a word's counts are malformed")
         return cls(keys, counts, endings)

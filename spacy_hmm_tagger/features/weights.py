@@ -9,7 +9,7 @@ import numpy as np
 
 from ..native import kernel
 from ..storage.modelfile import Parts, checked, nest, within
-from .keys import key_index
+from .keys import key_index, number_keys
 from .rows import SparseRows, to_half
 from .words import Feature
 
@@ -33,6 +33,13 @@ class Examples:
 
     def __len__(self) -> int:
         return len(self.starts) - 1
+
+    def subset(self, kept: np.ndarray) -> "Examples":
+        if kept.all():
+            return self
+        lengths = np.diff(self.starts)
+        entries = np.repeat(kept, lengths)
+        return Examples(np.append(0, np.cumsum(lengths[kept])), self.keys[entries], self.values[entries])
 
 
 @dataclass(frozen=True)
@@ -70,21 +77,16 @@ class Design:
     weight for every state, since for it never having been seen with a state is evidence.
     """
 
-    def __init__(self, examples: Examples, targets: SparseRows, *, dense_from: float = np.inf, least_examples: int = 1) -> None:
-        keys, features, occurrences = np.unique(examples.keys, return_inverse=True, return_counts=True)
-        common = occurrences >= least_examples
-        kept = common[features]
-        self.keys, self.states = keys[common], targets.width
-        self.starts = np.append(0, np.cumsum(kept))[examples.starts]
-        self.features = (np.cumsum(common) - 1)[features[kept]].astype(np.int32)
-        self.values = examples.values[kept]
+    def __init__(self, examples: Examples, targets: SparseRows, *, dense_from: float = np.inf) -> None:
+        self.keys, self.features = number_keys(examples.keys)
+        self.starts, self.values, self.states = examples.starts, examples.values, targets.width
 
         from scipy.sparse import csr_array
 
         self._matrix = csr_array((self.values, self.features, self.starts), shape=(len(examples), len(self.keys)))
         gold = csr_array((targets.values, targets.columns, targets.starts), shape=(len(targets), targets.width))
         seen = (self._matrix.T @ gold).tocoo()
-        frequent, used = np.flatnonzero(occurrences[common] >= dense_from), np.unique(targets.columns)
+        frequent, used = np.flatnonzero(np.bincount(self.features) >= dense_from), np.arange(self.states)
         # The values of `pairs` are how much of each pair the examples hold.
         self.pairs = SparseRows.tally(
             np.concatenate([seen.row, np.repeat(frequent, len(used))]),
@@ -92,7 +94,8 @@ class Design:
             np.concatenate([seen.data, np.zeros(len(frequent) * len(used))]),
             (len(self.keys), targets.width),
         )
-        self._kernel = kernel("features")
+        module = kernel("features")
+        self._kernel = module and module.Design(self)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -100,7 +103,7 @@ class Design:
     def scores(self, weights: np.ndarray, start: int, stop: int) -> np.ndarray:
         """Example × state, for examples start:stop."""
         if self._kernel:
-            return self._kernel.design_scores(self, weights, start, stop)
+            return self._kernel.scores(weights, start, stop)
         from scipy.sparse import csr_array
 
         table = csr_array((weights, self.pairs.columns, self.pairs.starts), shape=(len(self.keys), self.states))
@@ -109,7 +112,7 @@ class Design:
     def add_gradient(self, gradient: np.ndarray, by_score: np.ndarray, start: int) -> None:
         """Carries a gradient with respect to `scores` back to the weights."""
         if self._kernel:
-            self._kernel.design_gradient(self, gradient, by_score, start)
+            self._kernel.add_gradient(gradient, by_score, start)
             return
         matrix = self._matrix[start : start + len(by_score)]
         present = np.unique(matrix.indices)

@@ -8,6 +8,13 @@ from .base import Model
 # Imported on use, so that the other methods cost the HMM nothing.
 METHODS = {
     "hmm": "hmm.model.HMM",
+    "bigram": "bigram.BigramHMM",
+    "frequency": "frequency.Frequency",
+    "rules": "rules.Rules",
+    "memm": "memm.MEMM",
+    "perceptron": "perceptron.Perceptron",
+    "crf": "crf.CRF",
+    "bilstm-crf": "bilstm_crf.BiLSTMCRF",
 }
 
 

@@ -37,9 +37,9 @@ TO_PETROV = by_tag(
     X="FW LS SYM UH",
     **{".": ". , : `` '' ( ) $ #"},
 )
-TO_CLASSIC = {"-LRB-": "(", "-RRB-": ")", "HYPH": ":", "NFP": "SYM", "AFX": "JJ", "ADD": "NN", "GW": "NN", "XX": "NN"}
+_TO_CLASSIC = by_tag(JJ="AFX", NN="ADD GW XX", **{"(": "-LRB-", ")": "-RRB-", ":": "HYPH NFP ,"})
 # Words that the classic tagset always tags alike, and newer treebanks do not.
-CLASSIC_BY_WORD = by_tag(TO="to To TO", **{":": ": ; - -- ...", "#": "#", "(": "( [ {", ")": ") ] }"})
+CLASSIC_BY_WORD = by_tag(TO="to To TO", **{",": ",", ":": ": ; - -- ...", "#": "#", "(": "( [ {", ")": ") ] }"})
 
 _BE = word_set("be am is are was were been being 'm 're 's ai")
 _HAVE = word_set("have has had having 've 'd")
@@ -51,6 +51,12 @@ _CLAUSE_OR_NOUN = word_set("as since before after until till")
 _PRONOUNS = word_set("something anything nothing everything someone anyone everyone somebody anybody nobody everybody")
 _STANDALONE = word_set("this that these those")
 _NEVER_AFTER_DETERMINER = word_set("VBZ VBP VBD VB MD IN TO WP WDT DT PRP . , :")
+
+
+def to_classic(tag: str, upos: str | None) -> str:
+    """For any word that is not in CLASSIC_BY_WORD."""
+    classic = _TO_CLASSIC.get(tag, tag)
+    return "SYM" if classic == ":" and upos == "SYM" else classic
 
 
 def covers(tag: str) -> bool:

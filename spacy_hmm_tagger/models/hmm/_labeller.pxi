@@ -24,7 +24,7 @@ cdef class Labeller(Memory):
         if len(labels.by_state) != tables.states:
             raise ValueError("there must be one label a state")
         self.tables, self.as_tokens, self.normalise = tables, as_tokens, normalise
-        self.labels = (*labels.by_state, *labels.by_word.values(), labels.by_state[blank])
+        self.labels = (*labels.by_state, *labels.by_word.values(), labels.by_word.get("", labels.by_state[blank]))
         self.blank, self.paired, self.has_fixed_words = len(self.labels) - 1, labels.paired, bool(labels.by_word)
         self.labels_are_strings = all([type(label) is str for label in self.labels])
         self.fixed_words, self.rewritten = self.index(text_keys(labels.by_word)), self.index(text_keys(rewritten))

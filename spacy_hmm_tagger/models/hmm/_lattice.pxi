@@ -34,8 +34,41 @@ cdef bint is_caseless(void** words, Py_ssize_t count) noexcept nogil:
     return True
 
 
-cdef inline int class_row(const Candidate* candidate, int states) noexcept nogil:
-    return (candidate.flags >> 1) * states + candidate.state
+cdef inline void fill_common_steps(
+    Tables tables,
+    const Candidate* oldest,
+    Py_ssize_t oldest_count,
+    const Candidate* middle,
+    Py_ssize_t middle_count,
+    const Candidate* current,
+    Py_ssize_t count,
+    double* steps,
+) noexcept nogil:
+    """`fill_steps` for most positions: common states, and no sentence end in sight."""
+    cdef const double* pairs = tables.common_pairs + (current.flags >> 1) * COMMON * COMMON
+    cdef const float* trigrams
+    cdef const Row* after
+    cdef const Row* after_pair
+    cdef double pair[MAX_ALLOWED]
+    cdef double* row
+    cdef Py_ssize_t a, b, c, previous
+    for b in range(middle_count):
+        previous, after = middle[b].state, tables.after.rows + middle[b].context
+        for c in range(count):
+            pair[c] = (
+                current[c].emission
+                + pairs[previous * COMMON + current[c].state]
+                + low_cell(after, tables.after.entries, current[c].state)
+                + low_cell(tables.before.rows + current[c].context, tables.before.entries, previous)
+            )
+        for a in range(oldest_count):
+            after_pair = tables.after_pair.rows + find_low_entry(tables.before.rows + middle[b].context, oldest[a].state)
+            trigrams = tables.common_trigrams + (previous * COMMON + oldest[a].state) * COMMON
+            row = steps + (a * middle_count + b) * count
+            for c in range(count):
+                row[c] = pair[c] + trigrams[current[c].state] + low_cell(
+                    after_pair, tables.after_pair.entries, current[c].state
+                )
 
 
 @cython.final
@@ -56,7 +89,7 @@ cdef class HMMLattice(Lattice):
 
     cdef int build(self, void** words, Py_ssize_t count, const int* mask_rows, const uint8_t* masks) except -1 nogil:
         """Blank words are skipped. Word i may take the states that row mask_rows[i] of `masks` marks, if that is given."""
-        reserve(&self.key_buffer, count * sizeof(uint64_t))
+        reserve(&self.key_buffer, count * (sizeof(uint64_t) + sizeof(int)))
         self.clear(count)
         self.has_twins = False
         if self.tables.caseless is not None and is_caseless(words, count):
@@ -68,28 +101,35 @@ cdef class HMMLattice(Lattice):
     ) except -1 nogil:
         cdef const Index* lexicon = &emissions.lexicon.words
         cdef uint64_t* keys = <uint64_t*>self.key_buffer.data
+        cdef int* rows = <int*>(keys + count)
         cdef Candidate found[MAX_ALLOWED]
-        cdef const Candidate* source
+        cdef const Candidate* source = NULL
         cdef Candidate* target
-        cdef const Known* known
+        cdef const Known* known = NULL
         cdef const uint8_t* allowed
         cdef Word word, lowered
         cdef Py_ssize_t position
         cdef uint64_t key
         cdef int row, index, size, flags, context_row, last_size = 0
         cdef double closing = -INFINITY
+        # One pass for each level of indirection, so that the cache misses overlap.
         for position in range(count):
             keys[position] = word_key(words[position])
             prefetch(lexicon.slots + scatter(keys[position], lexicon.shift))
         for position in range(count):
-            if PyUnicode_GET_LENGTH(words[position]) == 0:
-                continue
             key = keys[position]
             if emissions.class_offset:
                 read_word(words[position], &word)
                 lower_word(&word, &lowered)
                 key = extend_text(EMPTY_KEY, lowered.text, lowered.length)
-            row = find_key(lexicon, key)
+            rows[position] = find_key(lexicon, key)
+            prefetch(emissions.words + rows[position])
+        for position in range(count):
+            prefetch(emissions.candidates + emissions.words[max(rows[position], 0)].start)
+        for position in range(count):
+            if PyUnicode_GET_LENGTH(words[position]) == 0:
+                continue
+            row = rows[position]
             allowed = masks + <Py_ssize_t>mask_rows[position] * emissions.states if masks and mask_rows[position] >= 0 else NULL
             if row >= 0:
                 known = emissions.words + row
@@ -127,6 +167,11 @@ cdef class HMMLattice(Lattice):
             closing, last_size = known.closing, size
         for index in range(last_size):
             self.nodes[self.starts[self.length] - 1 - index].flags |= ENDS
+        for position in range(self.starts[self.length]):
+            row = self.tables.before.rows[self.nodes[position].context].start
+            prefetch(self.tables.before.entries + row)
+            prefetch(self.tables.after_pair.rows + row)
+            prefetch(self.tables.after.entries + self.tables.after.rows[self.nodes[position].context].start)
         return 0
 
     cdef int* find_path(self) except NULL nogil:
@@ -154,15 +199,6 @@ cdef class HMMLattice(Lattice):
         cdef Py_ssize_t index
         return [self.nodes[index].emission - self.tables.prior[self.nodes[index].state] for index in self._span(position)]
 
-    cdef double ending(self, int previous, const Candidate* last) noexcept nogil:
-        return (
-            <double>self.tables.prior[0]
-            + cell(&self.tables.bigram, last.state, 0)
-            + cell(&self.tables.trigram, find_entry(&self.tables.bigram, previous, last.state), 0)
-            + cell(&self.tables.after, last.context, 0)
-            + cell(&self.tables.after_pair, find_entry(&self.tables.before, last.context, previous), 0)
-        )
-
     cdef void fill_steps(self, Py_ssize_t position, double* steps) noexcept nogil:
         cdef const Py_ssize_t* starts = self.starts
         cdef const Candidate* oldest = self.nodes + starts[position - 2] if position >= 2 else START
@@ -170,32 +206,48 @@ cdef class HMMLattice(Lattice):
         cdef const Candidate* current = self.nodes + starts[position]
         cdef int oldest_count = starts[position - 1] - starts[position - 2] if position >= 2 else 1
         cdef int middle_count = starts[position] - starts[position - 1] if position >= 1 else 1
-        cdef int count = starts[position + 1] - starts[position], states = self.tables.states
-        cdef double end_cost = self.tables.end_cost if position < self.length - 1 else 0
+        cdef int count = starts[position + 1] - starts[position]
         cdef double pair[2 * MAX_ALLOWED]
         cdef const Candidate* previous
         cdef double* row
-        cdef int a, b, c, state, first, trigram_row, pair_row
+        cdef int a, b, c, state, first, pair_row
+        # States ascend, and those that end a sentence come last.
+        cdef const Candidate* last = current + count - 1
+        cdef const Candidate* last_middle = middle + middle_count - 1
+        cdef const Candidate* last_oldest = oldest + oldest_count - 1
+        if (last.state | last_middle.state | last_oldest.state) < COMMON:
+            if (last.flags | last_middle.flags | last_oldest.flags) & ENDS == 0:
+                fill_common_steps(self.tables, oldest, oldest_count, middle, middle_count, current, count, steps)
+                return
         for b in range(middle_count):
-            previous = START if middle[b].flags & ENDS else middle + b
+            previous = middle + b
+            if previous.flags & ENDS:
+                previous = START
             for c in range(count):
                 state = current[c].state
                 pair[c] = (
                     current[c].emission
-                    + cell(&self.tables.bigram, previous.state, state)
+                    + self.tables.pair(current.flags >> 1, previous.state, state)
                     + cell(&self.tables.after, previous.context, state)
-                    + cell(&self.tables.class_before, class_row(current + c, states), previous.state)
                     + cell(&self.tables.before, current[c].context, previous.state)
                 )
                 if current[c].flags & ENDS:
-                    pair[c] += self.ending(previous.state, current + c) - end_cost
+                    pair[c] += self.ending(previous.state, current + c)
             for a in range(oldest_count):
                 first = 0 if (oldest[a].flags | middle[b].flags) & ENDS else oldest[a].state
-                trigram_row = find_entry(&self.tables.bigram, first, previous.state)
                 pair_row = find_entry(&self.tables.before, previous.context, first)
                 row = steps + (a * middle_count + b) * count
                 for c in range(count):
                     state = current[c].state
-                    row[c] = pair[c] + cell(&self.tables.trigram, trigram_row, state) + cell(
+                    row[c] = pair[c] + self.tables.triple(first, previous.state, state) + cell(
                         &self.tables.after_pair, pair_row, state
                     )
+
+    cdef double ending(self, int previous, const Candidate* last) noexcept nogil:
+        return (
+            <double>self.tables.prior[0]
+            + cell(&self.tables.bigram, last.state, 0)
+            + self.tables.triple(previous, last.state, 0)
+            + cell(&self.tables.after, last.context, 0)
+            + cell(&self.tables.after_pair, find_entry(&self.tables.before, last.context, previous), 0)
+        )

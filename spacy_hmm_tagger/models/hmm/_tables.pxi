@@ -6,6 +6,8 @@ cdef enum:
     CASELESS = 8
     # A candidate's flags are twice its word's class, plus this if it ends a sentence.
     ENDS = 1
+    # The commonest states also have their word-free scores in plain arrays.
+    COMMON = 64
 
 
 cdef struct Known:
@@ -42,13 +44,16 @@ cdef class Emissions(Memory):
     cdef const float[::1] offsets
     cdef Known* words  # then one for each class, for unknown words
     cdef Candidate* candidates
-    cdef int word_count, states, class_offset
+    cdef int word_count, states, class_offset, most_guesses
     cdef double guess_count, guess_beam
 
     def __cinit__(self, emissions, Tables tables not None, settings, int class_offset):
         self.lexicon, self.weights = emissions.guesser.compiled
         self.offsets, self.states, self.class_offset = emissions.guesser.offsets, tables.states, class_offset
         self.guess_count, self.guess_beam = settings.guess_count, settings.guess_beam
+        self.most_guesses = settings.most_guesses
+        if not 1 <= self.most_guesses <= MAX_CANDIDATES:
+            raise ValueError("the number of guesses is out of range")
         self.word_count = self.lexicon.counts.height
         cdef const int[::1] starts = emissions.candidates.starts, context_rows = emissions.context_rows
         cdef const uint16_t[::1] states = emissions.candidates.columns
@@ -120,7 +125,7 @@ cdef class Emissions(Memory):
         if allowed == NULL:
             for state in range(1, self.states):
                 if scores[state] >= -self.guess_beam:
-                    count = keep_likeliest(found, count, MAX_CANDIDATES, state, on_grid(scores[state]))
+                    count = keep_likeliest(found, count, self.most_guesses, state, on_grid(scores[state]))
         else:
             if row >= 0:
                 self.mix_in_counts(row, scores)
@@ -142,7 +147,9 @@ cdef class Tables(Memory):
     cdef Index context_words
     cdef Table bigram, trigram, class_before, contexts, before, after, after_pair
     cdef Emissions cased, caseless
-    cdef double end_threshold, end_cost
+    cdef double end_threshold
+    cdef float* common_trigrams
+    cdef double* common_pairs
 
     def __cinit__(self, tables):
         source, settings = tables.transitions, tables.settings
@@ -161,7 +168,26 @@ cdef class Tables(Memory):
         self.after_pair = self.table(source.after_pair, len(source.before.columns), states)
         self.cased = Emissions(tables.cased, self, settings, 0)
         self.caseless = tables.caseless and Emissions(tables.caseless, self, settings, CASELESS)
-        self.end_threshold, self.end_cost = settings.end_threshold, settings.end_cost
+        self.end_threshold = settings.end_threshold
+        self.common_trigrams = <float*>self.allocate(COMMON * COMMON * COMMON * sizeof(float))
+        self.common_pairs = <double*>self.allocate(CLASSES * COMMON * COMMON * sizeof(double))
+        cdef int a, b, c, row, common = min(states, <Py_ssize_t>COMMON)
+        for b in range(common):
+            for a in range(common):
+                row = find_entry(&self.bigram, a, b)
+                for c in range(common if row >= 0 else 0):
+                    self.common_trigrams[(b * COMMON + a) * COMMON + c] = cell(&self.trigram, row, c)
+            for a in range(CLASSES):
+                for c in range(common):
+                    self.common_pairs[(a * COMMON + b) * COMMON + c] = self.pair(a, b, c)
+
+    cdef inline double pair(self, int word_class, int b, int c) noexcept nogil:
+        return cell(&self.bigram, b, c) + cell(&self.class_before, word_class * self.states + c, b)
+
+    cdef inline double triple(self, int a, int b, int c) noexcept nogil:
+        if (a | b | c) < COMMON:
+            return self.common_trigrams[(b * COMMON + a) * COMMON + c]
+        return cell(&self.trigram, find_entry(&self.bigram, a, b), c)
 
     def lattice(self, query):
         cdef HMMLattice lattice = HMMLattice(self)

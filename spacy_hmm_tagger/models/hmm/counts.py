@@ -1,5 +1,6 @@
 """All that the HMM keeps of a corpus: how often each word stood in each state between each pair of states."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,9 +28,12 @@ class Counts:
 
     @classmethod
     def _merged(cls, vocabulary: list[str], *columns: np.ndarray) -> "Counts":
-        """Sums equal rows, and sorts words and rows so that the corpus's order leaves no trace."""
+        """Sums equal rows. Words come commonest first, which keeps the busy parts of every table together."""
         word, previous, state, following, weight = columns
-        used = sorted({vocabulary[number] for number in np.unique(word).tolist()})
+        totals = Counter[str]()
+        for text, total in zip(vocabulary, np.bincount(word, weight, len(vocabulary)).tolist(), strict=True):
+            totals[text] += total
+        used = sorted(sorted(+totals), key=totals.__getitem__, reverse=True)
         numbers = {text: number for number, text in enumerate(used)}
         word = np.array([numbers.get(text, -1) for text in vocabulary])[word]
         shape = (len(used), *[int(max(previous.max(), state.max(), following.max())) + 2] * 3)

@@ -51,7 +51,11 @@ class Guesser:
         return scores
 
     def to_parts(self) -> Parts:
-        return {"offsets": self.offsets} | nest("lexicon", self.lexicon.to_parts()) | nest("weights", self.weights.to_parts())
+        return (
+            {"offsets": self.offsets}
+            | nest("lexicon", self.lexicon.to_parts())
+            | nest("weights", self.weights.to_parts())
+        )
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Guesser":

@@ -29,7 +29,8 @@ def _estimate(counts: Counts, states: States, settings: Settings, advance: Progr
         lowered = [lower(word) for word in counts.vocabulary]
         views.append(counts.respelt(lowered))
         classes.append(word_classes(views[1], True, settings))
-        row_classes.append(classes[1][np.unique(np.array(lowered, object), return_inverse=True)[1]][counts.word])
+        by_word = dict(zip(views[1].vocabulary, classes[1].tolist(), strict=True))
+        row_classes.append(np.array([by_word[word] for word in lowered])[counts.word])
     transitions = estimate_transitions(counts, row_classes, states, settings)
 
     def advance_view(done: int, share: float) -> None:
@@ -93,7 +94,7 @@ class HMM(Model):
     @classmethod
     def from_parts(cls, parts: Parts, states: States) -> "HMM":
         settings = Settings(**parts["settings"])
-        least = min(settings.guess_beam, settings.guess_count, settings.temperature)
+        least = min(settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses)
         if not all(map(math.isfinite, asdict(settings).values())) or least <= 0:
             raise ValueError("its settings are out of range")
         transitions = Transitions.from_parts(within("transitions", parts), len(states))

@@ -12,7 +12,7 @@ from ...features.words import CAPITALISED, LOWER, UPPER, case_class, lower
 from ...lattice import BOUNDARY, Lattice
 from ...lattice.reference import viterbi
 from ..base import Query
-from .emissions import CASELESS, MAX_CANDIDATES, RARE, Emissions
+from .emissions import CASELESS, RARE, Emissions
 from .settings import Settings
 from .transitions import Transitions
 
@@ -72,7 +72,7 @@ def word_candidates(
     rounded = _on_grid(scores)
     rounded[usual] = stored
     if allowed is None:
-        states = _likeliest(rounded, np.flatnonzero(scores >= -settings.guess_beam).tolist(), MAX_CANDIDATES)
+        states = _likeliest(rounded, np.flatnonzero(scores >= -settings.guess_beam).tolist(), settings.most_guesses)
     else:
         states = _likeliest(rounded, list(allowed), MAX_ALLOWED)
     return {state: float(rounded[state]) for state in states}
@@ -84,12 +84,12 @@ def _is_caseless(words: Sequence[str]) -> bool:
 
 
 class HMMLattice(Lattice):
-    """The input may hold several sentences. Where one might end, a word has each candidate twice: ending it, and not."""
+    """The input may hold several sentences. Where one might end, each candidate comes twice: ending it, and not."""
 
     order = 2
 
     def __init__(self, tables: Tables, query: Query) -> None:
-        self._transitions, self._end_cost = tables.transitions, tables.settings.end_cost
+        self._transitions = tables.transitions
         self._words: list[list[Candidate]] = []
         emissions, words, class_offset = tables.cased, query.words, 0
         if tables.caseless and _is_caseless(words):
@@ -137,7 +137,7 @@ class HMMLattice(Lattice):
             + tables.after_pair.get(tables.before.find(b.context, a), c)
         )
 
-    def _step(self, a: Candidate, b: Candidate, c: Candidate, is_last: bool) -> float:
+    def _step(self, a: Candidate, b: Candidate, c: Candidate) -> float:
         """transition + emission, where the emission also depends on the previous state."""
         tables = self._transitions
         if b.ends_sentence:
@@ -148,10 +148,8 @@ class HMMLattice(Lattice):
         score = self._transition(a.state, b, c.state) + emission + tables.before.get(c.context, b.state)
         if c.ends_sentence:
             score += float(tables.prior[BOUNDARY]) + self._transition(b.state, c, BOUNDARY)
-            score -= 0 if is_last else self._end_cost
         return score
 
     def steps(self, position: int) -> np.ndarray:
         oldest, middle, current = (self._words[at] if at >= 0 else [_START] for at in range(position - 2, position + 1))
-        is_last = position == len(self) - 1
-        return np.array([[[self._step(a, b, c, is_last) for c in current] for b in middle] for a in oldest])
+        return np.array([[[self._step(a, b, c) for c in current] for b in middle] for a in oldest])

@@ -19,13 +19,13 @@ class Settings:
     guess_count: float = 0.7  # the guess weighs as much as this many sightings
     l2: float = 1
     iterations: int = 30
-    least_weight: float = 0.02
+    least_weight: float = 0.05
 
     # Candidates stay within this log ratio of the word's likeliest state.
-    known_beam: float = 5.3
-    guess_beam: float = 4.8
-    # A sentence may end inside the input where the log odds of that pass end_threshold, at a cost.
-    end_threshold: float = -3
-    end_cost: float = 1
+    known_beam: float = 4.8
+    guess_beam: float = 4.4
+    most_guesses: int = 6  # a run of unknown words costs the cube of this
+    # A sentence may end inside the input where the log odds of that pass end_threshold.
+    end_threshold: float = -4
     temperature: float = 1
     caseless: bool = False

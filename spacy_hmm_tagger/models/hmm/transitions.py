@@ -112,7 +112,9 @@ class _Estimator:
             weight = np.bincount(context, counts.weight * (classes[0] == word_class), len(contexts.columns))
             share = (weight / contexts.values)[owner]
             has = share > 0
-            mixture[has] += share[has] * np.exp(by_class.get_all(word_class * self.size + state[has], seen.columns[has]))
+            mixture[has] += share[has] * np.exp(
+                by_class.get_all(word_class * self.size + state[has], seen.columns[has])
+            )
         return by_class, witten_bell(seen, mixture * self.backward(state, seen.columns), self.settings.before_k), seen
 
 

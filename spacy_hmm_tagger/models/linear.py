@@ -1,0 +1,101 @@
+"""What the linear methods share: score(tags) = Σ transition[previous, tag] + weights · features(token, tag)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..features.context import Recipe, recipe_for, sentence_features
+from ..features.lexicon import Lexicon
+from ..features.rows import SparseRows
+from ..features.weights import Design, Examples, Weights
+from ..lattice import Lattice
+from ..native import kernel
+from ..storage.modelfile import Parts, checked, nest, within
+from .base import Model, Query
+from .states import States
+from .training import MISSING, TrainingSet
+
+Linear = TypeVar("Linear", bound="LinearModel")
+_LEAST_WEIGHT = 0.05
+_DENSE_FROM_PER_STATE = 3
+
+
+class Problem:
+    """A training set as features. Parameters are one vector: the feature weights, then the transitions."""
+
+    def __init__(self, data: TrainingSet) -> None:
+        self.lexicon = Lexicon.build(data.vocabulary, data.word_counts())
+        self.recipe = recipe_for(data.states.is_iob, bool(data.pos))
+        if module := kernel("features"):
+            examples = Examples(*module.Context(module.Lexicon(self.lexicon), self.recipe).examples(data.sentences()))
+        else:
+            sentences = (sentence_features(*sentence, self.recipe, self.lexicon) for sentence in data.sentences())
+            examples = Examples.of(features for sentence in sentences for features in sentence)
+        # An untagged word is context for its neighbours, and no more.
+        self.data, examples = data.tagged_only(), examples.subset(data.gold != MISSING)
+        self.size, tokens = len(data.states), len(examples)
+        targets = SparseRows.build(np.arange(tokens), self.data.gold, np.ones(tokens), (tokens, self.size))
+        self.design = Design(examples, targets, dense_from=_DENSE_FROM_PER_STATE * self.size)
+        self.barrier = data.states.barrier()
+        moves = np.where(np.isinf(self.barrier), 0, self.data.transition_counts())
+        self.observed = np.append(self.design.pairs.values, moves)
+
+    def split(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Views of the weights and the transitions."""
+        return parameters[: -(self.size**2)], parameters[-(self.size**2) :].reshape(self.size, self.size)
+
+    def model(self, kind: type[Linear], parameters: np.ndarray) -> Linear:
+        weights, transition = self.split(parameters)
+        finished = self.design.finish(weights, _LEAST_WEIGHT)
+        return kind(self.data.states, self.lexicon, self.recipe, finished, transition + self.barrier)
+
+
+@dataclass(frozen=True)
+class LinearModel(Model):
+    states: States
+    lexicon: Lexicon
+    recipe: Recipe
+    weights: Weights
+    transition: np.ndarray
+
+    reads_pos = True
+    beam = 12
+
+    @cached_property
+    def _compiled(self) -> Any:
+        module = kernel("features")
+        return module and (module.Context(module.Lexicon(self.lexicon), self.recipe), module.Weights(self.weights))
+
+    def scores(self, query: Query) -> np.ndarray:
+        """Word × state."""
+        if self._compiled:
+            context, weights = self._compiled
+            scores: np.ndarray = context.scores(weights, query.words, query.pos)
+            return scores
+        features = sentence_features(query.words, query.pos, self.recipe, self.lexicon)
+        return np.array(list(map(self.weights.scores, features))).reshape(-1, len(self.states))
+
+    def lattice(self, query: Query) -> Lattice:
+        return self.chain(self.scores(query), self.transition, query)
+
+    def knows(self, word: str) -> bool:
+        return self.lexicon.find(word) >= 0
+
+    def to_parts(self) -> Parts:
+        tables = nest("lexicon", self.lexicon.to_parts()) | nest("weights", self.weights.to_parts())
+        return {"recipe": self.recipe, "transition": self.transition, **tables}
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: States) -> "LinearModel":
+        size = len(states)
+        lexicon, weights = (
+            Lexicon.from_parts(within("lexicon", parts), size),
+            Weights.from_parts(within("weights", parts), size),
+        )
+        model = cls(
+            states, lexicon, Recipe(*parts["recipe"]), weights, checked(parts["transition"], np.float64, size, size)
+        )
+        model.scores(Query(["check"], {}))  # a malformed template shows itself now, as damage to the file
+        return model
