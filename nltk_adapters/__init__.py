@@ -1,0 +1,37 @@
+"""spacy-hmm-tagger for NLTK users. Nothing here imports spaCy."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import NoParseError, ParseTimeoutError
+from .functions import pos_tag, pos_tag_sents
+
+if TYPE_CHECKING:
+    from .chunker import HMMChunker
+    from .cky import CKYParser
+    from .tag_parser import TagParser
+    from .tagger import HMMTagger
+
+__all__ = [
+    "CKYParser",
+    "HMMChunker",
+    "HMMTagger",
+    "NoParseError",
+    "ParseTimeoutError",
+    "TagParser",
+    "pos_tag",
+    "pos_tag_sents",
+]
+
+# Importing NLTK takes longer than all the rest, and `pos_tag` does not need it.
+_CLASSES = {"HMMTagger": "tagger", "HMMChunker": "chunker", "TagParser": "tag_parser", "CKYParser": "cky"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _CLASSES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_CLASSES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

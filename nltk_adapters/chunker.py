@@ -1,0 +1,58 @@
+"""A span model behind NLTK's chunker interface."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from nltk.chunk.api import ChunkParserI
+from nltk.tree import Tree
+
+from spacy_hmm_tagger.errors import TaggerError
+from spacy_hmm_tagger.normalise import as_tokens
+from spacy_hmm_tagger.storage.atomic import PathLike
+from spacy_hmm_tagger.tagger import Tagger, Token, decoder_of
+
+
+def _labelled(sentence: Tree | Sequence[Sequence[str]]) -> list[tuple[Any, str]]:
+    """(token, IOB label) pairs, from a chunk tree or from NLTK's (word, pos, label) triples."""
+    if not isinstance(sentence, Tree):
+        return [(tuple(row[:2]) if len(row) == 3 else row[0], row[-1]) for row in sentence]
+    labelled = []
+    for child in sentence:
+        if isinstance(child, Tree):
+            labelled += [
+                (leaf, f"{'I' if place else 'B'}-{child.label()}") for place, leaf in enumerate(child.leaves())
+            ]
+        else:
+            labelled.append((child, "O"))
+    return labelled
+
+
+class HMMChunker(ChunkParserI):
+    """Finds chunks, entities or fields in words or in (word, pos) pairs, and returns a tree of depth two."""
+
+    def __init__(self, tagger: Tagger) -> None:
+        if not decoder_of(tagger).states.is_iob:
+            raise TaggerError("a chunker needs a model trained on IOB labels or on trees with chunks in them")
+        self.tagger = tagger
+
+    @classmethod
+    def train(
+        cls, sentences: Iterable[Tree | Sequence[Sequence[str]]], method: str = "hmm", **options: Any
+    ) -> "HMMChunker":
+        return cls(Tagger.train(map(_labelled, sentences), method, **options))
+
+    @classmethod
+    def load(cls, path: PathLike) -> "HMMChunker":
+        return cls(Tagger.load(path))
+
+    def save(self, path: PathLike) -> None:
+        self.tagger.save(path)
+
+    def parse(self, tokens: Iterable[Token]) -> Tree:
+        leaves = as_tokens(tokens)
+        children: list[Any] = []
+        done = 0
+        for start, end, label in self.tagger.spans(leaves):
+            children += [*leaves[done:start], Tree(label, leaves[start:end])]
+            done = end
+        return Tree("S", children + leaves[done:])
