@@ -11,6 +11,10 @@ PathLike = str | os.PathLike[str]
 PARTIAL_SUFFIX = ".partial"
 
 
+def partial_prefix(target: Path) -> str:
+    return f".{target.name[:50]}"
+
+
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     """Writes beside `path` and renames on success, so that a failure leaves the old file as it was."""
@@ -20,7 +24,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
             yield stream
         return
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{target.name[:50]}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
+    partial = target.with_name(f"{partial_prefix(target)}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
     try:
         with open(partial, "xb") as stream:
             yield stream

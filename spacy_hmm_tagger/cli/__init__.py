@@ -1,0 +1,64 @@
+"""The `hmm-tagger` command: one module a subcommand."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NoReturn
+
+import typer
+
+from ..errors import TaggerError
+from .compare import compare
+from .evaluate import evaluate
+from .explain import explain
+from .info import info
+from .tag import tag
+from .tag_files import tag_files
+from .terminal import say
+from .train import train
+
+app = typer.Typer(
+    help="A fast, explainable HMM part-of-speech tagger.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def _fail(cause: str) -> NoReturn:
+    say(f"error: {cause}")
+    raise typer.Exit(1)
+
+
+def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+                command(**arguments)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # The reader has what it wanted. Python would complain again when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except TaggerError as error:
+            _fail(str(error))
+        except OSError as error:
+            _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+    return run
+
+
+for _command in (tag, train, evaluate, compare, explain, info, tag_files):
+    app.command()(_with_plain_errors(_command))
+
+
+def main() -> None:
+    # As an exception, a termination lets half-written files be cleared away.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    app(prog_name="hmm-tagger")

@@ -1,0 +1,93 @@
+import json
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..corpus.sources import Sentence
+from ..errors import TaggerError
+from ..evaluation.comparison import compare_ready_made, compare_trained, summary_table
+from ..evaluation.gold import gold_for
+from ..evaluation.peers import PEERS
+from ..evaluation.report import render_report
+from ..storage.atomic import atomic_write
+from . import options as shared
+from .terminal import print_table, progress_bar
+
+_DEFAULT_PEERS = ["perceptron", "tnt", "nltk-hmm"]
+Reader = Callable[[list[str], str], list[Sentence]]
+
+
+def _split(sources: list[str], test: list[str], read: Reader) -> tuple[list[Sentence], list[Sentence], list[str]]:
+    """Training and test sentences with one tag a word, and notes on how they were chosen."""
+    train, notes = read(sources, "train"), []
+    if test or all(map(os.path.isdir, sources)):
+        held_out = read(test or sources, "test")
+    elif len(train) < 2:
+        raise TaggerError("one sentence cannot be split for training and testing; name test data with --test")
+    else:
+        cut = len(train) - max(len(train) // 10, 1)
+        train, held_out = train[:cut], train[cut:]
+        notes.append(f"Tested on the last tenth of the sentences ({len(held_out):,}), as no --test was given.")
+    widths = {len(sentence[0]) for sentence in train + held_out}
+    if widths == {3}:
+        notes.append("Compared on UPOS; --column xpos picks the other column.")
+    elif len(widths) > 1:
+        raise TaggerError("some sources have two tag columns and some one; pick the one to compare with --column")
+    train, held_out = (
+        [[(token[0], token[-1]) for token in sentence] for sentence in part] for part in (train, held_out)
+    )
+    return train, held_out, notes
+
+
+def compare(
+    sources: shared.Sources,
+    test: Annotated[list[str] | None, typer.Option(help="Default: a folder's test file, else the last tenth.")] = None,
+    method: Annotated[list[str] | None, typer.Option(help="Our methods to train; repeatable. Default: hmm.")] = None,
+    peer: Annotated[
+        list[str] | None, typer.Option(help=f"{', '.join(PEERS)} or none; repeatable. Default: NLTK's three.")
+    ] = None,
+    pretrained: Annotated[bool, typer.Option("--pretrained", help="Train nothing: score ready-made taggers.")] = False,
+    model: shared.Model = None,
+    spacy: Annotated[list[str] | None, typer.Option(help="A spaCy pipeline to score; repeatable.")] = None,
+    column: shared.ColumnToRead = None,
+    report: Annotated[Path | None, typer.Option(help="Also write this HTML page.")] = None,
+    as_json: shared.Json = False,
+    seed: shared.Seed = 0,
+    encoding: shared.Encoding = None,
+    columns: shared.Columns = None,
+) -> None:
+    """Train ours and NLTK's taggers on the same split, or score ready-made ones (--pretrained, --model, --spacy)."""
+    shared.check_output(report, sources + (test or []))
+    asked: Any = column and column.value
+    peers = [name for name in peer or _DEFAULT_PEERS if name != "none"]
+    for name in set(peers) - set(PEERS):
+        raise TaggerError(f"unknown peer {name!r}; the peers are {', '.join(PEERS)}")
+    with progress_bar("reading") as announce:
+        if pretrained or model or spacy:
+            if test or method or peer:
+                raise TaggerError(
+                    "--test, --method and --peer are for training; ready-made taggers are scored on SOURCES"
+                )
+            tagger = shared.load_tagger(model)
+            gold = gold_for(tagger, lambda name: shared.read(sources, name, "test", encoding, columns), asked)
+            comparison = compare_ready_made(tagger, gold, spacy or [], seed, announce)
+        else:
+            train, held_out, notes = _split(
+                sources, test or [], lambda paths, split: shared.read(paths, asked, split, encoding, columns)
+            )
+            comparison = compare_trained(train, held_out, method or ["hmm"], peers, seed, announce)
+            comparison.notes += notes
+    summary = comparison.summary()
+    if report:
+        with atomic_write(report) as stream:
+            stream.write(
+                render_report(comparison, summary, ", ".join(Path(name).name for name in test or sources)).encode()
+            )
+    if as_json:
+        print(json.dumps(summary, indent=2))
+        return
+    print_table(summary_table(summary))
+    print(f"\n{summary['tokens']:,} tokens scored.", *summary["notes"], sep="\n")

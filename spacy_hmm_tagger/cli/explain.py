@@ -1,0 +1,55 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..corpus.tokenise import Tokeniser
+from ..errors import TaggerError
+from ..storage.atomic import atomic_write
+from ..tagger import decoder_of
+from . import options as shared
+from .terminal import print_table
+
+_STYLES = {"best": "bold blue", "runner-up": "dark_orange", "": "dim"}
+
+
+def _constraints(fixes: list[str]) -> dict[int, set[str]]:
+    constraints: dict[int, set[str]] = {}
+    for fix in fixes:
+        position, _, tag = fix.partition("=")
+        if not position.isdecimal() or not tag:
+            raise TaggerError(f"--fix takes POSITION=TAG, such as 0=NN, not {fix!r}")
+        constraints.setdefault(int(position), set()).add(tag)
+    return constraints
+
+
+def explain(
+    text: Annotated[list[str], typer.Argument(help="One sentence.")],
+    model: shared.Model = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Draw it to this SVG file instead.")] = None,
+    fix: Annotated[
+        list[str] | None, typer.Option(help="POSITION=TAG, counted from 0; repeat to allow several.")
+    ] = None,
+    tokens: Annotated[bool, typer.Option("--tokens", help="Split at spaces only, as for a table file.")] = False,
+    column: shared.ColumnToShow = shared.TagColumn.xpos,
+    lexicon: shared.Lexicon = None,
+    encoding: shared.Encoding = None,
+) -> None:
+    """Show the trellis: each word's candidates, their scores, the best path and the runner-up."""
+    shared.check_output(output, [model] if model else [])
+    if output and output.suffix.lower() in (".png", ".pdf", ".jpg"):
+        raise TaggerError("the picture is an SVG; name a file that ends in .svg")
+    tagger, sentence = shared.load_tagger(model, lexicon, encoding), " ".join(text).encode(errors="replace").decode()
+    words = sentence.split()
+    if not tokens and (tagger.lang or tagger.method != "bigram"):
+        words, spaces = Tokeniser(tagger.lang)(sentence)
+        words = decoder_of(tagger).model.with_spacing(words, spaces)
+    trellis = tagger.explain(words, column=shared.model_column(column), constraints=_constraints(fix or []))
+    if output:
+        with atomic_write(output) as stream:
+            stream.write(trellis.to_svg().encode())
+    else:
+        rows = trellis.rows()
+        print_table(rows, left=3, styles=[_STYLES[row[-1]] for row in rows[1:]])
+        print(f"\nScores are {'probabilities' if trellis.is_exact else 'natural logs'}.")
+    print(*trellis.summary(), sep="\n")

@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..files import cluster
+from . import options as shared
+from .terminal import progress_bar, say
+
+
+def tag_files(
+    files: list[Path],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")],
+    model: shared.Model = None,
+    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address. Default: a local cluster.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="The local cluster's size. Default: one a core.")] = None,
+    input_kind: shared.InputKind = shared.Input.auto,
+    format: shared.Format = shared.Format.slash,
+    column: shared.ColumnToShow = shared.TagColumn.xpos,
+    lexicon: shared.Lexicon = None,
+    confidence: shared.Confidence = False,
+    encoding: shared.Encoding = None,
+    lang: shared.Lang = None,
+) -> None:
+    """Tag many files into a folder with Dask. A rerun skips the finished ones."""
+    with progress_bar("tagging") as advance:
+        report = cluster.tag_files(
+            files,
+            output,
+            tagger=shared.load_tagger(model, lexicon, encoding),
+            scheduler=scheduler,
+            workers=workers,
+            input=input_kind.value,
+            format=format.value,
+            column=shared.model_column(column),
+            encoding=encoding,
+            lang=lang,
+            confidence=confidence,
+            progress=advance,
+        )
+    for source, problem in sorted(report.failed.items()):
+        say(f"error: {problem}" if source.name in problem else f"error: {source}: {problem}")
+    print(f"{len(report.done)} tagged, {len(report.skipped)} already done, {len(report.failed)} failed")
+    if report.failed:
+        raise typer.Exit(1)

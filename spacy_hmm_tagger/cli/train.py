@@ -1,0 +1,64 @@
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..corpus.sources import language_of
+from ..corpus.wordlists import read_tag_map
+from ..errors import TaggerError
+from ..models import METHODS, model_class
+from ..tagger import Tagger, decoder_of
+from . import options as shared
+from .terminal import progress_bar, say
+
+
+def _method_options(settings: list[str]) -> dict[str, Any]:
+    options = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals or name in ("method", "lang", "tag_map", "seed", "progress", "tagged_sents"):
+            raise TaggerError(f"--option takes NAME=VALUE for one of the method's own options, not {setting!r}")
+        try:
+            options[name.replace("-", "_")] = json.loads(value.lower())
+        except ValueError:
+            options[name.replace("-", "_")] = value
+    return options
+
+
+def train(
+    sources: shared.Sources,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write.")],
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "hmm",
+    column: shared.ColumnToRead = None,
+    tag_map: Annotated[Path | None, typer.Option(help="A file that gives each tag's UPOS.")] = None,
+    lang: shared.Lang = None,
+    option: Annotated[list[str] | None, typer.Option(help="NAME=VALUE, an option of the method.")] = None,
+    base: Annotated[
+        str | None, typer.Option("--from", help="Train this model further; 'bundled' is the English one.")
+    ] = None,
+    weight: Annotated[float, typer.Option(help="With --from, how much each new sentence counts.")] = 1,
+    seed: shared.Seed = 0,
+    encoding: shared.Encoding = None,
+    columns: shared.Columns = None,
+) -> None:
+    """Train a model on tagged text."""
+    model_class(method)
+    shared.check_output(output, sources)
+    if (base and (option or lang or method != "hmm")) or (not base and weight != 1):
+        raise TaggerError("--weight goes with --from; --method, --option and --lang go without it")
+    options, mapping = _method_options(option or []), read_tag_map(tag_map, encoding) if tag_map else None
+    with progress_bar("reading") as advance:
+        sentences = shared.read(sources, column and column.value, "train", encoding, columns)
+        advance("training")
+        if base:
+            tagger = Tagger.load(None if base == "bundled" else base).update(
+                sentences, weight, tag_map=mapping, progress=advance
+            )
+        else:
+            lang = lang or language_of(sources)
+            tagger = Tagger.train(sentences, method, lang=lang, tag_map=mapping, seed=seed, progress=advance, **options)
+    tagger.save(output)
+    if not tagger.has_upos and not decoder_of(tagger).states.is_iob:
+        say("warning: the tagset is not Penn's, Brown's or UD's, so pos_ will stay unset; --tag-map fills it")
+    say(f"wrote {output}: {len(tagger.tags)} tags, learnt from {sum(map(len, sentences)):,} tokens")

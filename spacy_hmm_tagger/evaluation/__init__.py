@@ -1,0 +1,1 @@
+"""Scores, comparisons with other taggers, and reports."""
