@@ -23,7 +23,9 @@ def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
         yield batch
 
 
-def map_in_order(pool: "Executor", work: Callable[[Item], Result], items: Iterable[Item], ahead: int) -> Iterator[Result]:
+def map_in_order(
+    pool: "Executor", work: Callable[[Item], Result], items: Iterable[Item], ahead: int
+) -> Iterator[Result]:
     """Like `pool.map`, but reads only `ahead` items in advance, so that memory stays bounded."""
     pending: deque[Future[Result]] = deque()
     for item in items:

@@ -13,7 +13,7 @@ _SUSPICIOUS_LENGTH = 1000
 def read_columns(lines: Iterable[Line], layout: Layout) -> Iterator[list[Row]]:
     maker, width = RowMaker(), len(layout.roles)
     sentence: list[Row] = []
-    blanks, last_id, last_sentence, has_warned = 0, -1, "", False
+    blanks, last_number, last_name, has_warned = 0, -1, "", False
     for line in lines:
         if layout.is_remark(line):
             continue
@@ -29,13 +29,18 @@ def read_columns(lines: Iterable[Line], layout: Layout) -> Iterator[list[Row]]:
         if not any(row.get(role) for role in ("tag", "upos", "iob")):
             raise line.error(f"{excerpt(row['word'])} has no tag; write _ for one that is unknown")
         number = int(row["id"]) if row.get("id", "").isdecimal() and len(row["id"]) < 10 else None
-        restarts = number is not None and number <= last_id
-        if sentence and (
-            blanks > layout.spacing or restarts or (row.get("sentence") or last_sentence) != last_sentence
-        ):
+        name = row.get("sentence") or last_name
+        # A numbering outranks blank rows, which may be stray or missing; but ids may also run through a whole file.
+        if name:
+            is_new = name != last_name
+        elif number is not None and (layout.ids_restart or number <= last_number):
+            is_new = number <= last_number
+        else:
+            is_new = blanks > layout.spacing
+        if sentence and is_new:
             yield sentence
             sentence = []
-        blanks, last_id, last_sentence = 0, -1 if number is None else number, row.get("sentence") or last_sentence
+        blanks, last_number, last_name = 0, -1 if number is None else number, name
         sentence.append(maker.row(line, row["word"], row.get("tag"), row.get("upos"), row.get("iob")))
         check_length(line, len(sentence))
         if len(sentence) == _SUSPICIOUS_LENGTH and not has_warned:

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 from ..errors import CorpusError
@@ -39,6 +39,7 @@ class Layout:
     roles: tuple[str, ...] = ()
     header: tuple[str, ...] = ()
     spacing: int = 0  # blank lines that stand between any two rows, and so end no sentence
+    ids_restart: bool = False  # whether the word numbers begin again in each sentence
 
     def cells(self, line: Line) -> list[str]:
         """The row's cells; none for a blank row."""
@@ -104,8 +105,8 @@ def _guess_roles(rows: Sequence[Sequence[str]], first: Line) -> list[str]:
             roles[at] = "upos"
     rest = [at for at in rest if roles[at] == "_"]
     known = [at for at in rest if _is_known_tagset(columns[at])]
-    if not known and "upos" not in roles and _is_known_tagset(columns[start]):
-        raise first.error("the first column holds tags: the word and tag columns seem swapped; use --columns tag,word")
+    if (not known or len(columns) > 2) and _is_known_tagset(columns[start]):
+        raise first.error(f"the first column holds tags, so the word and tag columns seem swapped; {_ADVICE}")
     if len(known) == 1 or (len(rest) == 1 and "upos" not in roles):
         roles[(known or rest)[0]] = "tag"
     elif rest:
@@ -146,5 +147,6 @@ def find_layout(sample: Sequence[Line], named: Sequence[str] | None) -> Layout:
             raise first.error(f"more than one column is headed as a tag; {_ADVICE}")
         roles[last] = "iob"
     gaps = {b.number - a.number - 1 for (a, _), (b, _) in pairwise(found[bool(header) :])}
-    is_double_spaced = min(gaps, default=0) == 1 and (max(gaps) >= 3 or "id" in roles)
-    return replace(layout, roles=tuple(roles), header=header, spacing=int(is_double_spaced))
+    is_double_spaced = min(gaps, default=0) == 1 and max(gaps) >= 3
+    ids = [row[at] for at, role in enumerate(roles) if role == "id" for row in rows if at < len(row)]
+    return Layout(layout.delimiter, tuple(roles), header, int(is_double_spaced), len(set(ids)) < len(ids))

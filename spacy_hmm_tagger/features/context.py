@@ -13,6 +13,7 @@ from .words import Feature, lower, shape, word_features
 WORD, LOWERED, SHAPE, SUFFIX, TAGS, POS = range(6)
 Template = Sequence[Sequence[int]]  # (attribute, offset) pairs
 _LEAST_SHARE = 0.05
+_ANY_COUNT = 1e18
 
 
 class Recipe(NamedTuple):
@@ -25,13 +26,15 @@ def _windows(attribute: int, size: int, reach: int) -> list[Template]:
     return [[(attribute, at) for at in range(start, start + size)] for start in range(-reach, reach - size + 2)]
 
 
-WORD_TEMPLATES: list[Template] = [
+_WORD_TEMPLATES: list[Template] = [
     [(WORD, 0)],
     *_windows(LOWERED, 1, 2),
     *_windows(LOWERED, 2, 1),
     *_windows(SHAPE, 2, 1),
     [(SUFFIX, -1)],
     [(SUFFIX, 1)],
+]
+_TAGGING_TEMPLATES: list[Template] = [
     [(TAGS, 0)],
     [(TAGS, 1)],
     *_windows(TAGS, 2, 1),
@@ -42,7 +45,16 @@ WORD_TEMPLATES: list[Template] = [
     [(LOWERED, -1), (TAGS, 0)],
     [(TAGS, 0), (LOWERED, 1)],
 ]
-POS_TEMPLATES: list[Template] = [
+_SPAN_TEMPLATES: list[Template] = [
+    *_windows(SHAPE, 1, 2),
+    *_windows(SHAPE, 3, 2),
+    [(WORD, -1)],
+    [(WORD, 1)],
+    [(LOWERED, -1), (SHAPE, 0)],
+    [(SHAPE, 0), (LOWERED, 1)],
+    [(LOWERED, -2), (LOWERED, -1), (SHAPE, 0)],
+]
+_POS_TEMPLATES: list[Template] = [
     *(template for size in (1, 2, 3) for template in _windows(POS, size, 2)),
     *([(LOWERED, 0), (POS, at)] for at in (-1, 0, 1)),
     *([(LOWERED, at), (POS, 0)] for at in (-1, 1)),
@@ -50,7 +62,10 @@ POS_TEMPLATES: list[Template] = [
 
 
 def recipe_for(is_iob: bool, has_pos: bool) -> Recipe:
-    return Recipe(WORD_TEMPLATES + (POS_TEMPLATES if has_pos else []), 10, 4)
+    """A word's known span labels predict its next one poorly, so span models go by spelling throughout."""
+    if is_iob:
+        return Recipe(_WORD_TEMPLATES + _SPAN_TEMPLATES + (_POS_TEMPLATES if has_pos else []), _ANY_COUNT, _ANY_COUNT)
+    return Recipe(_WORD_TEMPLATES + _TAGGING_TEMPLATES, 10, 4)
 
 
 def _attributes(word: str, pos: str, recipe: Recipe, lexicon: Lexicon) -> tuple[list[int], bool]:

@@ -34,7 +34,7 @@ def loss(problem: Problem, parameters: np.ndarray) -> tuple[float, np.ndarray]:
 
 class CRF(LinearModel):
     @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, l2: float = 0.3, iterations: int = 60) -> "CRF":
+    def train(cls, data: TrainingSet, run: Run, *, l2: float = 0.3, iterations: int = 80) -> "CRF":
         require_positive(l2=l2, iterations=iterations)
         problem = Problem(data)
         fitted = minimise(

@@ -35,7 +35,7 @@ def loss(problem: Problem, parameters: np.ndarray) -> tuple[float, np.ndarray]:
 
 class MEMM(LinearModel):
     @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, l2: float = 0.3, iterations: int = 60) -> "MEMM":
+    def train(cls, data: TrainingSet, run: Run, *, l2: float = 0.3, iterations: int = 40) -> "MEMM":
         require_positive(l2=l2, iterations=iterations)
         problem = Problem(data)
         fitted = minimise(

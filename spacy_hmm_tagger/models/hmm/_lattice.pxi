@@ -4,6 +4,7 @@ cdef extern from *:
     """
     void** items(tuple words)
 
+cdef double USUALLY = -0.5
 cdef Candidate START_CANDIDATE = Candidate(0, 0, 0, -1)
 cdef Candidate* START = &START_CANDIDATE
 
@@ -20,6 +21,13 @@ cdef inline uint64_t word_key(void* text) noexcept nogil:
     for index in range(min(PyUnicode_GET_LENGTH(text), <Py_ssize_t>MAX_WORD)):
         key = extend_key(key, data[index])
     return key
+
+
+cdef inline uint64_t lowered_key(void* text) noexcept nogil:
+    cdef Word word
+    read_word(text, &word)
+    lower_word(&word, &word)
+    return extend_text(EMPTY_KEY, word.text, word.length)
 
 
 cdef bint is_caseless(void** words, Py_ssize_t count) noexcept nogil:
@@ -76,6 +84,9 @@ cdef class HMMLattice(Lattice):
     cdef Tables tables
     cdef Buffer score_buffer, key_buffer, path_buffer
     cdef bint has_twins
+    # Of the word added last.
+    cdef double closing
+    cdef int last_size
 
     def __cinit__(self, Tables tables not None):
         self.order, self.tables = 2, tables
@@ -88,90 +99,91 @@ cdef class HMMLattice(Lattice):
         release(&self.path_buffer)
 
     cdef int build(self, void** words, Py_ssize_t count, const int* mask_rows, const uint8_t* masks) except -1 nogil:
-        """Blank words are skipped. Word i may take the states that row mask_rows[i] of `masks` marks, if that is given."""
+        """Skips blank words. Word i may take the states marked in row mask_rows[i] of `masks`, if those are given."""
         reserve(&self.key_buffer, count * (sizeof(uint64_t) + sizeof(int)))
-        self.clear(count)
-        self.has_twins = False
-        if self.tables.caseless is not None and is_caseless(words, count):
-            return self.add_words(self.tables.caseless, words, count, mask_rows, masks)
-        return self.add_words(self.tables.cased, words, count, mask_rows, masks)
-
-    cdef int add_words(
-        self, Emissions emissions, void** words, Py_ssize_t count, const int* mask_rows, const uint8_t* masks
-    ) except -1 nogil:
-        cdef const Index* lexicon = &emissions.lexicon.words
         cdef uint64_t* keys = <uint64_t*>self.key_buffer.data
         cdef int* rows = <int*>(keys + count)
-        cdef Candidate found[MAX_ALLOWED]
-        cdef const Candidate* source = NULL
-        cdef Candidate* target
-        cdef const Known* known = NULL
-        cdef const uint8_t* allowed
-        cdef Word word, lowered
-        cdef Py_ssize_t position
-        cdef uint64_t key
-        cdef int row, index, size, flags, context_row, last_size = 0
-        cdef double closing = -INFINITY
+        cdef const Index* lexicon = &self.tables.cased.lexicon.words
+        cdef const Known* known = self.tables.cased.words
+        cdef const uint8_t* allowed = NULL
+        cdef Py_ssize_t position, stop, start = 0
+        cdef bint lacks_case
+        cdef int entry
         # One pass for each level of indirection, so that the cache misses overlap.
         for position in range(count):
             keys[position] = word_key(words[position])
             prefetch(lexicon.slots + scatter(keys[position], lexicon.shift))
         for position in range(count):
-            key = keys[position]
-            if emissions.class_offset:
-                read_word(words[position], &word)
-                lower_word(&word, &lowered)
-                key = extend_text(EMPTY_KEY, lowered.text, lowered.length)
-            rows[position] = find_key(lexicon, key)
-            prefetch(emissions.words + rows[position])
+            rows[position] = find_key(lexicon, keys[position])
+            prefetch(known + max(rows[position], 0))
         for position in range(count):
-            prefetch(emissions.candidates + emissions.words[max(rows[position], 0)].start)
-        for position in range(count):
-            if PyUnicode_GET_LENGTH(words[position]) == 0:
-                continue
-            row = rows[position]
-            allowed = masks + <Py_ssize_t>mask_rows[position] * emissions.states if masks and mask_rows[position] >= 0 else NULL
-            if row >= 0:
-                known = emissions.words + row
-                source, size = emissions.candidates + known.start, known.count
-            if row < 0 or allowed:
-                read_word(words[position], &word)
-                lower_word(&word, &lowered)
-                if emissions.class_offset:
-                    word = lowered
-                if row >= 0:
-                    flags = source.flags
-                else:
-                    flags = 2 * (case_class(&word) + RARE + emissions.class_offset)
-                    known = emissions.words + emissions.word_count + flags // 2
-                context_row = find_key(&self.tables.context_words, extend_text(EMPTY_KEY, lowered.text, lowered.length))
-                source, size = found, emissions.choose(&word, row, allowed, <double*>self.score_buffer.data, found)
-                for index in range(size):
-                    found[index].flags = flags
-                    found[index].context = find_entry(&self.tables.contexts, context_row, found[index].state)
+            prefetch(self.tables.cased.candidates + known[max(rows[position], 0)].start)
 
-            target = self.room(last_size + size)
-            if closing + known.opening > self.tables.end_threshold:
-                for index in range(last_size):
-                    target[index] = target[index - last_size]
-                    target[index].flags |= ENDS
-                target += last_size
-                self.starts[self.length] += last_size
-                self.has_twins = True
-            for index in range(size):
-                target[index] = source[index]
-                prefetch(self.tables.before.rows + source[index].context)
-                prefetch(self.tables.after.rows + source[index].context)
-            self.starts[self.length + 1] = self.starts[self.length] + size
-            self.length += 1
-            closing, last_size = known.closing, size
-        for index in range(last_size):
-            self.nodes[self.starts[self.length] - 1 - index].flags |= ENDS
+        self.clear(count)
+        self.has_twins, self.closing, self.last_size = False, -INFINITY, 0
+        while start < count:
+            stop = start + 1
+            while stop < count and not (rows[stop - 1] >= 0 and known[rows[stop - 1]].closing > USUALLY):
+                stop += 1
+            lacks_case = self.tables.caseless is not None and is_caseless(words + start, stop - start)
+            for position in range(start, stop):
+                if PyUnicode_GET_LENGTH(words[position]) == 0:
+                    continue
+                if masks:
+                    allowed = masks + <Py_ssize_t>mask_rows[position] * self.tables.states
+                    if mask_rows[position] < 0:
+                        allowed = NULL
+                if lacks_case:
+                    entry = find_key(&self.tables.caseless.lexicon.words, lowered_key(words[position]))
+                    self.add_word(self.tables.caseless, words[position], entry, allowed)
+                else:
+                    self.add_word(self.tables.cased, words[position], rows[position], allowed)
+            start = stop
+        for entry in range(self.last_size):
+            self.nodes[self.starts[self.length] - 1 - entry].flags |= ENDS
         for position in range(self.starts[self.length]):
-            row = self.tables.before.rows[self.nodes[position].context].start
-            prefetch(self.tables.before.entries + row)
-            prefetch(self.tables.after_pair.rows + row)
+            entry = self.tables.before.rows[self.nodes[position].context].start
+            prefetch(self.tables.before.entries + entry)
+            prefetch(self.tables.after_pair.rows + entry)
             prefetch(self.tables.after.entries + self.tables.after.rows[self.nodes[position].context].start)
+        return 0
+
+    cdef inline int add_word(self, Emissions emissions, void* text, int row, const uint8_t* allowed) except -1 nogil:
+        cdef const Known* known = emissions.words + max(row, 0)
+        cdef const Candidate* source = emissions.candidates + known.start
+        cdef int index, flags, context_row, size = known.count
+        cdef Candidate found[MAX_ALLOWED]
+        cdef Word word
+        if row < 0 or allowed:
+            read_word(text, &word)
+            if emissions.class_offset:
+                lower_word(&word, &word)
+            if row >= 0:
+                flags = source.flags
+            else:
+                flags = 2 * (case_class(&word) + RARE + emissions.class_offset)
+                known = emissions.words + emissions.word_count + flags // 2
+            context_row = find_key(&self.tables.context_words, lowered_key(text))
+            source, size = found, emissions.choose(&word, row, allowed, <double*>self.score_buffer.data, found)
+            for index in range(size):
+                found[index].flags = flags
+                found[index].context = find_entry(&self.tables.contexts, context_row, found[index].state)
+
+        cdef Candidate* target = self.room(self.last_size + size)
+        if self.closing + known.opening > self.tables.end_threshold:
+            for index in range(self.last_size):
+                target[index] = target[index - self.last_size]
+                target[index].flags |= ENDS
+            target += self.last_size
+            self.starts[self.length] += self.last_size
+            self.has_twins = True
+        for index in range(size):
+            target[index] = source[index]
+            prefetch(self.tables.before.rows + source[index].context)
+            prefetch(self.tables.after.rows + source[index].context)
+        self.starts[self.length + 1] = self.starts[self.length] + size
+        self.length += 1
+        self.closing, self.last_size = known.closing, size
         return 0
 
     cdef int* find_path(self) except NULL nogil:

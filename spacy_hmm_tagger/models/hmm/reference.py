@@ -1,6 +1,6 @@
 """The HMM's lattice in plain Python. The compiled kernel gives the same answers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from .settings import Settings
 from .transitions import Transitions
 
 MAX_ALLOWED = 32
+_USUALLY = -0.5  # as a log probability
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,21 @@ def word_candidates(
     return {state: float(rounded[state]) for state in states}
 
 
-def _is_caseless(words: Sequence[str]) -> bool:
-    cases = set(map(case_class, words))
-    return CAPITALISED not in cases and not {LOWER, UPPER} <= cases
+def _views(words: Sequence[str], tables: Tables) -> Iterator[tuple[str, Emissions, int]]:
+    """Each word with the tables that judge it, and their classes' offset.
+
+    A stretch up to a word that usually ends a sentence is caseless if it is all in one case.
+    """
+    start = 0
+    for stop, word in enumerate(words, 1):
+        row = tables.cased.guesser.lexicon.find(word)
+        if stop == len(words) or (row >= 0 and tables.cased.closing[row] > _USUALLY):
+            stretch, start = words[start:stop], stop
+            cases = set(map(case_class, stretch))
+            if tables.caseless and CAPITALISED not in cases and not {LOWER, UPPER} <= cases:
+                yield from ((lower(word), tables.caseless, CASELESS) for word in stretch)
+            else:
+                yield from ((word, tables.cased, 0) for word in stretch)
 
 
 class HMMLattice(Lattice):
@@ -91,11 +104,8 @@ class HMMLattice(Lattice):
     def __init__(self, tables: Tables, query: Query) -> None:
         self._transitions = tables.transitions
         self._words: list[list[Candidate]] = []
-        emissions, words, class_offset = tables.cased, query.words, 0
-        if tables.caseless and _is_caseless(words):
-            emissions, words, class_offset = tables.caseless, [lower(word) for word in words], CASELESS
         closing = -np.inf
-        for position, word in enumerate(words):
+        for position, (word, emissions, class_offset) in enumerate(_views(query.words, tables)):
             row = emissions.guesser.lexicon.find(word)
             word_class = int(emissions.classes[row]) if row >= 0 else case_class(word) + RARE + class_offset
             edge_row = row if row >= 0 else len(emissions.classes) + word_class
@@ -104,7 +114,7 @@ class HMMLattice(Lattice):
             closing = float(emissions.closing[edge_row])
             context_row = tables.context_rows.get(text_key(lower(word)), -1)
             found = word_candidates(word, emissions, query.allowed.get(position), tables.settings)
-            contexts, is_last = self._transitions.contexts, position == len(words) - 1
+            contexts, is_last = self._transitions.contexts, position == len(query.words) - 1
             self._words.append(
                 [Candidate(s, score, word_class, contexts.find(context_row, s), is_last) for s, score in found.items()]
             )
