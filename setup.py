@@ -5,7 +5,7 @@ import sys
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-KERNELS = ["lattice", "features", "models.hmm"]
+KERNELS = ["lattice", "features", "models"]
 # No fused multiply-add, so that every platform rounds as the reference does.
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -11,7 +12,8 @@ from .errors import NoPathError, TaggerError
 from .lattice import Lattice
 from .lattice.reference import viterbi_cells
 from .models.base import Labeller, Labels, Model, Query
-from .normalise import as_tokens
+from .native import kernel
+from .normalise import REWRITTEN, as_tokens
 
 Allowed = Mapping[int, frozenset[int]]
 Constraints = Mapping[int, str | Iterable[str]]
@@ -106,8 +108,14 @@ class Decoder:
         return states[:-1]
 
     def labeller(self, labels: Labels) -> Labeller:
-        is_plain = not self._lexicon and not self.states.is_iob
-        return (is_plain and self.model.compiled_labeller(labels)) or _LatticeLabeller(self, labels)
+        compiled = kernel("models")
+        if self._lexicon or self.states.is_iob or not compiled or not self.model.finder(compiled):
+            return _LatticeLabeller(self, labels)
+        new_finder = partial(self.model.finder, compiled)
+        fast: Labeller = compiled.Labeller(
+            new_finder, labels, self.states.blank, as_tokens, self.model.normalise, REWRITTEN
+        )
+        return fast
 
 
 def apply_labels(labels: Labels, decoding: Decoding, states: Sequence[int]) -> list[Any]:

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 
-_PACKAGES = ("lattice", "features", "models.hmm")
+_PACKAGES = ("lattice", "features", "models")
 
 
 @cache

@@ -1,27 +1,5 @@
-cdef enum:
-    ATTRIBUTES = 6
-    MAX_TEMPLATES = 64
-    MAX_TERMS = 4
-
-
-cdef struct Described:
-    uint64_t attributes[ATTRIBUTES]
-    bint is_rare
-
-
-cdef struct Template:
-    int count
-    int attributes[MAX_TERMS]
-    int offsets[MAX_TERMS]
-
-
 @cython.final
 cdef class Context:
-    cdef Lexicon lexicon
-    cdef Template templates[MAX_TEMPLATES]
-    cdef int template_count
-    cdef double rare_count, trusted_count
-
     def __cinit__(self, Lexicon lexicon not None, recipe):
         cdef Template* target
         self.lexicon = lexicon
@@ -37,9 +15,7 @@ cdef class Context:
                 target.count += 1
             self.template_count += 1
 
-    cdef bytearray describe(self, tuple words, pos):
-        cdef bytearray block = bytearray(len(words) * sizeof(Described))
-        cdef Described* described = <Described*><char*>block
+    cdef void describe(self, void** words, Py_ssize_t length, Described* described) noexcept nogil:
         cdef const Table* counts = &self.lexicon.counts
         cdef Word word, lowered, shape
         cdef uint64_t* keys
@@ -47,8 +23,9 @@ cdef class Context:
         cdef Py_ssize_t position
         cdef int row, entry
         cdef double total
-        for position in range(len(words)):
-            read_string(words[position], &word)
+        for position in range(length):
+            described[position].text = words[position]
+            read_word(words[position], &word)
             lower_word(&word, &lowered)
             word_shape(&word, &shape)
             keys, end, total = described[position].attributes, lowered.text + word.length, 0
@@ -56,8 +33,7 @@ cdef class Context:
             keys[1] = extend_text(EMPTY_KEY, lowered.text, word.length)
             keys[2] = extend_text(EMPTY_KEY, shape.text, shape.length)
             keys[3] = extend_text(EMPTY_KEY, end - min(word.length, 3), min(word.length, 3))
-            keys[4] = EMPTY_KEY
-            keys[5] = text_key(pos[position]) if pos else EMPTY_KEY
+            keys[4] = keys[5] = EMPTY_KEY
             row = find_key(&self.lexicon.words, keys[0])
             for entry in range(counts.rows[row].start, counts.rows[row + 1].start):
                 total += counts.entries[entry].value
@@ -68,11 +44,22 @@ cdef class Context:
             else:
                 keys[4] = extend_key(keys[2], extend_text(EMPTY_KEY, end - min(word.length, 2), min(word.length, 2)))
             described[position].is_rare = total <= self.rare_count
+
+    cdef bytearray described(self, tuple words, pos):
+        """Valid for as long as `words` lives."""
+        cdef bytearray block = bytearray(len(words) * sizeof(Described))
+        cdef Described* described = <Described*><char*>block
+        cdef Py_ssize_t position
+        if not all([isinstance(word, str) for word in words]):
+            raise TypeError("words must be strings")
+        self.describe(items(words), len(words), described)
+        for position in range(len(words) if pos else 0):
+            described[position].attributes[5] = text_key(pos[position])
         return block
 
-    cdef int fill(self, tuple words, const Described* described, Py_ssize_t position, Features* features) except -1:
+    cdef void fill(self, const Described* described, Py_ssize_t length, Py_ssize_t position, Features* features) noexcept nogil:
         cdef const Template* template
-        cdef Py_ssize_t at, length = len(words)
+        cdef Py_ssize_t at
         cdef int number, term
         cdef uint64_t key
         cdef Word word
@@ -84,9 +71,15 @@ cdef class Context:
                 key = extend_key(key, described[at].attributes[template.attributes[term]] if 0 <= at < length else 0)
             add(features, key, 1)
         if described[position].is_rare:
-            read_string(words[position], &word)
+            read_word(described[position].text, &word)
             self.lexicon.add_word_features(&word, features)
-        return 0
+
+    cdef void add_scores(
+        self, Weights weights, const Described* described, Py_ssize_t length, Py_ssize_t position, double* scores
+    ) noexcept nogil:
+        cdef Features features
+        self.fill(described, length, position, &features)
+        weights.add_scores(&features, scores)
 
     def examples(self, sentences):
         """(starts, keys, values) of the tokens' features, for sentences of (words, pos)."""
@@ -95,21 +88,19 @@ cdef class Context:
         cdef Py_ssize_t position
         for sentence, pos in sentences:
             words = tuple(sentence)
-            block = self.describe(words, pos)
+            block = self.described(words, pos)
             for position in range(len(words)):
-                self.fill(words, <Described*><char*>block, position, &features)
+                self.fill(<Described*><char*>block, len(words), position, &features)
                 collector.append(&features)
         return collector.arrays()
 
     def scores(self, Weights weights not None, sentence, pos):
         """Word × state."""
         cdef tuple words = tuple(sentence)
-        cdef bytearray block = self.describe(words, pos)
+        cdef bytearray block = self.described(words, pos)
         result = np.zeros((len(words), weights.rows.width))
         cdef double[:, ::1] scores = result
-        cdef Features features
         cdef Py_ssize_t position
         for position in range(len(words)):
-            self.fill(words, <Described*><char*>block, position, &features)
-            weights.add_scores(&features, &scores[position, 0])
+            self.add_scores(weights, <Described*><char*>block, len(words), position, &scores[position, 0])
         return result

@@ -16,6 +16,7 @@ cdef extern from "Python.h":
 
 cdef extern from *:
     """
+    #define items(tuple) ((void**)PySequence_Fast_ITEMS(tuple))
     #define EMPTY_KEY 0xCBF29CE484222325ULL
     static inline uint64_t extend_key(uint64_t key, uint64_t number) {
         key = (key ^ number) * 0x100000001B3ULL;
@@ -43,6 +44,7 @@ cdef extern from *:
     #define prefetch(address) ((void)(address))
     #endif
     """
+    void** items(tuple words)
     const uint64_t EMPTY_KEY
     uint64_t extend_key(uint64_t key, uint64_t number) nogil
     uint64_t scatter(uint64_t key, int shift) nogil
@@ -202,3 +204,36 @@ cdef class Weights(Memory):
     cdef Index features
     cdef Table rows
     cdef void add_scores(self, const Features* features, double* scores) noexcept nogil
+
+
+cdef enum:
+    ATTRIBUTES = 6
+    MAX_TEMPLATES = 64
+    MAX_TERMS = 4
+
+
+cdef struct Described:
+    uint64_t attributes[ATTRIBUTES]
+    void* text
+    bint is_rare
+
+
+cdef struct Template:
+    int count
+    int attributes[MAX_TERMS]
+    int offsets[MAX_TERMS]
+
+
+@cython.final
+cdef class Context:
+    cdef Lexicon lexicon
+    cdef Template templates[MAX_TEMPLATES]
+    cdef int template_count
+    cdef double rare_count, trusted_count
+
+    cdef void describe(self, void** words, Py_ssize_t length, Described* described) noexcept nogil
+    cdef bytearray described(self, tuple words, pos)
+    cdef void fill(self, const Described* described, Py_ssize_t length, Py_ssize_t position, Features* features) noexcept nogil
+    cdef void add_scores(
+        self, Weights weights, const Described* described, Py_ssize_t length, Py_ssize_t position, double* scores
+    ) noexcept nogil

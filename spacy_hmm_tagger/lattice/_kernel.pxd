@@ -44,3 +44,11 @@ cdef class Lattice:
     cdef Candidate* room(self, Py_ssize_t count) except NULL nogil
     cdef void fill_steps(self, Py_ssize_t position, double* steps) noexcept nogil
     cdef int viterbi(self, int* path, double* score) except -1 nogil
+    cdef int best_states(self, int* states) except -1 nogil
+
+
+cdef class ChainLattice(Lattice):
+    cdef const double[:, ::1] transition
+    cdef double beam
+
+    cdef int load(self, const double* emission, Py_ssize_t length) except -1 nogil

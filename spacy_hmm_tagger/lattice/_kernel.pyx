@@ -117,6 +117,15 @@ cdef class Lattice:
             cell = backpointer[cell] * shape.middle + b
         return 0
 
+    cdef int best_states(self, int* states) except -1 nogil:
+        """Returns how many it wrote."""
+        cdef double score
+        cdef Py_ssize_t position
+        self.viterbi(states, &score)
+        for position in range(self.length):
+            states[position] = self.nodes[self.starts[position] + states[position]].state
+        return self.length
+
     def __len__(self):
         return self.length
 
@@ -200,28 +209,31 @@ cdef class Lattice:
 
 
 cdef class ChainLattice(Lattice):
-    cdef const double[:, ::1] transition
-
     def __cinit__(self, const double[:, ::1] emission not None, const double[:, ::1] transition not None, double beam):
-        cdef Py_ssize_t position, state, count, states = emission.shape[1]
-        cdef Candidate* nodes
-        cdef double top, score
+        cdef Py_ssize_t states = emission.shape[1]
         if not 2 <= states <= 65535 or transition.shape[0] != states or transition.shape[1] != states:
             raise ValueError("emission and transition must cover the same states")
-        self.order, self.transition = 1, transition
-        self.clear(emission.shape[0])
-        for position in range(emission.shape[0]):
+        self.order, self.transition, self.beam = 1, transition, beam
+        self.load(&emission[0, 0], emission.shape[0])
+
+    cdef int load(self, const double* emission, Py_ssize_t length) except -1 nogil:
+        cdef Py_ssize_t position, state, count, states = self.transition.shape[0]
+        cdef Candidate* nodes
+        cdef double top, score
+        self.clear(length)
+        for position in range(length):
             nodes, count, top = self.room(states), 0, -INFINITY
             for state in range(1, states):
-                top = max(top, emission[position, state])
+                top = max(top, emission[position * states + state])
             for state in range(1, states):
-                score = emission[position, state]
+                score = emission[position * states + state]
                 nodes[count] = Candidate(score, state, 0, 0)
-                count += (score > -INFINITY) & (score >= top - beam)
+                count += (score > -INFINITY) & (score >= top - self.beam)
             if count == 0:
                 nodes[0], count = Candidate(-INFINITY, 1, 0, 0), 1
             self.starts[position + 1] = self.starts[position] + count
             self.length += 1
+        return 0
 
     cdef void fill_steps(self, Py_ssize_t position, double* steps) noexcept nogil:
         cdef Shape shape = shape_at(self.starts, 1, position)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import ModuleType
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -103,8 +104,8 @@ class Model(ABC):
         """For a trellis that shows the end state apart: the lattice without it, and each state's score for it."""
         return None
 
-    def compiled_labeller(self, labels: Labels) -> Labeller | None:
-        """A faster way to the labels of `lattice`'s best path, if the method has one."""
+    def finder(self, compiled: ModuleType) -> Any:
+        """A new object of the kernel's that finds `lattice`'s best path faster, if the method has one."""
         return None
 
 

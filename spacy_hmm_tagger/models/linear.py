@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -61,7 +62,7 @@ class LinearModel(Model):
     transition: np.ndarray
 
     reads_pos = True
-    beam = 12
+    beam = 10
 
     @cached_property
     def _compiled(self) -> Any:
@@ -79,6 +80,9 @@ class LinearModel(Model):
 
     def lattice(self, query: Query) -> Lattice:
         return self.chain(self.scores(query), self.transition, query)
+
+    def finder(self, compiled: ModuleType) -> Any:
+        return compiled.LinearFinder(*self._compiled, self.transition, self.beam, None)
 
     def knows(self, word: str) -> bool:
         return self.lexicon.find(word) >= 0

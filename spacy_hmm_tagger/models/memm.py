@@ -1,6 +1,8 @@
 """Maximum-entropy Markov model: P(tag | previous, words) = exp(transition + score(tag)) / Z(previous)."""
 
 from functools import cached_property, partial
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -46,9 +48,12 @@ class MEMM(LinearModel):
     @cached_property
     def _steps(self) -> np.ndarray:
         """Tag × previous."""
-        steps = np.exp(self.transition.T)
+        steps = np.exp(self.transition.T, order="C")
         steps[BOUNDARY] = 0
         return steps
+
+    def finder(self, compiled: ModuleType) -> Any:
+        return compiled.LinearFinder(*self._compiled, self.transition, self.beam, self._steps)
 
     def scores(self, query: Query) -> np.ndarray:
         """A word's Z depends on the previous tag alone, so it is charged to that tag, and the lattice stays plain."""

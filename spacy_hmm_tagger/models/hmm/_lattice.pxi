@@ -1,26 +1,6 @@
-cdef extern from *:
-    """
-    #define items(tuple) ((void**)PySequence_Fast_ITEMS(tuple))
-    """
-    void** items(tuple words)
-
 cdef double USUALLY = -0.5
 cdef Candidate START_CANDIDATE = Candidate(0, 0, 0, -1)
 cdef Candidate* START = &START_CANDIDATE
-
-
-cdef inline uint64_t word_key(void* text) noexcept nogil:
-    cdef Word word
-    cdef const uint8_t* data
-    cdef uint64_t key = EMPTY_KEY
-    cdef Py_ssize_t index
-    if PyUnicode_KIND(text) != 1:
-        read_word(text, &word)
-        return extend_text(key, word.text, word.length)
-    data = <const uint8_t*>PyUnicode_DATA(text)
-    for index in range(min(PyUnicode_GET_LENGTH(text), <Py_ssize_t>MAX_WORD)):
-        key = extend_key(key, data[index])
-    return key
 
 
 cdef inline uint64_t lowered_key(void* text) noexcept nogil:
@@ -186,16 +166,13 @@ cdef class HMMLattice(Lattice):
         self.closing, self.last_size = known.closing, size
         return 0
 
-    cdef int* find_path(self) except NULL nogil:
-        cdef double score
-        reserve(&self.path_buffer, self.length * sizeof(int))
-        self.viterbi(<int*>self.path_buffer.data, &score)
-        return <int*>self.path_buffer.data
-
     def settle(self):
         if not self.has_twins:
             return
-        cdef const int* path = self.find_path()
+        reserve(&self.path_buffer, self.length * sizeof(int))
+        cdef int* path = <int*>self.path_buffer.data
+        cdef double score
+        self.viterbi(path, &score)
         cdef Py_ssize_t position, index, start = 0, kept = 0
         cdef int flags
         for position in range(self.length):
@@ -263,3 +240,15 @@ cdef class HMMLattice(Lattice):
             + cell(&self.tables.after, last.context, 0)
             + cell(&self.tables.after_pair, find_entry(&self.tables.before, last.context, previous), 0)
         )
+
+
+@cython.final
+cdef class HMMFinder(Finder):
+    cdef HMMLattice lattice
+
+    def __cinit__(self, Tables tables not None):
+        self.lattice, self.states = HMMLattice(tables), tables.states
+
+    cdef int find(self, void** words, Py_ssize_t count, int* states) except -1 nogil:
+        self.lattice.build(words, count, NULL, NULL)
+        return self.lattice.best_states(states)

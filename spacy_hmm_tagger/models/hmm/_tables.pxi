@@ -204,6 +204,3 @@ cdef class Tables(Memory):
         cdef const uint8_t[:, ::1] mask_view = masks
         lattice.build(items(words), len(words), &mask_rows[0], &mask_view[0, 0])
         return lattice
-
-    def labeller(self, labels, blank, as_tokens, normalise, rewritten):
-        return Labeller(self, labels, blank, as_tokens, normalise, rewritten)

@@ -3,15 +3,16 @@
 import math
 from dataclasses import asdict, replace
 from functools import partial
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
 from ...features.words import lower
 from ...lattice import Lattice
 from ...native import kernel
-from ...normalise import REWRITTEN, as_tokens
 from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
-from ..base import Labeller, Labels, Model, Progress, Query, Run
+from ..base import Model, Progress, Query, Run
 from ..states import States
 from ..training import TrainingSet
 from .counts import Counts
@@ -50,7 +51,7 @@ class HMM(Model):
         """`counts` may still be packed, as in the file: tagging does not need them."""
         self.states, self.tables, self._counts = states, tables, counts
         self.temperature = tables.settings.temperature
-        module = kernel("models.hmm")
+        module = kernel("models")
         self._compiled = module and module.Tables(tables)
 
     @classmethod
@@ -78,11 +79,8 @@ class HMM(Model):
     def knows(self, word: str) -> bool:
         return self.tables.cased.guesser.lexicon.find(word) >= 0
 
-    def compiled_labeller(self, labels: Labels) -> Labeller | None:
-        if not self._compiled:
-            return None
-        labeller: Labeller = self._compiled.labeller(labels, self.states.blank, as_tokens, self.normalise, REWRITTEN)
-        return labeller
+    def finder(self, compiled: ModuleType) -> Any:
+        return compiled.HMMFinder(self._compiled)
 
     def to_parts(self) -> Parts:
         tables = self.tables

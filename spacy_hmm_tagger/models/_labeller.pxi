@@ -8,24 +8,50 @@ cdef enum:
     LEAST_WITHOUT_GIL = 200
 
 
+cdef inline uint64_t word_key(void* text) noexcept nogil:
+    cdef Word word
+    cdef const uint8_t* data
+    cdef uint64_t key = EMPTY_KEY
+    cdef Py_ssize_t index
+    if PyUnicode_KIND(text) != 1:
+        read_word(text, &word)
+        return extend_text(key, word.text, word.length)
+    data = <const uint8_t*>PyUnicode_DATA(text)
+    for index in range(min(PyUnicode_GET_LENGTH(text), <Py_ssize_t>MAX_WORD)):
+        key = extend_key(key, data[index])
+    return key
+
+
+cdef class Finder:
+    """A method's way to the best path. Not to be shared between threads."""
+
+    cdef int states
+
+    cdef int find(self, void** words, Py_ssize_t count, int* states) except -1 nogil:
+        """Writes a state for each word that is not blank, and returns how many."""
+        return 0
+
+
 @cython.final
 cdef class Labeller(Memory):
-    """Safe to share between threads: a call works in a lattice of its own."""
+    """Safe to share between threads: a call works with a finder of its own."""
 
-    cdef Tables tables
     cdef tuple labels  # by state, then by word, then for blank tokens
     cdef Index fixed_words, rewritten
-    cdef bint paired, has_fixed_words, labels_are_strings
-    cdef int blank
-    cdef object as_tokens, normalise
-    cdef HMMLattice spare
+    cdef bint paired, labels_are_strings
+    cdef int states, blank, longest_fixed
+    cdef object new_finder, as_tokens, normalise
+    cdef Finder spare
 
-    def __cinit__(self, Tables tables not None, labels, blank, as_tokens, normalise, rewritten):
-        if len(labels.by_state) != tables.states:
+    def __cinit__(self, new_finder, labels, blank, as_tokens, normalise, rewritten):
+        self.spare = new_finder()
+        self.states = self.spare.states
+        if len(labels.by_state) != self.states:
             raise ValueError("there must be one label a state")
-        self.tables, self.as_tokens, self.normalise = tables, as_tokens, normalise
+        self.new_finder, self.as_tokens, self.normalise = new_finder, as_tokens, normalise
         self.labels = (*labels.by_state, *labels.by_word.values(), labels.by_word.get("", labels.by_state[blank]))
-        self.blank, self.paired, self.has_fixed_words = len(self.labels) - 1, labels.paired, bool(labels.by_word)
+        self.blank, self.paired = len(self.labels) - 1, labels.paired
+        self.longest_fixed = max(map(len, labels.by_word), default=0)
         self.labels_are_strings = all([type(label) is str for label in self.labels])
         self.fixed_words, self.rewritten = self.index(text_keys(labels.by_word)), self.index(text_keys(rewritten))
 
@@ -56,22 +82,20 @@ cdef class Labeller(Memory):
             raise TypeError("normalising must give one string a token")
         return words
 
-    cdef int decode(self, HMMLattice lattice, void** words, Py_ssize_t count, int* numbers) except -1 nogil:
+    cdef int decode(self, Finder finder, void** words, Py_ssize_t count, int* numbers) except -1 nogil:
         """Writes the number of each word's label."""
-        lattice.build(words, count, NULL, NULL)
-        cdef const int* path = lattice.find_path()
-        cdef const uint64_t* keys = <uint64_t*>lattice.key_buffer.data
-        cdef Py_ssize_t position, place = 0
+        cdef Py_ssize_t position, length, found = finder.find(words, count, numbers)
         cdef int fixed
-        for position in range(count):
-            if lattice.length < count and PyUnicode_GET_LENGTH(words[position]) == 0:
+        if found == count and not self.longest_fixed:
+            return 0
+        for position in range(count - 1, -1, -1):
+            length = PyUnicode_GET_LENGTH(words[position])
+            if length == 0:
                 numbers[position] = self.blank
                 continue
-            fixed = find_key(&self.fixed_words, keys[position]) if self.has_fixed_words else -1
-            numbers[position] = (
-                self.tables.states + fixed if fixed >= 0 else lattice.nodes[lattice.starts[place] + path[place]].state
-            )
-            place += 1
+            found -= 1
+            fixed = find_key(&self.fixed_words, word_key(words[position])) if length <= self.longest_fixed else -1
+            numbers[position] = self.states + fixed if fixed >= 0 else numbers[found]
         return 0
 
     cdef list result(self, tuple tokens, const int* numbers):
@@ -99,12 +123,12 @@ cdef class Labeller(Memory):
         if count >= LEAST_WITHOUT_GIL:
             return self.label_all([tokens], [normalised])[0]
         cdef int numbers[LEAST_WITHOUT_GIL]
-        cdef HMMLattice lattice = self.spare
+        cdef Finder finder = self.spare
         self.spare = None
-        if lattice is None:
-            lattice = HMMLattice(self.tables)
-        self.decode(lattice, items(normalised), count, numbers)
-        self.spare = lattice
+        if finder is None:
+            finder = self.new_finder()
+        self.decode(finder, items(normalised), count, numbers)
+        self.spare = finder
         return self.result(tokens, numbers)
 
     def many(self, sentences):
@@ -120,8 +144,8 @@ cdef class Labeller(Memory):
             sentences[index] = items(<tuple>normalised[index])
             starts[index + 1] = starts[index] + len(<tuple>normalised[index])
         cdef int* numbers = <int*>scratch.allocate(starts[count] * sizeof(int))
-        cdef HMMLattice lattice = HMMLattice(self.tables)
+        cdef Finder finder = self.new_finder()
         with nogil:
             for index in range(count):
-                self.decode(lattice, sentences[index], starts[index + 1] - starts[index], numbers + starts[index])
+                self.decode(finder, sentences[index], starts[index + 1] - starts[index], numbers + starts[index])
         return [self.result(tokens[index], numbers + starts[index]) for index in range(count)]
