@@ -3,38 +3,24 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from spacy.attrs import ORTH, SENT_START, SPACY
 from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from ..batches import batched
 from ..errors import TaggerError
 from ..models import model_class
 from ..storage.atomic import PathLike
-from ..tagger import Tagger, decoder_of
+from ..tagger import Tagger
 
 _MODEL_FILE = "model.hmm"
 _STREAMED_SAMPLE = 100
-_READ = [ORTH, SENT_START]
-
-
-def read_doc(doc: Doc, tagger: Tagger | None) -> tuple[list[str], list[tuple[int, int]]]:
-    """The words as the tagger is to see them, and the range of each sentence. A Doc without boundaries is one range."""
-    orths, starts = doc.to_array(_READ).T.tolist()
-    words: list[Any] = list(map(doc.vocab.strings.__getitem__, orths))
-    if tagger and ('"' in words or "'" in words):
-        words = decoder_of(tagger).model.with_spacing(words, doc.to_array(SPACY).tolist())
-    if starts.count(1) < 2 and (not starts or starts[0] == 1):
-        return words, [(0, len(words))]
-    return words, list(
-        pairwise([0, *(place for place, start in enumerate(starts) if start == 1 and place), len(words)])
-    )
+_BATCH = 128  # more Docs than this would leave the cache between reading and writing
 
 
 def _restore(kind: type["ModelComponent"], attributes: dict[str, Any]) -> "ModelComponent":
@@ -98,14 +84,28 @@ class ModelComponent(Pipe):
             return self.tagger.tags
         return ()
 
-    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
-        """If the error handler lets a failure pass, the Doc goes on as it came."""
-        for doc in stream:
+    def predict(self, docs: Sequence[Doc]) -> Sequence[Any]:
+        raise NotImplementedError
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Any]) -> None:
+        raise NotImplementedError
+
+    def __call__(self, doc: Doc) -> Doc:
+        self.set_annotations([doc], self.predict([doc]))
+        return doc
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = _BATCH) -> Iterator[Doc]:
+        """A batch that fails is done again Doc by Doc. If the error handler lets one pass, it goes on as it came."""
+        for docs in batched(stream, min(batch_size, _BATCH)):
             try:
-                self(doc)
-            except Exception as error:
-                self.get_error_handler()(self.name, self, [doc], error)
-            yield doc
+                self.set_annotations(docs, self.predict(docs))
+            except Exception:
+                for doc in docs:
+                    try:
+                        self(doc)
+                    except Exception as error:
+                        self.get_error_handler()(self.name, self, [doc], error)
+            yield from docs
 
     def initialize(self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None) -> None:
         """Trains on the examples. Without annotated ones, as from `spacy assemble`, the model stays."""

@@ -12,7 +12,8 @@ from spacy.vocab import Vocab
 from ..errors import TaggerError
 from ..tagger import Tagger, decoder_of
 from ..tagsets import iob
-from .base import ModelComponent, read_doc
+from .base import ModelComponent
+from .reading import read_doc
 
 
 class SpanComponent(ModelComponent):
@@ -47,7 +48,7 @@ class SpanComponent(ModelComponent):
         tokens, sentences = self._tokens(doc, self._use_pos)
         return [list(zip(tokens[start:stop], known[start:stop], strict=True)) for start, stop in sentences]
 
-    def predict(self, doc: Doc) -> list[Span]:
+    def _find(self, doc: Doc) -> list[Span]:
         tokens, sentences = self._tokens(doc, decoder_of(self.tagger).needs_pos)
         return [
             Span(doc, start + span.start, start + span.end, span.label)
@@ -55,15 +56,15 @@ class SpanComponent(ModelComponent):
             for span in self.tagger.spans(tokens[start:stop])
         ]
 
-    def set_annotations(self, doc: Doc, spans: list[Span]) -> None:
-        if self._key is None:
-            doc.set_ents(spans)
-        else:
-            doc.spans[self._key] = spans
+    def predict(self, docs: Sequence[Doc]) -> list[list[Span]]:
+        return list(map(self._find, docs))
 
-    def __call__(self, doc: Doc) -> Doc:
-        self.set_annotations(doc, self.predict(doc))
-        return doc
+    def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[list[Span]]) -> None:
+        for doc, spans in zip(docs, predictions, strict=True):
+            if self._key is None:
+                doc.set_ents(spans)
+            else:
+                doc.spans[self._key] = spans
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
         """`ents_f` and its kin, which `spacy train` weighs; for a span group also under that group's name."""

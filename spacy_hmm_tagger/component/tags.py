@@ -3,6 +3,7 @@
 import struct
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate, chain, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -21,21 +22,23 @@ from ..models.base import Labeller, Labels
 from ..normalise import normalise_word
 from ..probabilities import Alternative, confidences
 from ..tagger import Tagger, decoder_of
-from .base import ModelComponent, read_doc
+from .base import ModelComponent
+from .reading import SentenceReader
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
 
 _SPACE_TAG = "_SP"
-_WRITTEN = [TAG, POS]
+_WRITTEN: Any = [TAG, POS]
 _PAIR = struct.Struct("=QQ")
+# For one Doc: token × (tag, POS) as IDs, and the confidences if they are wanted.
+Prediction = tuple[np.ndarray, Sequence[float]]
 
 Token.set_extension("tag_confidence", default=None, force=True)
 
 
-class Prediction(NamedTuple):
-    ids: np.ndarray  # token × (tag, POS)
-    confidences: list[float] | None
+def _as_array(labels: Iterable[bytes]) -> np.ndarray:
+    return np.frombuffer(b"".join(labels), np.uint64).reshape(-1, 2)
 
 
 class _Binding(NamedTuple):
@@ -44,6 +47,7 @@ class _Binding(NamedTuple):
     strings: StringStore | None
     labels: Labels
     labeller: Labeller
+    read: SentenceReader
 
 
 def score_tags(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
@@ -117,7 +121,7 @@ class TagComponent(ModelComponent):
             self._warn_of_misfit()
             by_state = [_PAIR.pack(ids[state.tag], POS_IDS[state.upos or ""]) for state in decoder.states.items]
             labels = Labels(by_state, {"": _PAIR.pack(ids[_SPACE_TAG], POS_IDS["SPACE"])})
-            binding = _Binding(None, labels, decoder.labeller(labels))
+            binding = _Binding(None, labels, decoder.labeller(labels), SentenceReader(decoder.model))
         # A tag that the text of a memory zone also holds goes with the zone, so it is added again next time.
         self._binding = binding._replace(strings=None if vocab.in_memory_zone else vocab.strings)  # type: ignore[attr-defined]
         return self._binding
@@ -133,37 +137,41 @@ class TagComponent(ModelComponent):
                     allowed[place] = (by_tag & by_pos) or by_tag
         return allowed
 
-    def predict(self, doc: Doc) -> Prediction:
-        binding, (words, sentences) = self._bound(doc.vocab), read_doc(doc, self._tagger)
-        sureness: list[float] | None = [] if self._confidence else None
+    def _predict_with_care(self, doc: Doc) -> Prediction:
+        """With constraints or confidence, which need the lattice."""
+        binding, decoder = self._bound(doc.vocab), decoder_of(self.tagger)
         found: list[bytes] = []
-        for start, stop in sentences:
-            if self._overwrite and sureness is None:
-                found += binding.labeller.one(words[start:stop])
-                continue
-            decoder = decoder_of(self.tagger)
-            decoding = decoder.decode(words[start:stop], self._presets(doc[start:stop]))
+        sureness: list[float] = []
+        for words in binding.read(doc):
+            decoding = decoder.decode(words, self._presets(doc[len(found) : len(found) + len(words)]))
             found += apply_labels(binding.labels, decoding, decoding.states)
-            if sureness is not None:
-                sureness += confidences(decoder, decoding, decoder.states.tags)
-        return Prediction(np.ndarray((len(found), 2), np.uint64, b"".join(found)), sureness)
+            sureness += confidences(decoder, decoding, decoder.states.tags) if self._confidence else []
+        return _as_array(found), sureness
 
-    def set_annotations(self, doc: Doc, prediction: Prediction) -> None:
-        ids = prediction.ids
-        if not self._overwrite:
-            preset = doc.to_array(_WRITTEN)
-            ids = np.where(preset != 0, preset, ids)
-        if self.tagger.has_upos:
-            doc.from_array(_WRITTEN, ids)  # type: ignore[arg-type]
-        else:
-            doc.from_array([TAG], ids[:, :1])  # type: ignore[arg-type]
-        if prediction.confidences:
-            for token, confidence in zip(doc, prediction.confidences, strict=True):
-                token._.tag_confidence = confidence
+    def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
+        if self._confidence or not self._overwrite:
+            return list(map(self._predict_with_care, docs))
+        if not docs:
+            return []
+        for vocab in {doc.vocab for doc in docs}:
+            binding = self._bound(vocab)
+        tagged = binding.labeller.many(list(chain.from_iterable(map(binding.read, docs))))
+        ids = _as_array(chain.from_iterable(tagged))
+        return [(ids[start:stop], ()) for start, stop in pairwise(accumulate(map(len, docs), initial=0))]
 
-    def __call__(self, doc: Doc) -> Doc:
-        self.set_annotations(doc, self.predict(doc))
-        return doc
+    def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
+        has_upos = self.tagger.has_upos
+        for doc, (ids, sureness) in zip(docs, predictions, strict=True):
+            if not self._overwrite:
+                preset = doc.to_array(_WRITTEN)
+                ids = np.where(preset != 0, preset, ids)
+            if has_upos:
+                doc.from_array(_WRITTEN, ids)
+            else:
+                doc.from_array(_WRITTEN[:1], ids[:, :1])
+            if sureness:
+                for token, confidence in zip(doc, sureness, strict=True):
+                    token._.tag_confidence = confidence
 
     def _question(self, sentence: Doc | Span) -> tuple[list[str], dict[int, set[str]]]:
         tags = decoder_of(self.tagger).states.tags

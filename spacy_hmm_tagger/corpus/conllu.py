@@ -22,8 +22,9 @@ class Block:
 
 def is_conllu(sample: Sequence[Line]) -> bool:
     rows = [line.text.split() for line in sample if line.text.strip() and not line.text.lstrip().startswith("#")]
-    if not rows:
-        return any(line.text.startswith(("# sent_id", "# text =")) for line in sample)
+    if not rows or any(line.text.startswith("# sent_id") for line in sample[:1]):
+        has_comments = any(line.text.startswith(("# sent_id", "# text =")) for line in sample)
+        return has_comments and all(_ID.fullmatch(row[0]) and len(row) > 3 for row in rows[:1])
     tabbed = any("\t" in line.text for line in sample)
     return is_mostly(len(row) >= FIELDS - 1 and _ID.fullmatch(row[0]) and (tabbed or "_" in row) for row in rows)
 

@@ -130,8 +130,12 @@ def compare_trained(
 
 
 def classic_tags(words: Sequence[str], tags: Sequence[str | None]) -> list[str | None]:
-    pairs = zip(words, tags, strict=True)
-    return ["TO" if word.lower() == "to" and tag == "IN" else tag and penn.to_classic(tag, None) for word, tag in pairs]
+    def classic(word: str, tag: str) -> str:
+        if word.lower() == "to":
+            return "TO" if tag == "IN" else tag
+        return penn.CLASSIC_BY_WORD.get(word) or penn.to_classic(tag, None)
+
+    return [tag and classic(word, tag) for word, tag in zip(words, tags, strict=True)]
 
 
 def words_only(words: Sequence[str], gold: Sequence[str | None]) -> list[str | None]:

@@ -131,6 +131,8 @@ def tag_files(
                 problem = job.result()
             except KilledWorker:
                 problem = "its worker died on every attempt"
+            except Exception as error:
+                problem = repr(error)
             if problem:
                 report.failed[jobs[job]] = problem
             if progress:

@@ -6,6 +6,13 @@ cdef extern from "Python.h":
 cdef enum:
     # Below this many words, handing the GIL over costs more than it gives.
     LEAST_WITHOUT_GIL = 200
+    # A finder that has grown past this many words is not kept for the next call.
+    MOST_KEPT_ROOM = 5000
+
+
+cdef struct Job:
+    void** words
+    Py_ssize_t count, start
 
 
 cdef inline uint64_t word_key(void* text) noexcept nogil:
@@ -119,33 +126,40 @@ cdef class Labeller(Memory):
     def one(self, words):
         cdef tuple tokens = self.tokens(words)
         cdef tuple normalised = self.normalised(tokens)
-        cdef Py_ssize_t count = len(tokens)
-        if count >= LEAST_WITHOUT_GIL:
+        if len(tokens) >= LEAST_WITHOUT_GIL:
             return self.label_all([tokens], [normalised])[0]
         cdef int numbers[LEAST_WITHOUT_GIL]
-        cdef Finder finder = self.spare
-        self.spare = None
-        if finder is None:
-            finder = self.new_finder()
-        self.decode(finder, items(normalised), count, numbers)
+        cdef Finder finder = self.take_finder()
+        self.decode(finder, items(normalised), len(tokens), numbers)
         self.spare = finder
         return self.result(tokens, numbers)
 
     def many(self, sentences):
+        if len(sentences) == 1:
+            return [self.one(sentences[0])]
         cdef list tokens = [self.tokens(words) for words in sentences]
         return self.label_all(tokens, [self.normalised(words) for words in tokens])
 
+    cdef Finder take_finder(self):
+        cdef Finder finder = self.spare
+        self.spare = None
+        return self.new_finder() if finder is None else finder
+
     cdef list label_all(self, list tokens, list normalised):
-        cdef Py_ssize_t index, count = len(tokens)
-        cdef Memory scratch = Memory()
-        cdef Py_ssize_t* starts = <Py_ssize_t*>scratch.allocate((count + 1) * sizeof(Py_ssize_t))
-        cdef void*** sentences = <void***>scratch.allocate(count * sizeof(void**))
+        cdef Py_ssize_t index, total = 0, longest = 0, count = len(tokens)
+        cdef bytearray job_block = bytearray(count * sizeof(Job))
+        cdef Job* jobs = <Job*><char*>job_block
+        cdef tuple words
         for index in range(count):
-            sentences[index] = items(<tuple>normalised[index])
-            starts[index + 1] = starts[index] + len(<tuple>normalised[index])
-        cdef int* numbers = <int*>scratch.allocate(starts[count] * sizeof(int))
-        cdef Finder finder = self.new_finder()
+            words = normalised[index]
+            jobs[index] = Job(items(words), len(words), total)
+            total, longest = total + len(words), max(longest, len(words))
+        cdef bytearray number_block = bytearray(total * sizeof(int))
+        cdef int* numbers = <int*><char*>number_block
+        cdef Finder finder = self.take_finder()
         with nogil:
             for index in range(count):
-                self.decode(finder, sentences[index], starts[index + 1] - starts[index], numbers + starts[index])
-        return [self.result(tokens[index], numbers + starts[index]) for index in range(count)]
+                self.decode(finder, jobs[index].words, jobs[index].count, numbers + jobs[index].start)
+        if longest <= MOST_KEPT_ROOM:
+            self.spare = finder
+        return [self.result(tokens[index], numbers + jobs[index].start) for index in range(count)]
