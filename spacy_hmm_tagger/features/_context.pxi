@@ -57,7 +57,9 @@ cdef class Context:
             described[position].attributes[5] = text_key(pos[position])
         return block
 
-    cdef void fill(self, const Described* described, Py_ssize_t length, Py_ssize_t position, Features* features) noexcept nogil:
+    cdef void fill(
+        self, const Described* described, Py_ssize_t length, Py_ssize_t position, Features* features
+    ) noexcept nogil:
         cdef const Template* template
         cdef Py_ssize_t at
         cdef int number, term

@@ -233,7 +233,9 @@ cdef class Context:
 
     cdef void describe(self, void** words, Py_ssize_t length, Described* described) noexcept nogil
     cdef bytearray described(self, tuple words, pos)
-    cdef void fill(self, const Described* described, Py_ssize_t length, Py_ssize_t position, Features* features) noexcept nogil
+    cdef void fill(
+        self, const Described* described, Py_ssize_t length, Py_ssize_t position, Features* features
+    ) noexcept nogil
     cdef void add_scores(
         self, Weights weights, const Described* described, Py_ssize_t length, Py_ssize_t position, double* scores
     ) noexcept nogil

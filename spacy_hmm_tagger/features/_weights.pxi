@@ -1,6 +1,8 @@
 cdef extern from *:
     """
-    static inline void add_multiple(double* __restrict sums, const double* __restrict terms, double factor, Py_ssize_t count) {
+    static inline void add_multiple(
+        double* __restrict sums, const double* __restrict terms, double factor, Py_ssize_t count
+    ) {
         for (Py_ssize_t index = 0; index < count; index++) sums[index] += factor * terms[index];
     }
     """

@@ -1,14 +1,12 @@
 """Linear-chain conditional random field: P(tags | words) = exp(score(tags)) / Z(words)."""
 
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from ..features.fitting import minimise
 from ..lattice.expectations import expectations
-from .base import Run, require_positive
-from .linear import LinearModel, Problem
+from .base import Run
+from .linear import LinearModel, Problem, fit
 from .training import TrainingSet
 
 _CELLS_AT_ONCE = 1 << 19
@@ -35,9 +33,4 @@ def loss(problem: Problem, parameters: np.ndarray) -> tuple[float, np.ndarray]:
 class CRF(LinearModel):
     @classmethod
     def train(cls, data: TrainingSet, run: Run, *, l2: float = 0.3, iterations: int = 80) -> "CRF":
-        require_positive(l2=l2, iterations=iterations)
-        problem = Problem(data)
-        fitted = minimise(
-            partial(loss, problem), problem.observed, l2=l2, iterations=int(iterations), advance=run.advance
-        )
-        return problem.model(cls, fitted)
+        return fit(cls, loss, data, run, l2, iterations)

@@ -1,24 +1,28 @@
 """What the linear methods share: score(tags) = Σ transition[previous, tag] + weights · features(token, tag)."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..features.context import Recipe, recipe_for, sentence_features
+from ..features.fitting import minimise
 from ..features.lexicon import Lexicon
 from ..features.rows import SparseRows
 from ..features.weights import Design, Examples, Weights
 from ..lattice import Lattice
 from ..native import kernel
 from ..storage.modelfile import Parts, checked, nest, within
-from .base import Model, Query
+from .base import Model, Query, Run, require_positive
 from .states import States
 from .training import MISSING, TrainingSet
 
 Linear = TypeVar("Linear", bound="LinearModel")
+Loss = Callable[["Problem", np.ndarray], tuple[float, np.ndarray]]
 _LEAST_WEIGHT = 0.05
 _DENSE_FROM_PER_STATE = 3
 
@@ -51,6 +55,15 @@ class Problem:
         weights, transition = self.split(parameters)
         finished = self.design.finish(weights, _LEAST_WEIGHT)
         return kind(self.data.states, self.lexicon, self.recipe, finished, transition + self.barrier)
+
+
+def fit(kind: type[Linear], loss: Loss, data: TrainingSet, run: Run, l2: float, iterations: int) -> Linear:
+    require_positive(l2=l2, iterations=iterations)
+    problem = Problem(data)
+    fitted = minimise(
+        partial(loss, problem), problem.observed, l2=l2, iterations=math.ceil(iterations), advance=run.advance
+    )
+    return problem.model(kind, fitted)
 
 
 @dataclass(frozen=True)

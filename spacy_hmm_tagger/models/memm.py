@@ -1,15 +1,15 @@
 """Maximum-entropy Markov model: P(tag | previous, words) = exp(transition + score(tag)) / Z(previous)."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from ..features.fitting import minimise, slices, softmax
+from ..features.fitting import slices, softmax
 from ..lattice import BOUNDARY
-from .base import Query, Run, require_positive
-from .linear import LinearModel, Problem
+from .base import Query, Run
+from .linear import LinearModel, Problem, fit
 from .training import TrainingSet
 
 
@@ -38,12 +38,7 @@ def loss(problem: Problem, parameters: np.ndarray) -> tuple[float, np.ndarray]:
 class MEMM(LinearModel):
     @classmethod
     def train(cls, data: TrainingSet, run: Run, *, l2: float = 0.3, iterations: int = 40) -> "MEMM":
-        require_positive(l2=l2, iterations=iterations)
-        problem = Problem(data)
-        fitted = minimise(
-            partial(loss, problem), problem.observed, l2=l2, iterations=int(iterations), advance=run.advance
-        )
-        return problem.model(cls, fitted)
+        return fit(cls, loss, data, run, l2, iterations)
 
     @cached_property
     def _steps(self) -> np.ndarray:

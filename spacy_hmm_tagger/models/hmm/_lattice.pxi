@@ -35,13 +35,15 @@ cdef inline void fill_common_steps(
     """`fill_steps` for most positions: common states, and no sentence end in sight."""
     cdef const double* pairs = tables.common_pairs + (current.flags >> 1) * COMMON * COMMON
     cdef const float* trigrams
+    cdef const Row* before
     cdef const Row* after
     cdef const Row* after_pair
     cdef double pair[MAX_ALLOWED]
     cdef double* row
     cdef Py_ssize_t a, b, c, previous
     for b in range(middle_count):
-        previous, after = middle[b].state, tables.after.rows + middle[b].context
+        previous = middle[b].state
+        before, after = tables.before.rows + middle[b].context, tables.after.rows + middle[b].context
         for c in range(count):
             pair[c] = (
                 current[c].emission
@@ -50,7 +52,7 @@ cdef inline void fill_common_steps(
                 + low_cell(tables.before.rows + current[c].context, tables.before.entries, previous)
             )
         for a in range(oldest_count):
-            after_pair = tables.after_pair.rows + find_low_entry(tables.before.rows + middle[b].context, oldest[a].state)
+            after_pair = tables.after_pair.rows + find_low_entry(before, oldest[a].state)
             trigrams = tables.common_trigrams + (previous * COMMON + oldest[a].state) * COMMON
             row = steps + (a * middle_count + b) * count
             for c in range(count):
@@ -185,8 +187,8 @@ cdef class HMMLattice(Lattice):
         self.has_twins = False
 
     def emissions(self, position):
-        cdef Py_ssize_t index
-        return [self.nodes[index].emission - self.tables.prior[self.nodes[index].state] for index in self._span(position)]
+        cdef Py_ssize_t at
+        return [self.nodes[at].emission - self.tables.prior[self.nodes[at].state] for at in self._span(position)]
 
     cdef void fill_steps(self, Py_ssize_t position, double* steps) noexcept nogil:
         cdef const Py_ssize_t* starts = self.starts

@@ -118,7 +118,9 @@ cdef class Emissions(Memory):
             scores[state] = cell(counts, row, state) + self.guess_count * scores[state] / guessed
             scores[state] = log(scores[state] / (seen + self.guess_count) + 1e-300)
 
-    cdef int choose(self, const Word* word, int row, const uint8_t* allowed, double* scores, Candidate* found) noexcept nogil:
+    cdef int choose(
+        self, const Word* word, int row, const uint8_t* allowed, double* scores, Candidate* found
+    ) noexcept nogil:
         """The states and scores of a word that is unknown or constrained. Returns how many: at least one."""
         cdef int state, entry, count = 0
         self.guess(word, scores)

@@ -1,0 +1,1 @@
+"""Rebuilds the bundled model and measures accuracy and speed. Run from a clone: `python -m corpora_scripts.NAME`."""

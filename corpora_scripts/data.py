@@ -1,0 +1,68 @@
+"""Finds the corpora, and cuts the splits that the docs report on."""
+
+import os
+from collections.abc import Callable, Iterable
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from spacy_hmm_tagger import read_corpus
+from spacy_hmm_tagger.corpus.sources import Sentence
+
+Split = tuple[list[Sentence], list[Sentence]]
+
+
+def data_folder() -> Path:
+    if not os.environ.get("HMM_TAGGER_DATA"):
+        raise SystemExit("Set HMM_TAGGER_DATA to the folder that holds the corpora; docs/development.md says how.")
+    return Path(os.environ["HMM_TAGGER_DATA"])
+
+
+def ud(treebank: str, split: str, column: Any = None) -> list[Sentence]:
+    return read_corpus(data_folder() / "ud" / f"{treebank}-ud-{split}.conllu", column=column)
+
+
+def words_of(sentences: list[Sentence]) -> list[list[Any]]:
+    return [[token[0] for token in sentence] for sentence in sentences]
+
+
+def spacy_pipeline(*enable: str) -> Any:
+    import spacy
+
+    folder = data_folder() / "en_core_web_sm"
+    return spacy.load(folder if folder.exists() else "en_core_web_sm", enable=list(enable))
+
+
+def _cut(source: str, size: int) -> Split:
+    sentences = read_corpus(source)
+    return sentences[:size], sentences[size:]
+
+
+def _whole_brown() -> Split:
+    from nltk.corpus import brown
+
+    test = brown.fileids()[9::10]
+    train = [name for name in brown.fileids() if name not in test]
+    return read_corpus(f"nltk:brown:{','.join(train)}"), read_corpus(f"nltk:brown:{','.join(test)}")
+
+
+def _ud_split(treebank: str, column: str) -> Split:
+    return ud(treebank, "train", column), ud(treebank, "test", column)
+
+
+SPLITS: dict[str, Callable[[], Split]] = {
+    "treebank": lambda: _cut("nltk:treebank", 3000),
+    "Brown news": lambda: _cut("nltk:brown:news", 4160),
+    "Brown whole": _whole_brown,
+    "EWT UPOS": lambda: _ud_split("en_ewt", "upos"),
+    "EWT XPOS": lambda: _ud_split("en_ewt", "xpos"),
+    "French": lambda: _ud_split("fr_sequoia", "upos"),
+    "Turkish": lambda: _ud_split("tr_imst", "upos"),
+    "Vietnamese": lambda: _ud_split("vi_vtb", "upos"),
+}
+
+
+def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
+    """As Markdown, each row as soon as it is measured."""
+    for row in chain([header, ["---"] * len(header)], rows):
+        print(f"| {' | '.join(row)} |", flush=True)
