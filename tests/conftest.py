@@ -1,0 +1,111 @@
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import toy
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from spacy_hmm_tagger import Tagger, native
+from spacy_hmm_tagger.cli import app
+from spacy_hmm_tagger.models import METHODS
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def need(is_there, what):
+    """Skips, except where HMM_TAGGER_STRICT says that everything must be there."""
+    if not is_there:
+        (pytest.fail if os.environ.get("HMM_TAGGER_STRICT") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("HMM_TAGGER_DATA", "-"))
+    has_both = (folder / "ud").is_dir() and os.environ.get("NLTK_DATA")
+    need(has_both, "the real corpora: set HMM_TAGGER_DATA and NLTK_DATA, as docs/development.md describes")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    need(native.is_compiled(), "the compiled kernel")
+
+
+@pytest.fixture(scope="session")
+def torch():
+    need(importlib.util.find_spec("torch"), 'PyTorch: pip install ".[torch]"')
+    return importlib.import_module("torch")
+
+
+@pytest.fixture(scope="session")
+def english():
+    return Tagger.load()
+
+
+@pytest.fixture(scope="session")
+def small():
+    return Tagger.train(toy.sentences())
+
+
+@pytest.fixture(params=list(METHODS))
+def method(request):
+    if request.param == "bilstm-crf":
+        request.getfixturevalue("torch")
+    return request.param
+
+
+@pytest.fixture
+def without_kernel(compiled, monkeypatch):
+    """Call it to go on as an install with no compiler would."""
+    return lambda: monkeypatch.setattr(native, "_kernels", dict)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs the command in this process, in a scratch folder. Only a deliberate exit may end it."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=None, status=0):
+        result = CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return run
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Runs a new interpreter in a scratch folder, and returns what it printed."""
+
+    def run(*arguments):
+        done = subprocess.run(
+            [sys.executable, *map(str, arguments)], cwd=tmp_path, capture_output=True, encoding="utf-8"
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture
+def browser(tmp_path):
+    """Returns a page's DOM after a real browser has loaded it."""
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    need(program, "Chromium on the PATH")
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync --dump-dom"
+    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+
+    def load(path):
+        command = [program, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", Path(path).absolute().as_uri()]
+        return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
+
+    return load

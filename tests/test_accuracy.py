@@ -1,0 +1,55 @@
+"""The accuracy that the project holds itself to, on the real corpora."""
+
+import pytest
+
+import nltk_adapters
+from corpora_scripts import bundled_scores as measure
+from corpora_scripts.data import SPLITS, ud
+from spacy_hmm_tagger import Tagger, read_corpus
+from spacy_hmm_tagger.evaluation.gold import column_of
+from spacy_hmm_tagger.evaluation.scores import span_scores
+
+pytestmark = pytest.mark.usefixtures("data", "compiled")
+FLOORS = dict(zip(SPLITS, [96.4, 94.7, 96.3, 95.3, 94.7, 97.6, 92.3, 88.7], strict=True))
+
+
+@pytest.mark.parametrize("corpus", FLOORS)
+def test_the_hmm_with_its_defaults(corpus):
+    train, test = SPLITS[corpus]()
+    assert measure.score(Tagger.train(train).tag, test) >= FLOORS[corpus]
+
+
+@pytest.mark.parametrize(
+    ("treebank", "split", "xpos", "upos"), [("en_gum", "dev", 96.0, 96.3), ("en_ewt", "test", 94.8, 95.4)]
+)
+def test_the_bundled_model(english, treebank, split, xpos, upos):
+    gold = ud(treebank, split)
+    cased = measure.score(english.tag, gold)
+    assert cased >= xpos
+    assert measure.score(lambda words: english.tag(words, column="upos"), gold, 2) >= upos
+    assert measure.score(english.tag, measure.unsplit(gold)) >= cased - 0.3
+    assert min(measure.score(english.tag, measure.recased(gold, case)) for case in (str.lower, str.upper)) >= cased - 2
+    assert measure.calibration_on(english, gold)[0] <= 0.02
+
+
+def test_pos_tag_on_nltks_home_ground():
+    assert measure.score_words_only(measure.without_words(nltk_adapters.pos_tag), SPLITS["treebank"]()[1]) >= 95.3
+
+
+def test_the_ladder_on_a_slice():
+    train, dev = ud("en_ewt", "train", "upos")[::10], ud("en_ewt", "dev", "upos")[::2]
+    found = {
+        name: measure.score(Tagger.train(train, name).tag, dev)
+        for name in ("frequency", "rules", "memm", "perceptron", "crf")
+    }
+    assert found["frequency"] < found["rules"] < 90 < min(found["memm"], found["perceptron"], found["crf"])
+
+
+def test_chunking_on_a_slice():
+    sentences = read_corpus("nltk:conll2000:train.txt", column="pos+iob")
+    train, held_out = sentences[:800], sentences[-200:]
+    for name in ("hmm", "crf"):
+        assert (
+            span_scores(column_of(held_out, 1), Tagger.train(train, name).tag_sents(column_of(held_out, 0)))["f1"]
+            > 0.87
+        )

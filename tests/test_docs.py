@@ -1,0 +1,55 @@
+"""Runs the `pycon` and `console` examples of the docs, and those in docstrings."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+import toy
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.fixture
+def workplace(tmp_path, monkeypatch):
+    """A folder with the files that the examples take a reader to have."""
+    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    shutil.copytree(ROOT / "spacy_hmm_tagger/configs", tmp_path / "spacy_hmm_tagger/configs")
+    for seed, split in enumerate(("train", "dev", "test")):
+        (tmp_path / f"{split}.conllu").write_text(toy.conllu(toy.sentences(40, seed)), "utf-8")
+    chunks = [[(*token, label) for token, label in sentence] for sentence in toy.chunks(30)]
+    (tmp_path / "chunks.txt").write_text(toy.columns(chunks, " "), "utf-8")
+    for name in ("a.txt", "b.txt"):
+        (tmp_path / name).write_text("Dogs bark.\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_lead_somewhere(page, workplace):
+    text, names = page.read_text("utf-8"), {}
+    for target in re.findall(r"\]\(([^):#]+)[)#]", text):
+        assert (page.parent / target).exists()
+    for kind, block in re.findall(r"^```(pycon|console)\n(.*?)^```", text, re.M | re.S):
+        if kind == "pycon":
+            example = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            names = example.globs
+            continue
+        for command, expected in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.M):
+            done = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8")
+            assert done.returncode == 0, done.stdout + done.stderr
+            assert not expected or doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), done.stdout
+
+
+@pytest.mark.parametrize("module", ["spacy_hmm_tagger.tagger", "nltk_adapters.functions", "nltk_adapters.tagger"])
+def test_docstring_examples(module):
+    failed, tried = doctest.testmod(import_module(module))
+    assert tried and not failed

@@ -1,0 +1,127 @@
+import json
+import os
+import struct
+from pathlib import Path
+
+import numpy as np
+import pytest
+import spacy
+import toy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from spacy_hmm_tagger import ModelFileError, Tagger, TaggerError
+from spacy_hmm_tagger.models import METHODS
+from spacy_hmm_tagger.storage import modelfile
+from spacy_hmm_tagger.storage.atomic import atomic_write
+from spacy_hmm_tagger.tagger import BUNDLED_MODEL, card_of, decoder_of
+
+STORED = Path(__file__).with_name("stored") / "format-1"
+EXPECTED = json.loads((STORED / "expected.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", EXPECTED["scores"])
+def test_released_models_give_the_scores_that_they_gave(name):
+    decoding = decoder_of(Tagger.load(STORED / f"{name}.hmm")).decode(EXPECTED["words"])
+    states, score = EXPECTED["scores"][name]
+    assert decoding.lattice.best_path() == (states, pytest.approx(score, abs=1e-3))
+
+
+def test_every_method_has_a_stored_model():
+    assert set(METHODS) <= set(EXPECTED["scores"])
+
+
+def test_a_released_model_still_trains_further():
+    assert "NEW" in Tagger.load(STORED / "hmm.hmm").update([[("word", "NEW")]]).tags
+
+
+def test_a_released_pipeline_opens():
+    doc = spacy.load(STORED / "pipeline")("the old dog chased Ana")
+    assert [(token.tag_, token.pos_) for token in doc][1:3] == [("JJ", "ADJ"), ("NN", "NOUN")]
+    assert [span.text for span in doc.ents] == ["the old dog", "Ana"]
+
+
+def test_the_bundled_model_is_what_this_code_builds_from_its_counts(english, compiled):
+    from dataclasses import replace
+
+    from corpora_scripts.build_model import CARD, SETTINGS
+    from spacy_hmm_tagger.models.base import Run
+
+    model = decoder_of(english).model
+    assert BUNDLED_MODEL.stat().st_size <= 12_000_000
+    assert card_of(english)["description"] == CARD.read_text("utf-8")
+    assert model.tables.settings == replace(SETTINGS, temperature=model.temperature)
+    rebuilt = model.from_counts(model.counts(), model.states, model.tables.settings, Run())
+    stored, fresh = model.tables.transitions.to_parts(), rebuilt.tables.transitions.to_parts()
+    assert stored.keys() == fresh.keys()
+    assert all(np.allclose(stored[name], fresh[name], atol=0.02, rtol=0) for name in stored)
+    words = ["Zorblaxes", "re-entered", "unhappily", "4x4", "WALKING", "e.g.", "bluish"]
+    guesses = (tables.cased.guesser.probabilities(words) for tables in (model.tables, rebuilt.tables))
+    assert next(guesses) == pytest.approx(next(guesses), abs=0.05)
+
+
+def test_a_model_survives_its_file_and_training_is_repeatable(method, tmp_path):
+    tagger = Tagger.train(toy.sentences(15), method)
+    tagger.save(tmp_path / "model")
+    loaded, sentences = Tagger.load(tmp_path / "model"), toy.column(toy.pairs(20, seed=1))
+    assert loaded.tag_sents(sentences) == tagger.tag_sents(sentences)
+    assert loaded.to_bytes() == tagger.to_bytes() == Tagger.train(toy.sentences(15), method).to_bytes()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda data: data[: len(data) // 2], "truncated"),
+        (lambda data: data[:10], "truncated"),
+        (lambda data: b"", "truncated"),
+        (lambda data: data[:-1] + bytes([data[-1] ^ 1]), "damaged"),
+        (lambda data: data + b"x", "damaged"),
+        (lambda data: data[:8] + struct.pack("<I", 99) + data[12:], "version 99, newer"),
+        (lambda data: b"\x80\x04a pickle", "not a spacy-hmm-tagger model"),
+    ],
+)
+def test_a_bad_file_says_what_is_wrong(small, tmp_path, spoil, message):
+    (tmp_path / "bad").write_bytes(spoil(small.to_bytes()))
+    with pytest.raises(ModelFileError, match=message):
+        Tagger.load(tmp_path / "bad")
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@settings(max_examples=1000)
+@given(st.sampled_from(sorted(EXPECTED["scores"])), st.randoms(use_true_random=True))
+def test_a_forged_file_with_a_good_checksum_is_refused_or_harmless(name, chance):
+    parts = modelfile.decode((STORED / f"{name}.hmm").read_bytes(), name)
+    key = chance.choice(sorted(parts))
+    if isinstance(parts[key], np.ndarray) and parts[key].size and chance.random() < 0.8:
+        array = parts[key] = parts[key].copy()
+        array.reshape(-1).view(np.uint8)[chance.randrange(array.nbytes)] = chance.choice([0, 127, 255, 64])
+    else:
+        parts[key] = chance.choice([None, -1, "x", [], [[9, 9]], {}, np.zeros(3, np.int32), np.zeros(0, np.float32)])
+    try:
+        assert len(Tagger.from_bytes(modelfile.encode(parts)).tag(EXPECTED["words"])) == len(EXPECTED["words"])
+    except TaggerError as error:
+        assert "damaged" in str(error) or "probability zero" in str(error) or "newer" in str(error)
+
+
+def test_the_kernel_checks_indices_itself(small, compiled):
+    from dataclasses import replace
+
+    from spacy_hmm_tagger.models import _kernel
+
+    tables = decoder_of(small).model.tables
+    before = replace(tables.transitions.before, columns=tables.transitions.before.columns + 500)
+    for forged in (
+        replace(tables, transitions=replace(tables.transitions, before=before)),
+        replace(tables, cased=replace(tables.cased, context_rows=tables.cased.context_rows + 10_000)),
+    ):
+        with pytest.raises(ValueError, match="out of range"):
+            _kernel.Tables(forged)
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path):
+    (tmp_path / "model").write_bytes(b"old")
+    with pytest.raises(KeyboardInterrupt), atomic_write(tmp_path / "model") as stream:
+        stream.write(b"half")
+        raise KeyboardInterrupt
+    assert os.listdir(tmp_path) == ["model"]
+    assert (tmp_path / "model").read_bytes() == b"old"
