@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import pickle
+import re
 import statistics
 import subprocess
 import sys
@@ -85,7 +86,7 @@ def rows(only: str, repeats: int) -> Iterator[list[str]]:
     wanted = [
         row
         for row in [*RATIOS, ("a new process, one sentence", "nltk_adapters", "nltk", "start")]
-        if only in " ".join(row)
+        if re.search(only, " ".join(row))
     ]
     with TemporaryDirectory() as name:
         tokens = _write_inputs(Path(name), {row[1] for row in wanted if row[0].startswith("method")})
@@ -114,7 +115,7 @@ def rows(only: str, repeats: int) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", default="", help="run the rows whose description holds this text")
+    parser.add_argument("--only", default="", help="run the rows that match this regular expression")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     data_folder()

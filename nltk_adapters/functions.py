@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 
-from spacy_hmm_tagger.batches import label_sentences
+from spacy_hmm_tagger.batches import label_sentences, threads_for
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.models.base import Labeller, Labels
 from spacy_hmm_tagger.tagger import Tagger, decoder_of
@@ -51,4 +51,4 @@ def pos_tag_sents(sentences: Iterable[Iterable[str]], tagset: str | None = None,
 
         _check_russian_tagset(tagset)
         return list(nltk.pos_tag_sents(sentences, tagset, lang))
-    return label_sentences(_labeller(tagset, lang), sentences)
+    return label_sentences(_labeller(tagset, lang), sentences, threads_for(sentences))

@@ -1,5 +1,6 @@
 """Tags many sentences, a batch at a time, on one thread or several."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
@@ -34,6 +35,13 @@ def map_in_order(
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()
+
+
+def threads_for(sentences: Iterable[Any]) -> int:
+    """A few for a long list. Building the results holds the GIL, so more would gain little."""
+    if not isinstance(sentences, list | tuple) or len(sentences) < 4 * _BATCH:
+        return 1
+    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 4)
 
 
 def label_sentences(labeller: Labeller, sentences: Iterable[Iterable[Any]], threads: int = 1) -> list[list[Any]]:

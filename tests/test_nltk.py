@@ -22,6 +22,7 @@ def test_signatures_and_return_types_are_nltks():
     assert pos_tag([]) == []
     assert pos_tag(("", "dogs"))[0][0] == ""
     assert pos_tag_sents(iter([WORDS, []])) == [pos_tag(WORDS), []]
+    assert pos_tag_sents([WORDS, WORDS[:3]] * 1500) == [pos_tag(WORDS), pos_tag(WORDS[:3])] * 1500
     assert {type(pair) for pair in pos_tag(WORDS)} == {tuple}
 
 

@@ -78,7 +78,7 @@ cdef class Lattice:
         pass
 
     cdef int viterbi(self, int* path, double* score) except -1 nogil:
-        """Writes the best path as an index into each word's candidates."""
+        """Writes the best path as an index into each word's candidates, and its score unless that is NULL."""
         cdef Py_ssize_t all_cells, position, a, b, c, winner, cells = 1, cell = 0
         cdef Py_ssize_t most_cells = make_scratch(self, &all_cells)
         reserve(&self.backpointer_buffer, all_cells * sizeof(uint16_t))
@@ -92,6 +92,11 @@ cdef class Lattice:
         for position in range(self.length):
             shape = shape_at(self.starts, self.order, position)
             cells = shape.middle * shape.current
+            if score == NULL and cells * shape.oldest == 1:
+                # Every path takes this step, so it cannot change which is best.
+                backpointer[0] = 0
+                backpointer += 1
+                continue
             self.fill_steps(position, steps)
             for b in range(shape.middle):
                 for c in range(shape.current):
@@ -108,7 +113,8 @@ cdef class Lattice:
         for c in range(1, cells):
             if best[c] > best[cell]:
                 cell = c
-        score[0] = best[cell]
+        if score != NULL:
+            score[0] = best[cell]
         for position in range(self.length - 1, -1, -1):
             shape = shape_at(self.starts, self.order, position)
             backpointer -= shape.middle * shape.current
@@ -119,9 +125,8 @@ cdef class Lattice:
 
     cdef int best_states(self, int* states) except -1 nogil:
         """Returns how many it wrote."""
-        cdef double score
         cdef Py_ssize_t position
-        self.viterbi(states, &score)
+        self.viterbi(states, NULL)
         for position in range(self.length):
             states[position] = self.nodes[self.starts[position] + states[position]].state
         return self.length

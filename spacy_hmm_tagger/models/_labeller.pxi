@@ -2,6 +2,8 @@ cdef extern from "Python.h":
     bint PyUnicode_CheckExact(void* item)
     bint PyUnicode_IS_COMPACT_ASCII(void* text)
     void PyObject_GC_UnTrack(void* item)
+    int PyGC_Disable()
+    int PyGC_Enable()
 
 cdef enum:
     # Below this many words, handing the GIL over costs more than it gives.
@@ -162,4 +164,10 @@ cdef class Labeller(Memory):
                 self.decode(finder, jobs[index].words, jobs[index].count, numbers + jobs[index].start)
         if longest <= MOST_KEPT_ROOM:
             self.spare = finder
-        return [self.result(tokens[index], numbers + jobs[index].start) for index in range(count)]
+        # No garbage is made here, and no other thread runs, so the collector need not look in every few hundred pairs.
+        cdef bint was_collecting = PyGC_Disable()
+        try:
+            return [self.result(tokens[index], numbers + jobs[index].start) for index in range(count)]
+        finally:
+            if was_collecting:
+                PyGC_Enable()
