@@ -185,6 +185,7 @@ def test_further_training_equals_training_on_both(name):
 def test_the_bundled_model_learns_a_new_tag(english, compiled):
     updated = english.update([[("Take", "VB"), ("zorbex", "DRUG"), ("daily", "RB")]], 5)
     assert updated.tag("They should take zorbex .".split()) == ["PRP", "MD", "VB", "DRUG", "."]
+    assert updated.tag("I like zorbex".split()) == ["PRP", "VBP", "DRUG"]
     assert "DRUG" not in english.tags
 
 

@@ -69,7 +69,10 @@ class HMM(Model):
             return Counts.from_parts(unpack(self._counts, "the model"), len(self.states))
 
     def updated(self, data: TrainingSet, weight: float, run: Run) -> "HMM":
-        return self.from_counts(self.counts() + Counts.of(data, weight), data.states, self.tables.settings, run)
+        settings = self.tables.settings
+        if len(data.states) > len(self.states) and not settings.first_added_state:
+            settings = replace(settings, first_added_state=len(self.states))
+        return self.from_counts(self.counts() + Counts.of(data, weight), data.states, settings, run)
 
     def lattice(self, query: Query) -> Lattice:
         lattice = self._compiled.lattice(query) if self._compiled else HMMLattice(self.tables, query)

@@ -29,3 +29,4 @@ class Settings:
     end_threshold: float = -4
     temperature: float = 1
     caseless: bool = False
+    first_added_state: int = 0  # states from this one on came with further training; 0 if none did

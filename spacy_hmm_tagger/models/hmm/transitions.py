@@ -12,7 +12,7 @@ from ...storage.modelfile import Parts, checked, nest, within
 from ..states import States
 from .counts import Counts
 from .settings import Settings
-from .smoothing import stored, witten_bell
+from .smoothing import stored, with_room_for, witten_bell
 
 # A word's class is its case (4) × whether it is rare (2) × whether the sentence has case at all (2).
 CLASSES = 16
@@ -66,6 +66,7 @@ class Transitions:
 class _Estimator:
     def __init__(self, counts: Counts, states: States, settings: Settings) -> None:
         self.counts, self.size, self.settings = counts, len(states), settings
+        self.added = np.arange(settings.first_added_state or self.size, self.size)
         # Each sentence also begins with (boundary, boundary, its first state).
         first = counts.previous == BOUNDARY
         edge = np.full(first.sum(), BOUNDARY)
@@ -77,13 +78,14 @@ class _Estimator:
         self.forbidden = np.nonzero(states.forbidden()) if states.is_iob else (edge[:0], edge[:0])
         rows, columns = (np.append(side, BOUNDARY) for side in self.forbidden)
         pairs = self.tally(np.append(b, rows), np.append(c, columns), self.size, np.append(weight, 0.0 * rows))
-        self.bigram = witten_bell(pairs, self.prior[pairs.columns], settings.bigram_k)
+        self.bigram = witten_bell(pairs, self.prior[pairs.columns], settings.bigram_k, self.added)
         triples = self.tally(pairs.find_all(a, b), c, len(pairs.columns), weight)
         backoff = self.forward(pairs.columns[triples.entry_rows()], triples.columns)
-        self.trigram = witten_bell(triples, backoff, settings.trigram_k)
+        self.trigram = witten_bell(triples, backoff, settings.trigram_k, self.added)
 
     def tally(self, rows: np.ndarray, columns: np.ndarray, height: int, weight: np.ndarray | None = None) -> SparseRows:
-        return SparseRows.tally(rows, columns, self.counts.weight if weight is None else weight, (height, self.size))
+        seen = SparseRows.tally(rows, columns, self.counts.weight if weight is None else weight, (height, self.size))
+        return with_room_for(self.added, seen)
 
     def forward(self, state: np.ndarray, following: np.ndarray) -> np.ndarray:
         """P(following | state)."""
@@ -102,7 +104,7 @@ class _Estimator:
         rows = np.concatenate([word_class * self.size + counts.state for word_class in classes])
         seen = self.tally(rows, np.tile(counts.previous, views), CLASSES * self.size, np.tile(counts.weight, views))
         backoff = self.backward(seen.entry_rows() % self.size, seen.columns)
-        by_class = witten_bell(seen, backoff, self.settings.class_before_k)
+        by_class = witten_bell(seen, backoff, self.settings.class_before_k, self.added)
 
         seen = self.tally(context, counts.previous, len(contexts.columns))
         owner = seen.entry_rows()
@@ -115,7 +117,11 @@ class _Estimator:
             mixture[has] += share[has] * np.exp(
                 by_class.get_all(word_class * self.size + state[has], seen.columns[has])
             )
-        return by_class, witten_bell(seen, mixture * self.backward(state, seen.columns), self.settings.before_k), seen
+        return (
+            by_class,
+            witten_bell(seen, mixture * self.backward(state, seen.columns), self.settings.before_k, self.added),
+            seen,
+        )
 
 
 def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: States, settings: Settings) -> Transitions:
@@ -129,13 +135,13 @@ def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: Stat
     lowered = [lower(word) for word in counts.vocabulary]
     numbers = {word: number for number, word in enumerate(dict.fromkeys(lowered))}
     word = np.array([numbers[text] for text in lowered])[counts.word]
-    contexts = estimator.tally(word, counts.state, len(numbers))
+    contexts = SparseRows.tally(word, counts.state, counts.weight, (len(numbers), len(states)))
     context = contexts.find_all(word, counts.state)
     class_before, before, before_counts = estimator.before(classes, context, contexts)
 
     seen = estimator.tally(context, counts.following, len(contexts.columns))
     backoff = estimator.forward(contexts.columns[seen.entry_rows()], seen.columns)
-    after = witten_bell(seen, backoff, settings.after_k)
+    after = witten_bell(seen, backoff, settings.after_k, estimator.added)
     after_probability = backoff * np.exp(after.values)
 
     pair = before.find_all(context, counts.previous)
@@ -145,7 +151,7 @@ def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: Stat
     history = estimator.bigram.find_all(a, contexts.columns[owner])
     backoff = after_probability[after.find_all(owner, seen.columns)]
     backoff = backoff * np.exp(estimator.trigram.get_all(history, seen.columns))
-    after_pair = witten_bell(seen, backoff, settings.after_pair_k)
+    after_pair = witten_bell(seen, backoff, settings.after_pair_k, estimator.added)
 
     bigram = stored(estimator.bigram)
     bigram.values[bigram.find_all(*estimator.forbidden)] = -np.inf
