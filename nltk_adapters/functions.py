@@ -37,8 +37,8 @@ def _check_russian_tagset(tagset: str | None) -> None:
 def pos_tag(tokens: Iterable[str], tagset: str | None = None, lang: str = "eng") -> Tagged:
     """Tags a list of tokens with the 45 classic Penn tags. Russian goes to NLTK's own tagger.
 
-    >>> pos_tag(["Dogs", "bark", "."])
-    [('Dogs', 'NNS'), ('bark', 'VBP'), ('.', '.')]
+    >>> pos_tag(["Birds", "sing", "."])
+    [('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')]
     """
     if lang == "rus":
         return pos_tag_sents([tokens], tagset, lang)[0]

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 class HMMTagger(SequentialBackoffTagger):
     """The bundled English model, or any `Tagger`, with the model's own tags. It can be another tagger's `backoff`.
 
-    >>> HMMTagger().tag(["Dogs", "bark", "."])
-    [('Dogs', 'NNS'), ('bark', 'VBP'), ('.', '.')]
+    >>> HMMTagger().tag(["Birds", "sing", "."])
+    [('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')]
     """
 
     def __init__(self, tagger: Tagger | None = None, *, column: Column = "tag") -> None:

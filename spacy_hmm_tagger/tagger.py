@@ -33,7 +33,7 @@ _CARD_TYPES = {"method": str, "lang": str | None, "tokens": int, "needs_pos": bo
 class Tagger:
     """A trained tagger. It never changes, so threads may share it. Get one from `load` or `train`.
 
-    >>> Tagger.load().tag(["Dogs", "bark", "."])
+    >>> Tagger.load().tag(["Birds", "sing", "."])
     ['NNS', 'VBP', '.']
     """
 

@@ -27,7 +27,7 @@ def workplace(tmp_path, monkeypatch):
     chunks = [[(*token, label) for token, label in sentence] for sentence in toy.chunks(30)]
     (tmp_path / "chunks.txt").write_text(toy.columns(chunks, " "), "utf-8")
     for name in ("a.txt", "b.txt"):
-        (tmp_path / name).write_text("Dogs bark.\n")
+        (tmp_path / name).write_text("Birds sing.\n")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 

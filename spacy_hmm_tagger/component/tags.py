@@ -32,7 +32,7 @@ _SPACE_TAG = "_SP"
 _WRITTEN: Any = [TAG, POS]
 _PAIR = struct.Struct("=QQ")
 # For one Doc: token × (tag, POS) as IDs, and the confidences if they are wanted.
-Prediction = tuple[np.ndarray, Sequence[float]]
+Prediction = tuple[Any, Sequence[float]]
 
 Token.set_extension("tag_confidence", default=None, force=True)
 
