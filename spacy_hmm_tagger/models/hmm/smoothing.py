@@ -6,7 +6,6 @@ import numpy as np
 
 from ...features.rows import SparseRows, to_half
 
-
 _BUSY_ROW = 30
 
 
