@@ -8,6 +8,7 @@ from typing import Any
 
 from spacy_hmm_tagger import read_corpus
 from spacy_hmm_tagger.corpus.sources import Sentence
+from spacy_hmm_tagger.evaluation.gold import column_of
 
 Split = tuple[list[Sentence], list[Sentence]]
 
@@ -23,7 +24,7 @@ def ud(treebank: str, split: str, column: Any = None) -> list[Sentence]:
 
 
 def words_of(sentences: list[Sentence]) -> list[list[Any]]:
-    return [[token[0] for token in sentence] for sentence in sentences]
+    return column_of(sentences, 0)
 
 
 def spacy_pipeline(*enable: str) -> Any:

@@ -36,7 +36,7 @@ def gold_for(tagger: Tagger, read: Callable[[Any], list[Sentence]], asked: str |
     decoder = decoder_of(tagger)
     if decoder.states.is_iob:
         sentences = read("pos+iob" if decoder.needs_pos else "iob")
-        tags = [iob.from_spans(iob.to_spans(labels), len(labels)) for labels in column_of(sentences, 1)]
+        tags = [iob.to_iob2(labels) for labels in column_of(sentences, 1)]
         return Gold(column_of(sentences, 0), tags, "tag", "iob", [])
     sentences = read(asked)
     words, tags, upos = (column_of(sentences, at) for at in range(3))

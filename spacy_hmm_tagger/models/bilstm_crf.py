@@ -76,7 +76,7 @@ class BiLSTMCRF(Model):
 
     @cached_property
     def _transition(self) -> np.ndarray:
-        return self.arrays["transition"] + self.states.barrier()
+        return self.arrays["transition"] + self.states.barrier
 
     def scores(self, words: Sequence[str], pos: Sequence[str | None] | None) -> np.ndarray:
         """Word × state."""

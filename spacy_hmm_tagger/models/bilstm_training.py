@@ -27,7 +27,7 @@ class CRFLoss(torch.autograd.Function):
     @staticmethod
     def forward(context: Any, emission: torch.Tensor, transition: torch.Tensor, gold: TrainingSet) -> torch.Tensor:
         scores, steps = (tensor.detach().double().numpy() for tensor in (emission, transition))
-        barrier, tokens = gold.states.barrier(), np.arange(len(scores))
+        barrier, tokens = gold.states.barrier, np.arange(len(scores))
         expected, moves = expectations(scores, steps + barrier, gold.starts), gold.transition_counts() * (barrier == 0)
         expected.states[tokens, gold.gold] -= 1
         context.gradients = [

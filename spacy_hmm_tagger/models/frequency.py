@@ -38,10 +38,6 @@ class Frequency(Model):
         shares: np.ndarray = seen / seen.sum()
         return shares
 
-    @cached_property
-    def _barrier(self) -> np.ndarray:
-        return self.states.barrier()
-
     def shares(self, words: Sequence[str]) -> np.ndarray:
         """Word × state: P(state | word)."""
         mass = np.tile(_GUESS_COUNT * self._unknown, (len(words), 1))
@@ -51,7 +47,7 @@ class Frequency(Model):
         return mass / mass.sum(axis=1, keepdims=True)
 
     def lattice(self, query: Query) -> Lattice:
-        return self.chain(np.log(self.scored(query) + 1e-300), self._barrier, query)
+        return self.chain(np.log(self.scored(query) + 1e-300), self.states.barrier, query)
 
     def scored(self, query: Query) -> np.ndarray:
         return self.shares(query.words)

@@ -43,7 +43,7 @@ class Problem:
         self.size, tokens = len(data.states), len(examples)
         targets = SparseRows.build(np.arange(tokens), self.data.gold, np.ones(tokens), (tokens, self.size))
         self.design = Design(examples, targets, dense_from=_DENSE_FROM_PER_STATE * self.size)
-        self.barrier = data.states.barrier()
+        self.barrier = data.states.barrier
         moves = np.where(np.isinf(self.barrier), 0, self.data.transition_counts())
         self.observed = np.append(self.design.pairs.values, moves)
 

@@ -76,6 +76,7 @@ class States:
             return np.zeros((len(self), len(self)), bool)
         return np.array([[not iob.may_follow(previous, tag) for tag in self.tags] for previous in self.tags])
 
+    @cached_property
     def barrier(self) -> np.ndarray:
         """The same as log scores: -inf for those pairs, and 0 for the rest."""
         return np.where(self.forbidden(), -np.inf, 0.0)

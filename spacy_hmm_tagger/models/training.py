@@ -142,7 +142,7 @@ def _complete(sentences: list[_Columns], tag_map: Mapping[str, str] | None, inhe
             sentence.tags = sentence.upos
     elif iob.is_iob(tag_counts):
         for sentence in sentences:
-            sentence.tags = iob.from_spans(iob.to_spans(sentence.tags), len(sentence.tags))
+            sentence.tags = iob.to_iob2(sentence.tags)
             sentence.upos = [None] * len(sentence.tags)
     elif tag_map is not None:
         for upos in set(tag_map.values()) - UPOS:

@@ -44,3 +44,7 @@ def from_spans(spans: Sequence[Span], length: int) -> list[str]:
     for start, end, label in spans:
         tags[start:end] = [f"B-{label}"] + [f"I-{label}"] * (end - start - 1)
     return tags
+
+
+def to_iob2(tags: Sequence[str | None]) -> list[str]:
+    return from_spans(to_spans(tags), len(tags))
