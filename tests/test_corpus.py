@@ -47,7 +47,7 @@ SAVED = {
     "trailing spaces": lambda text: text.replace("\n", " \n").encode(),
     "blank lines": lambda text: ("\n\n" + text.replace("\n\n", "\n\n\n\n")).encode(),
     "no last newline": lambda text: text.rstrip().encode(),
-    "gzip": lambda text: gzip.compress(text.encode()),
+    "gzip": lambda text: gzip.compress(text.encode(), mtime=0),
 }
 
 
@@ -115,7 +115,7 @@ def test_span_columns(read):
         ("le\tle\td\nchats\tchat\tn\n", "--columns"),
         ("Just some words here.\nAnd these.\nNothing at all is tagged in them.\n", "not tagged text"),
         (b"PK\x03\x04zip", "not a text file"),
-        (gzip.compress(TEXTS["tsv"][0].encode())[:-20], "truncated gzip"),
+        (gzip.compress(TEXTS["tsv"][0].encode(), mtime=0)[:-20], "truncated gzip"),
         ("a" * (MAX_LINE + 1), "longer than the limit"),
     ],
     ids=lambda value: str(value)[:20],
