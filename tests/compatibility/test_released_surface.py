@@ -1,0 +1,87 @@
+"""What release a6acff8 offered still works. The files in tests/stored were written by it, and are never made again."""
+
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+import surface
+
+from spacy_hmm_tagger import CorpusError, Tagger
+
+STORED = Path(__file__).parents[1] / "stored"
+RELEASE = STORED / "release-a6acff8"
+
+
+def recorded(name):
+    return json.loads((RELEASE / f"{name}.json").read_text("utf-8"))
+
+
+def unpickled(name):
+    return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
+
+
+TAGS = recorded("tags")
+SENTENCES = [text.split(" ") for text in TAGS.pop("sentences")]
+
+
+def accepts_every_call_of(old, new):
+    """The old parameters keep their names, kinds, defaults and places, and any new one is optional."""
+    positional = [parameter for parameter in old if parameter[1] == "POSITIONAL_OR_KEYWORD"]
+    added = [parameter for parameter in new if parameter not in old]
+    return (
+        new[: len(positional)] == positional
+        and all(parameter in new for parameter in old)
+        and all(default is not None or kind.startswith("VAR_") for _, kind, default in added)
+    )
+
+
+def test_names_and_arguments():
+    today = surface.python_names()
+    for name, parameters in recorded("names").items():
+        assert name in today
+        assert parameters is None or accepts_every_call_of(parameters, today[name]), name
+
+
+def test_config_keys_and_their_defaults():
+    today = surface.config_keys()
+    for factory, config in recorded("config").items():
+        assert {key: today[factory][key] for key in config} == config
+
+
+def test_flags_with_their_defaults_and_choices():
+    today = surface.flags()
+    for flag, old in recorded("flags").items():
+        assert today[flag]["default"] == old["default"], flag
+        assert today[flag]["required"] <= old["required"], flag
+        assert set(today[flag]["choices"]) >= set(old["choices"]), flag
+
+
+@pytest.mark.parametrize("has_kernel", [True, False])
+@pytest.mark.parametrize("name", TAGS)
+def test_stored_models_give_the_tags_that_they_gave(name, has_kernel, without_kernel):
+    if not has_kernel:
+        without_kernel()
+    tagger = unpickled("tagger") if name == "pickled" else Tagger.load(STORED / "format-1" / f"{name}.hmm")
+    assert [" ".join(tags) for tags in tagger.tag_sents(SENTENCES)] == TAGS[name]
+
+
+def test_pickled_nltk_objects():
+    assert unpickled("hmm_tagger").tag(["the", "cat"]) == [("the", "DET"), ("cat", "VERB")]
+    assert str(unpickled("chunker").parse(["the", "dog", "liked", "Ana"])) == "(S (NP the dog) liked (NAME Ana))"
+    assert unpickled("parser").parse_one(["Ana", "liked", "Bert"]).pos()[1] == ("liked", "VBD")
+
+
+def test_a_pickled_pipeline_runs_in_a_new_process(python):
+    code = f"""
+import pickle
+doc = pickle.load(open({str(RELEASE / "pipeline.pickle")!r}, "rb"))("the dog cat Ana")
+print(*[token.tag_ for token in doc], doc.ents[0].label_, 0 < doc[0]._.tag_confidence <= 1)"""
+    assert python("-c", code) == "DT NN VBD NNP NP True\n"
+
+
+def test_pickled_results():
+    alternatives, trellis, spans, report, error = unpickled("results")
+    assert alternatives[0].tags == trellis.best.tags == ["DT", "NN"]
+    assert "<svg" in trellis.to_svg()
+    assert (spans[0].label, report.done, type(error)) == ("NP", [], CorpusError)
