@@ -1,22 +1,19 @@
 """Builds the compiled kernel. Without a C compiler the install goes on, and the Python reference serves."""
 
+import os
 import sys
+from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-KERNELS = ["lattice", "features", "models"]
 # No fused multiply-add, so that every platform rounds as the reference does.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
 
 extensions = cythonize(
     [
-        Extension(
-            f"spacy_hmm_tagger.{name}._kernel",
-            [f"spacy_hmm_tagger/{name.replace('.', '/')}/_kernel.pyx"],
-            extra_compile_args=FLAGS,
-        )
-        for name in KERNELS
+        Extension(".".join(source.with_suffix("").parts), [source.as_posix()], extra_compile_args=FLAGS)
+        for source in sorted(Path("spacy_hmm_tagger").rglob("*.pyx"))
     ],
     build_dir="build/cython",
     compiler_directives={
@@ -26,9 +23,11 @@ extensions = cythonize(
         "cdivision": True,
         "initializedcheck": False,
         "auto_pickle": False,
+        "binding": False,
     },
 )
+# A wheel that is to be published must not lack the kernel.
 for extension in extensions:
-    extension.optional = True
+    extension.optional = not os.environ.get("HMM_TAGGER_STRICT")
 
-setup(ext_modules=extensions)
+setup(ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count()}})

@@ -11,13 +11,13 @@ from scipy.optimize import minimize_scalar
 
 from spacy_hmm_tagger import Tagger
 from spacy_hmm_tagger.corpus.sources import Sentence
+from spacy_hmm_tagger.learning.training_set import prepare
 from spacy_hmm_tagger.models.base import Run
 from spacy_hmm_tagger.models.hmm.counts import Counts
 from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.models.hmm.settings import Settings
-from spacy_hmm_tagger.models.states import States
-from spacy_hmm_tagger.models.training import prepare
 from spacy_hmm_tagger.tagger import BUNDLED_MODEL, decoder_of, new_card
+from spacy_hmm_tagger.tagsets.states import States
 
 from .data import ud, words_of
 from .label_masc import label_masc

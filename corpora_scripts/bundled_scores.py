@@ -11,8 +11,8 @@ import numpy as np
 
 import nltk_adapters
 from spacy_hmm_tagger import Tagger
-from spacy_hmm_tagger.batches import batched
 from spacy_hmm_tagger.corpus.sources import Sentence
+from spacy_hmm_tagger.decoding.batches import batched
 from spacy_hmm_tagger.evaluation.comparison import classic_tags, spacy_tagger, words_only
 from spacy_hmm_tagger.evaluation.gold import column_of
 from spacy_hmm_tagger.evaluation.peers import TagFunction

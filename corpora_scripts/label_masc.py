@@ -10,10 +10,10 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from spacy_hmm_tagger.batches import batched
 from spacy_hmm_tagger.corpus.sources import Sentence, read_corpus
-from spacy_hmm_tagger.decoder import Decoder
-from spacy_hmm_tagger.normalise import CLOSING_QUOTE, OPENING_QUOTE, normalise_sentence, normalise_word
+from spacy_hmm_tagger.decoding.batches import batched
+from spacy_hmm_tagger.decoding.reference import Decoder
+from spacy_hmm_tagger.text.normalise import CLOSING_QUOTE, OPENING_QUOTE, normalise_sentence, normalise_word
 
 from .data import spacy_pipeline
 

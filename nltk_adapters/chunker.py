@@ -6,10 +6,11 @@ from typing import Any
 from nltk.chunk.api import ChunkParserI
 from nltk.tree import Tree
 
+from spacy_hmm_tagger.backend import Backend
 from spacy_hmm_tagger.errors import TaggerError
-from spacy_hmm_tagger.normalise import as_tokens
 from spacy_hmm_tagger.storage.atomic import PathLike
-from spacy_hmm_tagger.tagger import Tagger, Token, decoder_of
+from spacy_hmm_tagger.tagger import Tagger, Token
+from spacy_hmm_tagger.text.normalise import as_tokens
 
 
 def _labelled(sentence: Tree | Sequence[Sequence[str]]) -> list[tuple[Any, str]]:
@@ -31,7 +32,7 @@ class HMMChunker(ChunkParserI):
     """Finds chunks, entities or fields in words or in (word, pos) pairs, and returns a tree of depth two."""
 
     def __init__(self, tagger: Tagger) -> None:
-        if not decoder_of(tagger).states.is_iob:
+        if not Backend(tagger).states.is_iob:
             raise TaggerError("a chunker needs a model trained on IOB labels or on trees with chunks in them")
         self.tagger = tagger
 

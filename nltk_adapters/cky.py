@@ -10,7 +10,7 @@ from nltk.parse.api import ParserI
 from nltk.tree import ProbabilisticTree, Tree
 
 from spacy_hmm_tagger.errors import TaggerError
-from spacy_hmm_tagger.normalise import as_tokens
+from spacy_hmm_tagger.text.normalise import as_tokens
 
 from .normal_form import NormalForm
 

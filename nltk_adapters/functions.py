@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from functools import cache
 
-from spacy_hmm_tagger.batches import label_sentences, threads_for
+from spacy_hmm_tagger.backend import Backend, Labeller, Labels, label_sentences, threads_for
 from spacy_hmm_tagger.errors import TaggerError
-from spacy_hmm_tagger.models.base import Labeller, Labels
-from spacy_hmm_tagger.tagger import Tagger, decoder_of
+from spacy_hmm_tagger.tagger import Tagger
 from spacy_hmm_tagger.tagsets import penn
 
 Tagged = list[tuple[str, str]]
@@ -20,13 +19,13 @@ def _labeller(tagset: str | None, lang: str) -> Labeller:
         )
     if tagset and tagset not in ("universal", "upos"):
         raise TaggerError(f"unknown tagset {tagset!r}; use None (Penn), 'universal' (12 tags) or 'upos' (17 tags)")
-    decoder = decoder_of(Tagger.load())
+    backend = Backend(Tagger.load())
     if tagset == "upos":
-        return decoder.labeller(Labels(decoder.states.column("upos"), paired=True))
+        return backend.labeller(Labels(backend.states.column("upos"), paired=True))
     rename = penn.TO_PETROV if tagset else {}
-    classic = [penn.to_classic(state.tag, state.upos) for state in decoder.states.items]
+    classic = [penn.to_classic(state.tag, state.upos) for state in backend.states.items]
     by_word = {word: rename.get(tag, tag) for word, tag in penn.CLASSIC_BY_WORD.items()}
-    return decoder.labeller(Labels([rename.get(tag, tag) for tag in classic], by_word, paired=True))
+    return backend.labeller(Labels([rename.get(tag, tag) for tag in classic], by_word, paired=True))
 
 
 def _check_russian_tagset(tagset: str | None) -> None:

@@ -14,9 +14,10 @@ from nltk.parse.api import ParserI
 from nltk.tag.api import TaggerI
 from nltk.tree import Tree
 
+from spacy_hmm_tagger.backend import Backend
 from spacy_hmm_tagger.errors import TaggerError
-from spacy_hmm_tagger.normalise import as_tokens
-from spacy_hmm_tagger.tagger import Tagger, decoder_of
+from spacy_hmm_tagger.tagger import Tagger
+from spacy_hmm_tagger.text.normalise import as_tokens
 
 from .cky import MAX_WORDS, CKYParser
 from .errors import NoParseError, ParseTimeoutError
@@ -83,7 +84,7 @@ class TagParser(ParserI):
 
     def _sequences(self, words: list[str]) -> list[list[str]]:
         tagged = [self._tagger.tag(words)]
-        if isinstance(self._tagger, HMMTagger) and decoder_of(self._tagger.tagger).model.has_probabilities:
+        if isinstance(self._tagger, HMMTagger) and Backend(self._tagger.tagger).has_probabilities:
             tagged += [pairs for pairs, _ in self._tagger.nbest(words, self._max_sequences) if pairs != tagged[0]]
         return [[tag for _, tag in pairs] for pairs in tagged[: self._max_sequences]]
 

@@ -6,14 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from nltk.tag.sequential import SequentialBackoffTagger
 
-from spacy_hmm_tagger.batches import label_sentences
-from spacy_hmm_tagger.decoder import Constraints
-from spacy_hmm_tagger.models.base import Labels
-from spacy_hmm_tagger.models.states import Column
-from spacy_hmm_tagger.models.training import TaggedSentence
-from spacy_hmm_tagger.normalise import as_tokens
+from spacy_hmm_tagger.backend import Backend, Labels, TaggedSentence, label_sentences
 from spacy_hmm_tagger.storage.atomic import PathLike
-from spacy_hmm_tagger.tagger import Tagger, decoder_of
+from spacy_hmm_tagger.tagger import Tagger
+from spacy_hmm_tagger.tagsets.states import Column, Constraints
+from spacy_hmm_tagger.text.normalise import as_tokens
 
 from .functions import Tagged
 
@@ -33,8 +30,8 @@ class HMMTagger(SequentialBackoffTagger):
             raise TypeError("HMMTagger takes a Tagger; for a file use HMMTagger.load, for sentences HMMTagger.train")
         super().__init__()
         self._tagger, self._column = tagger or Tagger.load(), column
-        decoder = decoder_of(self._tagger)
-        self._labeller = decoder.labeller(Labels(decoder.states.column(column), paired=True))
+        backend = Backend(self._tagger)
+        self._labeller = backend.labeller(Labels(backend.states.column(column), paired=True))
         self._last = threading.local()
 
     @classmethod

@@ -1,31 +1,29 @@
-"""Finds the compiled kernel, which an install without a C compiler lacks."""
+"""Says whether the compiled kernel is there. An install without a C compiler lacks it."""
 
 import warnings
 from functools import cache
 from importlib import import_module
-from types import ModuleType
 
-_PACKAGES = ("lattice", "features", "models")
+# Between them, these import every compiled module that tagging needs.
+_MODULES = ("models.hmm._finder", "decoding._decoder")
 
 
 @cache
-def _kernels() -> dict[str, ModuleType]:
+def _find_kernel() -> bool:
     try:
-        return {name: import_module(f"spacy_hmm_tagger.{name}._kernel") for name in _PACKAGES}
+        for name in _MODULES:
+            import_module(f"{__package__}.{name}")
     except ImportError as error:
         warnings.warn(
             f"spacy-hmm-tagger's compiled kernel is missing ({error}), so the Python reference is used: the same "
-            "tags, but hundreds of times slower. Install a C compiler, then reinstall the package.",
+            "tags, but hundreds of times slower. Install a wheel, or install a C compiler and then the package again.",
             RuntimeWarning,
             stacklevel=2,
         )
-        return {}
-
-
-def kernel(package: str) -> ModuleType | None:
-    """The package's compiled module, or None after one warning."""
-    return _kernels().get(package)
+        return False
+    return True
 
 
 def is_compiled() -> bool:
-    return bool(_kernels())
+    """Whether the compiled modules can be imported. The first time that they cannot, it warns."""
+    return _find_kernel()

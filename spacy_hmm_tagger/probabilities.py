@@ -1,15 +1,15 @@
 """A decoding's tag distributions and its likeliest sequences."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from .decoder import Decoder, Decoding
+from .decoding.contract import Decoding
+from .decoding.reference import with_blanks
 from .errors import TaggerError
+from .lattice import Lattice
 from .lattice.nbest import best_sequences
+from .models.base import Model
 
-Label = TypeVar("Label", bound=Hashable)
 MAX_NBEST_TOKENS = 1_000_000
 
 
@@ -20,47 +20,56 @@ class Alternative(NamedTuple):
     probability: float
 
 
-def require_probabilities(decoder: Decoder) -> float:
-    """What to multiply the model's scores by."""
-    if not decoder.model.has_probabilities:
+def require_probabilities(model: Model) -> None:
+    """Refuses a method whose scores are not log probabilities."""
+    if not model.has_probabilities:
         raise TaggerError(
             "this method gives scores but no probabilities, so it has no confidence or n-best; "
             "train with method 'hmm', 'crf' or 'memm' for those"
         )
-    return 1 / decoder.model.temperature
 
 
-def distributions(decoder: Decoder, decoding: Decoding, labels: Sequence[Label]) -> list[dict[Label, float]]:
-    """P(label | sentence) for each token. A blank token is sure of the label that it was given."""
-    probabilities = iter(decoding.lattice.posteriors(require_probabilities(decoder))[0].tolist())
+def distributions(model: Model, decoding: Decoding, column: str) -> list[dict[str, float]]:
+    """P(label | sentence) for each token, likeliest first. A blank token is sure of the label that it was given."""
+    require_probabilities(model)
+    labels = model.states.column(column)
+    probabilities = iter(decoding.lattice.posteriors(1 / model.temperature)[0].tolist())
     found = [{labels[state]: 1.0} for state in decoding.states]
     for position, place in enumerate(decoding.places):
-        summed: dict[Label, float] = {}
+        summed: dict[str, float] = {}
         for state in decoding.lattice.candidates(position):
             summed[labels[state]] = min(summed.get(labels[state], 0.0) + next(probabilities), 1.0)
-        found[place] = summed
+        found[place] = dict(sorted(summed.items(), key=lambda item: -item[1]))
     return found
 
 
-def confidences(decoder: Decoder, decoding: Decoding, labels: Sequence[Hashable]) -> list[float]:
-    """The probability of each token's label on the best path."""
-    found = distributions(decoder, decoding, labels)
-    return [distribution[labels[state]] for distribution, state in zip(found, decoding.states, strict=True)]
+def _within_limit(lattice: Lattice, n: int) -> int:
+    """n, or the number of paths if that is fewer."""
+    most = MAX_NBEST_TOKENS // max(len(lattice), 1)
+    if n <= most:
+        return n
+    paths = 1
+    for position in range(len(lattice)):
+        paths *= len(lattice.candidates(position))
+        if paths > most:
+            raise TaggerError(
+                f"n × the number of tokens is above the limit of {MAX_NBEST_TOKENS:,}; "
+                f"for {len(lattice):,} tokens, n may be up to {most:,}"
+            )
+    return paths
 
 
-def likeliest(
-    decoder: Decoder, decoding: Decoding, labels: Sequence[Hashable], n: int
-) -> Iterator[tuple[list[int], float]]:
-    """Up to n sequences, as (a state for each token, probability)."""
+def likeliest(model: Model, decoding: Decoding, column: str, n: int) -> list[Alternative]:
+    """Up to n distinct label sequences, likeliest first."""
     if not isinstance(n, int) or n < 1:
         raise TaggerError(f"n must be a whole number of at least 1, not {n!r}")
-    lattice, scale, paths = decoding.lattice, require_probabilities(decoder), 1
-    for position in range(len(lattice)):
-        paths = min(n, paths * len(lattice.candidates(position)))
-    if paths * len(lattice) > MAX_NBEST_TOKENS:
-        raise TaggerError(f"n × the number of tokens is above the limit of {MAX_NBEST_TOKENS:,}; ask for fewer")
-    on_blanks = (
-        {place: frozenset([state]) for place, state in enumerate(decoding.states)} if not decoder.states.is_iob else {}
-    )
-    for path, log_probability in islice(best_sequences(lattice, labels, scale), n):
-        yield decoder.with_blanks(path, decoding.places, len(decoding.tokens), on_blanks), math.exp(log_probability)
+    require_probabilities(model)
+    lattice, length = decoding.lattice, len(decoding.tokens)
+    labels, groups = model.states.column(column), model.states.groups(column)
+    alternatives = []
+    for path, log_probability in best_sequences(lattice, groups, 1 / model.temperature, _within_limit(lattice, n)):
+        if len(path) < length:
+            as_decoded = {} if model.states.is_iob else dict(enumerate(frozenset([s]) for s in decoding.states))
+            path = with_blanks(model.states, path, decoding.places, length, as_decoded)
+        alternatives.append(Alternative([labels[state] for state in path], math.exp(log_probability)))
+    return alternatives

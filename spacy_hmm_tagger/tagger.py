@@ -1,45 +1,44 @@
 """Tagger: the one door into the core."""
 
-import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .batches import label_sentences
-from .corpus.wordlists import read_lexicon
-from .decoder import Constraints, Decoder, Decoding
-from .errors import ModelFileError, TaggerError
-from .models import METHODS, model_class
-from .models.base import Labeller, Labels, Model, Run, no_progress
-from .models.states import Column, States
-from .models.training import TaggedSentence, prepare
-from .probabilities import Alternative, confidences, distributions, likeliest
-from .storage import modelfile
+from .contents import Contents, new_card, read_bundled, read_file
+from .decoding import make_decoder
+from .decoding.batches import label_sentences
+from .decoding.contract import Decoding, Labeller, Labels
+from .errors import TaggerError
+from .learning.training_set import TaggedSentence
+from .probabilities import Alternative, distributions, likeliest, require_probabilities
 from .storage.atomic import PathLike, atomic_write
 from .tagsets.iob import Span, to_spans
+from .tagsets.states import Column, Constraints
 
 if TYPE_CHECKING:
     from .explain.trellis import Trellis
     from .textbook import Textbook
 
-BUNDLED_MODEL = Path(__file__).with_name("data") / "english.hmm"
 # A word, or (word, pos) for a span model that was trained with a POS column.
 Token = str | tuple[str, str]
-_CARD_TYPES = {"method": str, "lang": str | None, "tokens": int, "needs_pos": bool, "description": str}
 
 
 class Tagger:
-    """A trained tagger. It never changes, so threads may share it. Get one from `load` or `train`.
+    """A trained tagger. Get one from `load` or `train`.
 
-    >>> Tagger.load().tag(["Birds", "sing", "."])
-    ['NNS', 'VBP', '.']
+    It never changes, so threads may share it. It pickles, and its tags do not depend on earlier input.
+
+    Examples:
+        >>> Tagger.load().tag(["Birds", "sing", "."])
+        ['NNS', 'VBP', '.']
     """
 
-    def __init__(self, _model: Model, _card: Mapping[str, Any], _lexicon: Mapping[str, Sequence[str]]) -> None:
-        self._model, self._card, self._lexicon = _model, dict(_card), dict(_lexicon)
-        self._decoder = Decoder(_model, _lexicon, _card["needs_pos"])
+    def __init__(self, _contents: Contents) -> None:
+        if not isinstance(_contents, Contents):
+            raise TypeError("get a Tagger from Tagger.load() or Tagger.train(sentences)")
+        self._contents, self._model, self._card = _contents, _contents.model, _contents.card
+        self._decoder = make_decoder(_contents.model, _contents.lexicon, _contents.card["needs_pos"])
         self._labellers: dict[str, Labeller] = {}
 
     @classmethod
@@ -54,21 +53,28 @@ class Tagger:
         progress: Callable[[float], None] | None = None,
         **options: Any,
     ) -> "Tagger":
-        """Learns from sentences of (word, tag) or (word, tag, upos).
+        """Learns a model from tagged sentences.
 
-        `tag_map` gives each tag's UPOS, where the tagset is not Penn's, Brown's or UD's. `progress` is called
-        with the share of the work that is done. `options` are the method's own.
+        Args:
+            tagged_sents: Sentences of (word, tag) or (word, tag, upos). A tag of None or "_" is missing. Sentences
+                that `read_corpus` took from CoNLL-U also teach lemmas, features and contractions.
+            method: "hmm", "bigram", "frequency", "rules", "memm", "perceptron", "crf" or "bilstm-crf".
+            lang: The language's code, which picks the tokeniser for raw text.
+            tag_map: Each tag's UPOS, where the tagset is not Penn's, Brown's or UD's.
+            seed: For the methods that shuffle.
+            progress: Is called with the share of the work that is done.
+            **options: The method's own options.
+
+        Returns:
+            The new tagger.
+
+        Raises:
+            TaggerError: The corpus is empty or has too many tags, or an option is unknown or out of range.
+            TypeError: The sentences do not have the form above.
         """
-        kind = model_class(method)
-        valid = [name for name in inspect.signature(kind.train).parameters if name not in ("data", "run")]
-        for name in sorted(set(options) - set(valid)):
-            raise TaggerError(f"method {method!r} has no option {name!r}; it has {', '.join(valid) or 'none'}")
-        if not isinstance(lang, str | None):
-            raise TypeError("lang must be a language code such as 'fr'")
-        shape = {"pos_in_states": kind.pos_in_states, "one_state_a_tag": kind.one_state_a_tag}
-        data = prepare(tagged_sents, kind.normalise, tag_map=tag_map, inherited=None, **shape)
-        model = kind.train(data, Run(seed, progress or no_progress), **options)
-        return cls(model, new_card(method, lang, len(data.words), needs_pos=bool(data.pos) and kind.reads_pos), {})
+        from .training import train
+
+        return cls(train(tagged_sents, method, lang, tag_map, seed, progress, options))
 
     @classmethod
     def from_tables(
@@ -79,53 +85,73 @@ class Tagger:
         end: Mapping[str, float] | None = None,
         unknown: Mapping[str, float] | None = None,
     ) -> "Tagger":
-        """A textbook HMM from start[tag], transitions[tag][next tag] and emissions[tag][word].
+        """Builds a textbook HMM from its probabilities. Whatever is not listed has probability 0.
 
-        `end` gives it an end state. `unknown` is each tag's probability of a word that its emissions do not list.
+        Args:
+            start: `start[tag]` is the probability that a sentence begins with the tag.
+            transitions: `transitions[tag][next_tag]`.
+            emissions: `emissions[tag][word]`.
+            end: `end[tag]` is the probability that the sentence ends after the tag. By default there is no end state.
+            unknown: Each tag's probability of a word that its emissions do not list.
+
+        Returns:
+            A tagger of the method "bigram".
+
+        Raises:
+            TaggerError: A value is not a probability, or a tag has no emissions.
         """
-        from .models.tables import from_tables
+        from .models.bigram.tables import from_tables
 
-        return cls(from_tables(start, transitions, emissions, end, unknown), new_card("bigram", None, 0), {})
+        return cls(Contents(from_tables(start, transitions, emissions, end, unknown), new_card("bigram", None, 0)))
 
     @classmethod
     def load(cls, path: PathLike | None = None) -> "Tagger":
-        """The model in a file, or the bundled English one, which is read only once."""
-        if path is None:
-            return _bundled()
-        with open(path, "rb") as stream:
-            start = stream.read(len(modelfile.MAGIC))
-            if os.fstat(stream.fileno()).st_size > modelfile.MAX_BYTES:
-                raise ModelFileError(f"{path} is larger than a model can be ({modelfile.MAX_BYTES >> 30} GiB)")
-            if start != modelfile.MAGIC:
-                return cls._decode(start, str(path))
-            if not stream.seekable():
-                return cls._decode(start + stream.read(modelfile.MAX_BYTES), str(path))
-        return cls._decode(Path(path).read_bytes(), str(path))
+        """Reads a model. Reading one never runs code.
+
+        Args:
+            path: A model file. By default it is the bundled English model, which is read only once.
+
+        Returns:
+            The tagger.
+
+        Raises:
+            ModelFileError: The file is damaged, too new, or no model at all.
+            OSError: The file cannot be read.
+        """
+        return _bundled() if path is None else cls(read_file(os.fspath(path)))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Tagger":
-        return cls._decode(bytes(data), "the model")
+        """Reads a model from memory.
 
-    @classmethod
-    def _decode(cls, data: bytes, source: str) -> "Tagger":
-        parts = modelfile.decode(data, source)
-        with modelfile.reading(source):
-            card = parts["card"]
-            if not all(isinstance(card[name], kind) for name, kind in _CARD_TYPES.items()):
-                raise ValueError("its card is malformed")
-            if card["method"] not in METHODS:
-                raise ModelFileError(f"{source} uses the method {card['method']!r} of a newer release; upgrade")
-            states = States.from_json(parts["states"])
-            return cls(
-                model_class(card["method"]).from_parts(modelfile.within("model", parts), states), card, parts["lexicon"]
-            )
+        Args:
+            data: What `to_bytes` gave, or the contents of a model file.
+
+        Returns:
+            The tagger.
+
+        Raises:
+            ModelFileError: The bytes are damaged, too new, or no model at all.
+        """
+        return cls(Contents.from_bytes(bytes(data), "the model"))
 
     def to_bytes(self) -> bytes:
-        fields = {"card": self._card, "states": self._model.states.to_json(), "lexicon": self._lexicon}
-        return modelfile.encode(fields | modelfile.nest("model", self._model.to_parts()))
+        """Serialises the model.
+
+        Returns:
+            The contents of a model file.
+        """
+        return self._contents.to_bytes()
 
     def save(self, path: PathLike) -> None:
-        """Writes one file, whole or not at all."""
+        """Writes the model to one file, which appears whole or not at all.
+
+        Args:
+            path: The file to write or replace.
+
+        Raises:
+            OSError: The file cannot be written.
+        """
         with atomic_write(path) as stream:
             stream.write(self.to_bytes())
 
@@ -137,19 +163,23 @@ class Tagger:
 
     @property
     def method(self) -> str:
+        """The name of the method that the model was trained with."""
         return str(self._card["method"])
 
     @property
     def lang(self) -> str | None:
+        """The code of the model's language, if it was given one."""
         lang: str | None = self._card["lang"]
         return lang
 
     @property
     def tags(self) -> tuple[str, ...]:
+        """The model's own tags, sorted."""
         return tuple(sorted(self._model.states.by_field["tag"]))
 
     @property
     def has_upos(self) -> bool:
+        """Whether the model also gives the universal tags of Universal Dependencies."""
         return self._model.states.has_upos
 
     def _labeller(self, column: str) -> Labeller:
@@ -157,29 +187,61 @@ class Tagger:
             self._labellers[column] = self._decoder.labeller(Labels(self._model.states.column(column)))
         return self._labellers[column]
 
-    def _decoding(
-        self, words: Iterable[Token], column: str, constraints: Constraints | None
-    ) -> tuple[Decoding, Sequence[str]]:
-        return self._decoder.decode(words, self._decoder.allowed(constraints, column)), self._model.states.column(
-            column
-        )
+    def _decode(self, words: Iterable[Token], column: str, constraints: Constraints | None) -> Decoding:
+        return self._decoder.decode(words, self._model.states.allowed(constraints, column))
 
     def tag(
         self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
     ) -> list[str]:
-        """One tag a token. `constraints` maps a token's position to its tag, or to a set of allowed tags."""
-        if constraints is None:
-            return self._labeller(column).one(words)
-        decoding, labels = self._decoding(words, column, constraints)
-        return [labels[state] for state in decoding.states]
+        """Tags one sentence, or several in a row.
+
+        Args:
+            words: The tokens.
+            column: "tag" for the model's own tags, or "upos" for the universal ones.
+            constraints: Maps a token's position to its tag, or to a set of tags that it may take.
+
+        Returns:
+            One string for each token.
+
+        Raises:
+            TaggerError: The model lacks the column, or a constraint names an unknown tag or position.
+            NoPathError: Every tag sequence has probability zero, as can happen in a textbook HMM.
+            TypeError: `words` is one string, or a token is not a string.
+        """
+        allowed = None if constraints is None else self._model.states.allowed(constraints, column)
+        return self._labeller(column).one(words, allowed)
 
     def tag_sents(
         self, sentences: Iterable[Iterable[Token]], *, column: Column = "tag", threads: int = 1
     ) -> list[list[str]]:
+        """Tags many sentences.
+
+        Args:
+            sentences: Each sentence's tokens.
+            column: As for `tag`.
+            threads: How many threads share the work, from 1 to 256.
+
+        Returns:
+            What `tag` gives for each sentence.
+
+        Raises:
+            TaggerError: As for `tag`, or `threads` is out of range.
+        """
         return label_sentences(self._labeller(column), sentences, threads)
 
     def spans(self, words: Iterable[Token], *, constraints: Constraints | None = None) -> list[Span]:
-        """For a model trained on IOB labels: (start, end, label), where start:end is a slice of `words`."""
+        """Finds chunks, entities or fields, with a model that was trained on IOB labels.
+
+        Args:
+            words: The tokens, or (word, pos) pairs if the model was trained on those.
+            constraints: As for `tag`.
+
+        Returns:
+            Each span as (start, end, label), where start:end is a slice of `words`.
+
+        Raises:
+            TaggerError: The model's tags are not IOB labels.
+        """
         if not self._model.states.is_iob:
             raise TaggerError("this model was not trained on IOB labels, so it finds no spans")
         return to_spans(self.tag(words, constraints=constraints))
@@ -187,45 +249,101 @@ class Tagger:
     def confidence(
         self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
     ) -> list[tuple[str, float]]:
-        """The tags of `tag`, each with its probability."""
-        decoding, labels = self._decoding(words, column, constraints)
-        tags = (labels[state] for state in decoding.states)
-        return list(zip(tags, confidences(self._decoder, decoding, labels), strict=True))
+        """Tags a sentence, and says how sure the model is.
+
+        Args:
+            words: The tokens.
+            column: "tag" or "upos".
+            constraints: As for `tag`.
+
+        Returns:
+            The tags that `tag` gives, each with its probability.
+
+        Raises:
+            TaggerError: As for `tag`, or the method has no probabilities.
+        """
+        require_probabilities(self._model)
+        allowed = None if constraints is None else self._model.states.allowed(constraints, column)
+        return self._labeller(column).with_confidence(words, allowed)
 
     def posteriors(
         self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
     ) -> list[dict[str, float]]:
-        """For each token, its candidate tags and their probabilities, likeliest first."""
-        found = distributions(self._decoder, *self._decoding(words, column, constraints))
-        return [dict(sorted(distribution.items(), key=lambda item: -item[1])) for distribution in found]
+        """Gives the probability of every candidate tag.
+
+        Args:
+            words: The tokens.
+            column: "tag" or "upos".
+            constraints: As for `tag`.
+
+        Returns:
+            For each token, a dict from tag to probability, likeliest first.
+
+        Raises:
+            TaggerError: As for `confidence`.
+        """
+        return distributions(self._model, self._decode(words, column, constraints), column)
 
     def nbest(
         self, words: Iterable[Token], n: int = 5, *, column: Column = "tag", constraints: Constraints | None = None
     ) -> list[Alternative]:
-        """Up to n distinct tag sequences, likeliest first, each as (tags, probability)."""
-        decoding, labels = self._decoding(words, column, constraints)
-        found = likeliest(self._decoder, decoding, labels, n)
-        return [Alternative([labels[state] for state in states], probability) for states, probability in found]
+        """Lists the likeliest tag sequences.
+
+        Args:
+            words: The tokens.
+            n: How many sequences to give. n times the number of tokens may be up to 1,000,000.
+            column: "tag" or "upos".
+            constraints: As for `tag`.
+
+        Returns:
+            Up to n distinct sequences, likeliest first, each as (tags, probability).
+
+        Raises:
+            TaggerError: As for `confidence`, or n is out of range.
+        """
+        return likeliest(self._model, self._decode(words, column, constraints), column, n)
 
     def explain(
         self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
     ) -> "Trellis":
+        """Shows why each tag was chosen.
+
+        Args:
+            words: From 1 to 200 tokens.
+            column: "tag" or "upos".
+            constraints: As for `tag`.
+
+        Returns:
+            The Viterbi trellis, which prints as a table and draws itself in Jupyter.
+
+        Raises:
+            TaggerError: As for `tag`, or there are too few or too many tokens.
+        """
         from .explain.trellis import build_trellis
 
-        return build_trellis(self._decoder, *self._decoding(words, column, constraints))
+        return build_trellis(self._model, self._decode(words, column, constraints), column)
 
     def with_lexicon(
         self, lexicon: Mapping[str, str | Iterable[str]] | PathLike, *, encoding: str | None = None
     ) -> "Tagger":
-        """A new tagger in which each listed word takes one of its listed tags. `lexicon` is a dict or a file."""
+        """Fixes the tags of some words.
+
+        Args:
+            lexicon: A dict from a word to its tag or tags, or a file of them. Words match with their case.
+            encoding: The file's encoding, if it is in a legacy code page.
+
+        Returns:
+            A new tagger in which each listed word takes one of its listed tags.
+
+        Raises:
+            TaggerError: A tag is not one of the model's, or a word is blank.
+            CorpusError: The file cannot be read as a lexicon.
+        """
         if not isinstance(lexicon, Mapping):
+            from .corpus.wordlists import read_lexicon
+
             lexicon = read_lexicon(lexicon, frozenset(self.tags), encoding)
-        merged: dict[str, set[str]] = {}
-        for word, tags in lexicon.items():
-            if not (key := self._model.normalise([word])[0]):
-                raise TaggerError("the lexicon holds a blank word")
-            merged.setdefault(key, set()).update([tags] if isinstance(tags, str) else tags)
-        return Tagger(self._model, self._card, self._lexicon | {word: sorted(tags) for word, tags in merged.items()})
+        return Tagger(self._contents._replace(lexicon=self._contents.lexicon.extended(lexicon)))
 
     def update(
         self,
@@ -235,50 +353,57 @@ class Tagger:
         tag_map: Mapping[str, str] | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> "Tagger":
-        """A new HMM that has also seen these sentences, each counted `weight` times. They may bring new tags."""
-        if not 1e-6 <= weight <= 1e6:
-            raise TaggerError(f"the weight must be from 0.000001 to 1,000,000, not {weight!r}")
-        model = self._model
-        shape = {"pos_in_states": model.pos_in_states, "one_state_a_tag": model.one_state_a_tag}
-        data = prepare(tagged_sents, model.normalise, tag_map=tag_map, inherited=model.states, **shape)
-        if model.reads_pos and bool(data.pos) != self._card["needs_pos"]:
-            raise TaggerError("the sentences must have a POS column exactly if the model was trained with one")
-        card = self._card | {"tokens": self._card["tokens"] + len(data.words)}
-        if card["description"]:
-            card["description"] += f"\nThis copy was trained further, on {len(data.words):,} more tokens.\n"
-        return Tagger(model.updated(data, weight, Run(0, progress or no_progress)), card, self._lexicon)
+        """Trains an "hmm" or "bigram" model further. The original corpus is not needed.
+
+        Args:
+            tagged_sents: As for `train`. They may bring new tags.
+            weight: How many times each sentence counts, from 0.000001 to 1,000,000.
+            tag_map: As for `train`.
+            progress: As for `train`.
+
+        Returns:
+            A new tagger that has also seen these sentences.
+
+        Raises:
+            TaggerError: As for `train`, or the method cannot be trained further.
+        """
+        from .training import update
+
+        return Tagger(update(self._contents, tagged_sents, weight, tag_map, progress))
 
     @property
     def textbook(self) -> "Textbook":
-        """The likelihood, tables and samples of a `bigram` model."""
+        """The likelihood, tables and samples of a "bigram" model.
+
+        Raises:
+            TaggerError: The model has another method. The error is an `AttributeError` too, so `hasattr` works.
+        """
         from .textbook import Textbook
 
-        return Textbook(self._decoder)
+        return Textbook(self._model, self._decoder)
 
     def baum_welch(
         self, sentences: Iterable[Iterable[str]], iterations: int = 10, *, tolerance: float = 1e-9
     ) -> "Tagger":
-        """A new `bigram` model, re-estimated on untagged text until the log likelihood gains less than `tolerance`."""
+        """Re-estimates a "bigram" model on untagged text.
+
+        Args:
+            sentences: Each sentence's tokens.
+            iterations: The most rounds to run.
+            tolerance: It stops early once the log likelihood gains less than this.
+
+        Returns:
+            The new tagger.
+
+        Raises:
+            TaggerError: The model has another method, or there is no text.
+            NoPathError: A sentence has probability zero.
+        """
         from .textbook import baum_welch
 
-        return Tagger(baum_welch(self.textbook, sentences, iterations, tolerance), self._card, self._lexicon)
-
-
-def new_card(
-    method: str, lang: str | None, tokens: int, *, needs_pos: bool = False, description: str = ""
-) -> dict[str, Any]:
-    return {"method": method, "lang": lang, "tokens": tokens, "needs_pos": needs_pos, "description": description}
-
-
-def card_of(tagger: Tagger) -> Mapping[str, Any]:
-    """For the wrappers, like `decoder_of`; neither is public."""
-    return tagger._card
-
-
-def decoder_of(tagger: Tagger) -> Decoder:
-    return tagger._decoder
+        return Tagger(self._contents._replace(model=baum_welch(self.textbook, sentences, iterations, tolerance)))
 
 
 @cache
 def _bundled() -> Tagger:
-    return Tagger.load(BUNDLED_MODEL)
+    return Tagger(read_bundled())

@@ -8,28 +8,38 @@ from typing import Any
 
 import numpy as np
 
-from .decoder import Decoder
+from .decoding.contract import Decoder
 from .errors import TaggerError
 from .lattice import BOUNDARY
 from .lattice.expectations import expectations
-from .models.base import Query
-from .models.bigram import BigramHMM, log
-from .models.tables import to_tables
-from .normalise import as_tokens
+from .models.base import Model, Query
+from .models.bigram.model import BigramHMM, log
+from .models.bigram.tables import to_tables
+from .text.normalise import as_tokens
 
 MAX_SAMPLE = 1_000_000
+
+
+class _NotTextbookError(TaggerError, AttributeError):
+    """From a property, so `hasattr` and `inspect` must take it for a missing attribute."""
 
 
 class Textbook:
     """From `Tagger.textbook`. Logarithms are natural; with `log=True` a long sentence does not underflow."""
 
-    def __init__(self, _decoder: Decoder) -> None:
-        if not isinstance(_decoder.model, BigramHMM):
-            raise TaggerError("this needs the textbook HMM: train with method='bigram', or use Tagger.from_tables")
-        self._decoder, self._model = _decoder, _decoder.model
+    def __init__(self, _model: Model, _decoder: Decoder) -> None:
+        if not isinstance(_model, BigramHMM):
+            raise _NotTextbookError(
+                "this needs the textbook HMM: train with method='bigram', or use Tagger.from_tables"
+            )
+        self._decoder, self._model = _decoder, _model
 
     def _words(self, words: Iterable[str]) -> list[str]:
         return self._model.normalise(as_tokens(words))
+
+    def _decodable(self, words: Iterable[str]) -> list[str]:
+        """The words that are not blank. Decoding them names any that no path can pass."""
+        return list(filter(None, self._decoder.decode(words).words))
 
     def _states(self, tags: Iterable[str]) -> list[int]:
         return [min(self._model.states.matching(tag, "tag")) for tag in as_tokens(tags)]
@@ -60,7 +70,7 @@ class Textbook:
 
     def entropy(self, words: Iterable[str]) -> float:
         """H(tags | words) in bits: log P(words) minus the expected log P(words, tags)."""
-        symbols = self._decoder.decode(words).query.words
+        symbols = self._decodable(words)
         if not symbols:
             return 0.0
         emission, transition = log(self._model.emissions(symbols)), log(self._model.transition)
@@ -107,9 +117,9 @@ def _as(log_probability: float, as_log: bool) -> float:
 
 
 def baum_welch(textbook: Textbook, sentences: Iterable[Iterable[str]], iterations: int, tolerance: float) -> BigramHMM:
+    """The model after up to `iterations` rounds of re-estimation."""
     model, best = textbook._model, -math.inf
-    # Decoding first names any word that no path can pass.
-    texts = [words for sentence in sentences if (words := textbook._decoder.decode(sentence).query.words)]
+    texts = [words for sentence in sentences if (words := textbook._decodable(sentence))]
     if not texts or iterations < 1:
         raise TaggerError("Baum-Welch needs at least one word and one iteration")
     for _ in range(iterations):

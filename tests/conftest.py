@@ -65,7 +65,7 @@ def method(request):
 @pytest.fixture
 def without_kernel(compiled, monkeypatch):
     """Call it to go on as an install with no compiler would."""
-    return lambda: monkeypatch.setattr(native, "_kernels", dict)
+    return lambda: monkeypatch.setattr(native, "_find_kernel", lambda: False)
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import toy
 from spacy.tokens import Doc, DocBin
 
 from spacy_hmm_tagger import CorpusError, Tagger, read_corpus
-from spacy_hmm_tagger.corpus.lines import MAX_LINE, read_lines
+from spacy_hmm_tagger.storage.lines import MAX_LINE, read_lines
 from spacy_hmm_tagger.tagsets import brown, penn
 
 PAIRS, TRIPLES = toy.pairs(25), toy.sentences(25)

@@ -17,7 +17,6 @@ from spacy_hmm_tagger.lattice.nbest import best_sequences
 from spacy_hmm_tagger.lattice.reference import ChainLattice
 from spacy_hmm_tagger.models.base import Query
 from spacy_hmm_tagger.models.hmm.reference import HMMLattice
-from spacy_hmm_tagger.tagger import decoder_of
 
 seeds = st.integers(0, 10**6)
 STATES = [("A", "NOUN"), ("A", "VERB"), ("B", "NOUN"), ("C", "ADJ")]
@@ -83,7 +82,7 @@ def test_first_order_lattice(build, seed):
 @given(seeds)
 def test_second_order_kernel_and_reference(seed):
     tagger, words = random_hmm(seed)
-    model = decoder_of(tagger).model
+    model = tagger._model
     query = Query(words, {0: frozenset({1, 3})} if seed % 3 == 0 else {})
     reference = HMMLattice(model.tables, query)
     best_with_any_sentence_ends = max(score for _, score in all_paths(reference))
@@ -99,9 +98,11 @@ def test_second_order_kernel_and_reference(seed):
 @given(seeds)
 def test_nbest_and_posteriors_sum_the_paths_of_each_tag_sequence(seed):
     tagger, words = random_hmm(seed)
-    decoder, weights = decoder_of(tagger), defaultdict(float)
+    decoder, weights = tagger._decoder, defaultdict(float)
     for states, score in all_paths(decoder.decode(words).lattice):
-        weights[tuple(decoder.states.tags[state] for state in states)] += math.exp(score / decoder.model.temperature)
+        weights[tuple(tagger._model.states.tags[state] for state in states)] += math.exp(
+            score / tagger._model.temperature
+        )
     expected = {tags: weight / sum(weights.values()) for tags, weight in weights.items()}
     found = tagger.nbest(words, 1000)
     assert {tuple(tags): probability for tags, probability in found} == pytest.approx(expected)

@@ -7,13 +7,12 @@ import pytest
 import toy
 
 from spacy_hmm_tagger import CorpusError, Tagger, TaggerError
-from spacy_hmm_tagger.models import crf, memm
+from spacy_hmm_tagger.learning.training_set import prepare
 from spacy_hmm_tagger.models.base import Query
-from spacy_hmm_tagger.models.linear import Problem
-from spacy_hmm_tagger.models.training import prepare
-from spacy_hmm_tagger.normalise import normalise_sentence
-from spacy_hmm_tagger.tagger import decoder_of
+from spacy_hmm_tagger.models.linear import crf, memm
+from spacy_hmm_tagger.models.linear.model import Problem
 from spacy_hmm_tagger.tagsets import iob
+from spacy_hmm_tagger.text.normalise import normalise_sentence
 
 UNSEEN = "Zoë re-painted a 3rd ÉCOLE / walking , dogs".split()
 
@@ -44,7 +43,7 @@ def test_every_method_learns_and_shares_the_features(method):
 def test_training_and_tagging_without_the_kernel_give_the_same(name, without_kernel):
     def run():
         tagger = Tagger.train(toy.sentences(12), name)
-        return decoder_of(tagger).decode(UNSEEN).lattice.best_path()
+        return tagger._decoder.decode(UNSEEN).lattice.best_path()
 
     states, score = run()
     without_kernel()
@@ -75,15 +74,15 @@ def test_the_crfs_partition_function():
 
 
 def test_the_memm_is_locally_normalised():
-    model = decoder_of(Tagger.train(toy.pairs(10), "memm")).model
+    model = Tagger.train(toy.pairs(10), "memm")._model
     every_state = dict.fromkeys(range(len(UNSEEN)), frozenset(range(1, len(model.states))))
     assert model.lattice(Query(UNSEEN, every_state)).posteriors(1)[1] == pytest.approx(0, abs=1e-3)
 
 
 def test_the_lstms_gradients_and_its_numpy_twin(torch):
-    from spacy_hmm_tagger.features.keys import text_keys
-    from spacy_hmm_tagger.models.bilstm_crf import BiLSTMCRF, feature_names
-    from spacy_hmm_tagger.models.bilstm_training import CRFLoss, Network
+    from spacy_hmm_tagger.models.neural.model import BiLSTMCRF, feature_names
+    from spacy_hmm_tagger.models.neural.training import CRFLoss, Network
+    from spacy_hmm_tagger.tables.keys import text_keys
 
     words = ["a", "dog", "ran"]
     data = prepare([list(zip(words, ["B-X", "I-X", "O"], strict=True))], normalise_sentence)

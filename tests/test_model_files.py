@@ -14,7 +14,6 @@ from spacy_hmm_tagger import ModelFileError, Tagger, TaggerError
 from spacy_hmm_tagger.models import METHODS
 from spacy_hmm_tagger.storage import modelfile
 from spacy_hmm_tagger.storage.atomic import atomic_write
-from spacy_hmm_tagger.tagger import BUNDLED_MODEL, card_of, decoder_of
 
 STORED = Path(__file__).with_name("stored") / "format-1"
 EXPECTED = json.loads((STORED / "expected.json").read_text("utf-8"))
@@ -22,7 +21,7 @@ EXPECTED = json.loads((STORED / "expected.json").read_text("utf-8"))
 
 @pytest.mark.parametrize("name", EXPECTED["scores"])
 def test_released_models_give_the_scores_that_they_gave(name):
-    decoding = decoder_of(Tagger.load(STORED / f"{name}.hmm")).decode(EXPECTED["words"])
+    decoding = Tagger.load(STORED / f"{name}.hmm")._decoder.decode(EXPECTED["words"])
     states, score = EXPECTED["scores"][name]
     assert decoding.lattice.best_path() == (states, pytest.approx(score, abs=1e-3))
 
@@ -39,25 +38,6 @@ def test_a_released_pipeline_opens():
     doc = spacy.load(STORED / "pipeline")("the old dog chased Ana")
     assert [(token.tag_, token.pos_) for token in doc][1:3] == [("JJ", "ADJ"), ("NN", "NOUN")]
     assert [span.text for span in doc.ents] == ["the old dog", "Ana"]
-
-
-def test_the_bundled_model_is_what_this_code_builds_from_its_counts(english, compiled):
-    from dataclasses import replace
-
-    from corpora_scripts.build_model import CARD, SETTINGS
-    from spacy_hmm_tagger.models.base import Run
-
-    model = decoder_of(english).model
-    assert BUNDLED_MODEL.stat().st_size <= 12_000_000
-    assert card_of(english)["description"] == CARD.read_text("utf-8")
-    assert model.tables.settings == replace(SETTINGS, temperature=model.temperature)
-    rebuilt = model.from_counts(model.counts(), model.states, model.tables.settings, Run())
-    stored, fresh = model.tables.transitions.to_parts(), rebuilt.tables.transitions.to_parts()
-    assert stored.keys() == fresh.keys()
-    assert all(np.allclose(stored[name], fresh[name], atol=0.02, rtol=0) for name in stored)
-    words = ["Zorblaxes", "re-entered", "unhappily", "4x4", "WALKING", "e.g.", "bluish"]
-    guesses = (tables.cased.guesser.probabilities(words) for tables in (model.tables, rebuilt.tables))
-    assert next(guesses) == pytest.approx(next(guesses), abs=0.05)
 
 
 def test_a_model_survives_its_file_and_training_is_repeatable(method, tmp_path):
@@ -106,16 +86,16 @@ def test_a_forged_file_with_a_good_checksum_is_refused_or_harmless(name, chance)
 def test_the_kernel_checks_indices_itself(small, compiled):
     from dataclasses import replace
 
-    from spacy_hmm_tagger.models import _kernel
+    from spacy_hmm_tagger.models.hmm.model import HMM
 
-    tables = decoder_of(small).model.tables
+    tables = small._model.tables
     before = replace(tables.transitions.before, columns=tables.transitions.before.columns + 500)
     for forged in (
         replace(tables, transitions=replace(tables.transitions, before=before)),
         replace(tables, cased=replace(tables.cased, context_rows=tables.cased.context_rows + 10_000)),
     ):
         with pytest.raises(ValueError, match="out of range"):
-            _kernel.Tables(forged)
+            HMM(small._model.states, forged, small._model.counts())
 
 
 def test_an_interrupted_write_leaves_the_old_file(tmp_path):

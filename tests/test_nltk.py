@@ -8,7 +8,6 @@ from nltk.tag import BrillTaggerTrainer, TaggerI, UnigramTagger, brill
 
 from nltk_adapters import HMMChunker, HMMTagger, pos_tag, pos_tag_sents
 from spacy_hmm_tagger import TaggerError
-from spacy_hmm_tagger.tagger import decoder_of
 from spacy_hmm_tagger.tagsets import penn
 
 WORDS = "We went to a well - known café ( twice ) ; see www.example.org".split()
@@ -34,7 +33,7 @@ def test_classic_conventions_and_tagsets():
 
 def test_the_tags_and_their_mapping_are_nltks_own(data, english):
     assert set(penn.TO_PETROV) == nltk.tag.PerceptronTagger().classes
-    assert {penn.to_classic(*state[:2]) for state in decoder_of(english).states.items[1:]} <= set(penn.TO_PETROV)
+    assert {penn.to_classic(*state[:2]) for state in english._model.states.items[1:]} <= set(penn.TO_PETROV)
     assert all(nltk.map_tag("en-ptb", "universal", tag) == universal for tag, universal in penn.TO_PETROV.items())
 
 

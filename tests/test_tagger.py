@@ -11,8 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_hmm_tagger import Tagger, TaggerError
-from spacy_hmm_tagger.normalise import curl_quotes
-from spacy_hmm_tagger.tagger import decoder_of
+from spacy_hmm_tagger.text.normalise import curl_quotes
 
 ODD = [
     "",
@@ -42,7 +41,7 @@ tokens = st.lists(
 def test_fast_path_lattice_and_reference_agree_on_any_tokens(english, words):
     from spacy_hmm_tagger.models.hmm.reference import HMMLattice
 
-    tags, decoder = english.tag(words), decoder_of(english)
+    tags, decoder = english.tag(words), english._decoder
     assert len(tags) == len(words)
     assert tags == english.tag(words, constraints={}) == english.tag_sents([words])[0]
     decoding = decoder.decode(words)
@@ -135,7 +134,7 @@ def test_tagging_imports_no_heavy_library(python):
 def test_without_a_kernel_there_is_one_warning_and_the_same_tags(python, english):
     code = """
 import sys, warnings
-sys.modules["spacy_hmm_tagger.lattice._kernel"] = None
+sys.modules["spacy_hmm_tagger.lattice._lattice"] = None
 from spacy_hmm_tagger import Tagger
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")

@@ -63,8 +63,8 @@ def compare(
     shared.check_output(report, sources + (test or []))
     asked: Any = column and column.value
     peers = [name for name in peer or _DEFAULT_PEERS if name != "none"]
-    for name in set(peers) - set(PEERS):
-        raise TaggerError(f"unknown peer {name!r}; the peers are {', '.join(PEERS)}")
+    if unknown := set(peers) - set(PEERS):
+        raise TaggerError(f"unknown peer {min(unknown)!r}; the peers are {', '.join(PEERS)}")
     with progress_bar("reading") as announce:
         if pretrained or model or spacy:
             if test or method or peer:

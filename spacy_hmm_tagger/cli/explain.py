@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from ..corpus.tokenise import Tokeniser
+from ..backend import Backend
 from ..errors import TaggerError
 from ..storage.atomic import atomic_write
-from ..tagger import decoder_of
+from ..text.tokenise import Tokeniser
 from . import options as shared
 from .terminal import print_table
 
@@ -40,11 +40,11 @@ def explain(
     if output and output.suffix.lower() in (".png", ".pdf", ".jpg"):
         raise TaggerError("the picture is an SVG; name a file that ends in .svg")
     tagger, sentence = shared.load_tagger(model, lexicon, encoding), " ".join(text).encode(errors="replace").decode()
-    words = sentence.split()
+    words, spaces = sentence.split(), None
     if not tokens and (tagger.lang or tagger.method != "bigram"):
         words, spaces = Tokeniser(tagger.lang)(sentence)
-        words = decoder_of(tagger).model.with_spacing(words, spaces)
-    trellis = tagger.explain(words, column=shared.model_column(column), constraints=_constraints(fix or []))
+    backend, shown = Backend(tagger), shared.model_column(column)
+    trellis = backend.explain(words, spaces, backend.states.allowed(_constraints(fix or []), shown), shown)
     if output:
         with atomic_write(output) as stream:
             stream.write(trellis.to_svg().encode())

@@ -1,15 +1,15 @@
 from importlib.metadata import version
 
+from ..backend import Backend
 from ..explain.table import printable
 from ..native import is_compiled
-from ..tagger import card_of
 from . import options as shared
 
 
 def info(model: shared.Model = None) -> None:
     """Show a model's card, and whether the kernel is compiled."""
     tagger = shared.load_tagger(model)
-    card = card_of(tagger)
+    card = Backend(tagger).card
     facts = {
         "spacy-hmm-tagger": version("spacy-hmm-tagger"),
         "kernel": "compiled" if is_compiled() else "missing, so the slow Python reference is used",

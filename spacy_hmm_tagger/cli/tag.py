@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ..corpus.lines import STANDARD_INPUT
 from ..files.stream import BATCH_CHARACTERS, FileTagger, Options, read_batches
 from ..storage.atomic import atomic_write
+from ..storage.lines import STANDARD_INPUT
 from . import options as shared
 from .terminal import progress_bar
 

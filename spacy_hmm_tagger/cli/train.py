@@ -4,11 +4,11 @@ from typing import Annotated, Any
 
 import typer
 
+from ..backend import METHODS, Backend, check_method
 from ..corpus.sources import language_of
 from ..corpus.wordlists import read_tag_map
 from ..errors import TaggerError
-from ..models import METHODS, model_class
-from ..tagger import Tagger, decoder_of
+from ..tagger import Tagger
 from . import options as shared
 from .terminal import progress_bar, say
 
@@ -43,7 +43,7 @@ def train(
     columns: shared.Columns = None,
 ) -> None:
     """Train a model on tagged text."""
-    model_class(method)
+    check_method(method)
     shared.check_output(output, sources)
     if (base and (option or lang or method != "hmm")) or (not base and weight != 1):
         raise TaggerError("--weight goes with --from; --method, --option and --lang go without it")
@@ -59,6 +59,6 @@ def train(
             lang = lang or language_of(sources)
             tagger = Tagger.train(sentences, method, lang=lang, tag_map=mapping, seed=seed, progress=advance, **options)
     tagger.save(output)
-    if not tagger.has_upos and not decoder_of(tagger).states.is_iob:
+    if not tagger.has_upos and not Backend(tagger).states.is_iob:
         say("warning: the tagset is not Penn's, Brown's or UD's, so pos_ will stay unset; --tag-map fills it")
     say(f"wrote {output}: {len(tagger.tags)} tags, learnt from {sum(map(len, sentences)):,} tokens")

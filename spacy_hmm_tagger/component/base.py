@@ -12,9 +12,8 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..batches import batched
+from ..backend import batched, check_method
 from ..errors import TaggerError
-from ..models import model_class
 from ..storage.atomic import PathLike
 from ..tagger import Tagger
 
@@ -34,7 +33,7 @@ class ModelComponent(Pipe):
     def __init__(
         self, vocab: Vocab, name: str, *, lang: str | None, model: str | None, training: Mapping[str, Any]
     ) -> None:
-        model_class(training["method"])
+        check_method(training["method"])
         self.vocab, self.name = vocab, name
         self._lang, self._path, self._training = lang, model, dict(training)
         self._tagger: Tagger | None = None

@@ -1,36 +1,57 @@
 """Reads a Doc's words through arrays, which is many times faster than through its tokens."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from spacy.attrs import ORTH, SENT_START, SPACY
+from spacy.strings import StringStore
 from spacy.tokens import Doc
 
-from ..models.base import Model
-from ..native import kernel
+from ..native import is_compiled
 
-_READ: Any = [ORTH, SENT_START]
-
-
-def read_doc(doc: Doc, model: Model | None) -> tuple[list[str], list[tuple[int, int]]]:
-    """The words as the model is to see them, and the range of each sentence. A Doc without boundaries is one range."""
-    orths, starts = doc.to_array(_READ).T.tolist()
-    words: list[Any] = list(map(doc.vocab.strings.__getitem__, orths))
-    if model and ('"' in words or "'" in words):
-        words = model.with_spacing(words, doc.to_array(SPACY).tolist())
-    return words, list(pairwise([0, *(at for at, start in enumerate(starts) if start == 1 and at), len(words)]))
+_COLUMNS = (ORTH, SENT_START, SPACY)
 
 
-class SentenceReader:
-    """The sentences of `read_doc`, by way of the kernel where that can be done."""
+class Run(NamedTuple):
+    """The tokens of some Docs in a row."""
 
-    def __init__(self, model: Model) -> None:
-        compiled = kernel("models")
-        self._model, self._spellings = model, compiled and compiled.Spellings()
+    words: list[str]
+    stops: list[int]  # where each sentence ends; a Doc without boundaries is one sentence
+    spaces: Any  # an array: whether a space follows each token
+    doc_stops: list[int]
+    extras: np.ndarray  # token × attribute, for any further attributes that were asked for
 
-    def __call__(self, doc: Doc) -> list[list[str]]:
-        if self._spellings and (found := self._spellings.sentences(doc.to_array(_READ), doc.vocab.strings)):
-            sentences: list[list[str]] = found
-            return sentences
-        words, ranges = read_doc(doc, self._model)
-        return [words[start:stop] for start, stop in ranges]
+
+class DocReader:
+    """Reads Docs that share a vocabulary."""
+
+    def __init__(self) -> None:
+        self._spellings = None
+        if is_compiled():
+            from ._spellings import Spellings
+
+            self._spellings = Spellings()
+
+    def _words(self, orths: np.ndarray, strings: StringStore) -> list[Any]:
+        if self._spellings is None:
+            return [strings[orth] for orth in orths.tolist()]
+        return self._spellings.words(np.ascontiguousarray(orths), strings)
+
+    def read(self, docs: Sequence[Doc], extras: Sequence[int] = ()) -> Run:
+        """The tokens of one Doc or more."""
+        columns: Any = [*_COLUMNS, *extras]
+        arrays = [doc.to_array(columns) for doc in docs]
+        table, doc_stops = np.concatenate(arrays), np.cumsum([len(array) for array in arrays])
+        is_stop = np.append(table[:, 1] == 1, True)
+        is_stop[doc_stops] = True
+        stops = (np.flatnonzero(is_stop[1:]) + 1).tolist()
+        words = self._words(table[:, 0], docs[0].vocab.strings)
+        return Run(words, stops, table[:, 2], doc_stops.tolist(), table[:, len(_COLUMNS) :])
+
+
+def sentence_ranges(doc: Doc) -> list[tuple[int, int]]:
+    """The start and stop of each sentence. A Doc without boundaries is one sentence."""
+    starts = np.flatnonzero(doc.to_array(SENT_START)[1:] == 1) + 1
+    return list(pairwise([0, *starts.tolist(), len(doc)]))

@@ -9,11 +9,12 @@ from spacy.training import Example
 from spacy.util import filter_spans
 from spacy.vocab import Vocab
 
+from ..backend import Backend
 from ..errors import TaggerError
-from ..tagger import Tagger, decoder_of
+from ..tagger import Tagger
 from ..tagsets import iob
 from .base import ModelComponent
-from .reading import read_doc
+from .reading import sentence_ranges
 
 
 class SpanComponent(ModelComponent):
@@ -32,7 +33,7 @@ class SpanComponent(ModelComponent):
         return doc.ents if self._key is None else doc.spans.get(self._key, ())
 
     def _tokens(self, doc: Doc, with_pos: bool) -> tuple[Sequence[Any], list[tuple[int, int]]]:
-        words, sentences = read_doc(doc, None)
+        words, sentences = [token.text for token in doc], sentence_ranges(doc)
         if with_pos and len(doc) and not doc.has_annotation("TAG"):
             raise TaggerError(f"'{self.name}' reads tag_, which is not set; put a tagger ahead of it in the pipeline")
         return (list(zip(words, (token.tag_ for token in doc), strict=True)) if with_pos else words), sentences
@@ -49,7 +50,7 @@ class SpanComponent(ModelComponent):
         return [list(zip(tokens[start:stop], known[start:stop], strict=True)) for start, stop in sentences]
 
     def _find(self, doc: Doc) -> list[Span]:
-        tokens, sentences = self._tokens(doc, decoder_of(self.tagger).needs_pos)
+        tokens, sentences = self._tokens(doc, Backend(self.tagger).needs_pos)
         return [
             Span(doc, start + span.start, start + span.end, span.label)
             for start, stop in sentences

@@ -1,9 +1,8 @@
 """The component that writes `Token.tag_` and `Token.pos_`."""
 
-import struct
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate, chain, pairwise
+from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -15,39 +14,32 @@ from spacy.tokens import Doc, Span, Token
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from ..backend import Allowed, Backend
 from ..corpus.libraries import doc_rows
 from ..corpus.wordlists import read_tag_map
-from ..decoder import Allowed, apply_labels
-from ..models.base import Labeller, Labels
-from ..normalise import normalise_word
-from ..probabilities import Alternative, confidences
-from ..tagger import Tagger, decoder_of
+from ..probabilities import Alternative
+from ..tagger import Tagger
 from .base import ModelComponent
-from .reading import SentenceReader
+from .reading import DocReader
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
 
 _SPACE_TAG = "_SP"
 _WRITTEN: Any = [TAG, POS]
-_PAIR = struct.Struct("=QQ")
 # For one Doc: token × (tag, POS) as IDs, and the confidences if they are wanted.
 Prediction = tuple[Any, Sequence[float]]
 
 Token.set_extension("tag_confidence", default=None, force=True)
 
 
-def _as_array(labels: Iterable[bytes]) -> np.ndarray:
-    return np.frombuffer(b"".join(labels), np.uint64).reshape(-1, 2)
-
-
 class _Binding(NamedTuple):
     """A model's labels as spaCy's IDs, whose strings are all in `strings`."""
 
     strings: StringStore | None
-    labels: Labels
-    labeller: Labeller
-    read: SentenceReader
+    backend: Backend
+    ids: np.ndarray  # state × (tag, POS); the boundary's row is for white space
+    reader: DocReader
 
 
 def score_tags(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
@@ -116,77 +108,65 @@ class TagComponent(ModelComponent):
         binding = self._binding
         if binding and binding.strings is vocab.strings:
             return binding
-        decoder, ids = decoder_of(self.tagger), self._add_strings(vocab.strings)
+        ids = self._add_strings(vocab.strings)
         if binding is None:
             self._warn_of_misfit()
-            by_state = [_PAIR.pack(ids[state.tag], POS_IDS[state.upos or ""]) for state in decoder.states.items]
-            labels = Labels(by_state, {"": _PAIR.pack(ids[_SPACE_TAG], POS_IDS["SPACE"])})
-            binding = _Binding(None, labels, decoder.labeller(labels), SentenceReader(decoder.model))
+            backend = Backend(self.tagger)
+            by_state = [(ids[state.tag], POS_IDS[state.upos or ""]) for state in backend.states.items[1:]]
+            table = np.array([(ids[_SPACE_TAG], POS_IDS["SPACE"]), *by_state], np.uint64)
+            binding = _Binding(None, backend, table, DocReader())
         # A tag that the text of a memory zone also holds goes with the zone, so it is added again next time.
         self._binding = binding._replace(strings=None if vocab.in_memory_zone else vocab.strings)  # type: ignore[attr-defined]
         return self._binding
 
-    def _presets(self, tokens: Iterable[Token]) -> Allowed:
+    def _presets(self, backend: Backend, ids: np.ndarray, strings: StringStore) -> Allowed:
         """Tags already set, as constraints. A preset POS narrows them where the model knows the combination."""
-        states, allowed = decoder_of(self.tagger).states, {}
-        for place, token in enumerate([] if self._overwrite else tokens):
-            if (token.tag or token.pos) and normalise_word(token.text):
-                by_pos = states.by_field["upos"].get(token.pos_, frozenset())
-                by_tag = states.matching(token.tag_, "tag") if token.tag else by_pos
-                if by_tag:
-                    allowed[place] = (by_tag & by_pos) or by_tag
+        allowed, by_field = {}, backend.states.by_field
+        for place in np.flatnonzero(ids.any(axis=1)).tolist():
+            tag, pos = (strings[number] for number in ids[place].tolist())
+            by_pos = by_field["upos"].get(pos, frozenset())
+            by_tag = by_field["tag"].get(tag, by_pos)
+            if by_tag:
+                allowed[place] = (by_tag & by_pos) or by_tag
         return allowed
 
-    def _predict_with_care(self, doc: Doc) -> Prediction:
-        """With constraints or confidence, which need the lattice."""
-        binding, decoder = self._bound(doc.vocab), decoder_of(self.tagger)
-        found: list[bytes] = []
-        sureness: list[float] = []
-        for words in binding.read(doc):
-            decoding = decoder.decode(words, self._presets(doc[len(found) : len(found) + len(words)]))
-            found += apply_labels(binding.labels, decoding, decoding.states)
-            sureness += confidences(decoder, decoding, decoder.states.tags) if self._confidence else []
-        return _as_array(found), sureness
+    def _predict(self, docs: Sequence[Doc], vocab: Vocab) -> list[Prediction]:
+        _, backend, table, reader = self._bound(vocab)
+        run = reader.read(docs, [] if self._overwrite else _WRITTEN)
+        allowed = None if self._overwrite else self._presets(backend, run.extras, vocab.strings)
+        tagging = backend.tag_run(run.words, run.stops, run.spaces, allowed, "tag" if self._confidence else None)
+        ids = table[tagging.states * ~tagging.blanks]
+        if not self._overwrite:
+            ids = np.where(run.extras != 0, run.extras, ids)
+        confidences = [] if tagging.confidences is None else tagging.confidences.tolist()
+        return [(ids[start:stop], confidences[start:stop]) for start, stop in pairwise([0, *run.doc_stops])]
 
     def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
-        if self._confidence or not self._overwrite:
-            return list(map(self._predict_with_care, docs))
-        if not docs:
-            return []
-        for vocab in {doc.vocab for doc in docs}:
-            binding = self._bound(vocab)
-        tagged = binding.labeller.many(list(chain.from_iterable(map(binding.read, docs))))
-        ids = _as_array(chain.from_iterable(tagged))
-        return [(ids[start:stop], ()) for start, stop in pairwise(accumulate(map(len, docs), initial=0))]
+        return [
+            found for vocab, same in groupby(docs, lambda doc: doc.vocab) for found in self._predict(list(same), vocab)
+        ]
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
         has_upos = self.tagger.has_upos
-        for doc, (ids, sureness) in zip(docs, predictions, strict=True):
-            if not self._overwrite:
-                preset = doc.to_array(_WRITTEN)
-                ids = np.where(preset != 0, preset, ids)
+        for doc, (ids, confidences) in zip(docs, predictions, strict=True):
             if has_upos:
                 doc.from_array(_WRITTEN, ids)
             else:
                 doc.from_array(_WRITTEN[:1], ids[:, :1])
-            if sureness:
-                for token, confidence in zip(doc, sureness, strict=True):
+            if confidences:
+                for token, confidence in zip(doc, confidences, strict=True):
                     token._.tag_confidence = confidence
 
-    def _question(self, sentence: Doc | Span) -> tuple[list[str], dict[int, set[str]]]:
-        tags = decoder_of(self.tagger).states.tags
-        spaces = [token.whitespace_ for token in sentence]
-        words = decoder_of(self.tagger).model.with_spacing([token.text for token in sentence], spaces)
-        return words, {place: {tags[state] for state in states} for place, states in self._presets(sentence).items()}
+    def _input(self, sentence: Doc | Span) -> tuple[list[str], list[str], Allowed]:
+        presets = np.array([(token.tag, token.pos) for token in sentence], np.uint64).reshape(-1, 2)
+        allowed = {} if self._overwrite else self._presets(Backend(self.tagger), presets, sentence.vocab.strings)
+        return [token.text for token in sentence], [token.whitespace_ for token in sentence], allowed
 
     def posteriors(self, sentence: Doc | Span) -> list[dict[str, float]]:
-        words, constraints = self._question(sentence)
-        return self.tagger.posteriors(words, constraints=constraints)
+        return Backend(self.tagger).posteriors(*self._input(sentence))
 
     def nbest(self, sentence: Doc | Span, n: int = 5) -> list[Alternative]:
-        words, constraints = self._question(sentence)
-        return self.tagger.nbest(words, n, constraints=constraints)
+        return Backend(self.tagger).nbest(*self._input(sentence), n)
 
     def explain(self, sentence: Doc | Span) -> "Trellis":
-        words, constraints = self._question(sentence)
-        return self.tagger.explain(words, constraints=constraints)
+        return Backend(self.tagger).explain(*self._input(sentence))

@@ -3,8 +3,8 @@
 import warnings
 from collections.abc import Iterable, Iterator
 
+from ..storage.lines import Line, excerpt
 from .layout import Layout
-from .lines import Line, excerpt
 from .rows import Row, RowMaker, check_length
 
 _SUSPICIOUS_LENGTH = 1000

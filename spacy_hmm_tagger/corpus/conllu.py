@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from .lines import Line, excerpt
+from ..storage.lines import Line, excerpt
 from .rows import Row, RowMaker, check_length, is_mostly
 
 FIELDS = 10

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..errors import CorpusError
+from ..storage.lines import Line, excerpt
 from ..tagsets import find_upos_rule, iob
 from ..tagsets.ud import UPOS, by_tag
-from .lines import Line, excerpt
 from .rows import is_mostly
 
 ROLES = ("word", "tag", "upos", "iob", "id", "sentence", "_")

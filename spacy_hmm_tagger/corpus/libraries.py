@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import CorpusError
-from ..models.training import TRACE
+from ..tagsets.penn import TRACE
 from .rows import Row
 
 NLTK_PREFIX = "nltk:"

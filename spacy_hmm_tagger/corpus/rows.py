@@ -4,9 +4,9 @@ import sys
 import unicodedata
 from collections.abc import Iterable
 
-from ..models.states import MAX_STATES
+from ..storage.lines import Line, excerpt
+from ..tagsets.states import MAX_STATES
 from ..tagsets.ud import UPOS, upos_problem
-from .lines import Line, excerpt
 
 # word, the corpus's own tag, UPOS, IOB label
 Row = tuple[str, str | None, str | None, str | None]

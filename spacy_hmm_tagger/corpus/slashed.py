@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from .lines import Line, excerpt
+from ..storage.lines import Line, excerpt
 from .rows import Row, RowMaker
 
 

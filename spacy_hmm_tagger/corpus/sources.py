@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 from ..errors import CorpusError
 from ..storage.atomic import PathLike
+from ..storage.lines import Line, read_lines
 from ..tagsets import find_upos_rule, iob
 from .columns import read_columns
 from .conllu import is_conllu, read_conllu
 from .layout import find_layout
 from .libraries import NLTK_PREFIX, read_docbin, read_nltk
-from .lines import Line, read_lines
 from .rows import Row
 from .slashed import is_slashed, read_slashed
 

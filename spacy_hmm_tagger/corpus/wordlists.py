@@ -6,9 +6,9 @@ from typing import Any
 
 from ..errors import CorpusError
 from ..storage.atomic import PathLike
+from ..storage.lines import Line, excerpt, read_lines
 from ..tagsets.ud import UPOS, upos_problem
 from .layout import Layout
-from .lines import Line, excerpt, read_lines
 from .sources import suffix
 
 _HEADERS = {("word", "tag"), ("word", "tags"), ("token", "tag"), ("word", "pos"), ("tag", "upos"), ("xpos", "upos")}
@@ -51,8 +51,8 @@ def _entries(path: PathLike, encoding: str | None) -> Iterator[tuple[Line, str, 
 def read_lexicon(path: PathLike, valid: frozenset[str], encoding: str | None = None) -> dict[str, list[str]]:
     lexicon: dict[str, list[str]] = {}
     for line, word, tags in _entries(path, encoding):
-        for tag in set(tags) - valid:
-            raise line.error(f"unknown tag {excerpt(tag)}; the valid ones are {' '.join(sorted(valid))}")
+        if unknown := set(tags) - valid:
+            raise line.error(f"unknown tag {excerpt(min(unknown))}; the valid ones are {' '.join(sorted(valid))}")
         lexicon.setdefault(word, []).extend(tags)
     return lexicon
 

@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ..backend import check_method
 from ..corpus.sources import Sentence
 from ..errors import TaggerError
-from ..models import model_class
 from ..tagger import Tagger
 from ..tagsets import iob, penn
 from .gold import Gold, column_of, tag_counts
@@ -114,7 +114,7 @@ def compare_trained(
     import_module("scipy.optimize")
     trainers: dict[str, Trainer] = {}
     for method in methods:
-        model_class(method)
+        check_method(method)
         trainers[f"spacy-hmm-tagger {method}"] = partial(_train_ours, method, seed)
     for name, load in (PEERS[peer] for peer in peers):
         try:

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from ..backend import Backend
 from ..corpus.sources import Sentence
 from ..errors import TaggerError
-from ..models.states import Column
-from ..tagger import Tagger, decoder_of
+from ..tagger import Tagger
 from ..tagsets import find_upos_rule, iob
+from ..tagsets.states import Column
 from ..tagsets.ud import UPOS
 from .scores import Tags, span_scores, token_scores
 
@@ -33,9 +34,9 @@ def tag_counts(tags: Tags) -> Counter[str]:
 
 def gold_for(tagger: Tagger, read: Callable[[Any], list[Sentence]], asked: str | None) -> Gold:
     """The corpus's own tags if the model has that tagset, and otherwise UPOS. `read` takes a column's name."""
-    decoder = decoder_of(tagger)
-    if decoder.states.is_iob:
-        sentences = read("pos+iob" if decoder.needs_pos else "iob")
+    backend = Backend(tagger)
+    if backend.states.is_iob:
+        sentences = read("pos+iob" if backend.needs_pos else "iob")
         tags = [iob.to_iob2(labels) for labels in column_of(sentences, 1)]
         return Gold(column_of(sentences, 0), tags, "tag", "iob", [])
     sentences = read(asked)
@@ -68,13 +69,13 @@ def gold_for(tagger: Tagger, read: Callable[[Any], list[Sentence]], asked: str |
             "xpos",
             [f"{1 - shared / counts.total():.0%} of the gold tags are not among the model's."],
         )
-    theirs, ours = (" ".join(list(tagset)[:8]) for tagset in (dict(counts.most_common()), decoder.states.tags[1:]))
+    theirs, ours = (" ".join(list(tagset)[:8]) for tagset in (dict(counts.most_common()), backend.states.tags[1:]))
     raise TaggerError(f"the corpus ({theirs} ...) and the model ({ours} ...) have different tagsets")
 
 
 def evaluate(tagger: Tagger, gold: Gold, top: int = 10) -> dict[str, Any]:
-    model, predicted = decoder_of(tagger).model, tagger.tag_sents(gold.words, column=gold.column)
+    backend, predicted = Backend(tagger), tagger.tag_sents(gold.words, column=gold.column)
     plain = ([word if isinstance(word, str) else word[0] for word in words] for words in gold.words)
-    known = (map(model.knows, model.normalise(words)) for words in plain)
+    known = map(backend.knows, plain)
     spans = {"spans": span_scores(gold.tags, predicted)} if gold.name == "iob" else {}
     return {"column": gold.name, **token_scores(gold.tags, predicted, known, top), **spans, "notes": gold.notes}

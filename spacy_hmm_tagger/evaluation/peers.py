@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ..corpus.sources import Sentence
-from ..features.words import shape
+from ..text.case import shape
 
 TagFunction = Callable[[list[Any]], Sequence[str | None]]
 Trainer = Callable[[list[Sentence]], TagFunction]

@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from pathlib import Path
 from typing import Any
 
 from ..explain.table import printable
+from ..storage.resources import read_resource
 from .comparison import Comparison, summary_table
 from .scores import confusion_counts
 
@@ -109,7 +109,7 @@ def render_report(comparison: Comparison, summary: Mapping[str, Any], title: str
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>Taggers compared: {_safe(title)}</title>
-<style>{Path(__file__).with_name("report.css").read_text("utf-8")}</style></head><body>
+<style>{read_resource("evaluation/report.css").decode()}</style></head><body>
 <h1>Taggers compared</h1>
 <p>{summary["tokens"]:,} tokens of {_safe(title, 300)}.</p>
 <div class="scroll"><table class="scores">{_row(heading, "th")}{"".join(map(_row, rows))}</table></div>

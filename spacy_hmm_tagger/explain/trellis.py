@@ -1,14 +1,16 @@
 """Reads the trellis off a decoding."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..decoder import Decoder, Decoding
+from ..decoding.contract import Decoding
 from ..errors import TaggerError
 from ..lattice import Lattice
-from ..lattice.nbest import best_sequences
-from ..lattice.reference import viterbi, viterbi_cells
+from ..lattice.nbest import best_sequences, sequence_log_probability
+from ..lattice.reference import path_steps, viterbi_cells
+from ..models.base import Model, Query
 from .svg import draw
 from .table import Cell, Path, TrellisTable
 
@@ -16,9 +18,14 @@ MAX_WORDS = 200
 
 
 class Trellis(TrellisTable):
-    """From `Tagger.explain`. Prints as a table, and draws itself in Jupyter."""
+    """From `Tagger.explain`. It prints as a table, and draws itself in Jupyter."""
 
     def to_svg(self) -> str:
+        """Draws the trellis.
+
+        Returns:
+            A whole SVG document.
+        """
         return draw(self)
 
     def _repr_svg_(self) -> str:
@@ -28,42 +35,44 @@ class Trellis(TrellisTable):
 def _cells(lattice: Lattice, labels: Sequence[str], path: list[int], endings: np.ndarray | None) -> list[list[Cell]]:
     """A tag may have many Viterbi cells: one for each state and, at second order, each previous state.
 
-    The one on the best path stands for them, or else the highest.
+    The one on the best path stands for them, or else the highest. `path` gives a place among each word's candidates.
     """
     scores, backpointers = viterbi_cells(lattice)
-    columns = []
-    for position, score in enumerate(scores):
+    columns, path_score = [], 0.0
+    for position, taken in enumerate(path_steps(path, lattice.order)):
         states, steps, emissions = lattice.candidates(position), lattice.steps(position), lattice.emissions(position)
-        on_path = tuple([0, *path][position : position + 2][-lattice.order :])
-        ranked = sorted(np.ndindex(score.shape), key=lambda index: (index != on_path, -score[index]))
+        path_score += steps[taken]
+        highest_first = sorted(np.ndindex(scores[position].shape), key=lambda cell: -scores[position][cell])
+        others = [((backpointers[position][cell], *cell), scores[position][cell]) for cell in highest_first]
         by_tag: dict[str, Cell] = {}
-        for index in ranked:
-            state, emission, history = states[index[-1]], emissions[index[-1]], (backpointers[position][index], *index)
-            if labels[state] not in by_tag and score[index] > -np.inf:
-                previous = labels[lattice.candidates(position - 1)[history[-2]]] if position else None
-                ending = float(endings[state]) if endings is not None and position == len(scores) - 1 else None
-                numbers = map(float, (steps[history] - emission, emission, score[index]))
-                by_tag[labels[state]] = Cell._make([labels[state], *numbers, previous, ending])
+        for step, score in [(taken, path_score), *others]:
+            state, emission = states[step[-1]], float(emissions[step[-1]])
+            if labels[state] not in by_tag and score > -np.inf:
+                previous = labels[lattice.candidates(position - 1)[step[-2]]] if position else None
+                ending = float(endings[state]) if endings is not None and position == len(path) - 1 else None
+                transition = float(steps[step]) - emission
+                by_tag[labels[state]] = Cell(labels[state], transition, emission, float(score), previous, ending)
         columns.append(sorted(by_tag.values(), key=lambda cell: -cell.score))
     return columns
 
 
-def build_trellis(decoder: Decoder, decoding: Decoding, labels: Sequence[str]) -> Trellis:
-    lattice, model = decoding.lattice, decoder.model
+def build_trellis(model: Model, decoding: Decoding, column: str) -> Trellis:
+    """The trellis of a decoding, in the tags of one column."""
+    lattice, scale = decoding.lattice, 1 / model.temperature
+    labels, groups = model.states.column(column), model.states.groups(column)
     if not 1 <= len(lattice) <= MAX_WORDS:
         raise TaggerError(f"a trellis shows from 1 to {MAX_WORDS} words, and this input has {len(lattice)}")
-    best, runner_up = Path([labels[decoding.states[place]] for place in decoding.places], None), None
-    for rank, (states, log_probability) in enumerate(best_sequences(lattice, labels, 1 / model.temperature)):
-        path = Path(
-            [labels[state] for state in states], float(np.exp(log_probability)) if model.has_probabilities else None
-        )
-        if path.tags == best.tags:
-            best = path
-        runner_up = runner_up or (path if path is not best else None)
-        if runner_up and (best.probability is not None or rank >= 100):
-            break
-    shown, endings = model.without_ending(decoding.query) or (lattice, None)
-    words = [
-        token if isinstance(token, str) else token[0] for token in map(decoding.tokens.__getitem__, decoding.places)
-    ]
-    return Trellis(words, _cells(shown, labels, viterbi(lattice)[0], endings), best, runner_up, model.is_generative)
+
+    def as_path(states: list[int], log_probability: float) -> Path:
+        return Path([labels[state] for state in states], math.exp(log_probability) if model.has_probabilities else None)
+
+    states = [decoding.states[place] for place in decoding.places]
+    best = as_path(states, sequence_log_probability(lattice, groups, scale, states))
+    rivals = [as_path(*sequence) for sequence in best_sequences(lattice, groups, scale, 2)]
+    runner_up = next((path for path in rivals if path.tags != best.tags), None)
+
+    query = Query([decoding.words[place] for place in decoding.places], decoding.allowed)
+    shown, endings = model.without_ending(query) or (lattice, None)
+    tokens = [decoding.tokens[place] for place in decoding.places]
+    words = [token if isinstance(token, str) else token[0] for token in tokens]
+    return Trellis(words, _cells(shown, labels, lattice.best_choices(), endings), best, runner_up, model.is_generative)

@@ -1,1 +1,1 @@
-"""Word and context features, and the sparse tables that weigh them."""
+"""What a word's spelling, relatives and neighbours say about it."""

@@ -6,9 +6,10 @@ A template names attributes of nearby tokens; their values together make one fea
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .keys import EMPTY_KEY, extend_key, text_key
+from ..tables.keys import EMPTY_KEY, extend_key, text_key
+from ..text.case import lower, shape
 from .lexicon import Lexicon
-from .words import Feature, lower, shape, word_features
+from .words import Feature, word_features
 
 WORD, LOWERED, SHAPE, SUFFIX, TAGS, POS = range(6)
 Template = Sequence[Sequence[int]]  # (attribute, offset) pairs
@@ -17,6 +18,8 @@ _ANY_COUNT = 1e18
 
 
 class Recipe(NamedTuple):
+    """Which features a linear model has."""
+
     templates: Sequence[Template]
     rare_count: float  # a word seen at most this often is also described by its spelling and relatives
     trusted_count: float  # one seen this often has its known tags as its TAGS; a rarer one its shape and ending
@@ -92,6 +95,7 @@ def _attributes(word: str, pos: str, recipe: Recipe, lexicon: Lexicon) -> tuple[
 def sentence_features(
     words: Sequence[str], pos: Sequence[str] | None, recipe: Recipe, lexicon: Lexicon
 ) -> list[list[Feature]]:
+    """Each token's features."""
     described = [
         _attributes(word, tag, recipe, lexicon) for word, tag in zip(words, pos or [""] * len(words), strict=True)
     ]

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ..storage.modelfile import Parts, checked, nest, within
-from .keys import key_index, text_key, text_keys
-from .rows import SparseRows
+from ..tables.keys import key_index, text_key, text_keys
+from ..tables.rows import SparseRows
 
 MAX_ENDINGS = 6
 MAX_ENDING_LENGTH = 4

@@ -1,49 +1,20 @@
 """A linear model over keyed features: score(state) = Σ value · weight(feature, state)."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain
 
 import numpy as np
 
-from ..native import kernel
 from ..storage.modelfile import Parts, checked, nest, within
-from .keys import key_index, number_keys
-from .rows import SparseRows, to_half
+from ..tables.keys import key_index
+from ..tables.rows import SparseRows
 from .words import Feature
 
 
 @dataclass(frozen=True)
-class Examples:
-    """The features of example i are keys[starts[i]:starts[i + 1]], with their values."""
-
-    starts: np.ndarray
-    keys: np.ndarray
-    values: np.ndarray
-
-    @classmethod
-    def of(cls, examples: Iterable[list[Feature]]) -> "Examples":
-        lists = list(examples)
-        return cls(
-            np.array([0, *accumulate(map(len, lists))], np.int64),
-            np.array([key for key, _ in chain.from_iterable(lists)], np.uint64),
-            np.array([value for _, value in chain.from_iterable(lists)], np.float64),
-        )
-
-    def __len__(self) -> int:
-        return len(self.starts) - 1
-
-    def subset(self, kept: np.ndarray) -> "Examples":
-        if kept.all():
-            return self
-        lengths = np.diff(self.starts)
-        entries = np.repeat(kept, lengths)
-        return Examples(np.append(0, np.cumsum(lengths[kept])), self.keys[entries], self.values[entries])
-
-
-@dataclass(frozen=True)
 class Weights:
+    """The weight of each feature for the states that it has one for."""
+
     keys: np.ndarray
     rows: SparseRows  # feature × state
 
@@ -52,6 +23,7 @@ class Weights:
         return key_index(self.keys)
 
     def scores(self, features: list[Feature]) -> np.ndarray:
+        """One for each state."""
         scores = np.zeros(self.rows.width)
         for key, value in features:
             states, weights = self.rows.entries(self._index.get(key, -1))
@@ -68,63 +40,3 @@ class Weights:
         if not np.isfinite(rows.values).all():
             raise ValueError("a weight is infinite")
         return cls(keys, rows)
-
-
-class Design:
-    """Training examples and the (feature, state) pairs that get a weight: those seen together.
-
-    `targets` gives each example's weight in each state. A feature in at least `dense_from` examples gets a
-    weight for every state, since for it never having been seen with a state is evidence.
-    """
-
-    def __init__(self, examples: Examples, targets: SparseRows, *, dense_from: float = np.inf) -> None:
-        self.keys, self.features = number_keys(examples.keys)
-        self.starts, self.values, self.states = examples.starts, examples.values, targets.width
-
-        from scipy.sparse import csr_array
-
-        self._matrix = csr_array((self.values, self.features, self.starts), shape=(len(examples), len(self.keys)))
-        gold = csr_array((targets.values, targets.columns, targets.starts), shape=(len(targets), targets.width))
-        seen = (self._matrix.T @ gold).tocoo()
-        frequent, used = np.flatnonzero(np.bincount(self.features) >= dense_from), np.arange(self.states)
-        # The values of `pairs` are how much of each pair the examples hold.
-        self.pairs = SparseRows.tally(
-            np.concatenate([seen.row, np.repeat(frequent, len(used))]),
-            np.concatenate([seen.col, np.tile(used, len(frequent))]),
-            np.concatenate([seen.data, np.zeros(len(frequent) * len(used))]),
-            (len(self.keys), targets.width),
-        )
-        module = kernel("features")
-        self._kernel = module and module.Design(self)
-
-    def __len__(self) -> int:
-        return len(self.starts) - 1
-
-    def scores(self, weights: np.ndarray, start: int, stop: int) -> np.ndarray:
-        """Example × state, for examples start:stop."""
-        if self._kernel:
-            return self._kernel.scores(weights, start, stop)
-        from scipy.sparse import csr_array
-
-        table = csr_array((weights, self.pairs.columns, self.pairs.starts), shape=(len(self.keys), self.states))
-        return (self._matrix[start:stop] @ table).toarray()
-
-    def add_gradient(self, gradient: np.ndarray, by_score: np.ndarray, start: int) -> None:
-        """Carries a gradient with respect to `scores` back to the weights."""
-        if self._kernel:
-            self._kernel.add_gradient(gradient, by_score, start)
-            return
-        matrix = self._matrix[start : start + len(by_score)]
-        present = np.unique(matrix.indices)
-        slots = np.full(len(self.keys), -1)
-        slots[present] = np.arange(len(present))
-        pair_slots = slots[self.pairs.entry_rows()]
-        touched = pair_slots >= 0
-        gradient[touched] += (matrix[:, present].T @ by_score)[pair_slots[touched], self.pairs.columns[touched]]
-
-    def finish(self, weights: np.ndarray, least_weight: float) -> Weights:
-        """The trained model, without the weights too small to matter."""
-        rows = replace(self.pairs, values=to_half(weights)).keep(np.abs(weights) > least_weight)
-        used = np.diff(rows.starts) > 0
-        starts = np.append(rows.starts[:-1][used], rows.starts[-1])
-        return Weights(self.keys[used], replace(rows, starts=starts, defaults=rows.defaults[used]))

@@ -4,52 +4,49 @@ Model files hold these features' keys, so a change here changes what stored mode
 """
 
 from collections.abc import Iterator
-from itertools import groupby
 
-from .keys import extend_key, text_key
+from ..tables.keys import extend_key, text_key
+from ..text.case import CAPITALISED, UPPER, case_class, lower, shape, upper
 from .lexicon import Lexicon
 
 Feature = tuple[int, float]
 
-LOWER, CAPITALISED, UPPER, UNCASED = range(4)
+# A feature's name starts with a letter for its kind.
+BIAS = "b"  # every word has it
+SHAPE = "h"
+CASE_AND_LENGTH = "l"
+CONTAINS = "c"  # one kind of character in the shape
+SUFFIX = "s"
+PREFIX = "p"
+CAPITALISED_SUFFIX = "S"  # the suffix of a word with capitals
+# These name a relative in the lexicon, whose states are the features.
+OTHER_CASING = "C"
+FIRST_PART = "F"  # before the first hyphen, space or slash
+LAST_PART = "L"
+WITHOUT_ENDING = "R"
+LONGEST_STEM = "T"
+WITH_ENDING = "E"
+
+_LONGEST_LENGTH = 10
+_LONGEST_SUFFIX, _LONGEST_PREFIX, _LONGEST_CAPITALISED_SUFFIX = 5, 4, 3
 _LONGEST_CUT = 8
+_LONGEST_NAMED_CUT = 4  # a longer ending is too rare to have features of its own
 _LEAST_SHARE = 0.1
 
 
-def lower(word: str) -> str:
-    """Lower case letter by letter, so that the length stays (unlike `"İ".lower()`)."""
-    return word.lower() if word.isascii() else "".join(character.lower()[0] for character in word)
-
-
-def upper(word: str) -> str:
-    return "".join(character.upper()[0] for character in word)
-
-
-def case_class(word: str) -> int:
-    if not any(map(str.isupper, word)):
-        return LOWER if any(map(str.islower, word)) else UNCASED
-    return CAPITALISED if any(map(str.islower, word)) else UPPER
-
-
-def shape(word: str) -> str:
-    """`McCain-2008` is `XxXx-0`."""
-    kinds = ("X" if c.isupper() else "x" if c.isalpha() else "0" if c.isdigit() else c for c in word)
-    return "".join(kind for kind, _ in groupby(kinds))
-
-
 def spelling(word: str) -> Iterator[str]:
-    """Feature names; the first letter says of which kind."""
+    """The names of the features that the word has by itself."""
     lowered, case, word_shape = lower(word), case_class(word), shape(word)
-    yield "b"
-    yield f"h{word_shape}"
-    yield f"l{case}{chr(min(len(word), 10))}"
-    yield from (f"c{kind}" for kind in dict.fromkeys(word_shape))
-    for length in range(1, min(len(word), 5) + 1):
-        yield f"s{lowered[-length:]}"
-        if length <= 4:
-            yield f"p{lowered[:length]}"
-        if length <= 3 and case in (CAPITALISED, UPPER):
-            yield f"S{lowered[-length:]}"
+    yield BIAS
+    yield SHAPE + word_shape
+    yield f"{CASE_AND_LENGTH}{case}{chr(min(len(word), _LONGEST_LENGTH))}"
+    yield from (CONTAINS + kind for kind in dict.fromkeys(word_shape))
+    for length in range(1, min(len(word), _LONGEST_SUFFIX) + 1):
+        yield SUFFIX + lowered[-length:]
+        if length <= _LONGEST_PREFIX:
+            yield PREFIX + lowered[:length]
+        if length <= _LONGEST_CAPITALISED_SUFFIX and case in (CAPITALISED, UPPER):
+            yield CAPITALISED_SUFFIX + lowered[-length:]
 
 
 def relatives(word: str, lexicon: Lexicon) -> Iterator[tuple[str, int]]:
@@ -62,21 +59,21 @@ def relatives(word: str, lexicon: Lexicon) -> Iterator[tuple[str, int]]:
     lowered, case = lower(word), case_class(word)
     for kind, form in enumerate([lowered, upper(word[:1]) + lowered[1:], upper(word)]):
         if form != word:
-            yield f"C{case}{kind}", lexicon.find(form)
+            yield f"{OTHER_CASING}{case}{kind}", lexicon.find(form)
     joints = [place for place in range(1, len(word) - 1) if word[place] in "- /"]
     if joints:
-        yield "F", find(word[: joints[0]])
-        yield "L", find(word[joints[-1] + 1 :])
+        yield FIRST_PART, find(word[: joints[0]])
+        yield LAST_PART, find(word[joints[-1] + 1 :])
     has_stem = False
     for cut in range(1, min(_LONGEST_CUT, len(word) - 2) + 1):
-        if (cut <= 4 or not has_stem) and (row := find(word[:-cut])) >= 0:
-            yield f"R{lowered[-cut:]}" if cut <= 4 else "R", row
+        if (cut <= _LONGEST_NAMED_CUT or not has_stem) and (row := find(word[:-cut])) >= 0:
+            yield WITHOUT_ENDING + (lowered[-cut:] if cut <= _LONGEST_NAMED_CUT else ""), row
             if not has_stem:
-                yield "T", row
+                yield LONGEST_STEM, row
             has_stem = True
     for ending in lexicon.endings:
         if (row := find(word + ending)) >= 0:
-            yield f"E{ending}", row
+            yield WITH_ENDING + ending, row
 
 
 def word_features(word: str, lexicon: Lexicon) -> list[Feature]:

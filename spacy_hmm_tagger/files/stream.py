@@ -6,18 +6,15 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
-from ..batches import map_in_order
+from ..backend import Backend, map_in_order
 from ..corpus.conllu import FORM, UPOS, XPOS, Block, is_conllu, read_blocks
-from ..corpus.lines import Line, read_lines
 from ..corpus.sources import suffix
-from ..corpus.tokenise import Tokeniser
 from ..corpus.writers import WRITERS, Tagged
-from ..decoder import apply_labels
 from ..errors import TaggerError
-from ..models.base import Labels
-from ..probabilities import confidences, require_probabilities
 from ..storage.atomic import PathLike
-from ..tagger import Tagger, decoder_of
+from ..storage.lines import Line, read_lines
+from ..tagger import Tagger
+from ..text.tokenise import Tokeniser
 
 INPUTS = ("auto", "text", "paragraphs", "tokens", "conllu")
 BATCH_CHARACTERS = 100_000
@@ -86,14 +83,12 @@ class FileTagger:
             options.nbest and options.format != "jsonl"
         ):
             raise TaggerError("--confidence needs --format tsv or jsonl, and --nbest needs --format jsonl")
-        self.tagger, self.options, self._decoder = tagger, options, decoder_of(tagger)
+        self.tagger, self.options, self._backend = tagger, options, Backend(tagger)
         if options.confidence or options.nbest:
-            require_probabilities(self._decoder)
-        states = self._decoder.states
+            self._backend.require_probabilities()
+        states = self._backend.states
         self._tags = states.column(options.column)
         self._upos = states.column("upos") if states.has_upos else None
-        self._labels = Labels(range(len(states)))
-        self._labeller = self._decoder.labeller(self._labels)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FileTagger, (self.tagger, self.options)
@@ -119,18 +114,16 @@ class FileTagger:
             unit.words = source.text.split()
         else:
             unit.words, unit.spaces = self._tokeniser(source.text)
-        words: Any = self._decoder.model.with_spacing(unit.words, unit.spaces) if unit.spaces else unit.words
-        if self._decoder.needs_pos and words:
-            words = self._with_pos(unit, words)
-        if self.options.confidence:
-            decoding = self._decoder.decode(words)
-            states = apply_labels(self._labels, decoding, decoding.states)
-            unit.confidences = confidences(self._decoder, decoding, self._tags)
-        else:
-            states = self._labeller.one(words)
+        words: Any = self._with_pos(unit, unit.words) if self._backend.needs_pos and unit.words else unit.words
+        column = self.options.column
+        tagging = self._backend.tag_run(
+            words, [len(words)], unit.spaces, None, column if self.options.confidence else None
+        )
+        states = tagging.states.tolist()
+        if tagging.confidences is not None:
+            unit.confidences = tagging.confidences.tolist()
         if self.options.nbest:
-            column: Any = self.options.column
-            unit.alternatives = list(self.tagger.nbest(words, self.options.nbest, column=column))
+            unit.alternatives = list(self._backend.nbest(words, unit.spaces, {}, self.options.nbest, column))
         unit.tags = list(map(self._tags.__getitem__, states))
         unit.upos = list(map(self._upos.__getitem__, states)) if self._upos else None
         return unit

@@ -9,6 +9,8 @@ from .reference import BOUNDARY
 
 
 class Expectations(NamedTuple):
+    """What a model expects of some sentences."""
+
     log_total: float  # summed over the sentences; -inf if one has no path
     states: np.ndarray  # token × state: P(state)
     transitions: np.ndarray  # state × state: expected count, with the boundary's

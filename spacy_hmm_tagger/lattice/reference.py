@@ -34,9 +34,23 @@ class Lattice(ABC):
         Positions before the first word have one candidate. The last word's steps include ending the sentence.
         """
 
+    def survivors(self, position: int, cells: np.ndarray) -> np.ndarray:
+        """A word's Viterbi cells, with those that a beam drops at -inf."""
+        return cells
+
+    def sentence_ends(self) -> list[bool]:
+        """Whether each word ends a sentence."""
+        return [position == len(self) - 1 for position in range(len(self))]
+
+    def best_choices(self) -> list[int]:
+        """The best path, as a place among each word's candidates."""
+        return viterbi(self)
+
     def best_path(self) -> tuple[list[int], float]:
         """The states of the best path and its score, which is -inf if there is no path."""
-        choices, score = viterbi(self)
+        choices, score = self.best_choices(), 0.0
+        for position, step in enumerate(path_steps(choices, self.order)):
+            score += float(self.steps(position)[step])
         return [self.candidates(position)[choice] for position, choice in enumerate(choices)], score
 
     def posteriors(self, scale: float) -> tuple[np.ndarray, float]:
@@ -44,7 +58,13 @@ class Lattice(ABC):
         return forward_backward(self, scale)
 
 
-def viterbi_cells(lattice: Lattice) -> tuple[list[np.ndarray], list[np.ndarray]]:
+def path_steps(choices: list[int], order: int) -> list[tuple[int, ...]]:
+    """For each word, the index into its `steps` of the step that a path takes."""
+    padded = [0] * order + choices
+    return [tuple(padded[position : position + order + 1]) for position in range(len(choices))]
+
+
+def viterbi_cells(lattice: Lattice, *, pruned: bool = False) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """best_i(b, c) = max over a of best_i-1(a, b) + step_i(a, b, c), and the a that wins.
 
     In a first-order lattice there is no b.
@@ -54,22 +74,24 @@ def viterbi_cells(lattice: Lattice) -> tuple[list[np.ndarray], list[np.ndarray]]
     for position in range(len(lattice)):
         extended = best[..., None] + lattice.steps(position)
         best = extended.max(axis=0)
+        if pruned:
+            best = lattice.survivors(position, best)
         cells.append(best)
         backpointers.append(extended.argmax(axis=0))
     return cells, backpointers
 
 
-def viterbi(lattice: Lattice) -> tuple[list[int], float]:
-    """The best path, as an index into each word's candidates, and its score."""
-    cells, backpointers = viterbi_cells(lattice)
+def viterbi(lattice: Lattice) -> list[int]:
+    """The best path that the lattice's beam lets through, as a place among each word's candidates."""
+    cells, backpointers = viterbi_cells(lattice, pruned=True)
     if not cells:
-        return [], 0.0
+        return []
     cell = np.unravel_index(cells[-1].argmax(), cells[-1].shape)
     path = []
     for backpointer in reversed(backpointers):
         path.append(int(cell[-1]))
         cell = (backpointer[cell], *cell[:-1])
-    return path[::-1], float(cells[-1].max())
+    return path[::-1]
 
 
 def forward_backward(lattice: Lattice, scale: float) -> tuple[np.ndarray, float]:

@@ -1,19 +1,21 @@
 """What every method provides: training, a lattice for a sentence, and its parts for the model file."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from types import ModuleType
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..errors import TaggerError
 from ..lattice import Lattice, chain_lattice
-from ..normalise import curl_quotes, normalise_sentence
+from ..learning.training_set import TrainingSet
 from ..storage.modelfile import Parts
-from .states import States
-from .training import TrainingSet
+from ..tagsets.states import States
+from ..text.normalise import direct_quotes, normalise_sentence, normalise_word
+
+if TYPE_CHECKING:
+    from ._finder import Finder
 
 Progress = Callable[[float], None]
 
@@ -24,6 +26,8 @@ def no_progress(share: float) -> None:
 
 @dataclass(frozen=True)
 class Run:
+    """What every training is given besides its data."""
+
     seed: int = 0
     advance: Progress = field(default=no_progress)  # takes the share of the training that is done
 
@@ -36,21 +40,13 @@ class Query(NamedTuple):
     pos: list[str] | None = None
 
 
-class Labeller(Protocol):
-    """Plain tagging, from tokens as users give them to one label each."""
-
-    def one(self, words: Iterable[Any]) -> list[Any]: ...
-
-    def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[Any]]: ...
-
-
-class Labels(NamedTuple):
-    by_state: Sequence[Any]
-    by_word: Mapping[str, Any] = {}  # normalised words whose label is fixed, whatever their state
-    paired: bool = False  # give (token, label)
+# A lattice and its best states, which are None if every path is impossible.
+Solution = tuple[Lattice, list[int] | None]
 
 
 class Model(ABC):
+    """A trained method. It never changes."""
+
     has_probabilities: ClassVar[bool] = True
     is_generative: ClassVar[bool] = False  # whether a path's score is log P(words, tags)
     one_state_a_tag: ClassVar[bool] = False  # or one for each (tag, UPOS) pair
@@ -60,14 +56,10 @@ class Model(ABC):
     states: States
     temperature = 1.0  # scores are divided by this before they become probabilities
 
-    @staticmethod
-    def normalise(words: Sequence[str]) -> list[str]:
-        return normalise_sentence(words)
-
-    @staticmethod
-    def with_spacing(words: list[str], spaces: Sequence[object]) -> list[str]:
-        """The words of raw text, with whatever the spaces after them reveal."""
-        return curl_quotes(words, spaces)
+    # How tokens become the words that the model sees: a whole sentence, one token, and then its straight quotes.
+    normalise = staticmethod(normalise_sentence)
+    normalise_word = staticmethod(normalise_word)
+    direct_quotes = staticmethod(direct_quotes)
 
     @classmethod
     @abstractmethod
@@ -75,18 +67,21 @@ class Model(ABC):
         """A method's options are further keyword arguments."""
 
     @abstractmethod
-    def lattice(self, query: Query) -> Lattice: ...
+    def lattice(self, query: Query) -> Lattice:
+        """The candidates and steps of one sentence."""
 
     @abstractmethod
     def knows(self, word: str) -> bool:
         """Whether the normalised word was seen in training."""
 
     @abstractmethod
-    def to_parts(self) -> Parts: ...
+    def to_parts(self) -> Parts:
+        """The arrays and fields to store."""
 
     @classmethod
     @abstractmethod
-    def from_parts(cls, parts: Parts, states: States) -> "Model": ...
+    def from_parts(cls, parts: Parts, states: States) -> "Model":
+        """The reverse of `to_parts`. It checks everything, since the file may be damaged."""
 
     @classmethod
     def beam_for(cls, states: States) -> float:
@@ -98,15 +93,39 @@ class Model(ABC):
         return chain_lattice(_constrain(emission, query.allowed), transition, self.beam_for(self.states))
 
     def updated(self, data: TrainingSet, weight: float, run: Run) -> "Model":
+        """A new model that has also seen `data`, counted `weight` times."""
         raise TaggerError("only the methods 'hmm' and 'bigram' can be trained further; train this one again instead")
 
     def without_ending(self, query: Query) -> tuple[Lattice, np.ndarray] | None:
         """For a trellis that shows the end state apart: the lattice without it, and each state's score for it."""
         return None
 
-    def finder(self, compiled: ModuleType) -> Any:
-        """A new object of the kernel's that finds `lattice`'s best path faster, if the method has one."""
-        return None
+    def _attempts(self, query: Query) -> Iterator[Query]:
+        """Pruned candidates may hold no valid IOB sequence; then every state is let in."""
+        narrowed = dict(query.allowed)
+        for position, pos in enumerate(query.pos if query.pos and self.pos_in_states else ()):
+            if with_pos := self.states.by_field["pos"].get(pos):
+                allowed = query.allowed.get(position, with_pos)
+                narrowed[position] = (allowed & with_pos) or allowed
+        yield query._replace(allowed=narrowed)
+        if self.states.is_iob:
+            everything = frozenset(range(1, len(self.states)))
+            yield query._replace(allowed=dict.fromkeys(range(len(query.words)), everything) | dict(query.allowed))
+
+    def solve(self, words: list[str], allowed: Mapping[int, frozenset[int]], pos: list[str] | None) -> Solution:
+        """Builds and searches the lattice for the fields of a `Query`."""
+        for query in self._attempts(Query(words, allowed, pos)):
+            lattice = self.lattice(query)
+            path, score = lattice.best_path()
+            if score > -np.inf:
+                return lattice, path
+        return lattice, None
+
+    def finder(self) -> "Finder":
+        """A new compiled search that agrees with `solve`. A method overrides this if the kernel can score its words."""
+        from ._finder import ScoringFinder
+
+        return ScoringFinder(self.solve, len(self.states))
 
 
 def _constrain(emission: np.ndarray, allowed: Mapping[int, frozenset[int]]) -> np.ndarray:
@@ -120,6 +139,7 @@ def _constrain(emission: np.ndarray, allowed: Mapping[int, frozenset[int]]) -> n
 
 
 def require_positive(**options: Any) -> None:
+    """Refuses an option that is not a positive number."""
     for name, value in options.items():
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < 1e9:
             raise TaggerError(f"the option {name} must be a positive number, not {value!r}")

@@ -1,1 +1,1 @@
-"""Model files and safe writing."""
+"""Atomic writes, lines of text and the model file."""

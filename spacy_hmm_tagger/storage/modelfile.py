@@ -16,21 +16,24 @@ from ..errors import ModelFileError
 Parts = dict[str, Any]
 
 MAGIC = b"\x89HMMTAG\n"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 2 << 30
 _PREAMBLE = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the body, header length, file length
 _DTYPES = frozenset({"|u1", "<u2", "<i2", "<i4", "<u8", "<f2", "<f4", "<f8"})
 
 
 def nest(prefix: str, parts: Mapping[str, Any]) -> Parts:
+    """The parts, with their names under a prefix."""
     return {f"{prefix}/{name}": value for name, value in parts.items()}
 
 
 def within(prefix: str, parts: Mapping[str, Any]) -> Parts:
+    """The reverse of `nest`."""
     return {name[len(prefix) + 1 :]: value for name, value in parts.items() if name.startswith(f"{prefix}/")}
 
 
 def encode(parts: Mapping[str, Any]) -> bytes:
+    """A whole file."""
     fields, arrays, data = {}, {}, bytearray()
     for name, value in sorted(parts.items()):
         if isinstance(value, np.ndarray):
@@ -96,23 +99,38 @@ def pack(parts: Mapping[str, Any]) -> np.ndarray:
 
 
 def unpack(packed: np.ndarray, source: str) -> Parts:
+    """The reverse of `pack`."""
     with reading(source):
         return decode(zlib.decompressobj().decompress(packed.tobytes(), MAX_BYTES), source)
 
 
-def checked(array: Any, dtype: type, *shape: int | None) -> np.ndarray:
-    """`array` as `dtype`, if it is of that kind and shape (None for any size) and holds no NaN or +inf."""
-    if not isinstance(array, np.ndarray) or array.dtype.kind != np.dtype(dtype).kind or array.ndim != len(shape):
+def _is_below_infinity(array: np.ndarray) -> bool:
+    if array.dtype != np.float16:
+        return bool(array.max() < np.inf)
+    # NumPy is slow at 16-bit floats. As bits, +inf and the positive NaNs are the highest signed numbers, and the
+    # negative NaNs are the unsigned numbers above -inf.
+    return bool(array.view(np.int16).max() < 0x7C00 and array.view(np.uint16).max() <= 0xFC00)
+
+
+def as_stored(array: Any, widest: type, *shape: int | None) -> np.ndarray:
+    """`array`, if its type fits in `widest`, it has that shape (None for any size), and it holds no NaN or +inf."""
+    if not isinstance(array, np.ndarray) or array.dtype.kind != np.dtype(widest).kind or array.ndim != len(shape):
         raise ValueError("an array has the wrong type")
     if any(size is not None and size != actual for size, actual in zip(shape, array.shape, strict=True)):
         raise ValueError(f"an array has shape {array.shape} where {shape} is needed")
-    converted: np.ndarray = np.ascontiguousarray(array, dtype)
-    if converted.dtype.kind == "f" and converted.size and not converted.max() < np.inf:
+    stored = array if array.itemsize <= np.dtype(widest).itemsize else array.astype(widest)
+    if stored.dtype.kind == "f" and stored.size and not _is_below_infinity(stored):
         raise ValueError("an array holds values that are not numbers")
-    return converted
+    return stored
+
+
+def checked(array: Any, dtype: type, *shape: int | None) -> np.ndarray:
+    """`as_stored`, widened to `dtype`."""
+    return np.ascontiguousarray(as_stored(array, dtype, *shape), dtype)
 
 
 def check_indices(indices: np.ndarray, low: int, high: int) -> np.ndarray:
+    """`indices`, if they are all from `low` up to but not including `high`."""
     if indices.size and not low <= indices.min() <= indices.max() < high:
         raise ValueError("an index is out of range")
     return indices

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from .ud import by_tag, word_set
 
+# The tag of a treebank's empty elements, which are not words.
+TRACE = "-NONE-"
 TO_UPOS = by_tag(
     ADJ="JJ JJR JJS AFX",
     ADP="IN RP",

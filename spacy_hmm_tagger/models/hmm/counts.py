@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...learning.training_set import MISSING, TrainingSet
 from ...storage.modelfile import Parts, check_indices, checked
-from ..training import MISSING, TrainingSet
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Counts:
 
     @classmethod
     def of(cls, data: TrainingSet, weight: float = 1) -> "Counts":
+        """The counts of a training set, with each token counted `weight` times."""
         tagged = data.gold != MISSING
         columns = (column[tagged] for column in (data.words, data.shifted(-1), data.gold, data.shifted(1)))
         return cls._merged(data.vocabulary, *columns, np.full(tagged.sum(), float(weight)))

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...features.fitting import slices
-from ...features.keys import text_keys
 from ...features.lexicon import Lexicon
-from ...features.rows import SparseRows, to_half
-from ...features.words import case_class, lower
 from ...lattice import BOUNDARY
-from ...storage.modelfile import Parts, check_indices, checked, nest, within
+from ...learning.optimiser import slices
+from ...storage.modelfile import Parts, as_stored, check_indices, checked, nest, within
+from ...tables.keys import text_keys
+from ...tables.rows import SparseRows, to_half
+from ...tagsets.states import States
+from ...text.case import case_class, lower
 from ..base import Progress
 from .counts import Counts
 from .guesser import Guesser, fit_guesser
@@ -51,12 +52,13 @@ class Emissions:
             candidates,
             check_indices(checked(parts["classes"], np.uint8, words), 0, CLASSES),
             check_indices(checked(parts["context_rows"], np.int32, words), 0, context_words),
-            checked(parts["closing"], np.float32, words + CLASSES),
-            checked(parts["opening"], np.float32, words + CLASSES),
+            as_stored(parts["closing"], np.float32, words + CLASSES),
+            as_stored(parts["opening"], np.float32, words + CLASSES),
         )
 
 
 def word_classes(counts: Counts, is_caseless: bool, settings: Settings) -> np.ndarray:
+    """The class of each word of the vocabulary."""
     is_rare = np.bincount(counts.word, counts.weight) <= settings.rare_count
     cases = np.fromiter(map(case_class, counts.vocabulary), np.int64)
     return cases + RARE * is_rare + CASELESS * is_caseless
@@ -94,11 +96,14 @@ def _edge_shares(counts: Counts, classes: np.ndarray, neighbour: np.ndarray) -> 
 
 
 def estimate_emissions(
-    counts: Counts, classes: np.ndarray, context_keys: np.ndarray, states: int, settings: Settings, advance: Progress
+    counts: Counts, classes: np.ndarray, context_keys: np.ndarray, states: States, settings: Settings, advance: Progress
 ) -> Emissions:
+    """`classes` gives each word's class, and `context_keys` are the transitions'."""
     words = counts.vocabulary
-    lexicon = Lexicon.build(words, SparseRows.tally(counts.word, counts.state, counts.weight, (len(words), states)))
-    guesser = fit_guesser(words, lexicon, settings, advance)
+    lexicon = Lexicon.build(
+        words, SparseRows.tally(counts.word, counts.state, counts.weight, (len(words), len(states)))
+    )
+    guesser = fit_guesser(words, lexicon, states, settings, advance)
     order = np.argsort(context_keys)
     context_rows = order[np.searchsorted(context_keys[order], text_keys(map(lower, words)))]
     closing, _ = _edge_shares(counts, classes, counts.following)

@@ -3,47 +3,59 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...features.fitting import minimise, slices, softmax
 from ...features.lexicon import Lexicon
-from ...features.rows import SparseRows, to_half
-from ...features.weights import Design, Examples, Weights
+from ...features.weights import Weights
 from ...features.words import word_features
 from ...lattice import BOUNDARY
-from ...native import kernel
+from ...learning.design import Design, Examples
+from ...learning.optimiser import minimise, slices, softmax
+from ...native import is_compiled
 from ...storage.modelfile import Parts, checked, nest, within
+from ...tables.rows import SparseRows, to_half
+from ...tagsets.states import States
+from ...text.case import is_symbol
 from ..base import Progress
 from .settings import Settings
+
+if TYPE_CHECKING:
+    from ...features import _weights, _words
 
 _LEAST_RARE_WORDS = 50
 
 
 @dataclass(frozen=True)
 class Guesser:
+    """Gives every word a distribution over states, whether or not it was seen."""
+
     lexicon: Lexicon
     offsets: np.ndarray  # log P(state) among rare words, where the scores start
+    symbol_offsets: np.ndarray  # the same for a word with no letter or digit; -inf rules a state out
     weights: Weights
 
     @cached_property
-    def compiled(self) -> Any:
-        """The kernel's (lexicon, weights), or None."""
-        module = kernel("features")
-        return module and (module.Lexicon(self.lexicon), module.Weights(self.weights))
+    def compiled(self) -> tuple["_words.Lexicon", "_weights.Weights"]:
+        """The kernel's copies of the lexicon and the weights."""
+        from ...features import _weights, _words
 
-    def scores(self, word: str) -> np.ndarray:
-        """log g(state | word), up to a constant."""
-        scores = self.weights.scores(word_features(word, self.lexicon)) + self.offsets
+        return _words.Lexicon(self.lexicon), _weights.Weights(self.weights)
+
+    def scores(self, word: str, *, any_state: bool = False) -> np.ndarray:
+        """log g(state | word), up to a constant. With `any_state`, as for a constraint, none is ruled out."""
+        offsets = self.symbol_offsets if is_symbol(word) and not any_state else self.offsets
+        scores = self.weights.scores(word_features(word, self.lexicon)) + offsets
         scores[BOUNDARY] = -np.inf
         return scores
 
     def probabilities(self, words: Sequence[str]) -> np.ndarray:
         """Word × state."""
-        if self.compiled:
+        if is_compiled():
             lexicon, weights = self.compiled
-            scores = weights.word_scores(lexicon, words) + self.offsets
+            are_symbols = np.fromiter(map(is_symbol, words), bool)[:, None]
+            scores = weights.word_scores(lexicon, words) + np.where(are_symbols, self.symbol_offsets, self.offsets)
             scores[:, BOUNDARY] = -np.inf
         else:
             scores = np.array([self.scores(word) for word in words])
@@ -52,7 +64,7 @@ class Guesser:
 
     def to_parts(self) -> Parts:
         return (
-            {"offsets": self.offsets}
+            {"offsets": self.offsets, "symbol_offsets": self.symbol_offsets}
             | nest("lexicon", self.lexicon.to_parts())
             | nest("weights", self.weights.to_parts())
         )
@@ -60,38 +72,52 @@ class Guesser:
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Guesser":
         offsets = checked(parts["offsets"], np.float32, states)
-        if not np.isfinite(offsets).all():
+        symbol_offsets = checked(parts.get("symbol_offsets", offsets), np.float32, states)
+        if not np.isfinite(offsets).all() or not np.isfinite(symbol_offsets[1:]).any():
             raise ValueError("a weight is infinite")
         return cls(
             Lexicon.from_parts(within("lexicon", parts), states),
             offsets,
+            symbol_offsets,
             Weights.from_parts(within("weights", parts), states),
         )
 
 
 def _examples(words: Sequence[str], lexicon: Lexicon) -> Examples:
-    if module := kernel("features"):
-        return Examples(*module.Lexicon(lexicon).word_examples(words))
+    if is_compiled():
+        from ...features import _words
+
+        return Examples(*_words.Lexicon(lexicon).word_examples(words))
     return Examples.of(word_features(word, lexicon) for word in words)
 
 
-def fit_guesser(words: Sequence[str], lexicon: Lexicon, settings: Settings, advance: Progress) -> Guesser:
+def _symbol_offsets(offsets: np.ndarray, lexicon: Lexicon, states: States) -> np.ndarray:
+    """Leaves the states that are punctuation or symbols, and whose tag mostly is: "%" may be NN, but "→" may not."""
+    totals = np.bincount(lexicon.counts.columns, lexicon.counts.values, len(states))
+    is_mark, tags = np.array([state.upos in ("PUNCT", "SYM") for state in states.items]), states.groups("tag")
+    is_left = is_mark & (2 * np.bincount(tags, totals * is_mark) > np.bincount(tags, totals))[tags]
+    return np.where(is_left, offsets, -np.inf).astype(np.float32) if is_left.any() else offsets
+
+
+def fit_guesser(
+    words: Sequence[str], lexicon: Lexicon, states: States, settings: Settings, advance: Progress
+) -> Guesser:
     """Minimises −Σ P(state | word) · log g(state | word) + l2 · |weights|² / 2, summed over rare words."""
-    counts, states = lexicon.counts, lexicon.counts.width
+    counts, size = lexicon.counts, len(states)
     totals = counts.row_sums()
     is_rare = totals <= max(settings.rare_count, np.sort(totals)[:_LEAST_RARE_WORDS][-1])
     rare = counts.keep(is_rare[counts.entry_rows()])
     rows, values = (np.cumsum(is_rare) - 1)[rare.entry_rows()], rare.values / np.maximum(totals, 1)[rare.entry_rows()]
-    targets = SparseRows.build(rows, rare.columns, values, (int(is_rare.sum()), states))
+    targets = SparseRows.build(rows, rare.columns, values, (int(is_rare.sum()), size))
     examples = _examples([word for word, wanted in zip(words, is_rare.tolist(), strict=True) if wanted], lexicon)
     design = Design(examples, targets)
-    prior = np.bincount(targets.columns, targets.values, states) + 0.02
+    prior = np.bincount(targets.columns, targets.values, size) + 0.02
     offsets = to_half(np.log(prior / prior.sum()))
     mass, observed = targets.row_sums(), design.pairs.values.astype(np.float64)
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient = -float(observed @ weights), -observed
-        for start, stop in slices(len(design), states):
+        for start, stop in slices(len(design), size):
             scores = design.scores(weights, start, stop)
             scores += offsets
             value += float(mass[start:stop] @ softmax(scores))
@@ -100,4 +126,6 @@ def fit_guesser(words: Sequence[str], lexicon: Lexicon, settings: Settings, adva
         return value, gradient
 
     weights = minimise(loss, observed, l2=settings.l2, iterations=settings.iterations, advance=advance)
-    return Guesser(lexicon, offsets, design.finish(weights, settings.least_weight))
+    return Guesser(
+        lexicon, offsets, _symbol_offsets(offsets, lexicon, states), design.finish(weights, settings.least_weight)
+    )

@@ -1,25 +1,38 @@
 """Trains, extends, stores and decodes the HMM."""
 
 import math
+import threading
 from dataclasses import asdict, replace
 from functools import partial
-from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...features.words import lower
 from ...lattice import Lattice
-from ...native import kernel
+from ...learning.training_set import TrainingSet
+from ...native import is_compiled
 from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
+from ...tagsets.states import States
+from ...text.case import lower
 from ..base import Model, Progress, Query, Run
-from ..states import States
-from ..training import TrainingSet
 from .counts import Counts
-from .emissions import Emissions, estimate_emissions, word_classes
+from .emissions import CASELESS, Emissions, estimate_emissions, word_classes
 from .reference import HMMLattice, Tables
 from .settings import Settings
 from .transitions import Transitions, estimate_transitions
+
+if TYPE_CHECKING:
+    from .._finder import Finder
+    from . import _emissions
+
+
+def _compile(tables: Tables) -> tuple["_emissions.Emissions", "_emissions.Emissions | None"]:
+    """The kernel's copies of the cased and the caseless tables."""
+    from . import _emissions, _transitions
+
+    transitions = _transitions.Transitions(tables.transitions)
+    cased = _emissions.Emissions(tables.cased, transitions, tables.settings, 0)
+    return cased, tables.caseless and _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS)
 
 
 def _estimate(counts: Counts, states: States, settings: Settings, advance: Progress) -> Tables:
@@ -38,24 +51,27 @@ def _estimate(counts: Counts, states: States, settings: Settings, advance: Progr
         advance((done + share) / len(views))
 
     cased, *caseless = (
-        estimate_emissions(view, classes[n], transitions.context_keys, len(states), settings, partial(advance_view, n))
+        estimate_emissions(view, classes[n], transitions.context_keys, states, settings, partial(advance_view, n))
         for n, view in enumerate(views)
     )
     return Tables(transitions, cased, caseless[0] if caseless else None, settings)
 
 
 class HMM(Model):
+    """The default method. docs/model.md describes it."""
+
     pos_in_states = reads_pos = True
 
     def __init__(self, states: States, tables: Tables, counts: Counts | np.ndarray) -> None:
         """`counts` may still be packed, as in the file: tagging does not need them."""
         self.states, self.tables, self._counts = states, tables, counts
         self.temperature = tables.settings.temperature
-        module = kernel("models")
-        self._compiled = module and module.Tables(tables)
+        self._compiled = _compile(tables) if is_compiled() else None
+        self._per_thread = threading.local()
 
     @classmethod
     def from_counts(cls, counts: Counts, states: States, settings: Settings, run: Run) -> "HMM":
+        """Estimates every table."""
         return cls(states, _estimate(counts, states, settings, run.advance), counts)
 
     @classmethod
@@ -63,6 +79,7 @@ class HMM(Model):
         return cls.from_counts(Counts.of(data), data.states, replace(Settings(), caseless=bool(caseless)), run)
 
     def counts(self) -> Counts:
+        """What the tables were estimated from."""
         if isinstance(self._counts, Counts):
             return self._counts
         with reading("the model"):
@@ -75,15 +92,27 @@ class HMM(Model):
         return self.from_counts(self.counts() + Counts.of(data, weight), data.states, settings, run)
 
     def lattice(self, query: Query) -> Lattice:
-        lattice = self._compiled.lattice(query) if self._compiled else HMMLattice(self.tables, query)
-        lattice.settle()
-        return lattice
+        if self._compiled is None:
+            lattice = HMMLattice(self.tables, query)
+            lattice.settle()
+            return lattice
+        if not hasattr(self._per_thread, "finder"):
+            self._per_thread.finder = self.compiled_finder()
+        finder: Finder = self._per_thread.finder
+        return finder.lattice_for(query)
 
     def knows(self, word: str) -> bool:
         return self.tables.cased.guesser.lexicon.find(word) >= 0
 
-    def finder(self, compiled: ModuleType) -> Any:
-        return compiled.HMMFinder(self._compiled)
+    def compiled_finder(self) -> "Finder":
+        """A new search over the compiled tables."""
+        from ._finder import HMMFinder
+
+        assert self._compiled is not None
+        return HMMFinder(*self._compiled, self.tables.settings)
+
+    def finder(self) -> "Finder":
+        return super().finder() if self.states.is_iob else self.compiled_finder()
 
     def to_parts(self) -> Parts:
         tables = self.tables
@@ -96,7 +125,7 @@ class HMM(Model):
     def from_parts(cls, parts: Parts, states: States) -> "HMM":
         settings = Settings(**parts["settings"])
         least = min(settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses)
-        if not all(map(math.isfinite, asdict(settings).values())) or least <= 0:
+        if not all(map(math.isfinite, asdict(settings).values())) or least <= 0 or settings.search_beam < 0:
             raise ValueError("its settings are out of range")
         transitions = Transitions.from_parts(within("transitions", parts), len(states))
 

@@ -7,21 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...features.keys import key_index, text_key
-from ...features.words import CAPITALISED, LOWER, UPPER, case_class, lower
 from ...lattice import BOUNDARY, Lattice
 from ...lattice.reference import viterbi
+from ...tables.keys import key_index, text_key
+from ...text.case import case_class, lower
 from ..base import Query
+from .casing import lacks_case, stretches
 from .emissions import CASELESS, RARE, Emissions
 from .settings import Settings
 from .transitions import Transitions
 
 MAX_ALLOWED = 32
-_USUALLY = -0.5  # as a log probability
 
 
 @dataclass(frozen=True)
 class Tables:
+    """All that the HMM tags with."""
+
     transitions: Transitions
     cased: Emissions
     caseless: Emissions | None  # for input that is all in one case
@@ -29,10 +31,13 @@ class Tables:
 
     @cached_property
     def context_rows(self) -> dict[int, int]:
+        """A lower-cased word's key → its row in the transitions' contexts."""
         return key_index(self.transitions.context_keys)
 
 
 class Candidate(NamedTuple):
+    """One state that one word may take."""
+
     state: int
     probability: float  # log P(state | word)
     word_class: int = -1
@@ -64,7 +69,7 @@ def word_candidates(
     usual, stored = emissions.candidates.entries(row)
     if row >= 0 and allowed is None:
         return dict(zip(usual.tolist(), stored.tolist(), strict=True))
-    scores = emissions.guesser.scores(word)
+    scores = emissions.guesser.scores(word, any_state=allowed is not None)
     scores -= scores.max()
     if row >= 0:
         guess, counts = np.exp(scores), lexicon.counts.dense(row)
@@ -80,20 +85,12 @@ def word_candidates(
 
 
 def _views(words: Sequence[str], tables: Tables) -> Iterator[tuple[str, Emissions, int]]:
-    """Each word with the tables that judge it, and their classes' offset.
-
-    A stretch up to a word that usually ends a sentence is caseless if it is all in one case.
-    """
-    start = 0
-    for stop, word in enumerate(words, 1):
-        row = tables.cased.guesser.lexicon.find(word)
-        if stop == len(words) or (row >= 0 and tables.cased.closing[row] > _USUALLY):
-            stretch, start = words[start:stop], stop
-            cases = set(map(case_class, stretch))
-            if tables.caseless and CAPITALISED not in cases and not {LOWER, UPPER} <= cases:
-                yield from ((lower(word), tables.caseless, CASELESS) for word in stretch)
-            else:
-                yield from ((word, tables.cased, 0) for word in stretch)
+    """Each word with the tables that judge it, and their classes' offset."""
+    for stretch in stretches(words, tables.cased):
+        if tables.caseless and lacks_case(stretch, tables.cased, tables.caseless, tables.settings):
+            yield from ((lower(word), tables.caseless, CASELESS) for word in stretch)
+        else:
+            yield from ((word, tables.cased, 0) for word in stretch)
 
 
 class HMMLattice(Lattice):
@@ -102,8 +99,9 @@ class HMMLattice(Lattice):
     order = 2
 
     def __init__(self, tables: Tables, query: Query) -> None:
-        self._transitions = tables.transitions
+        self._transitions, self._allowed, self._beam = tables.transitions, query.allowed, tables.settings.search_beam
         self._words: list[list[Candidate]] = []
+        self._path: list[int] | None = None
         closing = -np.inf
         for position, (word, emissions, class_offset) in enumerate(_views(query.words, tables)):
             row = emissions.guesser.lexicon.find(word)
@@ -118,14 +116,39 @@ class HMMLattice(Lattice):
             self._words.append(
                 [Candidate(s, score, word_class, contexts.find(context_row, s), is_last) for s, score in found.items()]
             )
+        if len(self._words) == 1 and tables.settings.lone_word_context < 1:
+            self._words[0] = [self._softened(word, tables.settings.lone_word_context) for word in self._words[0]]
+
+    def _softened(self, candidate: Candidate, share: float) -> Candidate:
+        """For a word on its own: with all but a share of what the sentence's edges say taken out of its emission."""
+        context = self._step(_START, _START, candidate._replace(probability=0.0))
+        return candidate._replace(probability=float(_on_grid(np.array(candidate.probability - (1 - share) * context))))
+
+    def survivors(self, position: int, cells: np.ndarray) -> np.ndarray:
+        """Cells that end a sentence compete only with each other, since the next word has yet to have its say.
+
+        None is dropped before a constraint: it can force an unlikely state, which may need an unlikely one before it.
+        """
+        if not self._beam or position + 1 in self._allowed:
+            return cells
+        ends = np.array([candidate.ends_sentence for candidate in self._words[position]])
+        best = np.where(ends, cells[:, ends].max(initial=-np.inf), cells[:, ~ends].max(initial=-np.inf))
+        return np.where(cells >= best - self._beam, cells, -np.inf)
 
     def settle(self) -> None:
-        """Keeps the sentence ends of the best path, so that each state is a candidate once."""
-        if any(word[0].ends_sentence != word[-1].ends_sentence for word in self._words):
-            self._words = [
-                [candidate for candidate in word if candidate.ends_sentence == word[choice].ends_sentence]
-                for word, choice in zip(self._words, viterbi(self)[0], strict=True)
-            ]
+        """Searches, and keeps the sentence ends of the best path, so that each state is a candidate once."""
+        chosen = [word[choice] for word, choice in zip(self._words, viterbi(self), strict=True)]
+        self._words = [
+            [candidate for candidate in word if candidate.ends_sentence == best.ends_sentence]
+            for word, best in zip(self._words, chosen, strict=True)
+        ]
+        self._path = [word.index(best) for word, best in zip(self._words, chosen, strict=True)]
+
+    def best_choices(self) -> list[int]:
+        return viterbi(self) if self._path is None else self._path
+
+    def sentence_ends(self) -> list[bool]:
+        return [word[0].ends_sentence for word in self._words]
 
     def __len__(self) -> int:
         return len(self._words)

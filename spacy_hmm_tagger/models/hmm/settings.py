@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Settings:
+    """A setting that an older file lacks takes its default here, so each default keeps the older behaviour."""
+
     # Witten-Bell strengths: the larger, the nearer a table stays to the one that it backs off to.
     bigram_k: float = 1
     trigram_k: float = 9
@@ -27,6 +29,12 @@ class Settings:
     most_guesses: int = 6  # a run of unknown words costs the cube of this
     # A sentence may end inside the input where the log odds of that pass end_threshold.
     end_threshold: float = -4
+    # Viterbi drops the cells that are this far below the best at their word. With 0 it drops none.
+    search_beam: float = 0
+    # How much the sentence's edges count for a word on its own, which is seldom a sentence like those of a corpus.
+    lone_word_context: float = 1
+    # With at least this many capitalised words, Title Case is read by the caseless tables. With 0 it never is.
+    headline_words: int = 0
     temperature: float = 1
     caseless: bool = False
     first_added_state: int = 0  # states from this one on came with further training; 0 if none did

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...features.rows import SparseRows, to_half
+from ...tables.rows import SparseRows, to_half
 
 _BUSY_ROW = 30
 

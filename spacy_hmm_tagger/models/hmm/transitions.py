@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...features.keys import text_keys
-from ...features.rows import SparseRows, to_half
-from ...features.words import lower
 from ...lattice import BOUNDARY
 from ...storage.modelfile import Parts, checked, nest, within
-from ..states import States
+from ...tables.keys import text_keys
+from ...tables.rows import SparseRows, to_half
+from ...tagsets.states import States
+from ...text.case import lower
 from .counts import Counts
 from .settings import Settings
 from .smoothing import stored, with_room_for, witten_bell

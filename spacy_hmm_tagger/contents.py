@@ -1,0 +1,70 @@
+"""Everything that a model file holds, and where such files are read."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from .decoding.lexicon import UserLexicon
+from .errors import ModelFileError
+from .models import METHODS, model_class
+from .models.base import Model
+from .storage import modelfile
+from .storage.resources import read_resource
+from .tagsets.states import States
+
+BUNDLED_MODEL = "data/english.hmm"
+_CARD_TYPES = {"method": str, "lang": str | None, "tokens": int, "needs_pos": bool, "description": str}
+
+
+def new_card(
+    method: str, lang: str | None, tokens: int, *, needs_pos: bool = False, description: str = ""
+) -> dict[str, Any]:
+    """What a model says about itself. `tokens` is how many it was trained on."""
+    return {"method": method, "lang": lang, "tokens": tokens, "needs_pos": needs_pos, "description": description}
+
+
+class Contents(NamedTuple):
+    """A model with its card and the user's lexicon."""
+
+    model: Model
+    card: Mapping[str, Any]
+    lexicon: UserLexicon = UserLexicon()
+
+    def to_bytes(self) -> bytes:
+        """A whole model file."""
+        parts = {"card": self.card, "states": self.model.states.to_json(), **self.lexicon.to_parts()}
+        return modelfile.encode(parts | modelfile.nest("model", self.model.to_parts()))
+
+    @classmethod
+    def from_bytes(cls, data: bytes, source: str) -> "Contents":
+        """The reverse of `to_bytes`. Messages call the file `source`."""
+        parts = modelfile.decode(data, source)
+        with modelfile.reading(source):
+            card = parts["card"]
+            if not all(isinstance(card[name], kind) for name, kind in _CARD_TYPES.items()):
+                raise ValueError("its card is malformed")
+            if card["method"] not in METHODS:
+                raise ModelFileError(f"{source} uses the method {card['method']!r} of a newer release; upgrade")
+            states = States.from_json(parts["states"])
+            model = model_class(card["method"]).from_parts(modelfile.within("model", parts), states)
+            return cls(model, card, UserLexicon.from_parts(parts, states))
+
+
+def read_file(path: str) -> Contents:
+    """Reads a model file. One that is too large, or does not begin as a model, is refused before it is read."""
+    with open(path, "rb", buffering=0) as stream:
+        if os.fstat(stream.fileno()).st_size > modelfile.MAX_BYTES:
+            raise ModelFileError(f"{path} is larger than a model can be ({modelfile.MAX_BYTES >> 30} GiB)")
+        data = stream.read(len(modelfile.MAGIC))
+        if data == modelfile.MAGIC and stream.seekable():
+            stream.seek(0)
+            data = stream.readall()
+        elif data == modelfile.MAGIC:
+            with open(stream.fileno(), "rb", closefd=False) as pipe:
+                data += pipe.read(modelfile.MAX_BYTES)
+    return Contents.from_bytes(data, path)
+
+
+def read_bundled() -> Contents:
+    """Reads the bundled English model."""
+    return Contents.from_bytes(read_resource(BUNDLED_MODEL), "the bundled model")

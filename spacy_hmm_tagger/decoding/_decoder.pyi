@@ -1,0 +1,23 @@
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..models.base import Model
+from .contract import Allowed, Decoding, Labeller, Labels, Tagging
+from .lexicon import UserLexicon
+
+class CompiledDecoder:
+    def __init__(self, model: Model, lexicon: UserLexicon, needs_pos: bool) -> None: ...
+    def labeller(self, labels: Labels) -> Labeller: ...
+    def decode(
+        self, words: Iterable[Any], allowed: Allowed | None = None, spaces: Sequence[object] | None = None
+    ) -> Decoding: ...
+    def tag_run(
+        self,
+        words: Sequence[Any],
+        stops: Sequence[int],
+        spaces: Sequence[object] | None = None,
+        allowed: Allowed | None = None,
+        groups: np.ndarray | None = None,
+    ) -> Tagging: ...

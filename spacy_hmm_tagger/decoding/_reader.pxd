@@ -1,0 +1,28 @@
+cimport cython
+
+from ..tables._keys cimport Index
+from ..tables._memory cimport Memory
+from ..text._words cimport Allowed, Token
+
+
+cdef struct Listing:
+    # Words of a user's lexicon.
+    Index words  # a word's key → its row
+    const Allowed** allowed  # [-1 .. rows - 1]; NULL for row -1
+    bint is_empty
+
+
+@cython.final
+cdef class TokenReader(Memory):
+    cdef object normalise_word, direct_quotes  # the model's
+    cdef int state_count
+    cdef bint is_iob, needs_pos
+    cdef Index rewritten  # the plain ASCII tokens that normalising changes
+    cdef Listing by_spelling, by_normal_form
+    cdef dict state_sets  # a frozenset of states → its StateSet
+
+    cdef Listing listing(self, entries, states) except *
+    cdef const Allowed* allowed(self, states, list keep) except NULL
+    cdef inline bint read_plain(self, void* text, Token* token) except -1
+    cdef int read(self, tuple given, Token* tokens, list keep, stops, spaces, allowed) except -1
+    cdef int read_sentence(self, tuple typed, Py_ssize_t start, Py_ssize_t stop, Token* tokens, list keep, spaces) except -1

@@ -1,0 +1,162 @@
+"""From tokens as users give them to `Token`s: normalised, hashed, and with their constraints."""
+
+cimport cython
+from cpython.tuple cimport PyTuple_GET_ITEM
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from ..models._finder cimport StateSet
+from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index
+from ..text._words cimport (
+    MAX_WORD,
+    PyUnicode_DATA,
+    PyUnicode_GET_LENGTH,
+    PyUnicode_KIND,
+    PyUnicode_READ,
+    is_between,
+    string_key,
+)
+
+from ..tables.keys import text_keys
+from ..text.normalise import REWRITTEN, is_plain_letter, not_a_string, spelling_of
+from .checks import check_positions, split_pos
+
+cdef extern from "Python.h":
+    bint PyUnicode_CheckExact(void* item)
+    bint PyUnicode_IS_COMPACT_ASCII(void* text)
+
+cdef enum:
+    MOST_STATE_SETS = 4096
+    UNASKED = 0
+    PLAIN = 1
+    NOT_PLAIN = 2
+
+# What `is_plain_letter` said of each character of the Basic Multilingual Plane.
+cdef uint8_t letters[1 << 16]
+
+
+cdef bint has_plain_letters(void* text) except -1:
+    cdef int kind = PyUnicode_KIND(text)
+    cdef void* data = PyUnicode_DATA(text)
+    cdef uint32_t character
+    cdef Py_ssize_t index
+    for index in range(PyUnicode_GET_LENGTH(text)):
+        character = PyUnicode_READ(kind, data, index)
+        if character >= 1 << 16:
+            return False
+        if letters[character] == UNASKED:
+            letters[character] = PLAIN if is_plain_letter(chr(character)) else NOT_PLAIN
+        if letters[character] != PLAIN:
+            return False
+    return True
+
+
+@cython.final
+cdef class TokenReader(Memory):
+    def __cinit__(self, model, lexicon, bint needs_pos):
+        self.normalise_word, self.direct_quotes = model.normalise_word, model.direct_quotes
+        self.state_count, self.is_iob, self.needs_pos = len(model.states), model.states.is_iob, needs_pos
+        self.rewritten, self.state_sets = make_index(self, text_keys(REWRITTEN)), {}
+        self.by_spelling = self.listing(lexicon.by_spelling, model.states)
+        self.by_normal_form = self.listing(lexicon.by_normal_form, model.states)
+
+    cdef Listing listing(self, entries, states) except *:
+        cdef const Allowed** allowed = <const Allowed**>self.allocate((len(entries) + 1) * sizeof(void*)) + 1
+        cdef Py_ssize_t row
+        for row, tags in enumerate(entries.values()):
+            allowed[row] = self.allowed(states.matching(tags, "tag"), self.blocks)
+        return Listing(make_index(self, text_keys(entries)), allowed, not entries)
+
+    cdef const Allowed* allowed(self, states, list keep) except NULL:
+        cdef StateSet found = self.state_sets.get(states)
+        if found is None:
+            found = StateSet(states, self.state_count)
+            if len(self.state_sets) < MOST_STATE_SETS:
+                self.state_sets[states] = found
+            else:
+                keep.append(found)
+        return &found.allowed
+
+    cdef inline bint read_plain(self, void* text, Token* token) except -1:
+        """Reads a token that normalising is sure to leave as it is. Returns whether it is one."""
+        if not PyUnicode_CheckExact(text) or PyUnicode_GET_LENGTH(text) > MAX_WORD:
+            return False
+        if not PyUnicode_IS_COMPACT_ASCII(text):
+            token[0] = Token(text, string_key(text), NULL, NULL)
+            return has_plain_letters(text)
+        cdef const uint8_t* characters = <const uint8_t*>PyUnicode_DATA(text)
+        cdef uint64_t key = EMPTY_KEY
+        cdef bint is_visible = True
+        cdef Py_ssize_t index
+        for index in range(PyUnicode_GET_LENGTH(text)):
+            key = extend_key(key, characters[index])
+            is_visible &= is_between(characters[index], c'!', c'~')
+        token[0] = Token(text, key, NULL, NULL)
+        # Every rewritten token is empty or starts with a mark that comes before the digits.
+        return is_visible and (characters[0] >= c'0' or find_key(&self.rewritten, key) < 0)
+
+    cdef int read_sentence(
+        self, tuple typed, Py_ssize_t start, Py_ssize_t stop, Token* tokens, list keep, spaces
+    ) except -1:
+        cdef Py_ssize_t place
+        cdef bint has_quote = False
+        cdef uint64_t spelling_key
+        cdef Token* token
+        for place in range(start, stop):
+            token = tokens + place
+            if self.read_plain(<void*>PyTuple_GET_ITEM(typed, place), token):
+                spelling_key = token.key
+            else:
+                text = typed[place]
+                if not isinstance(text, str):
+                    raise not_a_string(text, place - start)
+                word = self.normalise_word(text)
+                keep.append(word)
+                token[0] = Token(<void*>word, string_key(<void*>word), NULL, NULL)
+                has_quote |= word == '"' or text == "'"
+                spelling = word if self.by_spelling.is_empty else spelling_of(text)
+                spelling_key = string_key(<void*>spelling)
+            if not self.by_spelling.is_empty:
+                token.allowed = self.by_spelling.allowed[find_key(&self.by_spelling.words, spelling_key)]
+        if has_quote:
+            words = [<object>tokens[place].text for place in range(start, stop)]
+            self.direct_quotes(words, typed[start:stop], None if spaces is None else spaces[start:stop])
+            keep.append(words)
+            for place in range(start, stop):
+                word = words[place - start]
+                if tokens[place].text != <void*>word:
+                    tokens[place].text, tokens[place].key = <void*>word, string_key(<void*>word)
+        if not self.by_normal_form.is_empty:
+            for place in range(start, stop):
+                token = tokens + place
+                if token.allowed == NULL:
+                    token.allowed = self.by_normal_form.allowed[find_key(&self.by_normal_form.words, token.key)]
+        return 0
+
+    cdef int read(self, tuple given, Token* tokens, list keep, stops, spaces, allowed) except -1:
+        """Writes a `Token` for each item of `given`. They are valid while that and `keep` live.
+
+        `stops` cuts the tokens into sentences; None makes them one.
+        """
+        cdef tuple typed = given, pos = None
+        cdef Py_ssize_t place, stop, start = 0, count = len(given)
+        if self.is_iob:
+            typed, pos = split_pos(given, self.needs_pos)
+            keep.append((typed, pos))
+        if stops is None:
+            self.read_sentence(typed, 0, count, tokens, keep, spaces)
+        else:
+            for stop in stops:
+                if not start <= stop <= count:
+                    raise ValueError("the sentences are out of order")
+                self.read_sentence(typed, start, stop, tokens, keep, spaces)
+                start = stop
+            if start != count:
+                raise ValueError("the sentences do not cover the tokens")
+        if pos is not None:
+            for place in range(count):
+                tokens[place].pos = <void*>PyTuple_GET_ITEM(pos, place)
+        if allowed:
+            check_positions(allowed, count)
+            for place, states in allowed.items():
+                tokens[place].allowed = self.allowed(states, keep)
+        return 0

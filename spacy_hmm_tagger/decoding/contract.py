@@ -1,0 +1,80 @@
+"""What a decoder offers. The compiled one and the reference both keep to this."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ..lattice import Lattice
+
+# A token's position → the only states that it may take.
+Allowed = Mapping[int, frozenset[int]]
+
+
+class Labels(NamedTuple):
+    """What to give for each token, in place of its state."""
+
+    by_state: Sequence[Any]
+    by_word: Mapping[str, Any] = {}  # normalised words whose label is fixed, whatever their state
+    paired: bool = False  # give (token, label)
+
+
+class Decoding(NamedTuple):
+    """One sentence with its lattice. The lattice leaves blank tokens out."""
+
+    tokens: list[Any]  # as given
+    words: list[str]  # normalised, one a token
+    places: list[int]  # which token each word of the lattice is
+    allowed: Allowed  # by position in the lattice, the lexicon's constraints included
+    lattice: Lattice
+    states: list[int]  # the best path, one state a token
+
+
+class Tagging(NamedTuple):
+    """The results for many sentences in a row. Each array has one item a token."""
+
+    states: np.ndarray  # 32-bit
+    ends: np.ndarray  # whether the token ends a sentence; a blank one never does
+    blanks: np.ndarray  # whether the token has nothing visible in it
+    confidences: np.ndarray | None
+
+
+class Labeller(Protocol):
+    """Tags tokens as users give them, with one set of `Labels`. Threads may share it."""
+
+    def one(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[Any]:
+        """A label for each token of one sentence."""
+
+    def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[Any]]:
+        """The same for several sentences."""
+
+    def with_confidence(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[tuple[Any, float]]:
+        """Each token's label, and the summed probability of the states that have it."""
+
+
+class Decoder(Protocol):
+    """A model and a user's lexicon, ready to search. Threads may share it.
+
+    `spaces` says for each token whether a space follows it, which shows which way a straight quote faces.
+    """
+
+    def labeller(self, labels: Labels) -> Labeller:
+        """For tagging lists of tokens."""
+
+    def decode(
+        self, words: Iterable[Any], allowed: Allowed | None = None, spaces: Sequence[object] | None = None
+    ) -> Decoding:
+        """One sentence's lattice and best path."""
+
+    def tag_run(
+        self,
+        words: Sequence[Any],
+        stops: Sequence[int],
+        spaces: Sequence[object] | None = None,
+        allowed: Allowed | None = None,
+        groups: np.ndarray | None = None,
+    ) -> Tagging:
+        """Tags a run of tokens that is cut into sentences at `stops`, the last of which is its length.
+
+        With `groups`, from `label_groups`, it also gives confidences.
+        """

@@ -1,0 +1,125 @@
+"""The decoder in plain Python: the oracle for the compiled one, and its stand-in where there was no compiler."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..models.base import Model
+from ..tagsets.states import States, label_groups
+from ..text.normalise import as_tokens, spelling_of
+from .checks import check_positions, no_path_error, split_pos
+from .contract import Allowed, Decoding, Labels, Tagging
+from .lexicon import UserLexicon
+
+
+def with_blanks(states: States, path: Sequence[int], places: Sequence[int], length: int, allowed: Allowed) -> list[int]:
+    """One state a token, from the states of the tokens at `places`. A blank token inside a span belongs to it."""
+    found = dict(zip(places, path, strict=True))
+    filled = [states.blank] * (length + 1)
+    for place in reversed(range(length)):
+        if place in found:
+            filled[place] = found[place]
+        elif states.continues_span[filled[place + 1]]:
+            filled[place] = filled[place + 1]
+        elif place in allowed:
+            filled[place] = min(allowed[place])
+    return filled[:-1]
+
+
+class ReferenceDecoder:
+    """Keeps to `contract.Decoder`."""
+
+    def __init__(self, model: Model, lexicon: UserLexicon, needs_pos: bool) -> None:
+        self._model, self._states, self._needs_pos = model, model.states, needs_pos
+        self._by_spelling, self._by_normal_form = (
+            {word: model.states.matching(tags, "tag") for word, tags in entries.items()}
+            for entries in (lexicon.by_spelling, lexicon.by_normal_form)
+        )
+
+    def _listed(self, typed: Sequence[str], words: Sequence[str]) -> dict[int, frozenset[int]]:
+        listed = {}
+        for place, word in enumerate(words):
+            if states := self._by_spelling.get(spelling_of(typed[place])) or self._by_normal_form.get(word):
+                listed[place] = states
+        return listed
+
+    def decode(
+        self, words: Iterable[Any], allowed: Allowed | None = None, spaces: Sequence[object] | None = None
+    ) -> Decoding:
+        """One sentence's lattice and best path."""
+        tokens = as_tokens(words)
+        typed, pos = split_pos(tokens, self._needs_pos) if self._states.is_iob else (tuple(tokens), None)
+        normalised = self._model.normalise(typed, spaces)
+        check_positions(allowed or {}, len(tokens))
+        limits = {**self._listed(typed, normalised), **(allowed or {})}
+        places = [place for place, word in enumerate(normalised) if word]
+        by_position = {position: limits[place] for position, place in enumerate(places) if place in limits}
+        visible_pos = [pos[place] for place in places] if pos else None
+        lattice, path = self._model.solve([normalised[place] for place in places], by_position, visible_pos)
+        decoding = Decoding(tokens, normalised, places, by_position, lattice, [])
+        if path is None:
+            raise no_path_error(decoding)
+        return decoding._replace(states=with_blanks(self._states, path, places, len(tokens), limits))
+
+    def confidences(self, decoding: Decoding, groups: np.ndarray) -> np.ndarray:
+        """The summed probability of each token's state and the others in its group. A blank token's is 1."""
+        found = np.ones(len(decoding.tokens))
+        probabilities, start = decoding.lattice.posteriors(1 / self._model.temperature)[0], 0
+        for position, place in enumerate(decoding.places):
+            candidates = decoding.lattice.candidates(position)
+            is_alike = groups[candidates] == groups[decoding.states[place]]
+            found[place] = min(probabilities[start : start + len(candidates)][is_alike].sum(), 1.0)
+            start += len(candidates)
+        return found
+
+    def tag_run(
+        self,
+        words: Sequence[Any],
+        stops: Sequence[int],
+        spaces: Sequence[object] | None = None,
+        allowed: Allowed | None = None,
+        groups: np.ndarray | None = None,
+    ) -> Tagging:
+        """Tags a run of tokens that is cut into sentences at `stops`."""
+        states, ends, blanks = np.zeros(len(words), np.int32), np.zeros(len(words), bool), np.ones(len(words), bool)
+        confidences = np.ones(len(words))
+        allowed = allowed or {}
+        for start, stop in pairwise([0, *stops]):
+            limits = {place - start: allowed[place] for place in range(start, stop) if place in allowed}
+            decoding = self.decode(words[start:stop], limits, None if spaces is None else spaces[start:stop])
+            places = start + np.array(decoding.places, int)
+            states[start:stop], ends[places], blanks[places] = decoding.states, decoding.lattice.sentence_ends(), False
+            if groups is not None:
+                confidences[start:stop] = self.confidences(decoding, groups)
+        return Tagging(states, ends, blanks, None if groups is None else confidences)
+
+    def labeller(self, labels: Labels) -> "_Labeller":
+        """For tagging lists of tokens."""
+        return _Labeller(self, labels)
+
+
+@dataclass(frozen=True)
+class _Labeller:
+    decoder: ReferenceDecoder
+    labels: Labels
+
+    def _labelled(self, decoding: Decoding) -> list[Any]:
+        by_state, by_word, paired = self.labels
+        found = [
+            by_word.get(word, by_state[state]) for word, state in zip(decoding.words, decoding.states, strict=True)
+        ]
+        return list(zip(decoding.tokens, found, strict=True)) if paired else found
+
+    def one(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[Any]:
+        return self._labelled(self.decoder.decode(words, allowed))
+
+    def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[Any]]:
+        return [self.one(words) for words in sentences]
+
+    def with_confidence(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[tuple[Any, float]]:
+        decoding = self.decoder.decode(words, allowed)
+        confidences = self.decoder.confidences(decoding, label_groups(self.labels.by_state))
+        return list(zip(self._labelled(decoding), confidences.tolist(), strict=True))

@@ -1,0 +1,219 @@
+"""A word's spelling and relatives as features. words.py is the reference."""
+
+cimport cython
+from libc.stdint cimport uint32_t
+
+from ..tables._keys cimport find_key, make_index
+from ..tables._rows cimport Entry, make_rows
+from ..text._words cimport (
+    CAPITALISED,
+    MAX_WORD,
+    UPPER,
+    Py_UNICODE_ISALPHA,
+    Py_UNICODE_ISDIGIT,
+    Py_UNICODE_ISUPPER,
+    case_class,
+    extend_text,
+    is_between,
+    lower_word,
+    read_word,
+    to_upper,
+)
+
+import numpy as np
+
+# The kinds of feature and the limits, as words.py names and explains them.
+cdef char BIAS = c'b'
+cdef char SHAPE = c'h'
+cdef char CASE_AND_LENGTH = c'l'
+cdef char CONTAINS = c'c'
+cdef char SUFFIX = c's'
+cdef char PREFIX = c'p'
+cdef char CAPITALISED_SUFFIX = c'S'
+cdef char OTHER_CASING = c'C'
+cdef char FIRST_PART = c'F'
+cdef char LAST_PART = c'L'
+cdef char WITHOUT_ENDING = c'R'
+cdef char LONGEST_STEM = c'T'
+cdef char WITH_ENDING = c'E'
+
+cdef enum:
+    LONGEST_LENGTH = 10
+    LONGEST_SUFFIX = 5
+    LONGEST_PREFIX = 4
+    LONGEST_CAPITALISED_SUFFIX = 3
+    LONGEST_CUT = 8
+    LONGEST_NAMED_CUT = 4
+
+cdef double LEAST_SHARE = 0.1
+
+
+cdef int read_string(text, Word* word) except -1:
+    if not isinstance(text, str):
+        raise TypeError("words must be strings")
+    read_word(<void*>text, word)
+    return 0
+
+
+cdef inline uint32_t character_kind(uint32_t character) noexcept nogil:
+    if is_between(character, c'a', c'z'):
+        return c'x'
+    if Py_UNICODE_ISUPPER(character):
+        return c'X'
+    if Py_UNICODE_ISALPHA(character):
+        return c'x'
+    return <uint32_t>c'0' if Py_UNICODE_ISDIGIT(character) else character
+
+
+cdef void word_shape(const Word* word, Word* shape) noexcept nogil:
+    cdef uint32_t kind
+    cdef int index
+    shape.length = 0
+    for index in range(word.length):
+        kind = character_kind(word.text[index])
+        if shape.length == 0 or shape.text[shape.length - 1] != kind:
+            shape.text[shape.length] = kind
+            shape.length += 1
+
+
+cdef void add_spelling(const Word* word, const Word* lowered, Features* features) noexcept nogil:
+    cdef Word shape
+    cdef int index, earlier, length, case = case_class(word)
+    cdef const uint32_t* end = lowered.text + word.length
+    word_shape(word, &shape)
+    add_feature(features, kind_key(BIAS), 1)
+    add_feature(features, extend_text(kind_key(SHAPE), shape.text, shape.length), 1)
+    length = min(word.length, <int>LONGEST_LENGTH)
+    add_feature(features, extend_key(extend_key(kind_key(CASE_AND_LENGTH), c'0' + case), length), 1)
+    for index in range(shape.length):
+        for earlier in range(index):
+            if shape.text[earlier] == shape.text[index]:
+                break
+        else:
+            add_feature(features, extend_key(kind_key(CONTAINS), shape.text[index]), 1)
+    for length in range(1, min(word.length, <int>LONGEST_SUFFIX) + 1):
+        add_feature(features, extend_text(kind_key(SUFFIX), end - length, length), 1)
+        if length <= LONGEST_PREFIX:
+            add_feature(features, extend_text(kind_key(PREFIX), lowered.text, length), 1)
+        if length <= LONGEST_CAPITALISED_SUFFIX and (case == CAPITALISED or case == UPPER):
+            add_feature(features, extend_text(kind_key(CAPITALISED_SUFFIX), end - length, length), 1)
+
+
+cdef inline int find_either(const Index* words, uint64_t key, uint64_t lowered_key) noexcept nogil:
+    cdef int row = find_key(words, key)
+    return row if row >= 0 or key == lowered_key else find_key(words, lowered_key)
+
+
+@cython.final
+cdef class Lexicon(Memory):
+    def __cinit__(self, lexicon):
+        self.words = make_index(self, lexicon.keys)
+        self.counts = make_rows(self, lexicon.counts, len(lexicon.keys), lexicon.counts.width)
+        endings = tuple(lexicon.endings)
+        self.ending_count = len(endings)
+        self.endings = <Word*>self.allocate(len(endings) * sizeof(Word))
+        for index in range(self.ending_count):
+            read_string(endings[index], self.endings + <int>index)
+
+    cdef void add_relative(self, uint64_t relation, int row, Features* features) noexcept nogil:
+        cdef const Entry* entries = self.counts.entries
+        cdef double total = 0
+        cdef int entry
+        if row < 0:
+            add_feature(features, relation, 1)
+        for entry in range(self.counts.starts[row], self.counts.starts[row + 1]):
+            total += entries[entry].value
+        for entry in range(self.counts.starts[row], self.counts.starts[row + 1]):
+            if entries[entry].value >= LEAST_SHARE * total:
+                add_feature(features, extend_key(relation, entries[entry].column), entries[entry].value / total)
+
+    cdef void add_casings(self, const Word* word, const Word* lowered, uint64_t key, Features* features) noexcept nogil:
+        cdef uint64_t casings[3]  # the keys of the word in lower case, Capitalised and in CAPITALS
+        cdef uint64_t relation = extend_key(kind_key(OTHER_CASING), c'0' + case_class(word))
+        cdef int index
+        casings[0] = casings[1] = casings[2] = EMPTY_KEY
+        for index in range(word.length):
+            casings[0] = extend_key(casings[0], lowered.text[index])
+            casings[1] = extend_key(casings[1], lowered.text[index] if index else to_upper(word.text[index]))
+            casings[2] = extend_key(casings[2], to_upper(word.text[index]))
+        for index in range(3):
+            if casings[index] != key:
+                self.add_relative(extend_key(relation, c'0' + index), find_key(&self.words, casings[index]), features)
+
+    cdef void add_word_features(self, const Word* word, Features* features) noexcept nogil:
+        cdef Word lowered
+        cdef int index, row, cut, first_joint = 0, last_joint = 0, length = word.length
+        cdef uint64_t prefixes[MAX_WORD + 1]  # the key of the first n characters
+        cdef uint64_t lowered_prefixes[MAX_WORD + 1]
+        cdef uint64_t key, lowered_key
+        cdef uint32_t character
+        cdef const Word* ending
+        cdef bint has_stem = False
+        lower_word(word, &lowered)
+        add_spelling(word, &lowered, features)
+
+        prefixes[0] = lowered_prefixes[0] = EMPTY_KEY
+        for index in range(length):
+            character = word.text[index]
+            prefixes[index + 1] = extend_key(prefixes[index], character)
+            lowered_prefixes[index + 1] = extend_key(lowered_prefixes[index], lowered.text[index])
+            if (character == c'-' or character == c' ' or character == c'/') and 0 < index < length - 1:
+                first_joint, last_joint = first_joint or index, index
+        self.add_casings(word, &lowered, prefixes[length], features)
+
+        if first_joint:
+            row = find_either(&self.words, prefixes[first_joint], lowered_prefixes[first_joint])
+            self.add_relative(kind_key(FIRST_PART), row, features)
+            key = extend_text(EMPTY_KEY, word.text + last_joint + 1, length - last_joint - 1)
+            lowered_key = extend_text(EMPTY_KEY, lowered.text + last_joint + 1, length - last_joint - 1)
+            self.add_relative(kind_key(LAST_PART), find_either(&self.words, key, lowered_key), features)
+
+        for cut in range(1, min(<int>LONGEST_CUT, length - 2) + 1):
+            if cut > LONGEST_NAMED_CUT and has_stem:
+                break
+            row = find_either(&self.words, prefixes[length - cut], lowered_prefixes[length - cut])
+            if row >= 0:
+                key = kind_key(WITHOUT_ENDING)
+                if cut <= LONGEST_NAMED_CUT:
+                    key = extend_text(key, lowered.text + length - cut, cut)
+                self.add_relative(key, row, features)
+                if not has_stem:
+                    self.add_relative(kind_key(LONGEST_STEM), row, features)
+                has_stem = True
+
+        for index in range(self.ending_count):
+            ending = self.endings + index
+            key = extend_text(prefixes[length], ending.text, ending.length)
+            lowered_key = extend_text(lowered_prefixes[length], ending.text, ending.length)
+            row = find_either(&self.words, key, lowered_key)
+            if row >= 0:
+                self.add_relative(extend_text(kind_key(WITH_ENDING), ending.text, ending.length), row, features)
+
+    def word_examples(self, words):
+        """(starts, keys, values) of the words' features."""
+        cdef Collector collector = Collector()
+        cdef Features features
+        cdef Word word
+        for text in words:
+            read_string(text, &word)
+            features.count = 0
+            self.add_word_features(&word, &features)
+            collector.append(&features)
+        return collector.arrays()
+
+
+@cython.final
+cdef class Collector:
+    """Gathers the features of many examples into flat arrays."""
+
+    def __cinit__(self):
+        self.starts, self.keys, self.values = [0], bytearray(), bytearray()
+
+    cdef int append(self, const Features* features) except -1:
+        self.keys += (<char*>features.keys)[:sizeof(uint64_t) * features.count]
+        self.values += (<char*>features.values)[:sizeof(double) * features.count]
+        self.starts.append(len(self.keys) // sizeof(uint64_t))
+        return 0
+
+    cdef tuple arrays(self):
+        return np.array(self.starts, np.int64), np.frombuffer(self.keys, np.uint64), np.frombuffer(self.values)

@@ -1,0 +1,1 @@
+"""What training has in common: the training set, its features as a matrix, and the optimiser."""

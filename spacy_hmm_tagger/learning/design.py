@@ -1,0 +1,106 @@
+"""Training examples as a sparse matrix of features, and the weights that a linear model has for them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import accumulate, chain
+
+import numpy as np
+
+from ..features.weights import Weights
+from ..features.words import Feature
+from ..native import is_compiled
+from ..tables.keys import number_keys
+from ..tables.rows import SparseRows, to_half
+
+
+@dataclass(frozen=True)
+class Examples:
+    """The features of example i are keys[starts[i]:starts[i + 1]], with their values."""
+
+    starts: np.ndarray
+    keys: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, examples: Iterable[list[Feature]]) -> "Examples":
+        """From each example's list of features."""
+        lists = list(examples)
+        return cls(
+            np.array([0, *accumulate(map(len, lists))], np.int64),
+            np.array([key for key, _ in chain.from_iterable(lists)], np.uint64),
+            np.array([value for _, value in chain.from_iterable(lists)], np.float64),
+        )
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def subset(self, kept: np.ndarray) -> "Examples":
+        """Only the examples that the mask names."""
+        if kept.all():
+            return self
+        lengths = np.diff(self.starts)
+        entries = np.repeat(kept, lengths)
+        return Examples(np.append(0, np.cumsum(lengths[kept])), self.keys[entries], self.values[entries])
+
+
+class Design:
+    """Training examples and the (feature, state) pairs that get a weight: those seen together.
+
+    `targets` gives each example's weight in each state. A feature in at least `dense_from` examples gets a
+    weight for every state, since for it never having been seen with a state is evidence.
+    """
+
+    def __init__(self, examples: Examples, targets: SparseRows, *, dense_from: float = np.inf) -> None:
+        self.keys, self.features = number_keys(examples.keys)
+        self.starts, self.values, self.states = examples.starts, examples.values, targets.width
+
+        from scipy.sparse import csr_array
+
+        self._matrix = csr_array((self.values, self.features, self.starts), shape=(len(examples), len(self.keys)))
+        gold = csr_array((targets.values, targets.columns, targets.starts), shape=(len(targets), targets.width))
+        seen = (self._matrix.T @ gold).tocoo()
+        frequent, used = np.flatnonzero(np.bincount(self.features) >= dense_from), np.arange(self.states)
+        # The values of `pairs` are how much of each pair the examples hold.
+        self.pairs = SparseRows.tally(
+            np.concatenate([seen.row, np.repeat(frequent, len(used))]),
+            np.concatenate([seen.col, np.tile(used, len(frequent))]),
+            np.concatenate([seen.data, np.zeros(len(frequent) * len(used))]),
+            (len(self.keys), targets.width),
+        )
+        self._kernel = None
+        if is_compiled():
+            from . import _design
+
+            self._kernel = _design.Design(self)
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def scores(self, weights: np.ndarray, start: int, stop: int) -> np.ndarray:
+        """Example × state, for examples start:stop."""
+        if self._kernel is not None:
+            return self._kernel.scores(weights, start, stop)
+        from scipy.sparse import csr_array
+
+        table = csr_array((weights, self.pairs.columns, self.pairs.starts), shape=(len(self.keys), self.states))
+        return (self._matrix[start:stop] @ table).toarray()
+
+    def add_gradient(self, gradient: np.ndarray, by_score: np.ndarray, start: int) -> None:
+        """Carries a gradient with respect to `scores` back to the weights."""
+        if self._kernel is not None:
+            self._kernel.add_gradient(gradient, by_score, start)
+            return
+        matrix = self._matrix[start : start + len(by_score)]
+        present = np.unique(matrix.indices)
+        slots = np.full(len(self.keys), -1)
+        slots[present] = np.arange(len(present))
+        pair_slots = slots[self.pairs.entry_rows()]
+        touched = pair_slots >= 0
+        gradient[touched] += (matrix[:, present].T @ by_score)[pair_slots[touched], self.pairs.columns[touched]]
+
+    def finish(self, weights: np.ndarray, least_weight: float) -> Weights:
+        """The trained model, without the weights too small to matter."""
+        rows = replace(self.pairs, values=to_half(weights)).keep(np.abs(weights) > least_weight)
+        used = np.diff(rows.starts) > 0
+        starts = np.append(rows.starts[:-1][used], rows.starts[-1])
+        return Weights(self.keys[used], replace(rows, starts=starts, defaults=rows.defaults[used]))

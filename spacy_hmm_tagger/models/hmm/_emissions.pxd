@@ -1,0 +1,54 @@
+cimport cython
+from libc.math cimport floor
+from libc.stdint cimport uint8_t, uint16_t
+
+from ...features._weights cimport Weights
+from ...features._words cimport Lexicon
+from ...tables._memory cimport Memory
+from ...text._words cimport Token, Word
+from ._transitions cimport Transitions
+
+cdef enum:
+    MAX_CANDIDATES = 12
+    MAX_ALLOWED = 32
+    # Added to a word's case to give its class.
+    RARE = 4
+    CASELESS = 8
+
+
+cdef struct Candidate:
+    float emission  # log P(state | word)
+    int context  # the number of (lower-cased word, state) in the transitions, or -1
+    int state
+
+
+cdef struct WordEntry:
+    # What the model holds on a known word, or on the unknown words of one class.
+    int start  # its first candidate
+    uint8_t count  # of candidates; 0 for a class
+    uint8_t word_class
+    float closing  # log P(the sentence ends | word)
+    float opening  # log P(the word opens a sentence) / P(any word does)
+
+
+cdef inline double on_grid(double score) noexcept nogil:
+    return floor(score * 1024 + 0.5) / 1024
+
+
+@cython.final
+cdef class Emissions(Memory):
+    cdef Transitions transitions
+    cdef Lexicon lexicon
+    cdef Weights weights  # the guesser's
+    cdef const float* offsets  # [state_count]: where the guesser's scores start
+    cdef const float* symbol_offsets  # the same for a word with no letter or digit
+    cdef WordEntry* words  # [word_count + CLASSES]: the lexicon's rows, then the classes
+    cdef Candidate* candidates  # each word's are in state order
+    cdef int word_count, state_count
+    cdef int class_offset  # CASELESS in the tables for text in one case, else 0
+    cdef int most_guesses  # this and the next two are as in `Settings`
+    cdef double guess_count, guess_beam
+
+    cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil
+    cdef void mix_in_counts(self, int row, double* scores) noexcept nogil
+    cdef int choose(self, const Token* token, int row, double* scores, Candidate* found) noexcept nogil

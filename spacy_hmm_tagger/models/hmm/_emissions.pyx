@@ -1,0 +1,134 @@
+"""Each word's candidate states. `word_candidates` in reference.py is the readable version."""
+
+cimport cython
+from libc.math cimport INFINITY, exp, log
+from libc.string cimport memmove, memset
+
+from ...features._words cimport Features
+from ...tables._keys cimport find_key
+from ...tables._rows cimport Rows, find_entry
+from ...text._words cimport is_symbol, lower_word, lowered_key, read_word
+from ._transitions cimport CLASSES
+
+
+cdef int keep_likeliest(Candidate* found, int count, int most, int state, double score) noexcept nogil:
+    """Adds a state to a list that stays in state order, dropping the least likely beyond `most`."""
+    cdef int index, worst = 0
+    if count == most:
+        for index in range(1, count):
+            if found[index].emission <= found[worst].emission:
+                worst = index
+        if not score > found[worst].emission:
+            return count
+        count -= 1
+        memmove(found + worst, found + worst + 1, (count - worst) * sizeof(Candidate))
+    found[count].state, found[count].emission = state, <float>score
+    return count + 1
+
+
+@cython.final
+cdef class Emissions(Memory):
+    def __cinit__(self, emissions, Transitions transitions not None, settings, int class_offset):
+        self.transitions, self.state_count, self.class_offset = transitions, transitions.state_count, class_offset
+        self.lexicon, self.weights = emissions.guesser.compiled
+        self.offsets = <const float*>self.pin(emissions.guesser.offsets, "float32", self.state_count)
+        self.symbol_offsets = <const float*>self.pin(emissions.guesser.symbol_offsets, "float32", self.state_count)
+        self.guess_count, self.guess_beam = settings.guess_count, settings.guess_beam
+        self.most_guesses, self.word_count = settings.most_guesses, self.lexicon.counts.height
+        if not 1 <= self.most_guesses <= MAX_CANDIDATES or class_offset not in (0, CASELESS):
+            raise ValueError("the number of guesses is out of range")
+        if not self.lexicon.counts.width == self.weights.rows.width == self.state_count:
+            raise ValueError("the emission tables differ in size")
+
+        cdef Memory scratch = Memory()
+        cdef Py_ssize_t row, entry, count = self.word_count, entries = len(emissions.candidates.columns)
+        cdef const int* starts = <const int*>scratch.pin(emissions.candidates.starts, "int32", count + 1)
+        cdef const uint16_t* states = <const uint16_t*>scratch.pin(emissions.candidates.columns, "uint16", entries)
+        cdef const float* values = <const float*>scratch.pin(emissions.candidates.values, "float32", entries)
+        cdef const int* context_rows = <const int*>scratch.pin(emissions.context_rows, "int32", count)
+        cdef const uint8_t* classes = <const uint8_t*>scratch.pin(emissions.classes, "uint8", count)
+        cdef const float* closing = <const float*>scratch.pin(emissions.closing, "float32", count + CLASSES)
+        cdef const float* opening = <const float*>scratch.pin(emissions.opening, "float32", count + CLASSES)
+        cdef int context
+        self.words = <WordEntry*>self.allocate((count + CLASSES) * sizeof(WordEntry))
+        self.candidates = <Candidate*>self.allocate(entries * sizeof(Candidate))
+        for row in range(count, count + CLASSES):
+            self.words[row] = WordEntry(0, 0, <uint8_t>(row - count), closing[row], opening[row])
+        for row in range(count):
+            if not (
+                0 <= starts[row] < starts[row + 1] <= min(entries, <Py_ssize_t>starts[row] + MAX_CANDIDATES)
+                and classes[row] < CLASSES
+                and 0 <= context_rows[row] < transitions.contexts.height
+            ):
+                raise ValueError("a word's index is out of range")
+            self.words[row] = WordEntry(
+                starts[row], <uint8_t>(starts[row + 1] - starts[row]), classes[row], closing[row], opening[row]
+            )
+            for entry in range(starts[row], starts[row + 1]):
+                if not 0 < states[entry] < self.state_count:
+                    raise ValueError("a word's state is out of range")
+                context = find_entry(&transitions.contexts, transitions.contexts.rows + context_rows[row], states[entry])
+                self.candidates[entry] = Candidate(values[entry], context, states[entry])
+
+    cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil:
+        """log g(state | word), relative to the likeliest state."""
+        cdef Features features
+        cdef double top = -INFINITY
+        cdef int state
+        features.count = 0
+        self.lexicon.add_word_features(word, &features)
+        memset(scores, 0, self.state_count * sizeof(double))
+        self.weights.add_scores(&features, scores)
+        for state in range(1, self.state_count):
+            scores[state] += offsets[state]
+            top = max(top, scores[state])
+        for state in range(1, self.state_count):
+            scores[state] -= top
+
+    cdef void mix_in_counts(self, int row, double* scores) noexcept nogil:
+        """Turns the guess for a known word into log P(state | word)."""
+        cdef const Rows* counts = &self.lexicon.counts
+        cdef double guessed = 0, seen = 0
+        cdef int state, entry
+        for state in range(1, self.state_count):
+            scores[state] = exp(scores[state])
+            guessed += scores[state]
+        for state in range(1, self.state_count):
+            scores[state] = self.guess_count * scores[state] / guessed
+        for entry in range(counts.starts[row], counts.starts[row + 1]):
+            scores[counts.entries[entry].column] += counts.entries[entry].value
+            seen += counts.entries[entry].value
+        for state in range(1, self.state_count):
+            scores[state] = log(scores[state] / (seen + self.guess_count) + 1e-300)
+
+    cdef int choose(self, const Token* token, int row, double* scores, Candidate* found) noexcept nogil:
+        """The candidates of a word that is unknown (row -1) or constrained. Returns how many: at least one."""
+        cdef int state, index, count = 0
+        cdef Word word
+        read_word(token.text, &word)
+        if self.class_offset:
+            lower_word(&word, &word)
+        if token.allowed == NULL:
+            self.guess(&word, self.symbol_offsets if is_symbol(&word) else self.offsets, scores)
+            for state in range(1, self.state_count):
+                if scores[state] >= -self.guess_beam:
+                    count = keep_likeliest(found, count, self.most_guesses, state, on_grid(scores[state]))
+        else:
+            self.guess(&word, self.offsets, scores)
+            if row >= 0:
+                self.mix_in_counts(row, scores)
+            for state in range(1, self.state_count):
+                scores[state] = on_grid(scores[state])
+            if row >= 0:
+                for index in range(self.words[row].start, self.words[row].start + self.words[row].count):
+                    scores[self.candidates[index].state] = self.candidates[index].emission
+            for index in range(token.allowed.count):
+                state = token.allowed.states[index]
+                count = keep_likeliest(found, count, MAX_ALLOWED, state, scores[state])
+        count = count or keep_likeliest(found, 0, 1, 1, -INFINITY)
+        row = find_key(&self.transitions.context_words, lowered_key(token.text))
+        for index in range(count):
+            found[index].context = find_entry(
+                &self.transitions.contexts, self.transitions.contexts.rows + row, found[index].state
+            )
+        return count

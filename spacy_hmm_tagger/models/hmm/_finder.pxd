@@ -1,0 +1,43 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from ...tables._memory cimport Buffer
+from ...text._words cimport Token
+from .._finder cimport Finder
+from ._emissions cimport Candidate, Emissions, WordEntry
+from ._lattice cimport Column, HMMLattice
+from ._search cimport Search
+from ._transitions cimport Transitions
+
+cdef enum:
+    GUESS_BITS = 13
+    MOST_KEPT_GUESSES = 6
+
+
+cdef struct Guess:
+    # The candidates that were last worked out for an unknown or constrained word.
+    uint64_t key  # of the word, its tables and its constraint
+    int count  # 0 in an empty slot
+    Candidate candidates[MOST_KEPT_GUESSES]
+
+
+@cython.final
+cdef class HMMFinder(Finder):
+    cdef Transitions tables
+    cdef Emissions cased, caseless  # the second may be None
+    cdef Search search
+    cdef HMMLattice hmm_lattice  # the same object as `lattice`
+    cdef double end_threshold, lone_word_context  # these three are as in `Settings`
+    cdef int headline_words
+    cdef Guess* guesses  # [2 ** GUESS_BITS], by the top bits of the key
+    cdef int own_count  # of the lattice's own candidates so far
+    cdef Buffer row_buffer, score_buffer
+
+    cdef inline int case_of(self, const Token* token, int row) noexcept nogil
+    cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil
+    cdef int add_guesses(self, Emissions emissions, const Token* token, int row, Column* column) except -1 nogil
+    cdef inline const WordEntry* fill_column(
+        self, Emissions emissions, const Token* token, int row, Column* column
+    ) except NULL nogil
+    cdef int soften_context(self, Column* column) except -1 nogil
+    cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil

@@ -1,0 +1,35 @@
+cimport cython
+from libc.stdint cimport uint8_t
+
+from ...lattice._lattice cimport Lattice
+from ...tables._memory cimport Buffer
+from ._emissions cimport Candidate
+from ._transitions cimport Transitions
+
+cdef enum:
+    # Whether a word ends a sentence. The search settles each MAYBE.
+    NO = 0
+    YES = 1
+    MAYBE = 2
+
+
+cdef struct Column:
+    # One word of the sentence.
+    const Candidate* candidates  # [count], in the model's tables or in the lattice's `own_candidates`
+    uint8_t count
+    uint8_t word_class
+    uint8_t ends  # NO, YES or MAYBE
+    uint8_t is_constrained
+    int own_start  # where the candidates are in `own_candidates`, or -1
+
+
+@cython.final
+cdef class HMMLattice(Lattice):
+    cdef Transitions tables
+    cdef tuple owners  # of the memory that the columns point into
+    cdef Column* columns  # [word_count]
+    cdef Py_ssize_t word_count
+    cdef Buffer column_buffer
+    cdef Buffer own_candidates  # of the words that are unknown or constrained
+
+    cdef int add_nodes(self) except -1 nogil

@@ -1,0 +1,3 @@
+from ...lattice._lattice import Lattice
+
+class HMMLattice(Lattice): ...

@@ -1,0 +1,4 @@
+from . import transitions
+
+class Transitions:
+    def __init__(self, source: transitions.Transitions) -> None: ...

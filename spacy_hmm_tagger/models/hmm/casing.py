@@ -1,0 +1,37 @@
+"""Decides where capitals say nothing, so that the caseless tables should judge the words."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from ...text.case import CAPITALISED, LOWER, UPPER, case_class
+from .emissions import Emissions
+from .settings import Settings
+
+# As a log probability: a word that ends a sentence more often than this ends a stretch.
+LIKELY_END = -0.5
+# Title Case leaves words of up to this many letters, such as "of" and "with", in lower case.
+LONGEST_MINOR_WORD = 4
+
+
+def stretches(words: Sequence[str], cased: Emissions) -> Iterator[Sequence[str]]:
+    """Cuts the words after each one that is likely to end a sentence."""
+    start = 0
+    for stop, word in enumerate(words, 1):
+        row = cased.guesser.lexicon.find(word)
+        if stop == len(words) or (row >= 0 and cased.closing[row] > LIKELY_END):
+            yield words[start:stop]
+            start = stop
+
+
+def lacks_case(stretch: Sequence[str], cased: Emissions, caseless: Emissions, settings: Settings) -> bool:
+    """Whether a stretch is all in lower case, all in capitals, or a headline in Title Case."""
+    cases = Counter(map(case_class, stretch))
+    in_lower_case = [word for word in stretch if case_class(word) == LOWER]
+    if cases[CAPITALISED]:
+        has_enough_capitals = 0 < settings.headline_words <= cases[CAPITALISED] > cases[LOWER]
+        return has_enough_capitals and all(len(word) <= LONGEST_MINOR_WORD for word in in_lower_case)
+    if settings.lone_word_context < 1 and cases[LOWER] == 1 and not cases[UPPER]:
+        # One word does not show that its writer drops capitals, unless it has only ever been seen with them.
+        (word,) = in_lower_case
+        return cased.guesser.lexicon.find(word) < 0 <= caseless.guesser.lexicon.find(word)
+    return not (cases[LOWER] and cases[UPPER])

@@ -1,0 +1,1 @@
+"""The linear methods: the MEMM, the averaged perceptron and the CRF."""

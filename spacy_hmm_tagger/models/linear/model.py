@@ -1,0 +1,141 @@
+"""What the linear methods share: score(tags) = Σ transition[previous, tag] + weights · features(token, tag)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from ...features.context import Recipe, recipe_for, sentence_features
+from ...features.lexicon import Lexicon
+from ...features.weights import Weights
+from ...lattice import Lattice
+from ...learning.design import Design, Examples
+from ...learning.optimiser import minimise
+from ...learning.training_set import MISSING, TrainingSet
+from ...native import is_compiled
+from ...storage.modelfile import Parts, checked, nest, within
+from ...tables.rows import SparseRows
+from ...tagsets.states import States
+from ..base import Model, Query, Run, require_positive
+
+if TYPE_CHECKING:
+    from ...features import _context, _weights
+    from .._finder import Finder
+
+Linear = TypeVar("Linear", bound="LinearModel")
+Loss = Callable[["Problem", np.ndarray], tuple[float, np.ndarray]]
+_LEAST_WEIGHT = 0.05
+_DENSE_FROM_PER_STATE = 3
+
+
+def _compiled_context(lexicon: Lexicon, recipe: Recipe) -> "_context.Context":
+    from ...features import _context, _words
+
+    return _context.Context(_words.Lexicon(lexicon), recipe)
+
+
+class Problem:
+    """A training set as features. Parameters are one vector: the feature weights, then the transitions."""
+
+    def __init__(self, data: TrainingSet) -> None:
+        self.lexicon = Lexicon.build(data.vocabulary, data.word_counts())
+        self.recipe = recipe_for(data.states.is_iob, bool(data.pos))
+        if is_compiled():
+            examples = Examples(*_compiled_context(self.lexicon, self.recipe).examples(data.sentences()))
+        else:
+            sentences = (sentence_features(*sentence, self.recipe, self.lexicon) for sentence in data.sentences())
+            examples = Examples.of(features for sentence in sentences for features in sentence)
+        # An untagged word is context for its neighbours, and no more.
+        self.data, examples = data.tagged_only(), examples.subset(data.gold != MISSING)
+        self.size, tokens = len(data.states), len(examples)
+        targets = SparseRows.build(np.arange(tokens), self.data.gold, np.ones(tokens), (tokens, self.size))
+        self.design = Design(examples, targets, dense_from=_DENSE_FROM_PER_STATE * self.size)
+        self.barrier = data.states.barrier
+        moves = np.where(np.isinf(self.barrier), 0, self.data.transition_counts())
+        self.observed = np.append(self.design.pairs.values, moves)
+
+    def split(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Views of the weights and the transitions."""
+        return parameters[: -(self.size**2)], parameters[-(self.size**2) :].reshape(self.size, self.size)
+
+    def model(self, kind: type[Linear], parameters: np.ndarray) -> Linear:
+        """The model that has these parameters."""
+        weights, transition = self.split(parameters)
+        finished = self.design.finish(weights, _LEAST_WEIGHT)
+        return kind(self.data.states, self.lexicon, self.recipe, finished, transition + self.barrier)
+
+
+def fit(kind: type[Linear], loss: Loss, data: TrainingSet, run: Run, l2: float, iterations: int) -> Linear:
+    """Trains a method that has a differentiable loss."""
+    require_positive(l2=l2, iterations=iterations)
+    problem = Problem(data)
+    fitted = minimise(
+        partial(loss, problem), problem.observed, l2=l2, iterations=math.ceil(iterations), advance=run.advance
+    )
+    return problem.model(kind, fitted)
+
+
+@dataclass(frozen=True)
+class LinearModel(Model):
+    """A first-order chain whose emissions are weighted features."""
+
+    states: States
+    lexicon: Lexicon
+    recipe: Recipe
+    weights: Weights
+    transition: np.ndarray
+
+    reads_pos = True
+    beam = 10
+
+    @cached_property
+    def _compiled(self) -> tuple["_context.Context", "_weights.Weights"]:
+        from ...features import _weights
+
+        return _compiled_context(self.lexicon, self.recipe), _weights.Weights(self.weights)
+
+    def scores(self, query: Query) -> np.ndarray:
+        """Word × state."""
+        if is_compiled():
+            context, weights = self._compiled
+            return context.scores(weights, query.words, query.pos)
+        features = sentence_features(query.words, query.pos, self.recipe, self.lexicon)
+        return np.array(list(map(self.weights.scores, features))).reshape(-1, len(self.states))
+
+    def lattice(self, query: Query) -> Lattice:
+        return self.chain(self.scores(query), self.transition, query)
+
+    @property
+    def local_steps(self) -> np.ndarray | None:
+        """For a method that normalises at each word: exp(transition), as tag × previous."""
+        return None
+
+    def finder(self) -> "Finder":
+        from ._finder import LinearFinder
+
+        if self.states.is_iob:
+            return super().finder()
+        return LinearFinder(*self._compiled, self.transition, self.beam, self.local_steps)
+
+    def knows(self, word: str) -> bool:
+        return self.lexicon.find(word) >= 0
+
+    def to_parts(self) -> Parts:
+        tables = nest("lexicon", self.lexicon.to_parts()) | nest("weights", self.weights.to_parts())
+        return {"recipe": self.recipe, "transition": self.transition, **tables}
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: States) -> "LinearModel":
+        size = len(states)
+        lexicon, weights = (
+            Lexicon.from_parts(within("lexicon", parts), size),
+            Weights.from_parts(within("weights", parts), size),
+        )
+        model = cls(
+            states, lexicon, Recipe(*parts["recipe"]), weights, checked(parts["transition"], np.float64, size, size)
+        )
+        model.scores(Query(["check"], {}))  # a malformed template shows itself now, as damage to the file
+        return model

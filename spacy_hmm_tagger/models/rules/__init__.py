@@ -1,0 +1,1 @@
+"""The dictionary methods: each word's commonest tag, and rules that a person can read."""

@@ -1,0 +1,66 @@
+"""Each word's commonest tag; for an unknown word, the commonest tag of the rarest words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...features.lexicon import Lexicon
+from ...lattice import Lattice
+from ...learning.training_set import TrainingSet
+from ...storage.modelfile import Parts, nest, within
+from ...tagsets.states import States
+from ..base import Model, Query, Run
+
+# Enough to break ties and to let a constraint pick any tag, and too little to outvote a sighting.
+_GUESS_COUNT = 0.01
+
+
+@dataclass(frozen=True)
+class Frequency(Model):
+    """The method "frequency"."""
+
+    states: States
+    lexicon: Lexicon
+
+    one_state_a_tag = True
+    beam = 8
+
+    @classmethod
+    def train(cls, data: TrainingSet, run: Run) -> "Frequency":
+        return cls(data.states, Lexicon.build(data.vocabulary, data.word_counts()))
+
+    @cached_property
+    def _unknown(self) -> np.ndarray:
+        counts = self.lexicon.counts
+        totals = counts.row_sums()[counts.entry_rows()]
+        seen = np.bincount(counts.columns, counts.values * (totals == totals.min(initial=np.inf)), counts.width) + 0.01
+        seen[0] = 0
+        shares: np.ndarray = seen / seen.sum()
+        return shares
+
+    def shares(self, words: Sequence[str]) -> np.ndarray:
+        """Word × state: P(state | word)."""
+        mass = np.tile(_GUESS_COUNT * self._unknown, (len(words), 1))
+        for position, word in enumerate(words):
+            states, counts = self.lexicon.counts.entries(self.lexicon.find(word))
+            mass[position, states] += counts
+        return mass / mass.sum(axis=1, keepdims=True)
+
+    def lattice(self, query: Query) -> Lattice:
+        return self.chain(np.log(self.scored(query) + 1e-300), self.states.barrier, query)
+
+    def scored(self, query: Query) -> np.ndarray:
+        """Word × state: the weights that the lattice is made of."""
+        return self.shares(query.words)
+
+    def knows(self, word: str) -> bool:
+        return self.lexicon.find(word) >= 0
+
+    def to_parts(self) -> Parts:
+        return nest("lexicon", self.lexicon.to_parts())
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: States) -> "Frequency":
+        return cls(states, Lexicon.from_parts(within("lexicon", parts), len(states)))

@@ -1,0 +1,1 @@
+"""Hashed keys and sparse rows: how models hold words and scores."""

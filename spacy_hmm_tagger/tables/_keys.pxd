@@ -1,0 +1,60 @@
+from libc.stdint cimport uint64_t
+
+from ._memory cimport Memory, prefetch
+
+cdef extern from *:
+    """
+    #define HMM_EMPTY_KEY 0xCBF29CE484222325ULL
+    """
+    const uint64_t EMPTY_KEY "HMM_EMPTY_KEY"
+
+
+cdef struct Slot:
+    uint64_t key
+    int row  # -1 in an empty slot
+
+
+cdef struct Index:
+    # A hash table from keys to row numbers, with linear probing.
+    Slot* slots  # [mask + 1], at most two thirds full
+    uint64_t mask
+    int shift  # 64 minus the bits of `mask`
+
+
+cdef inline uint64_t extend_key(uint64_t key, uint64_t number) noexcept nogil:
+    """As in keys.py."""
+    key = (key ^ number) * 0x100000001B3ULL
+    return key ^ key >> 32
+
+
+cdef inline uint64_t scatter(uint64_t key, int shift) noexcept nogil:
+    """Fibonacci hashing: a place in a table of 2 ** (64 - shift) slots."""
+    return key * 0x9E3779B97F4A7C15ULL >> shift
+
+
+cdef inline void prefetch_key(const Index* index, uint64_t key) noexcept nogil:
+    prefetch(index.slots + scatter(key, index.shift))
+
+
+cdef inline Slot* find_slot(const Index* index, uint64_t key) noexcept nogil:
+    """The slot that holds the key, or the empty one where it belongs."""
+    cdef uint64_t place = scatter(key, index.shift)
+    while index.slots[place].key != key and index.slots[place].row >= 0:
+        place = (place + 1) & index.mask
+    return index.slots + place
+
+
+cdef inline int find_key(const Index* index, uint64_t key) noexcept nogil:
+    """The key's row, or -1."""
+    return find_slot(index, key).row
+
+
+cdef Index empty_index(Memory owner, Py_ssize_t room) except *
+cdef Index make_index(Memory owner, keys) except *
+
+
+cdef class GrowingIndex:
+    cdef Memory memory
+    cdef Index index
+    cdef Py_ssize_t count, room  # keys held, and how many fit before it must grow
+    cdef int add(self, uint64_t key, int row) except -1

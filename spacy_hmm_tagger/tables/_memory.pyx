@@ -1,0 +1,55 @@
+"""Memory for compiled tables, and checked access to NumPy's arrays."""
+
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+
+import numpy as np
+
+cdef enum:
+    HUGE_PAGE = 1 << 21
+    ARENA = 4 * HUGE_PAGE
+    CACHE_LINE = 64
+
+# NumPy asks for huge pages for large arrays. Tables cut from one such array miss the address cache far less often.
+cdef object arena = np.zeros(0, np.uint8)
+
+
+cdef object zeroed_bytes(Py_ssize_t size):
+    global arena
+    if not HUGE_PAGE // 32 <= size <= ARENA // 2:
+        return np.zeros(size, np.uint8)
+    free = arena
+    if len(free) < size:
+        free = np.zeros(ARENA + HUGE_PAGE, np.uint8)
+        free = free[-<size_t>data_of(free, "uint8", -1) % HUGE_PAGE:]
+    arena = free[size:]
+    return free[:size]
+
+
+cdef void* data_of(array, str dtype, Py_ssize_t size) except NULL:
+    """The data of a contiguous array of that type and size (-1 for any). The caller keeps the array alive."""
+    cdef Py_buffer view
+    if array.dtype != dtype or (size >= 0 and array.size != size):
+        raise ValueError("an array has the wrong type or size")
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef void* data = view.buf
+    PyBuffer_Release(&view)
+    return data
+
+
+cdef class Memory:
+    """Owns the blocks behind C tables for as long as it lives."""
+
+    def __cinit__(self):
+        self.blocks = []
+
+    cdef void* allocate(self, size_t size) except NULL:
+        """Zeroed bytes."""
+        block = zeroed_bytes((size // CACHE_LINE + 1) * CACHE_LINE)
+        self.blocks.append(block)
+        return data_of(block, "uint8", -1)
+
+    cdef const void* pin(self, array, str dtype, Py_ssize_t size) except NULL:
+        """The array's data as `dtype`. It is copied only if it has another type."""
+        block = np.ascontiguousarray(array, dtype)
+        self.blocks.append(block)
+        return data_of(block, dtype, size)

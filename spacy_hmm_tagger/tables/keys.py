@@ -1,0 +1,49 @@
+"""Words and features are looked up by a 64-bit key, so that the kernel holds no strings."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..native import is_compiled
+
+EMPTY_KEY = 0xCBF29CE484222325
+_PRIME = 0x100000001B3
+
+
+def extend_key(key: int, number: int) -> int:
+    """One step of FNV-1a, with a shift that lets the high bits reach the low ones."""
+    key = (key ^ number) * _PRIME & 0xFFFFFFFFFFFFFFFF
+    return key ^ key >> 32
+
+
+def text_key(text: str) -> int:
+    """The key of a word or of a feature's name."""
+    key = EMPTY_KEY
+    for character in text:
+        key = extend_key(key, ord(character))
+    return key
+
+
+def text_keys(texts: Iterable[str]) -> np.ndarray:
+    """The key of each text."""
+    if is_compiled():
+        from . import _keys
+
+        return np.fromiter(map(_keys.text_key, texts), np.uint64)
+    return np.fromiter(map(text_key, texts), np.uint64)
+
+
+def number_keys(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct keys, and each key's place among them. First seen comes first, so common keys lie together."""
+    if is_compiled():
+        from . import _keys
+
+        return _keys.number_keys(keys)
+    seen: dict[int, int] = {}
+    numbers = np.array([seen.setdefault(key, len(seen)) for key in keys.tolist()], np.int32)
+    return np.array(list(seen), np.uint64), numbers
+
+
+def key_index(keys: np.ndarray) -> dict[int, int]:
+    """Each key's row."""
+    return {key: row for row, key in enumerate(keys.tolist())}

@@ -1,0 +1,1 @@
+"""Normalising tokens, and cutting raw text into them."""

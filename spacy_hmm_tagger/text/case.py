@@ -1,0 +1,33 @@
+"""Letter case, character by character. The kernel's twins are in _words.pxd."""
+
+from itertools import groupby
+
+LOWER, CAPITALISED, UPPER, UNCASED = range(4)
+
+
+def lower(word: str) -> str:
+    """Lower case letter by letter, so that the length stays (unlike `"İ".lower()`)."""
+    return word.lower() if word.isascii() else "".join(character.lower()[0] for character in word)
+
+
+def upper(word: str) -> str:
+    """Capitals letter by letter, so that the length stays (unlike `"ß".upper()`)."""
+    return "".join(character.upper()[0] for character in word)
+
+
+def case_class(word: str) -> int:
+    """One of the four classes. A word with letters of both cases is CAPITALISED."""
+    if not any(map(str.isupper, word)):
+        return LOWER if any(map(str.islower, word)) else UNCASED
+    return CAPITALISED if any(map(str.islower, word)) else UPPER
+
+
+def is_symbol(word: str) -> bool:
+    """Whether the word has no letter and no digit."""
+    return not any(map(str.isalnum, word))
+
+
+def shape(word: str) -> str:
+    """`McCain-2008` is `XxXx-0`."""
+    kinds = ("X" if c.isupper() else "x" if c.isalpha() else "0" if c.isdigit() else c for c in word)
+    return "".join(kind for kind, _ in groupby(kinds))
