@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from spacy_hmm_tagger import Tagger
-from spacy_hmm_tagger.corpus.sources import Sentence
+from spacy_hmm_tagger.corpus.selection import Sentence
 from spacy_hmm_tagger.learning.training_set import prepare
 from spacy_hmm_tagger.models.base import Run
 from spacy_hmm_tagger.models.hmm.counts import Counts

@@ -11,7 +11,7 @@ import numpy as np
 
 import nltk_adapters
 from spacy_hmm_tagger import Tagger
-from spacy_hmm_tagger.corpus.sources import Sentence
+from spacy_hmm_tagger.corpus.selection import Sentence
 from spacy_hmm_tagger.decoding.batches import batched
 from spacy_hmm_tagger.evaluation.comparison import classic_tags, spacy_tagger, words_only
 from spacy_hmm_tagger.evaluation.gold import column_of

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from spacy_hmm_tagger import read_corpus
-from spacy_hmm_tagger.corpus.sources import Sentence
+from spacy_hmm_tagger.corpus.selection import Sentence
 from spacy_hmm_tagger.evaluation.gold import column_of
 
 Split = tuple[list[Sentence], list[Sentence]]

@@ -1,10 +1,11 @@
-"""spacy-hmm-tagger for NLTK users. Nothing here imports spaCy."""
+"""spacy-hmm-tagger for NLTK users. Nothing here needs NLTK's data, and English never imports spaCy."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import NoParseError, ParseTimeoutError
-from .functions import pos_tag, pos_tag_sents
+from .functions import lemmatize, pos_tag, pos_tag_sents, tag_text
+from .patch import patch_nltk
 
 if TYPE_CHECKING:
     from .chunker import HMMChunker
@@ -19,8 +20,11 @@ __all__ = [
     "NoParseError",
     "ParseTimeoutError",
     "TagParser",
+    "lemmatize",
+    "patch_nltk",
     "pos_tag",
     "pos_tag_sents",
+    "tag_text",
 ]
 
 # Importing NLTK takes longer than all the rest, and `pos_tag` does not need it.

@@ -1,53 +1,150 @@
-"""Drop-in replacements for `nltk.pos_tag` and `nltk.pos_tag_sents`."""
+"""Drop-in replacements for `nltk.pos_tag` and `nltk.pos_tag_sents`, and their kin for raw text and lemmas."""
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 
-from spacy_hmm_tagger.backend import Backend, Labeller, Labels, label_sentences, threads_for
+from spacy_hmm_tagger.backend import (
+    Backend,
+    Labeller,
+    by_sentence,
+    label_sentences,
+    split_text,
+    threads_for,
+    without_collecting,
+)
 from spacy_hmm_tagger.errors import TaggerError
+from spacy_hmm_tagger.languages.catalogue import ENGLISH, two_letter_code
+from spacy_hmm_tagger.languages.installed import how_to_get, installed_model
 from spacy_hmm_tagger.tagger import Tagger
-from spacy_hmm_tagger.tagsets import penn
+
+from .labels import labels_for
 
 Tagged = list[tuple[str, str]]
+_NLTK_RUSSIAN = "rus"
+
+
+def _tagger(lang: str) -> Tagger:
+    if two_letter_code(lang) != ENGLISH and not installed_model(lang):
+        # These are the errors that a call with such a language has always raised.
+        raise TaggerError(how_to_get(lang)) if lang == _NLTK_RUSSIAN else NotImplementedError(how_to_get(lang))
+    return Tagger.load(lang=lang)
+
+
+@lru_cache(maxsize=16)
+def _labeller(tagger: Tagger, tagset: str | None) -> Labeller:
+    backend = Backend(tagger)
+    return backend.labeller(labels_for(backend.states, tagset, is_english=tagger.lang == ENGLISH))
 
 
 @cache
-def _labeller(tagset: str | None, lang: str) -> Labeller:
-    if lang != "eng":
-        raise NotImplementedError(
-            "pos_tag supports only English and Russian (lang='eng' or lang='rus'), as NLTK's does"
-        )
-    if tagset and tagset not in ("universal", "upos"):
-        raise TaggerError(f"unknown tagset {tagset!r}; use None (Penn), 'universal' (12 tags) or 'upos' (17 tags)")
-    backend = Backend(Tagger.load())
-    if tagset == "upos":
-        return backend.labeller(Labels(backend.states.column("upos"), paired=True))
-    rename = penn.TO_PETROV if tagset else {}
-    classic = [penn.to_classic(state.tag, state.upos) for state in backend.states.items]
-    by_word = {word: rename.get(tag, tag) for word, tag in penn.CLASSIC_BY_WORD.items()}
-    return backend.labeller(Labels([rename.get(tag, tag) for tag in classic], by_word, paired=True))
+def _english_labeller(tagset: str | None) -> Labeller:
+    return _labeller(Tagger.load(), tagset)
 
 
-def _check_russian_tagset(tagset: str | None) -> None:
-    if tagset and tagset != "universal":
-        raise TaggerError(f"unknown tagset {tagset!r}; for Russian, NLTK has only None and 'universal'")
+def goes_to_nltk(tagset: str | None, lang: str) -> bool:
+    """Russian keeps NLTK's own tagger and tags, unless a tagset is asked for that only a downloaded model has."""
+    if lang == _NLTK_RUSSIAN and tagset and tagset not in ("universal", "upos", "wordnet"):
+        raise TaggerError(f"unknown tagset {tagset!r}; for Russian there are None, 'universal', 'upos' and 'wordnet'")
+    return lang == _NLTK_RUSSIAN and tagset not in ("upos", "wordnet")
 
 
 def pos_tag(tokens: Iterable[str], tagset: str | None = None, lang: str = "eng") -> Tagged:
-    """Tags a list of tokens with the 45 classic Penn tags. Russian goes to NLTK's own tagger.
+    """Tags a list of tokens, as `nltk.pos_tag` does.
 
-    >>> pos_tag(["Birds", "sing", "."])
-    [('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')]
+    Args:
+        tokens: The tokens of one sentence, or of several in a row.
+        tagset: None for NLTK's 45 Penn tags (or, in another language, its treebank's tags), "universal" for the 12
+            tags of Petrov, Das and McDonald, "upos" for the 17 of Universal Dependencies, or "wordnet" for the n, v,
+            a and r that `WordNetLemmatizer` takes.
+        lang: "eng", or the code of a language that has been downloaded. "rus" goes to NLTK's own tagger, unless
+            `tagset` is "upos" or "wordnet".
+
+    Returns:
+        A (token, tag) pair for each token.
+
+    Raises:
+        TypeError: `tokens` is one string, or a token is not a string.
+        NotImplementedError: The language has not been downloaded.
+        TaggerError: The tagset is unknown.
+
+    Examples:
+        >>> pos_tag(["Birds", "sing", "."])
+        [('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')]
     """
-    if lang == "rus":
+    if lang == "eng":
+        return _english_labeller(tagset).one(tokens)
+    if goes_to_nltk(tagset, lang):
         return pos_tag_sents([tokens], tagset, lang)[0]
-    return _labeller(tagset, lang).one(tokens)
+    return _labeller(_tagger(lang), tagset).one(tokens)
 
 
 def pos_tag_sents(sentences: Iterable[Iterable[str]], tagset: str | None = None, lang: str = "eng") -> list[Tagged]:
-    if lang == "rus":
+    """Tags many sentences, as `nltk.pos_tag_sents` does. A list of 2,000 or more is shared among up to four threads.
+
+    Args:
+        sentences: Each sentence's tokens.
+        tagset: As for `pos_tag`.
+        lang: As for `pos_tag`.
+
+    Returns:
+        What `pos_tag` gives for each sentence.
+
+    Raises:
+        TypeError: A sentence is one string, or a token is not a string.
+        NotImplementedError: The language has not been downloaded.
+        TaggerError: The tagset is unknown.
+    """
+    if goes_to_nltk(tagset, lang):
         import nltk
 
-        _check_russian_tagset(tagset)
         return list(nltk.pos_tag_sents(sentences, tagset, lang))
-    return label_sentences(_labeller(tagset, lang), sentences, threads_for(sentences))
+    return label_sentences(_labeller(_tagger(lang), tagset), sentences, threads_for(sentences))
+
+
+def tag_text(text: str, tagset: str | None = None, lang: str = "eng") -> list[Tagged]:
+    """Cuts raw text into sentences and tokens, and tags them. It needs none of NLTK's data.
+
+    Args:
+        text: Any amount of text. The tokens are those of spaCy's tokeniser.
+        tagset: As for `pos_tag`.
+        lang: "eng", or the code of a language that has been downloaded.
+
+    Returns:
+        A list of (token, tag) pairs for each sentence.
+
+    Raises:
+        TypeError: `text` is not a string.
+        NotImplementedError: The language has not been downloaded.
+        TaggerError: The tagset is unknown.
+
+    Examples:
+        >>> tag_text("Birds sing. Dogs bark.")
+        [[('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')], [('Dogs', 'NNS'), ('bark', 'VBP'), ('.', '.')]]
+    """
+    tagger = _tagger(lang)
+    labeller = _labeller(tagger, tagset)
+    words, _, spaces, stops = split_text(text, tagger.lang)
+    with without_collecting():
+        pairs, ends = labeller.run(words, stops, spaces)
+        return by_sentence(pairs, ends, stops)
+
+
+def lemmatize(tokens: Iterable[str], lang: str = "eng") -> list[str]:
+    """Gives the dictionary form of each token. It tags them itself, and needs none of NLTK's data.
+
+    Args:
+        tokens: The tokens of one sentence, or of several in a row.
+        lang: "eng", or the code of a language that has been downloaded.
+
+    Returns:
+        One lemma for each token.
+
+    Raises:
+        TypeError: `tokens` is one string, or a token is not a string.
+        NotImplementedError: The language has not been downloaded.
+
+    Examples:
+        >>> lemmatize(["Geese", "were", "flying"])
+        ['goose', 'be', 'fly']
+    """
+    return _tagger(lang).tag(tokens, column="lemma")

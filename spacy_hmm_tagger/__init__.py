@@ -1,8 +1,49 @@
 """A fast, explainable HMM part-of-speech tagger."""
 
-from .corpus.sources import read_corpus
-from .errors import CorpusError, ModelFileError, NoPathError, TaggerError
-from .files.cluster import tag_files
-from .tagger import Tagger
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["CorpusError", "ModelFileError", "NoPathError", "Tagger", "TaggerError", "read_corpus", "tag_files"]
+from .errors import CorpusError, ModelFileError, NoPathError, TaggerError
+
+if TYPE_CHECKING:
+    from .analysis import Word
+    from .component.pipeline import load
+    from .corpus.sources import read_corpus
+    from .downloading.install import download
+    from .files.cluster import tag_files
+    from .tagger import Tagger
+
+__version__ = "0.2.0"
+__all__ = [
+    "CorpusError",
+    "ModelFileError",
+    "NoPathError",
+    "Tagger",
+    "TaggerError",
+    "Word",
+    "download",
+    "load",
+    "read_corpus",
+    "tag_files",
+]
+
+# Each is imported when it is first used, so that a program starts with only what it needs.
+_MODULES = {
+    "Tagger": "tagger",
+    "Word": "analysis",
+    "download": "downloading.install",
+    "load": "component.pipeline",
+    "read_corpus": "corpus.sources",
+    "tag_files": "files.cluster",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,12 +1,28 @@
 """Backend: all that the wrappers, the command line and evaluation may use beyond `Tagger`'s public methods."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .decoding.batches import batched, label_sentences, map_in_order, threads_for
-from .decoding.contract import Allowed, Labeller, Labels, Tagging
+from .analysis import (
+    Analysis,
+    analyse,
+    by_sentence,
+    has_column,
+    named,
+    require_column,
+    split_text,
+    tokeniser_of,
+    without_collecting,
+)
+from .contents import BUNDLED_MODEL, commonest_words
+from .decoding.batches import batched, label_sentences, threads_for
+from .decoding.contract import Allowed, Labeller, Labels
+from .languages.catalogue import ENGLISH, two_letter_code
+from .languages.installed import how_to_get, installed_model
 from .learning.training_set import TaggedSentence
-from .models import METHODS, check_method
+from .models import METHODS, check_method, check_options
 from .probabilities import Alternative, distributions, likeliest, require_probabilities
 from .tagger import Tagger
 
@@ -16,17 +32,38 @@ if TYPE_CHECKING:
 __all__ = [
     "METHODS",
     "Allowed",
+    "Analysis",
     "Backend",
     "Labeller",
     "Labels",
     "TaggedSentence",
-    "Tagging",
     "batched",
+    "by_sentence",
     "check_method",
+    "check_options",
+    "default_tagger",
     "label_sentences",
-    "map_in_order",
+    "model_file",
+    "named",
+    "split_text",
     "threads_for",
+    "tokeniser_of",
+    "without_collecting",
 ]
+
+
+def model_file(lang: str | None) -> Path:
+    """The file that `default_tagger` reads."""
+    return (lang and installed_model(lang)) or Path(__file__).parent / BUNDLED_MODEL
+
+
+def default_tagger(lang: str | None) -> Tagger:
+    """The model for a user who names none: the language's, if it has been downloaded, and else the English one."""
+    if lang and installed_model(lang):
+        return Tagger.load(lang=lang)
+    if lang and lang != "xx" and two_letter_code(lang) != ENGLISH:
+        warnings.warn(f"the English model is used, because {how_to_get(lang)}", stacklevel=2)
+    return Tagger.load()
 
 
 class Backend:
@@ -43,7 +80,7 @@ class Backend:
     """
 
     def __init__(self, tagger: Tagger) -> None:
-        self._model, self._decoder = tagger._model, tagger._decoder
+        self._contents, self._model, self._decoder = tagger._contents, tagger._model, tagger._decoder
         self.states = tagger._model.states
         self.card: Mapping[str, Any] = tagger._card
         self.needs_pos: bool = tagger._card["needs_pos"]
@@ -57,43 +94,64 @@ class Backend:
         """Whether each word of a sentence was seen in training."""
         return [self._model.knows(word) for word in self._model.normalise(words)]
 
-    def is_blank(self, word: str) -> bool:
-        """Whether the model sees nothing in a token."""
-        return not self._model.normalise_word(word)
-
     def labeller(self, labels: Labels) -> Labeller:
         """Tags lists of tokens with the caller's own label for each state."""
         return self._decoder.labeller(labels)
 
-    def tag_run(
+    def has(self, column: str) -> bool:
+        """Whether the model has learnt "lemma" or "morph"."""
+        return has_column(self._contents.analyser, column)
+
+    def require(self, column: str) -> None:
+        """Raises `TaggerError`, which says how to get them, unless the model has learnt "lemma" or "morph"."""
+        require_column(self._contents.analyser, column)
+
+    @property
+    def morphs(self) -> Sequence[str]:
+        """The bundles of features that an `Analysis` gives by number."""
+        return self._contents.analyser.morphs if self._contents.analyser else ("",)
+
+    def commonest_words(self) -> Mapping[str, Sequence[str]]:
+        """A few words for each tag. Files of format 1 have them only for the HMMs."""
+        if counted := self._model.word_counts():
+            return commonest_words(self.states, *counted)
+        examples: Mapping[str, Sequence[str]] = self.card.get("examples", {})
+        return examples
+
+    def with_card(self, fields: Mapping[str, Any]) -> Tagger:
+        """The same tagger, with more in its card."""
+        return Tagger(self._contents._replace(card={**self.card, **fields}))
+
+    def analyse(
         self,
         words: Sequence[Any],
         stops: Sequence[int],
-        spaces: Sequence[object] | None = None,
+        spaces: Any = None,
         allowed: Allowed | None = None,
         confidence_of: str | None = None,
-    ) -> Tagging:
-        """Tags a run of tokens that is cut into sentences at `stops`. `confidence_of` names a column."""
+        columns: Collection[str] = (),
+    ) -> Analysis:
+        """Tags a run of tokens that is cut into sentences at `stops`, and finds any further sentence ends.
+
+        `confidence_of` names a column of tags. `columns` may hold "lemma" and "morph".
+        """
         if confidence_of:
             self.require_probabilities()
-        groups = self.states.groups(confidence_of) if confidence_of else None
-        return self._decoder.tag_run(words, stops, spaces, allowed, groups)
+        return analyse(self._contents, self._decoder, words, stops, spaces, allowed, confidence_of, columns)
 
     def posteriors(
-        self, words: Iterable[Any], spaces: Sequence[object] | None, allowed: Allowed, column: str = "tag"
+        self, words: Iterable[Any], spaces: Any, allowed: Allowed, column: str = "tag"
     ) -> list[dict[str, float]]:
         """As `Tagger.posteriors`."""
         return distributions(self._model, self._decoder.decode(words, allowed, spaces), column)
 
     def nbest(
-        self, words: Iterable[Any], spaces: Sequence[object] | None, allowed: Allowed, n: int, column: str = "tag"
+        self, words: Iterable[Any], spaces: Any, allowed: Allowed, n: int, column: str = "tag"
     ) -> list[Alternative]:
         """As `Tagger.nbest`."""
         return likeliest(self._model, self._decoder.decode(words, allowed, spaces), column, n)
 
-    def explain(
-        self, words: Iterable[Any], spaces: Sequence[object] | None, allowed: Allowed, column: str = "tag"
-    ) -> "Trellis":
+    def explain(self, words: Iterable[Any], spaces: Any, allowed: Allowed, column: str = "tag") -> "Trellis":
         """As `Tagger.explain`."""
         from .explain.trellis import build_trellis
 

@@ -1,18 +1,22 @@
 """Everything that a model file holds, and where such files are read."""
 
 import os
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .decoding.lexicon import UserLexicon
 from .errors import ModelFileError
 from .models import METHODS, model_class
 from .models.base import Model
+from .morphology.analyser import Analyser
 from .storage import modelfile
 from .storage.resources import read_resource
+from .tables.rows import SparseRows
 from .tagsets.states import States
 
 BUNDLED_MODEL = "data/english.hmm"
+_EXAMPLES_A_TAG = 5
 _CARD_TYPES = {"method": str, "lang": str | None, "tokens": int, "needs_pos": bool, "description": str}
 
 
@@ -23,16 +27,29 @@ def new_card(
     return {"method": method, "lang": lang, "tokens": tokens, "needs_pos": needs_pos, "description": description}
 
 
+def commonest_words(states: States, vocabulary: Sequence[str], counts: SparseRows) -> dict[str, list[str]]:
+    """A few words for each tag, from a word × state table."""
+    by_tag: dict[str, Counter[str]] = {tag: Counter() for tag in states.tags[1:]}
+    for row, state, count in zip(
+        *(a.tolist() for a in (counts.entry_rows(), counts.columns, counts.values)), strict=True
+    ):
+        by_tag[states.tags[state]][vocabulary[row]] += count
+    return {tag: [word for word, _ in words.most_common(_EXAMPLES_A_TAG)] for tag, words in by_tag.items()}
+
+
 class Contents(NamedTuple):
-    """A model with its card and the user's lexicon."""
+    """A model with its card, the user's lexicon, and its lemmas and features."""
 
     model: Model
     card: Mapping[str, Any]
     lexicon: UserLexicon = UserLexicon()
+    analyser: Analyser | None = None  # of lemmas and features
 
     def to_bytes(self) -> bytes:
         """A whole model file."""
         parts = {"card": self.card, "states": self.model.states.to_json(), **self.lexicon.to_parts()}
+        if self.analyser:
+            parts |= modelfile.nest("morphology", self.analyser.to_parts())
         return modelfile.encode(parts | modelfile.nest("model", self.model.to_parts()))
 
     @classmethod
@@ -47,7 +64,9 @@ class Contents(NamedTuple):
                 raise ModelFileError(f"{source} uses the method {card['method']!r} of a newer release; upgrade")
             states = States.from_json(parts["states"])
             model = model_class(card["method"]).from_parts(modelfile.within("model", parts), states)
-            return cls(model, card, UserLexicon.from_parts(parts, states))
+            morphology = modelfile.within("morphology", parts)
+            analyser = Analyser.from_parts(morphology, states) if morphology else None
+            return cls(model, card, UserLexicon.from_parts(parts, states), analyser)
 
 
 def read_file(path: str) -> Contents:

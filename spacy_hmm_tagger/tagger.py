@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any, Literal
 
+from .analysis import MORPHOLOGY_COLUMNS, MorphologyLabeller, Word, annotate
 from .contents import Contents, new_card, read_bundled, read_file
 from .decoding import make_decoder
 from .decoding.batches import label_sentences
-from .decoding.contract import Decoding, Labeller, Labels
+from .decoding.contract import Decoding, Labeller, Labels, SentenceLabeller
 from .errors import TaggerError
+from .languages.catalogue import ENGLISH, two_letter_code
 from .learning.training_set import TaggedSentence
 from .probabilities import Alternative, distributions, likeliest, require_probabilities
 from .storage.atomic import PathLike, atomic_write
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 # A word, or (word, pos) for a span model that was trained with a POS column.
 Token = str | tuple[str, str]
+AnyColumn = Literal["tag", "upos", "lemma", "morph"]
 
 
 class Tagger:
@@ -105,20 +108,33 @@ class Tagger:
         return cls(Contents(from_tables(start, transitions, emissions, end, unknown), new_card("bigram", None, 0)))
 
     @classmethod
-    def load(cls, path: PathLike | None = None) -> "Tagger":
-        """Reads a model. Reading one never runs code.
+    def load(cls, path: PathLike | None = None, *, lang: str | None = None) -> "Tagger":
+        """Reads a model: by default the bundled English one, which is read only once. Reading never runs code.
 
         Args:
-            path: A model file. By default it is the bundled English model, which is read only once.
+            path: A model file.
+            lang: The two-letter or three-letter code of a language that has been downloaded.
 
         Returns:
             The tagger.
 
         Raises:
+            TaggerError: The language has not been downloaded.
             ModelFileError: The file is damaged, too new, or no model at all.
             OSError: The file cannot be read.
         """
-        return _bundled() if path is None else cls(read_file(os.fspath(path)))
+        if path is not None and lang is not None:
+            raise TaggerError("give either a model's path or a language, not both")
+        if path is not None:
+            return cls(read_file(os.fspath(path)))
+        if lang is None or two_letter_code(lang) == ENGLISH:
+            return _bundled()
+        from .languages.installed import how_to_get, installed_model
+
+        if (installed := installed_model(lang)) is None:
+            raise TaggerError(how_to_get(lang))
+        facts = installed.stat()
+        return _installed(str(installed), (facts.st_ino, facts.st_mtime_ns, facts.st_size))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Tagger":
@@ -182,23 +198,30 @@ class Tagger:
         """Whether the model also gives the universal tags of Universal Dependencies."""
         return self._model.states.has_upos
 
-    def _labeller(self, column: str) -> Labeller:
+    def _tag_labeller(self, column: str) -> Labeller:
         if column not in self._labellers:
             self._labellers[column] = self._decoder.labeller(Labels(self._model.states.column(column)))
         return self._labellers[column]
+
+    def _labeller(self, column: str) -> SentenceLabeller:
+        if column in MORPHOLOGY_COLUMNS:
+            return MorphologyLabeller(self._contents, self._decoder, column)
+        return self._labellers.get(column) or self._tag_labeller(column)
 
     def _decode(self, words: Iterable[Token], column: str, constraints: Constraints | None) -> Decoding:
         return self._decoder.decode(words, self._model.states.allowed(constraints, column))
 
     def tag(
-        self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
+        self, words: Iterable[Token], *, column: AnyColumn = "tag", constraints: Constraints | None = None
     ) -> list[str]:
         """Tags one sentence, or several in a row.
 
         Args:
             words: The tokens.
-            column: "tag" for the model's own tags, or "upos" for the universal ones.
-            constraints: Maps a token's position to its tag, or to a set of tags that it may take.
+            column: "tag" for the model's own tags, "upos" for the universal ones, "lemma" for dictionary forms, or
+                "morph" for features, such as "Number=Plur" or "" for a word with none.
+            constraints: Maps a token's position to its tag, or to a set of tags that it may take. They are
+                UPOS tags if `column` is "upos", and otherwise the model's own.
 
         Returns:
             One string for each token.
@@ -208,11 +231,13 @@ class Tagger:
             NoPathError: Every tag sequence has probability zero, as can happen in a textbook HMM.
             TypeError: `words` is one string, or a token is not a string.
         """
-        allowed = None if constraints is None else self._model.states.allowed(constraints, column)
+        if constraints is None:
+            return self._labeller(column).one(words)
+        allowed = self._model.states.allowed(constraints, "tag" if column in MORPHOLOGY_COLUMNS else column)
         return self._labeller(column).one(words, allowed)
 
     def tag_sents(
-        self, sentences: Iterable[Iterable[Token]], *, column: Column = "tag", threads: int = 1
+        self, sentences: Iterable[Iterable[Token]], *, column: AnyColumn = "tag", threads: int = 1
     ) -> list[list[str]]:
         """Tags many sentences.
 
@@ -228,6 +253,28 @@ class Tagger:
             TaggerError: As for `tag`, or `threads` is out of range.
         """
         return label_sentences(self._labeller(column), sentences, threads)
+
+    def annotate(self, text: str) -> list[list[Word]]:
+        """Takes raw text to sentences of words, with their tags, lemmas, features and offsets.
+
+        The tokens are those of spaCy's tokeniser for the model's language, without white space. A blank line always
+        ends a sentence.
+
+        Args:
+            text: Any amount of text.
+
+        Returns:
+            The sentences, each a list of `Word(text, tag, upos, lemma, morph, start, end)`.
+
+        Raises:
+            TaggerError: spaCy needs another package to tokenise the language.
+            TypeError: `text` is not a string.
+
+        Examples:
+            >>> [[word.lemma for word in sentence] for sentence in Tagger.load().annotate("Birds sing. Dogs bark.")]
+            [['bird', 'sing', '.'], ['dog', 'bark', '.']]
+        """
+        return annotate(self._contents, self._decoder, text)
 
     def spans(self, words: Iterable[Token], *, constraints: Constraints | None = None) -> list[Span]:
         """Finds chunks, entities or fields, with a model that was trained on IOB labels.
@@ -264,7 +311,7 @@ class Tagger:
         """
         require_probabilities(self._model)
         allowed = None if constraints is None else self._model.states.allowed(constraints, column)
-        return self._labeller(column).with_confidence(words, allowed)
+        return self._tag_labeller(column).with_confidence(words, allowed)
 
     def posteriors(
         self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
@@ -407,3 +454,9 @@ class Tagger:
 @cache
 def _bundled() -> Tagger:
     return Tagger(read_bundled())
+
+
+@lru_cache(maxsize=8)
+def _installed(path: str, version: tuple[int, ...]) -> Tagger:
+    """A new download has another `version`, and so is read afresh."""
+    return Tagger(read_file(path))

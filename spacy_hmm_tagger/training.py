@@ -1,45 +1,24 @@
 """From tagged sentences to a model's contents: checks the request, and runs each part's training."""
 
-import inspect
 import numbers
+import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
-from .contents import Contents, new_card
+from .contents import Contents, commonest_words, new_card
 from .errors import TaggerError
+from .languages.catalogue import two_letter_code
+from .learning.surface import SurfaceForms
 from .learning.training_set import TaggedSentence, TrainingSet, prepare
-from .models import model_class
+from .models import check_options, model_class
 from .models.base import Model, Run, no_progress
+from .morphology.training import learn_morphology
 from .tagsets.states import States
+from .text.tokenise import Tokeniser
 
 _LEAST_WEIGHT, _MOST_WEIGHT = 1e-6, 1e6
-
-
-def _check_option(name: str, value: Any, default: Any) -> None:
-    """An option must have the type of its default. The method checks the range."""
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if isinstance(default, bool):
-        is_valid, wanted = value in (True, False), "true or false"
-    elif isinstance(default, int):
-        is_valid, wanted = is_number and value % 1 == 0, "a whole number"
-    elif isinstance(default, float):
-        is_valid, wanted = is_number, "a number"
-    elif isinstance(default, str):
-        is_valid, wanted = isinstance(value, str), "a string"
-    else:
-        is_valid, wanted = value is None or isinstance(value, str) or hasattr(value, "__fspath__"), "a file's path"
-    if not is_valid:
-        raise TaggerError(f"the option {name} must be {wanted}, not {value!r}")
-
-
-def check_options(method: str, options: Mapping[str, Any]) -> None:
-    """Refuses an unknown method, an option that it lacks, or a value of the wrong type."""
-    parameters = inspect.signature(model_class(method).train).parameters
-    defaults = {name: parameter.default for name, parameter in parameters.items() if name not in ("data", "run")}
-    for name, value in sorted(options.items()):
-        if name not in defaults:
-            raise TaggerError(f"method {method!r} has no option {name!r}; it has {', '.join(defaults) or 'none'}")
-        _check_option(name, value, defaults[name])
 
 
 def _check_arguments(tagged_sents: object, tag_map: object, progress: object) -> None:
@@ -51,17 +30,37 @@ def _check_arguments(tagged_sents: object, tag_map: object, progress: object) ->
         raise TypeError("progress must be a function that takes the share of the work that is done")
 
 
+def _tokeniser_if_any(lang: str | None) -> Tokeniser | None:
+    """Training does not need the tokeniser, so any trouble with it is reported only when raw text is tagged."""
+    with warnings.catch_warnings(), suppress(TaggerError):
+        warnings.simplefilter("ignore")
+        return Tokeniser(two_letter_code(lang) or lang) if lang else None
+    return None
+
+
 def _prepared(
-    kind: type[Model], sentences: Iterable[TaggedSentence], tag_map: Mapping[str, str] | None, inherited: States | None
-) -> TrainingSet:
-    return prepare(
-        sentences,
+    kind: type[Model],
+    sentences: Iterable[TaggedSentence],
+    lang: str | None,
+    tag_map: Mapping[str, str] | None,
+    inherited: States | None,
+) -> tuple[TrainingSet, int]:
+    """The training set, and how many of its tokens the corpus itself holds."""
+    surface = SurfaceForms(cache(lambda: _tokeniser_if_any(lang)), keeps_whole=not kind.finds_sentences)
+    data = prepare(
+        surface(sentences),
         kind.normalise,
         tag_map=tag_map,
         pos_in_states=kind.pos_in_states,
         one_state_a_tag=kind.one_state_a_tag,
         inherited=inherited,
     )
+    return data, len(data.words) - surface.added
+
+
+def _tags_share(data: TrainingSet) -> float:
+    """Of the time that training takes; the rest goes to lemmas and features."""
+    return 0.6 if data.annotations else 1
 
 
 def train(
@@ -81,9 +80,13 @@ def train(
     if not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**64:
         raise TaggerError(f"seed must be a whole number of at least 0, not {seed!r}")
     kind = model_class(method)
-    data = _prepared(kind, tagged_sents, tag_map, None)
-    model = kind.train(data, Run(seed, progress or no_progress), **options)
-    return Contents(model, new_card(method, lang, len(data.words), needs_pos=bool(data.pos) and kind.reads_pos))
+    data, tokens = _prepared(kind, tagged_sents, lang, tag_map, None)
+    run = Run(seed, progress or no_progress)
+    model = kind.train(data, run.part(0, _tags_share(data)), **options)
+    card = new_card(method, lang, tokens, needs_pos=bool(data.pos) and kind.reads_pos)
+    if type(model).word_counts is Model.word_counts:
+        card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
+    return Contents(model, card, analyser=learn_morphology(data, run.part(_tags_share(data), 1).advance))
 
 
 def update(
@@ -99,10 +102,13 @@ def update(
         raise TypeError(f"the weight must be a number, not {weight!r}")
     if not _LEAST_WEIGHT <= weight <= _MOST_WEIGHT:
         raise TaggerError(f"the weight must be from 0.000001 to 1,000,000, not {weight!r}")
-    data = _prepared(type(old.model), tagged_sents, tag_map, old.model.states)
+    data, tokens = _prepared(type(old.model), tagged_sents, old.card["lang"], tag_map, old.model.states)
     if old.model.reads_pos and bool(data.pos) != old.card["needs_pos"]:
         raise TaggerError("the sentences must have a POS column exactly if the model was trained with one")
-    card = {**old.card, "tokens": old.card["tokens"] + len(data.words)}
+    card = {**old.card, "tokens": old.card["tokens"] + tokens}
     if card["description"]:
-        card["description"] += f"\nThis copy was trained further, on {len(data.words):,} more tokens.\n"
-    return old._replace(model=old.model.updated(data, weight, Run(0, progress or no_progress)), card=card)
+        card["description"] += f"\nThis copy was trained further, on {tokens:,} more tokens.\n"
+    run = Run(0, progress or no_progress)
+    model = old.model.updated(data, weight, run.part(0, _tags_share(data)))
+    analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, old=old.analyser, weight=weight)
+    return Contents(model, card, old.lexicon, analyser)

@@ -6,17 +6,20 @@ import sys
 import warnings
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
+from .. import __version__
 from ..errors import TaggerError
 from .compare import compare
+from .download import download
 from .evaluate import evaluate
 from .explain import explain
 from .info import info
 from .tag import tag
 from .tag_files import tag_files
+from .tags import tags
 from .terminal import say
 from .train import train
 
@@ -25,7 +28,23 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"hmm-tagger {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def _fail(cause: str) -> NoReturn:
@@ -44,6 +63,9 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
         except BrokenPipeError:
             # The reader has what it wanted. Python would complain again when it flushes at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except KeyboardInterrupt:
+            say("interrupted; no unfinished file was left")
+            raise typer.Exit(128 + signal.SIGINT) from None
         except TaggerError as error:
             _fail(str(error))
         except OSError as error:
@@ -52,11 +74,12 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (tag, train, evaluate, compare, explain, info, tag_files):
+for _command in (tag, download, train, evaluate, compare, explain, tags, info, tag_files):
     app.command()(_with_plain_errors(_command))
 
 
 def main() -> None:
+    """Runs the command."""
     # As an exception, a termination lets half-written files be cleared away.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if hasattr(sys.stdout, "reconfigure"):

@@ -1,3 +1,5 @@
+"""`hmm-tagger compare`."""
+
 import json
 import os
 from collections.abc import Callable
@@ -6,17 +8,14 @@ from typing import Annotated, Any
 
 import typer
 
-from ..corpus.sources import Sentence
 from ..errors import TaggerError
-from ..evaluation.comparison import compare_ready_made, compare_trained, summary_table
-from ..evaluation.gold import gold_for
-from ..evaluation.peers import PEERS
-from ..evaluation.report import render_report
 from ..storage.atomic import atomic_write
 from . import options as shared
+from .outputs import check_output, corpus_inputs, model_inputs
 from .terminal import print_table, progress_bar
 
 _DEFAULT_PEERS = ["perceptron", "tnt", "nltk-hmm"]
+Sentence = list[tuple[Any, ...]]
 Reader = Callable[[list[str], str], list[Sentence]]
 
 
@@ -47,7 +46,8 @@ def compare(
     test: Annotated[list[str] | None, typer.Option(help="Default: a folder's test file, else the last tenth.")] = None,
     method: Annotated[list[str] | None, typer.Option(help="Our methods to train; repeatable. Default: hmm.")] = None,
     peer: Annotated[
-        list[str] | None, typer.Option(help=f"{', '.join(PEERS)} or none; repeatable. Default: NLTK's three.")
+        list[str] | None,
+        typer.Option(help="perceptron, tnt, nltk-hmm, crfsuite or none; repeatable. Default: NLTK's three."),
     ] = None,
     pretrained: Annotated[bool, typer.Option("--pretrained", help="Train nothing: score ready-made taggers.")] = False,
     model: shared.Model = None,
@@ -58,9 +58,17 @@ def compare(
     seed: shared.Seed = 0,
     encoding: shared.Encoding = None,
     columns: shared.Columns = None,
+    labels: shared.Labels = None,
+    skip_bad: shared.SkipBad = False,
 ) -> None:
     """Train ours and NLTK's taggers on the same split, or score ready-made ones (--pretrained, --model, --spacy)."""
-    shared.check_output(report, sources + (test or []))
+    from ..evaluation.comparison import compare_ready_made, compare_trained, summary_table
+    from ..evaluation.gold import gold_for
+    from ..evaluation.peers import PEERS
+    from ..evaluation.report import render_report
+
+    check_output(report, [*corpus_inputs(sources + (test or [])), *model_inputs(model), labels, *(spacy or [])])
+    reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
     asked: Any = column and column.value
     peers = [name for name in peer or _DEFAULT_PEERS if name != "none"]
     if unknown := set(peers) - set(PEERS):
@@ -72,11 +80,11 @@ def compare(
                     "--test, --method and --peer are for training; ready-made taggers are scored on SOURCES"
                 )
             tagger = shared.load_tagger(model)
-            gold = gold_for(tagger, lambda name: shared.read(sources, name, "test", encoding, columns), asked)
+            gold = gold_for(tagger, lambda name: reader.sentences(sources, name, "test"), asked)
             comparison = compare_ready_made(tagger, gold, spacy or [], seed, announce)
         else:
             train, held_out, notes = _split(
-                sources, test or [], lambda paths, split: shared.read(paths, asked, split, encoding, columns)
+                sources, test or [], lambda paths, split: reader.sentences(paths, asked, split)
             )
             comparison = compare_trained(train, held_out, method or ["hmm"], peers, seed, announce)
             comparison.notes += notes

@@ -1,10 +1,14 @@
+"""`hmm-tagger evaluate`."""
+
 import json
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 import typer
 
-from ..evaluation import gold
+from ..errors import TaggerError
+from ..storage.lines import read_lines
+from ..tagger import Tagger
 from . import options as shared
 from .terminal import print_table
 
@@ -29,6 +33,9 @@ def _print(scores: Mapping[str, Any]) -> None:
         ("unknown words", scores["unknown_accuracy"], scores["unknown_tokens"]),
         ("whole sentences", scores["sentence_accuracy"], scores["sentences"]),
     ]
+    for column, name in ("lemma", "lemmas"), ("morph", "features"):
+        if f"{column}_accuracy" in scores:
+            groups.append((name, scores[f"{column}_accuracy"], scores[f"{column}_tokens"]))
     print_table(
         [
             [scores["column"].upper(), "accuracy %", "count"],
@@ -46,6 +53,36 @@ def _print(scores: Mapping[str, Any]) -> None:
         print_table([["gold", "tagged as", "count"], *rows], left=2)
 
 
+def _print_raw(scores: Mapping[str, Any]) -> None:
+    tokens = f"{scores['tokens']:,}"
+    rows = [
+        [f"{scores['column'].upper()} on raw text", "%", "count"],
+        ["accuracy on written tokens", _percent(scores["accuracy"]), tokens],
+        ["accuracy on contractions", _percent(scores["contraction_accuracy"]), f"{scores['contractions']:,}"],
+        ["F1 of tokens", _percent(scores["tokenisation_f1"]), tokens],
+        ["F1 of tokens with their tags", _percent(scores["f1"]), tokens],
+    ]
+    print_table(rows)
+    if scores["mismatches"]:
+        print()
+        rows = [[row["gold"], row["cut_as"], f"{row['count']:,}"] for row in scores["mismatches"]]
+        print_table([["gold token", "cut as", "count"], *rows], left=2)
+
+
+def _raw_scores(
+    tagger: Tagger, sources: list[str], name: str, encoding: str | None, lang: str | None, top: int
+) -> dict[str, Any]:
+    from ..corpus.formats.conllu import read_blocks
+    from ..corpus.sources import files_of
+    from ..evaluation.raw_text import evaluate_raw_text
+
+    if name == "iob" or any(source.startswith("nltk:") for source in sources):
+        raise TaggerError("--raw scores part-of-speech tags on CoNLL-U files that have `# text =` comments")
+    paths = (path for source in sources for path in files_of(source, "test"))
+    blocks = (block for path in paths for block in read_blocks(read_lines(path, encoding)))
+    return evaluate_raw_text(tagger, blocks, name, lang, top)
+
+
 def evaluate(
     sources: shared.Sources,
     model: shared.Model = None,
@@ -55,14 +92,21 @@ def evaluate(
     lexicon: shared.Lexicon = None,
     encoding: shared.Encoding = None,
     columns: shared.Columns = None,
+    labels: shared.Labels = None,
+    skip_bad: shared.SkipBad = False,
+    raw: Annotated[bool, typer.Option("--raw", help="Tokenise and tag CoNLL-U's `# text`, as for real text.")] = False,
+    lang: shared.Lang = None,
 ) -> None:
     """Score a model on tagged text. A treebank folder stands for its test file."""
-    tagger = shared.load_tagger(model, lexicon, encoding)
-    found = gold.gold_for(
-        tagger, lambda name: shared.read(sources, name, "test", encoding, columns), column and column.value
-    )
-    scores = gold.evaluate(tagger, found, top)
+    from ..evaluation import gold
+
+    tagger = shared.load_tagger(model, lexicon, encoding, lang)
+    reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
+    found = gold.gold_for(tagger, lambda name: reader.sentences(sources, name, "test"), column and column.value)
+    scores = _raw_scores(tagger, sources, found.name, encoding, lang, top) if raw else gold.evaluate(tagger, found, top)
     if as_json:
         print(json.dumps(scores, indent=2))
+    elif raw:
+        _print_raw(scores)
     else:
         _print(scores)

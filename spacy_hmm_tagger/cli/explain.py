@@ -1,13 +1,15 @@
+"""`hmm-tagger explain`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..backend import Backend
+from ..backend import Backend, tokeniser_of
 from ..errors import TaggerError
 from ..storage.atomic import atomic_write
-from ..text.tokenise import Tokeniser
 from . import options as shared
+from .outputs import check_output, model_inputs
 from .terminal import print_table
 
 _STYLES = {"best": "bold blue", "runner-up": "dark_orange", "": "dim"}
@@ -34,15 +36,19 @@ def explain(
     column: shared.ColumnToShow = shared.TagColumn.xpos,
     lexicon: shared.Lexicon = None,
     encoding: shared.Encoding = None,
+    lang: shared.Lang = None,
 ) -> None:
     """Show the trellis: each word's candidates, their scores, the best path and the runner-up."""
-    shared.check_output(output, [model] if model else [])
+    check_output(output, [*model_inputs(model, lang), lexicon])
     if output and output.suffix.lower() in (".png", ".pdf", ".jpg"):
         raise TaggerError("the picture is an SVG; name a file that ends in .svg")
-    tagger, sentence = shared.load_tagger(model, lexicon, encoding), " ".join(text).encode(errors="replace").decode()
+    tagger, sentence = (
+        shared.load_tagger(model, lexicon, encoding, lang),
+        " ".join(text).encode(errors="replace").decode(),
+    )
     words, spaces = sentence.split(), None
     if not tokens and (tagger.lang or tagger.method != "bigram"):
-        words, spaces = Tokeniser(tagger.lang)(sentence)
+        words, _, spaces, _ = tokeniser_of(lang or tagger.lang).split([sentence])
     backend, shown = Backend(tagger), shared.model_column(column)
     trellis = backend.explain(words, spaces, backend.states.allowed(_constraints(fix or []), shown), shown)
     if output:
@@ -53,3 +59,5 @@ def explain(
         print_table(rows, left=3, styles=[_STYLES[row[-1]] for row in rows[1:]])
         print(f"\nScores are {'probabilities' if trellis.is_exact else 'natural logs'}.")
     print(*trellis.summary(), sep="\n")
+    if not output and (legend := trellis.legend()):
+        print("", *legend, sep="\n")

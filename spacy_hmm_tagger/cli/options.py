@@ -1,20 +1,26 @@
 """The options that several commands share, and what they load."""
 
 import os
-from collections.abc import Iterable
+from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..corpus.sources import Sentence, read_corpus, suffix
-from ..corpus.wordlists import read_json
+from ..backend import default_tagger
 from ..errors import TaggerError
+from ..storage.lines import suffix
 from ..tagger import Tagger
+
+if TYPE_CHECKING:
+    from ..corpus.selection import Sentence
+    from ..corpus.sources import Reading
 
 
 class CorpusColumn(str, Enum):
+    """A corpus's column to read."""
+
     xpos = "xpos"
     upos = "upos"
     iob = "iob"
@@ -22,11 +28,24 @@ class CorpusColumn(str, Enum):
 
 
 class TagColumn(str, Enum):
+    """A model's column of tags."""
+
     xpos = "xpos"
     upos = "upos"
 
 
+class OutputColumn(str, Enum):
+    """What to show for each word."""
+
+    xpos = "xpos"
+    upos = "upos"
+    lemma = "lemma"
+    morph = "morph"
+
+
 class Input(str, Enum):
+    """How to read a file that is to be tagged."""
+
     auto = "auto"
     text = "text"
     paragraphs = "paragraphs"
@@ -35,22 +54,27 @@ class Input(str, Enum):
 
 
 class Format(str, Enum):
+    """How to write tagged text."""
+
     slash = "slash"
     tsv = "tsv"
+    csv = "csv"
     jsonl = "jsonl"
     conllu = "conllu"
 
 
 Sources = Annotated[
     list[str],
-    typer.Argument(help="CoNLL-U, word/TAG, column or .spacy files; a treebank folder; nltk:NAME or nltk:brown:news."),
+    typer.Argument(help="Files of tagged text in any usual format, a treebank folder, or nltk:NAME."),
 ]
 Model = Annotated[
     Path | None, typer.Option("--model", "-m", help="A model file or a .json table file. Default: the English model.")
 ]
 Lexicon = Annotated[Path | None, typer.Option(help="A file of words, each with the tags that it may take.")]
 Encoding = Annotated[str | None, typer.Option(help="For files in a legacy code page, such as cp1252.")]
-Lang = Annotated[str | None, typer.Option(help="The language's code, which picks spaCy's tokeniser.")]
+Lang = Annotated[
+    str | None, typer.Option(help="The language's code. It picks the tokeniser, and any downloaded model.")
+]
 Columns = Annotated[str | None, typer.Option(help="A column file's columns in order, such as word,_,tag.")]
 ColumnToRead = Annotated[CorpusColumn | None, typer.Option("--column", help="The corpus's column to use.")]
 ColumnToShow = Annotated[TagColumn, typer.Option("--column", help="xpos is the model's own tagset.")]
@@ -58,42 +82,75 @@ InputKind = Annotated[
     Input,
     typer.Option("--input", help="text: each line apart. paragraphs: hard-wrapped text. tokens: one sentence a line."),
 ]
-Confidence = Annotated[bool, typer.Option("--confidence", help="Add each tag's probability (tsv, jsonl).")]
+Confidence = Annotated[bool, typer.Option("--confidence", help="Add each tag's probability (tsv, csv, jsonl).")]
+ColumnToWrite = Annotated[OutputColumn, typer.Option("--column", help="xpos is the model's own tagset.")]
+Lemmas = Annotated[bool, typer.Option("--lemmas", help="Add each word's lemma.")]
+Morphology = Annotated[bool, typer.Option("--morphology", help="Add each word's features, such as Number=Plur.")]
+TextField = Annotated[str | None, typer.Option(help="The field to tag in CSV or JSON Lines. Default: text.")]
+Labels = Annotated[str | None, typer.Option(help="The names of numbered tags in order: a list, or a file of them.")]
+SkipBad = Annotated[bool, typer.Option("--skip-bad", help="Leave out sentences that cannot be read, and count them.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="For the methods that shuffle.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 
 
-def model_column(column: TagColumn) -> Any:
-    return "upos" if column is TagColumn.upos else "tag"
+def model_column(column: TagColumn | OutputColumn) -> Any:
+    """The column's name in Python."""
+    return "tag" if column.value == "xpos" else column.value
 
 
-def load_tagger(model: Path | None, lexicon: Path | None = None, encoding: str | None = None) -> Tagger:
-    if model and suffix(model) == ".json":
-        tables: Any = read_json(model, encoding)
-        if (
-            not {"start", "transitions", "emissions"}
-            <= set(tables)
-            <= {"start", "transitions", "emissions", "end", "unknown"}
-        ):
-            raise TaggerError(
-                f"{model} must have the keys start, transitions and emissions, and may have end and unknown"
-            )
-        tagger = Tagger.from_tables(**tables)
+def _from_table_file(path: Path, encoding: str | None) -> Tagger:
+    from ..corpus.wordlists import read_json
+
+    tables, required = read_json(path, encoding), {"start", "transitions", "emissions"}
+    if not required <= set(tables) <= required | {"end", "unknown"}:
+        raise TaggerError(f"{path} must have the keys start, transitions and emissions, and may have end and unknown")
+    return Tagger.from_tables(**tables)
+
+
+def load_tagger(
+    model: Path | None, lexicon: Path | None = None, encoding: str | None = None, lang: str | None = None
+) -> Tagger:
+    """The model that the options name."""
+    if model is None:
+        tagger = default_tagger(lang)
     else:
-        tagger = Tagger.load(model)
+        tagger = _from_table_file(model, encoding) if suffix(model) == ".json" else Tagger.load(model)
     return tagger.with_lexicon(lexicon, encoding=encoding) if lexicon else tagger
 
 
-def read(sources: list[str], column: Any, split: str, encoding: str | None, columns: str | None) -> list[Sentence]:
-    names = [name.strip() for name in columns.split(",")] if columns else None
-    return read_corpus(*sources, column=column, split=split, encoding=encoding, columns=names)
+@dataclass(frozen=True)
+class CorpusReader:
+    """Reads corpora as the options ask."""
 
+    encoding: str | None
+    columns: str | None
+    labels: str | None
+    skip_bad: bool
 
-def check_output(output: Path | None, inputs: Iterable[str | Path]) -> None:
-    """Before the work starts, so that none is wasted and no input is lost."""
-    if output is None:
-        return
-    if output.is_dir() or not output.absolute().parent.is_dir():
-        raise TaggerError(f"cannot write {output}: it is a folder, or its folder does not exist")
-    if output.is_file() and any(os.path.exists(source) and output.samefile(source) for source in inputs):
-        raise TaggerError(f"{output} is also an input; write to another file")
+    def _label_names(self) -> list[str] | None:
+        from ..corpus.wordlists import read_labels
+
+        if self.labels is None:
+            return None
+        if os.path.isfile(self.labels):
+            return read_labels(self.labels, self.encoding)
+        # Spaces between the names let a comma be one of them.
+        names = (
+            self.labels.split()
+            if " " in self.labels.replace(", ", ",") or " , " in self.labels
+            else self.labels.split(",")
+        )
+        if len(names) < 2:
+            raise TaggerError(f"--labels takes a list of names or a file of them, and there is no file {self.labels}")
+        return [name.strip() for name in names]
+
+    def readings(self, sources: list[str], column: str | None, split: str) -> list["Reading"]:
+        """What each file held."""
+        from ..corpus.sources import read_sources
+
+        columns = [name.strip() for name in self.columns.split(",")] if self.columns else None
+        return list(read_sources(sources, column, split, self.encoding, columns, self._label_names(), self.skip_bad))
+
+    def sentences(self, sources: list[str], column: str | None, split: str) -> list["Sentence"]:
+        """The sentences of all the files."""
+        return [sentence for reading in self.readings(sources, column, split) for sentence in reading.sentences]

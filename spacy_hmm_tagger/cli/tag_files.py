@@ -1,10 +1,12 @@
+"""`hmm-tagger tag-files`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..files import cluster
 from . import options as shared
+from .outputs import check_output, model_inputs
 from .terminal import progress_bar, say
 
 
@@ -16,18 +18,25 @@ def tag_files(
     workers: Annotated[int | None, typer.Option(min=1, help="The local cluster's size. Default: one a core.")] = None,
     input_kind: shared.InputKind = shared.Input.auto,
     format: shared.Format = shared.Format.slash,
-    column: shared.ColumnToShow = shared.TagColumn.xpos,
+    column: shared.ColumnToWrite = shared.OutputColumn.xpos,
     lexicon: shared.Lexicon = None,
     confidence: shared.Confidence = False,
     encoding: shared.Encoding = None,
     lang: shared.Lang = None,
+    lemmas: shared.Lemmas = False,
+    morphology: shared.Morphology = False,
+    text_field: shared.TextField = None,
 ) -> None:
-    """Tag many files into a folder with Dask. A rerun skips the finished ones."""
+    """Tag many files into a folder with Dask. A rerun skips those that are up to date."""
+    from ..files import cluster
+
+    for target in filter(Path.is_file, cluster.output_paths(files, output, format.value).values()):
+        check_output(target, [*model_inputs(model, lang), lexicon])
     with progress_bar("tagging") as advance:
         report = cluster.tag_files(
             files,
             output,
-            tagger=shared.load_tagger(model, lexicon, encoding),
+            tagger=shared.load_tagger(model, lexicon, encoding, lang),
             scheduler=scheduler,
             workers=workers,
             input=input_kind.value,
@@ -36,6 +45,9 @@ def tag_files(
             encoding=encoding,
             lang=lang,
             confidence=confidence,
+            lemmas=lemmas,
+            morphology=morphology,
+            text_field=text_field,
             progress=advance,
         )
     for source, problem in sorted(report.failed.items()):

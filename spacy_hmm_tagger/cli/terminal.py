@@ -8,6 +8,7 @@ from ..explain.table import printable
 
 
 def say(message: str) -> None:
+    """Prints one line to standard error."""
     print(printable(f"hmm-tagger: {message}".replace("\n", " "), 20_000), file=sys.stderr)
 
 

@@ -1,16 +1,29 @@
+"""`hmm-tagger train`."""
+
 import json
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..backend import METHODS, Backend, check_method
-from ..corpus.sources import language_of
-from ..corpus.wordlists import read_tag_map
 from ..errors import TaggerError
 from ..tagger import Tagger
 from . import options as shared
+from .outputs import check_output, corpus_inputs
 from .terminal import progress_bar, say
+
+_MOST_FILES_SHOWN = 5
+_TOKENS_SHOWN = 6
+
+
+def _first_tokens(sentence: list[tuple[Any, ...]]) -> str:
+    shown = []
+    for word, *tags in sentence[:_TOKENS_SHOWN]:
+        fields = [*word, *tags] if isinstance(word, tuple) else [word, *tags]
+        shown.append("/".join(field[:30] for field in fields if field))
+    return " ".join(shown) + " ..." * (len(sentence) > _TOKENS_SHOWN)
 
 
 def _method_options(settings: list[str]) -> dict[str, Any]:
@@ -41,15 +54,26 @@ def train(
     seed: shared.Seed = 0,
     encoding: shared.Encoding = None,
     columns: shared.Columns = None,
+    labels: shared.Labels = None,
+    skip_bad: shared.SkipBad = False,
 ) -> None:
     """Train a model on tagged text."""
+    from ..corpus.sources import language_of
+    from ..corpus.wordlists import read_tag_map
+
     check_method(method)
-    shared.check_output(output, sources)
+    options = _method_options(option or [])
+    option_files = [value for value in options.values() if isinstance(value, str) and os.path.isfile(value)]
+    check_output(output, [*corpus_inputs(sources), tag_map, labels, *option_files])
     if (base and (option or lang or method != "hmm")) or (not base and weight != 1):
         raise TaggerError("--weight goes with --from; --method, --option and --lang go without it")
-    options, mapping = _method_options(option or []), read_tag_map(tag_map, encoding) if tag_map else None
+    mapping = read_tag_map(tag_map, encoding) if tag_map else None
     with progress_bar("reading") as advance:
-        sentences = shared.read(sources, column and column.value, "train", encoding, columns)
+        reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
+        readings = reader.readings(sources, column and column.value, "train")
+        for reading in readings[:_MOST_FILES_SHOWN]:
+            say(f"read {reading.source} as {reading.layout}: {_first_tokens(reading.sentences[0])}")
+        sentences = [sentence for reading in readings for sentence in reading.sentences]
         advance("training")
         if base:
             tagger = Tagger.load(None if base == "bundled" else base).update(
@@ -61,4 +85,6 @@ def train(
     tagger.save(output)
     if not tagger.has_upos and not Backend(tagger).states.is_iob:
         say("warning: the tagset is not Penn's, Brown's or UD's, so pos_ will stay unset; --tag-map fills it")
-    say(f"wrote {output}: {len(tagger.tags)} tags, learnt from {sum(map(len, sentences)):,} tokens")
+    extras = [name for column, name in (("lemma", "lemmas"), ("morph", "features")) if Backend(tagger).has(column)]
+    learnt = ", ".join([f"{len(tagger.tags)} tags", *extras])
+    say(f"wrote {output}: {learnt}, learnt from {sum(map(len, sentences)):,} tokens in {len(sentences):,} sentences")

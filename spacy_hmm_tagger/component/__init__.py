@@ -1,13 +1,37 @@
-"""The spaCy factories. spaCy imports this for every pipeline, so it loads no model."""
+"""The spaCy factories. spaCy imports this for every pipeline, so it loads no model and registers no extension."""
 
+from collections.abc import Callable
 from typing import Any
 
 from spacy.language import Language
+from spacy.util import registry
 
+from .chunks import add_noun_chunks
+from .scoring import score_spans, score_tokens
 from .spans import SpanComponent
 from .tags import TagComponent
 
 __all__ = ["SpanComponent", "TagComponent"]
+
+Scorer = Callable[..., dict[str, Any]]
+
+
+@registry.scorers("spacy_hmm_tagger.tagger_scorer.v1")
+def make_tagger_scorer() -> Scorer:
+    """The default scorer of `hmm_tagger`."""
+    return score_tokens
+
+
+@registry.scorers("spacy_hmm_tagger.spans_scorer.v1")
+def make_spans_scorer() -> Scorer:
+    """The default scorer of `hmm_spans`."""
+    return score_spans
+
+
+@registry.callbacks("spacy_hmm_tagger.noun_chunks.v1")
+def make_noun_chunks_callback() -> Callable[[Language], Language]:
+    """For `after_pipeline_creation`: lets `doc.noun_chunks` work from English tags, with no parse."""
+    return add_noun_chunks
 
 
 @Language.factory(
@@ -17,10 +41,14 @@ __all__ = ["SpanComponent", "TagComponent"]
         "model": None,
         "overwrite": True,
         "confidence": False,
+        "lemmas": False,
+        "morphology": False,
+        "sentences": False,
         "lexicon": None,
         "method": "hmm",
         "options": {},
         "tag_map": None,
+        "scorer": {"@scorers": "spacy_hmm_tagger.tagger_scorer.v1"},
     },
     default_score_weights={"tag_acc": 1.0, "pos_acc": 0.0},
 )
@@ -34,25 +62,40 @@ def make_hmm_tagger(
     method: str,
     options: dict[str, Any],
     tag_map: dict[str, str] | str | None,
+    lemmas: bool = False,
+    morphology: bool = False,
+    sentences: bool = False,
+    scorer: Callable | None = score_tokens,
 ) -> TagComponent:
-    training = {"method": method, **options}
+    """The factory `hmm_tagger`. `TagComponent` describes the config."""
     return TagComponent(
         nlp.vocab,
         name,
         lang=nlp.lang,
         model=model,
-        training=training,
+        training={"method": method, **options},
         overwrite=overwrite,
         confidence=confidence,
         lexicon=lexicon,
         tag_map=tag_map,
+        lemmas=lemmas,
+        morphology=morphology,
+        sentences=sentences,
+        scorer=scorer,
     )
 
 
 @Language.factory(
     "hmm_spans",
     assigns=["doc.ents", "doc.spans", "token.ent_iob", "token.ent_type"],
-    default_config={"model": None, "spans_key": None, "use_pos": False, "method": "hmm", "options": {}},
+    default_config={
+        "model": None,
+        "spans_key": None,
+        "use_pos": False,
+        "method": "hmm",
+        "options": {},
+        "scorer": {"@scorers": "spacy_hmm_tagger.spans_scorer.v1"},
+    },
     default_score_weights={"ents_f": 1.0, "ents_p": 0.0, "ents_r": 0.0},
 )
 def make_hmm_spans(
@@ -63,8 +106,16 @@ def make_hmm_spans(
     use_pos: bool,
     method: str,
     options: dict[str, Any],
+    scorer: Callable | None = score_spans,
 ) -> SpanComponent:
-    training = {"method": method, **options}
+    """The factory `hmm_spans`. `SpanComponent` describes the config."""
     return SpanComponent(
-        nlp.vocab, name, lang=nlp.lang, model=model, training=training, spans_key=spans_key, use_pos=use_pos
+        nlp.vocab,
+        name,
+        lang=nlp.lang,
+        model=model,
+        training={"method": method, **options},
+        spans_key=spans_key,
+        use_pos=use_pos,
+        scorer=scorer,
     )

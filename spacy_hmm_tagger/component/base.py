@@ -1,40 +1,67 @@
 """What both components share: holding a model, training it, and saving it with the pipeline."""
 
+import inspect
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from spacy.errors import Errors
 from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..backend import batched, check_method
+from ..backend import batched, check_options
 from ..errors import TaggerError
 from ..storage.atomic import PathLike
 from ..tagger import Tagger
 
+TrainingSentence = Sequence[tuple[Any, ...]]
 _MODEL_FILE = "model.hmm"
 _STREAMED_SAMPLE = 100
 _BATCH = 128  # more Docs than this would leave the cache between reading and writing
+# These are arguments of `Tagger.train` itself, which the config's options may also set.
+_TRAINING_ARGUMENTS = ("method", "seed", "progress")
 
 
 def _restore(kind: type["ModelComponent"], attributes: dict[str, Any]) -> "ModelComponent":
     component = kind.__new__(kind)
     for name, value in attributes.items():
         setattr(component, name, value)
+    component._on_creation()
     return component
 
 
+def _is_under_spacy_train() -> bool:
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__") != "spacy.training.loop":
+        frame = frame.f_back
+    return frame is not None
+
+
 class ModelComponent(Pipe):
+    """A pipeline component with a `Tagger` inside."""
+
+    # The hashes of the texts that `initialize` learnt from, and whether `update` has warned.
+    _learnt: frozenset[int] = frozenset()
+    _has_warned = False
+
     def __init__(
-        self, vocab: Vocab, name: str, *, lang: str | None, model: str | None, training: Mapping[str, Any]
+        self,
+        vocab: Vocab,
+        name: str,
+        *,
+        lang: str | None,
+        model: str | None,
+        training: Mapping[str, Any],
+        scorer: Callable[..., dict[str, Any]] | None,
     ) -> None:
-        check_method(training["method"])
-        self.vocab, self.name = vocab, name
+        check_options(training["method"], {key: training[key] for key in training.keys() - _TRAINING_ARGUMENTS})
+        self.vocab, self.name, self.scorer = vocab, name, scorer
         self._lang, self._path, self._training = lang, model, dict(training)
         self._tagger: Tagger | None = None
         self._loaded: Tagger | None = None
@@ -44,8 +71,13 @@ class ModelComponent(Pipe):
                 self._loaded = Tagger.load(model)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        # A downloaded model may not be there where the pickle is opened, so it is read now.
+        self._known_tags()
         # The binding holds compiled objects, and is made again on first use.
-        return _restore, (type(self), vars(self) | {"name": self.name, "_binding": None})
+        return _restore, (type(self), vars(self) | {"name": self.name, "_binding": None, "_learnt": frozenset()})
+
+    def _on_creation(self) -> None:
+        """Runs when the component is unpickled, too."""
 
     def _default(self) -> Tagger:
         """The model when the config names none and nothing was trained."""
@@ -58,16 +90,22 @@ class ModelComponent(Pipe):
     def _install(self, tagger: Tagger) -> None:
         self._tagger, self._loaded = tagger, None
 
-    def _sentences(self, doc: Doc) -> Iterable[Sequence[tuple[Any, ...]]]:
-        """A reference Doc as training sentences; none if it is not annotated."""
+    def _is_annotated(self, doc: Doc) -> bool:
+        """Whether a reference Doc has anything to teach."""
         raise NotImplementedError
 
-    def _train(self, sentences: list[Sequence[tuple[Any, ...]]]) -> Tagger:
+    def _training_sentences(self, doc: Doc) -> Iterable[TrainingSentence]:
+        raise NotImplementedError
+
+    def _scorer_options(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _train(self, sentences: list[TrainingSentence]) -> Tagger:
         return Tagger.train(sentences, lang=self._lang, **self._training)
 
     @property
     def tagger(self) -> Tagger:
-        """The model. Assign another to replace it."""
+        """The model. Assign another `Tagger` to replace it."""
         if self._tagger is None:
             self._install(self._adapted(self._loaded or (Tagger.load(self._path) if self._path else self._default())))
         assert self._tagger is not None
@@ -84,17 +122,37 @@ class ModelComponent(Pipe):
         return ()
 
     def predict(self, docs: Sequence[Doc]) -> Sequence[Any]:
+        """Works out each Doc's annotations."""
         raise NotImplementedError
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Any]) -> None:
+        """Writes what `predict` gave."""
         raise NotImplementedError
 
     def __call__(self, doc: Doc) -> Doc:
+        """Annotates one Doc.
+
+        Args:
+            doc: The Doc, which is changed in place.
+
+        Returns:
+            The same Doc.
+        """
         self.set_annotations([doc], self.predict([doc]))
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = _BATCH) -> Iterator[Doc]:
-        """A batch that fails is done again Doc by Doc. If the error handler lets one pass, it goes on as it came."""
+        """Annotates many Docs, which is faster than one at a time.
+
+        A batch that fails is done again Doc by Doc. If the error handler lets a Doc pass, it goes on as it came.
+
+        Args:
+            stream: The Docs.
+            batch_size: The most Docs to take at once.
+
+        Yields:
+            The same Docs, in order.
+        """
         for docs in batched(stream, min(batch_size, _BATCH)):
             try:
                 self.set_annotations(docs, self.predict(docs))
@@ -106,13 +164,35 @@ class ModelComponent(Pipe):
                         self.get_error_handler()(self.name, self, [doc], error)
             yield from docs
 
+    def _references(self, examples: Any, method: str) -> Iterator[Doc]:
+        name = f"{self.name}.{method}"
+        if not isinstance(examples, Iterable):
+            raise TypeError(Errors.E978.format(name=name, types=type(examples)))
+        for example in examples:
+            if not isinstance(example, Example):
+                raise TypeError(Errors.E978.format(name=name, types=type(example)))
+            yield example.reference
+
     def initialize(self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None) -> None:
-        """Trains on the examples. Without annotated ones, as from `spacy assemble`, the model stays."""
-        sentences: list[Sequence[tuple[Any, ...]]] = []
-        docs = 0
-        for example in get_examples():
-            sentences += self._sentences(example.reference)
+        """Trains a new model. Without annotated examples, as from `spacy assemble`, the model stays as it is.
+
+        Args:
+            get_examples: A function that gives all the training examples.
+            nlp: The pipeline.
+
+        Raises:
+            TypeError: `get_examples` is not a function that gives `Example`s.
+            TaggerError: The examples cannot be learnt from, or spaCy hands over only a sample of them.
+        """
+        if not callable(get_examples):
+            raise TypeError(Errors.E930.format(method=f"{self.name}.initialize", obj=type(get_examples)))
+        sentences: list[TrainingSentence] = []
+        docs, learnt = 0, set()
+        for doc in self._references(get_examples(), "initialize"):
             docs += 1
+            if self._is_annotated(doc):
+                sentences += self._training_sentences(doc)
+                learnt.add(hash(doc.text))
         if sentences and docs == _STREAMED_SAMPLE and nlp and nlp.config["training"].get("max_epochs") == -1:
             raise TaggerError(
                 f"with max_epochs = -1, spaCy hands '{self.name}' only the first {_STREAMED_SAMPLE} docs, and it "
@@ -120,18 +200,97 @@ class ModelComponent(Pipe):
             )
         if sentences:
             self._install(self._adapted(self._train(sentences)))
+            self._learnt = frozenset(learnt)
+
+    def update(
+        self, examples: Iterable[Example], *, drop: float = 0.0, sgd: Any = None, losses: dict[str, float] | None = None
+    ) -> dict[str, float]:
+        """Changes nothing, since the model learns in `initialize`. It warns once if that leaves examples unlearnt.
+
+        Args:
+            examples: A batch from `nlp.update`.
+            drop: Is not used.
+            sgd: Is not used.
+            losses: The pipeline's losses.
+
+        Returns:
+            `losses`, unchanged.
+        """
+        if not self._has_warned and not _is_under_spacy_train():
+            references = self._references(examples, "update")
+            if any(self._is_annotated(doc) and hash(doc.text) not in self._learnt for doc in references):
+                self._has_warned = True
+                warnings.warn(
+                    f"nlp.update does not train '{self.name}', which learns in one pass. Give all the examples to "
+                    "nlp.initialize(lambda: examples), or add to its model with "
+                    "component.tagger = component.tagger.update(sentences).",
+                    stacklevel=3,
+                )
+        return {} if losses is None else losses
+
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+        """Scores predictions with the config's scorer.
+
+        Args:
+            examples: Each has a predicted Doc and a reference Doc.
+
+        Returns:
+            The scores by name; none if the scorer is None.
+        """
+        return self.scorer(examples, **{**self._scorer_options(), **_}) if self.scorer else {}
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        return self.tagger.to_bytes()
+        """Serialises the model.
+
+        Args:
+            exclude: With "model" in it, nothing is written.
+
+        Returns:
+            The contents of a model file.
+        """
+        return b"" if "model" in exclude else self.tagger.to_bytes()
 
     def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> "ModelComponent":
-        self._install(Tagger.from_bytes(data))
+        """Replaces the model.
+
+        Args:
+            data: What `to_bytes` gave.
+            exclude: With "model" in it, nothing is read.
+
+        Returns:
+            The component.
+
+        Raises:
+            ModelFileError: The bytes are no model.
+        """
+        if "model" not in exclude:
+            self._install(Tagger.from_bytes(data))
         return self
 
     def to_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> None:
+        """Saves the model.
+
+        Args:
+            path: A folder, which is made if need be.
+            exclude: With "model" in it, no model is written.
+        """
         Path(path).mkdir(parents=True, exist_ok=True)
-        self.tagger.save(Path(path, _MODEL_FILE))
+        if "model" not in exclude:
+            self.tagger.save(Path(path, _MODEL_FILE))
 
     def from_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> "ModelComponent":
-        self._install(Tagger.load(Path(path, _MODEL_FILE)))
+        """Replaces the model.
+
+        Args:
+            path: A folder that `to_disk` wrote.
+            exclude: With "model" in it, nothing is read.
+
+        Returns:
+            The component.
+
+        Raises:
+            ModelFileError: The folder's model is damaged or too new.
+        """
+        if "model" not in exclude:
+            self._install(Tagger.load(Path(path, _MODEL_FILE)))
         return self

@@ -1,7 +1,7 @@
 """Reads a Doc's words through arrays, which is many times faster than through its tokens."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,17 +11,15 @@ from spacy.tokens import Doc
 
 from ..native import is_compiled
 
-_COLUMNS = (ORTH, SENT_START, SPACY)
+_ALWAYS_READ = (ORTH, SENT_START, SPACY)
 
 
 class Run(NamedTuple):
     """The tokens of some Docs in a row."""
 
     words: list[str]
-    stops: list[int]  # where each sentence ends; a Doc without boundaries is one sentence
-    spaces: Any  # an array: whether a space follows each token
-    doc_stops: list[int]
-    extras: np.ndarray  # token × attribute, for any further attributes that were asked for
+    doc_bounds: list[int]  # where each Doc starts, and where the last one stops
+    attributes: dict[int, np.ndarray]  # each attribute's value for each token
 
 
 class DocReader:
@@ -39,16 +37,13 @@ class DocReader:
             return [strings[orth] for orth in orths.tolist()]
         return self._spellings.words(np.ascontiguousarray(orths), strings)
 
-    def read(self, docs: Sequence[Doc], extras: Sequence[int] = ()) -> Run:
-        """The tokens of one Doc or more."""
-        columns: Any = [*_COLUMNS, *extras]
-        arrays = [doc.to_array(columns) for doc in docs]
-        table, doc_stops = np.concatenate(arrays), np.cumsum([len(array) for array in arrays])
-        is_stop = np.append(table[:, 1] == 1, True)
-        is_stop[doc_stops] = True
-        stops = (np.flatnonzero(is_stop[1:]) + 1).tolist()
-        words = self._words(table[:, 0], docs[0].vocab.strings)
-        return Run(words, stops, table[:, 2], doc_stops.tolist(), table[:, len(_COLUMNS) :])
+    def read(self, docs: Sequence[Doc], further: Sequence[int] = ()) -> Run:
+        """The tokens of one Doc or more, with ORTH, SENT_START, SPACY and any `further` attributes."""
+        wanted: Any = [*_ALWAYS_READ, *further]
+        arrays = [doc.to_array(wanted) for doc in docs]
+        attributes = dict(zip(wanted, np.concatenate(arrays).T, strict=True))
+        words = self._words(attributes[ORTH], docs[0].vocab.strings)
+        return Run(words, list(accumulate(map(len, arrays), initial=0)), attributes)
 
 
 def sentence_ranges(doc: Doc) -> list[tuple[int, int]]:

@@ -1,75 +1,112 @@
-"""The component that writes `Token.tag_` and `Token.pos_`."""
+"""The component that writes `Token.tag_` and `Token.pos_`, and lemmas, features and sentences on request."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from spacy.attrs import POS, TAG
-from spacy.parts_of_speech import IDS as POS_IDS
-from spacy.scorer import Scorer
+from spacy.attrs import DEP, IS_SPACE, LEMMA, MORPH, POS, SENT_START, SPACY, TAG
 from spacy.strings import StringStore
-from spacy.tokens import Doc, Span, Token
-from spacy.training import Example
+from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
 from ..backend import Allowed, Backend
 from ..corpus.libraries import doc_rows
-from ..corpus.wordlists import read_tag_map
+from ..languages.catalogue import two_letter_code
+from ..languages.installed import installed_model
 from ..probabilities import Alternative
 from ..tagger import Tagger
-from .base import ModelComponent
-from .reading import DocReader
+from ..tagsets.annotation import annotated
+from ..text.sentences import PARAGRAPH_BREAK
+from .base import ModelComponent, TrainingSentence
+from .reading import DocReader, Run
+from .scoring import score_tokens
+from .writing import Ids, Prediction, add_tags, register_confidence, sentence_starts, write
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
 
-_SPACE_TAG = "_SP"
-_WRITTEN: Any = [TAG, POS]
-# For one Doc: token × (tag, POS) as IDs, and the confidences if they are wanted.
-Prediction = tuple[Any, Sequence[float]]
-
-Token.set_extension("tag_confidence", default=None, force=True)
+# Pickles of release 0.1 name the scorer so.
+score_tags = score_tokens
 
 
 class _Binding(NamedTuple):
-    """A model's labels as spaCy's IDs, whose strings are all in `strings`."""
+    """What tagging the Docs of one vocabulary needs."""
 
-    strings: StringStore | None
+    strings: StringStore | None  # None if the IDs must be made again next time
     backend: Backend
-    ids: np.ndarray  # state × (tag, POS); the boundary's row is for white space
+    ids: Ids
     reader: DocReader
 
 
-def score_tags(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
-    examples = list(examples)
-    return Scorer.score_token_attr(examples, "tag") | Scorer.score_token_attr(examples, "pos")
+def _constraints(backend: Backend, tags: np.ndarray, pos: np.ndarray, strings: StringStore) -> Allowed:
+    """Preset tags as constraints, which a preset POS narrows. A tag that the model does not know constrains nothing."""
+    places = np.flatnonzero(tags | pos)
+    presets = list(zip(tags[places].tolist(), pos[places].tolist(), strict=True))
+    by_field, states = backend.states.by_field, {}
+    for tag_id, pos_id in set(presets):
+        by_pos = by_field["upos"].get(strings[pos_id], frozenset())
+        by_tag = by_field["tag"].get(strings[tag_id], by_pos)
+        states[tag_id, pos_id] = (by_tag & by_pos) or by_tag
+    return {place: states[preset] for place, preset in zip(places.tolist(), presets, strict=True) if states[preset]}
 
 
 class TagComponent(ModelComponent):
+    """The component that `nlp.add_pipe("hmm_tagger")` makes. Its config has these keys.
+
+    Args:
+        model: A model file. By default it is the downloaded model for the pipeline's language, or the English one.
+        overwrite: If false, whatever is already set is kept, and preset tags constrain their neighbours.
+        confidence: Whether to put each tag's probability in `token._.tag_confidence`.
+        lemmas: Whether to set `lemma_`.
+        morphology: Whether to set `morph`.
+        sentences: Whether to set sentence boundaries.
+        lexicon: A dict or a file that gives words their tags.
+        tag_map: For training, a dict or a file that gives each tag's UPOS.
+        scorer: The function that `nlp.evaluate` calls, or None.
+    """
+
+    # Pickles of release 0.1 lack these.
+    _lemmas = _morphology = _sentences = False
+
     def __init__(
         self,
         vocab: Vocab,
         name: str,
         *,
+        lang: str | None,
+        model: str | None,
+        training: Mapping[str, Any],
         overwrite: bool,
         confidence: bool,
         lexicon: Mapping[str, str | list[str]] | str | None,
         tag_map: Mapping[str, str] | str | None,
-        **shared: Any,
+        lemmas: bool = False,
+        morphology: bool = False,
+        sentences: bool = False,
+        scorer: Callable[..., dict[str, Any]] | None = score_tokens,
     ) -> None:
-        super().__init__(vocab, name, **shared)
-        self.scorer = score_tags
+        super().__init__(vocab, name, lang=lang, model=model, training=training, scorer=scorer)
         self._overwrite, self._confidence, self._lexicon, self._tag_map = overwrite, confidence, lexicon, tag_map
+        self._lemmas, self._morphology, self._sentences = lemmas, morphology, sentences
         self._binding: _Binding | None = None
+        self._on_creation()
+
+    def _on_creation(self) -> None:
+        register_confidence()
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The model's tags."""
         return self._known_tags()
 
+    def _scorer_options(self) -> dict[str, Any]:
+        return {"lemmas": self._lemmas, "morphology": self._morphology, "sentences": self._sentences}
+
     def _default(self) -> Tagger:
-        return Tagger.load()
+        return Tagger.load(lang=self._lang) if self._lang and installed_model(self._lang) else Tagger.load()
 
     def _adapted(self, tagger: Tagger) -> Tagger:
         return tagger.with_lexicon(self._lexicon) if self._lexicon else tagger
@@ -77,24 +114,28 @@ class TagComponent(ModelComponent):
     def _install(self, tagger: Tagger) -> None:
         super()._install(tagger)
         self._binding = None
-        self._add_strings(self.vocab.strings)
+        add_tags(self.vocab, tagger.tags)
 
-    def _sentences(self, doc: Doc) -> Iterable[Sequence[tuple[Any, ...]]]:
-        is_tagged = len(doc) and (doc.has_annotation("TAG") or doc.has_annotation("POS"))
-        return [[row[:3] for row in rows] for rows in doc_rows(doc)] if is_tagged else []
+    def _is_annotated(self, doc: Doc) -> bool:
+        return len(doc) > 0 and (doc.has_annotation("TAG") or doc.has_annotation("POS"))
 
-    def _train(self, sentences: list[Sequence[tuple[Any, ...]]]) -> Tagger:
+    def _training_sentences(self, doc: Doc) -> Iterable[TrainingSentence]:
+        return [[annotated(row[:3], row.annotation) for row in rows] for rows in doc_rows(doc)]
+
+    def _train(self, sentences: list[TrainingSentence]) -> Tagger:
+        from ..corpus.wordlists import read_tag_map
+
         tag_map = read_tag_map(self._tag_map) if isinstance(self._tag_map, str) else self._tag_map
         return Tagger.train(sentences, lang=self._lang, tag_map=tag_map, **self._training)
 
-    def _add_strings(self, strings: StringStore) -> dict[str, int]:
-        return {tag: strings.add(tag, allow_transient=False) for tag in ("", _SPACE_TAG, *self.tagger.tags)}  # type: ignore[call-arg]
-
     def _warn_of_misfit(self) -> None:
         if self.tagger.lang == "en" and self._lang not in ("en", "xx"):
+            download = (
+                f"Run `hmm-tagger download {self._lang}`. Or train" if two_letter_code(self._lang or "") else "Train"
+            )
             warnings.warn(
-                f"'{self.name}' has an English model, but the pipeline's language is '{self._lang}'. Train one with "
-                '`hmm-tagger train TREEBANK.conllu -o my.hmm`, and pass config={"model": "my.hmm"}.',
+                f"'{self.name}' has an English model, but the pipeline's language is '{self._lang}'. {download} one "
+                'with `hmm-tagger train TREEBANK.conllu -o my.hmm`, and pass config={"model": "my.hmm"}.',
                 stacklevel=2,
             )
         if not self.tagger.has_upos:
@@ -105,68 +146,128 @@ class TagComponent(ModelComponent):
             )
 
     def _bound(self, vocab: Vocab) -> _Binding:
-        binding = self._binding
-        if binding and binding.strings is vocab.strings:
-            return binding
-        ids = self._add_strings(vocab.strings)
-        if binding is None:
+        backend, old = Backend(self.tagger), self._binding
+        if old and old.strings is vocab.strings:
+            return old
+        if old is None:
             self._warn_of_misfit()
-            backend = Backend(self.tagger)
-            by_state = [(ids[state.tag], POS_IDS[state.upos or ""]) for state in backend.states.items[1:]]
-            table = np.array([(ids[_SPACE_TAG], POS_IDS["SPACE"]), *by_state], np.uint64)
-            binding = _Binding(None, backend, table, DocReader())
         # A tag that the text of a memory zone also holds goes with the zone, so it is added again next time.
-        self._binding = binding._replace(strings=None if vocab.in_memory_zone else vocab.strings)  # type: ignore[attr-defined]
-        return self._binding
+        strings = None if vocab.in_memory_zone else vocab.strings  # type: ignore[attr-defined]
+        ids = Ids(backend, vocab, with_morphs=self._morphology)
+        self._binding = binding = _Binding(strings, backend, ids, old.reader if old else DocReader())
+        return binding
 
-    def _presets(self, backend: Backend, ids: np.ndarray, strings: StringStore) -> Allowed:
-        """Tags already set, as constraints. A preset POS narrows them where the model knows the combination."""
-        allowed, by_field = {}, backend.states.by_field
-        for place in np.flatnonzero(ids.any(axis=1)).tolist():
-            tag, pos = (strings[number] for number in ids[place].tolist())
-            by_pos = by_field["upos"].get(pos, frozenset())
-            by_tag = by_field["tag"].get(tag, by_pos)
-            if by_tag:
-                allowed[place] = (by_tag & by_pos) or by_tag
-        return allowed
+    def _fixed_starts(self, run: Run) -> np.ndarray:
+        """The preset values of SENT_START that stay. Those of a parse always do, or the parse would be broken."""
+        preset = run.attributes[SENT_START]
+        if not (self._sentences and self._overwrite):
+            return preset
+        is_parsed = [run.attributes[DEP][start:stop].any() for start, stop in pairwise(run.doc_bounds)]
+        return preset * np.repeat(is_parsed, np.diff(run.doc_bounds))
+
+    def _stops(self, run: Run, fixed_starts: np.ndarray) -> list[int]:
+        """Where the search must end a sentence."""
+        is_stop = np.append(fixed_starts == 1, True)
+        is_stop[run.doc_bounds] = True
+        if self._sentences:
+            for place in np.flatnonzero(run.attributes[IS_SPACE][:-1]).tolist():
+                is_stop[place + 1] |= bool(PARAGRAPH_BREAK.search(run.words[place])) and not fixed_starts[place + 1]
+        stops: list[int] = (np.flatnonzero(is_stop[1:]) + 1).tolist()
+        return stops
 
     def _predict(self, docs: Sequence[Doc], vocab: Vocab) -> list[Prediction]:
-        _, backend, table, reader = self._bound(vocab)
-        run = reader.read(docs, [] if self._overwrite else _WRITTEN)
-        allowed = None if self._overwrite else self._presets(backend, run.extras, vocab.strings)
-        tagging = backend.tag_run(run.words, run.stops, run.spaces, allowed, "tag" if self._confidence else None)
-        ids = table[tagging.states * ~tagging.blanks]
-        if not self._overwrite:
-            ids = np.where(run.extras != 0, run.extras, ids)
-        confidences = [] if tagging.confidences is None else tagging.confidences.tolist()
-        return [(ids[start:stop], confidences[start:stop]) for start, stop in pairwise([0, *run.doc_stops])]
+        _, backend, ids, reader = self._bound(vocab)
+        columns = ["lemma"] * self._lemmas + ["morph"] * self._morphology
+        kept = [] if self._overwrite else [TAG, POS] + [LEMMA] * self._lemmas + [MORPH] * self._morphology
+        run = reader.read(docs, kept + [DEP, IS_SPACE] * self._sentences)
+        preset, fixed_starts = run.attributes, self._fixed_starts(run)
+        allowed = None if self._overwrite else _constraints(backend, preset[TAG], preset[POS], vocab.strings)
+        stops, confidence_of = self._stops(run, fixed_starts), "tag" if self._confidence else None
+        found = backend.analyse(run.words, stops, preset[SPACY], allowed, confidence_of, columns)
 
-    def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
+        rows, morphs = ids.rows(found), ids.morphs(found)
+        for attribute in rows.keys() & kept:
+            rows[attribute] = np.where(preset[attribute], preset[attribute], rows[attribute])
+        for place in np.flatnonzero(preset[MORPH]).tolist() if MORPH in kept else ():
+            morphs[place] = None
+        if self._sentences:
+            rows[SENT_START] = np.where(fixed_starts, fixed_starts, sentence_starts(found, np.array(run.doc_bounds)))
+        attributes, values = list(rows), np.array(list(rows.values()))
+        confidences = [] if found.confidences is None else found.confidences.tolist()
         return [
-            found for vocab, same in groupby(docs, lambda doc: doc.vocab) for found in self._predict(list(same), vocab)
+            Prediction(attributes, values[:, start:stop], morphs[start:stop], confidences[start:stop])
+            for start, stop in pairwise(run.doc_bounds)
         ]
 
+    def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
+        """Tags Docs without changing them.
+
+        Args:
+            docs: The Docs.
+
+        Returns:
+            What to hand to `set_annotations`.
+
+        Raises:
+            TaggerError: The config asks for what the model lacks, such as lemmas.
+        """
+        groups = groupby(docs, attrgetter("vocab"))
+        return [prediction for vocab, sharing in groups for prediction in self._predict(list(sharing), vocab)]
+
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
-        has_upos = self.tagger.has_upos
-        for doc, (ids, confidences) in zip(docs, predictions, strict=True):
-            if has_upos:
-                doc.from_array(_WRITTEN, ids)
-            else:
-                doc.from_array(_WRITTEN[:1], ids[:, :1])
-            if confidences:
-                for token, confidence in zip(doc, confidences, strict=True):
-                    token._.tag_confidence = confidence
+        """Writes results into Docs.
+
+        Args:
+            docs: The Docs.
+            predictions: What `predict` gave for them.
+        """
+        for doc, prediction in zip(docs, predictions, strict=True):
+            write(doc, prediction)
 
     def _input(self, sentence: Doc | Span) -> tuple[list[str], list[str], Allowed]:
-        presets = np.array([(token.tag, token.pos) for token in sentence], np.uint64).reshape(-1, 2)
-        allowed = {} if self._overwrite else self._presets(Backend(self.tagger), presets, sentence.vocab.strings)
+        tags, pos = np.array([(token.tag, token.pos) for token in sentence], np.uint64).reshape(-1, 2).T
+        allowed = {} if self._overwrite else _constraints(Backend(self.tagger), tags, pos, sentence.vocab.strings)
         return [token.text for token in sentence], [token.whitespace_ for token in sentence], allowed
 
     def posteriors(self, sentence: Doc | Span) -> list[dict[str, float]]:
+        """Gives the probability of every candidate tag.
+
+        Args:
+            sentence: A Doc or a Span.
+
+        Returns:
+            For each token, a dict from tag to probability, likeliest first.
+
+        Raises:
+            TaggerError: The model's method has no probabilities.
+        """
         return Backend(self.tagger).posteriors(*self._input(sentence))
 
     def nbest(self, sentence: Doc | Span, n: int = 5) -> list[Alternative]:
+        """Lists the likeliest tag sequences.
+
+        Args:
+            sentence: A Doc or a Span.
+            n: How many to give.
+
+        Returns:
+            Up to n distinct sequences, likeliest first, each as (tags, probability).
+
+        Raises:
+            TaggerError: The model's method has no probabilities, or n is out of range.
+        """
         return Backend(self.tagger).nbest(*self._input(sentence), n)
 
     def explain(self, sentence: Doc | Span) -> "Trellis":
+        """Shows why each tag was chosen.
+
+        Args:
+            sentence: A Doc or a Span of up to 200 tokens.
+
+        Returns:
+            The Viterbi trellis.
+
+        Raises:
+            TaggerError: There are too few or too many tokens.
+        """
         return Backend(self.tagger).explain(*self._input(sentence))

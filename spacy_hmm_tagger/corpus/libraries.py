@@ -3,13 +3,17 @@
 import gzip
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ..errors import CorpusError
+from ..tagsets.annotation import Annotation
 from ..tagsets.penn import TRACE
-from .rows import Row
+from ..tagsets.ud import UPOS
+from .contractions import find_contractions
+from .rows import Row, lemma_of, morph_of
 
 NLTK_PREFIX = "nltk:"
 
@@ -32,7 +36,7 @@ def read_nltk(source: str) -> Iterator[list[Row]]:
     corpora, readers, lazy = (import_module(f"nltk.corpus{module}") for module in ("", ".reader.api", ".util"))
 
     name, _, parts = source.removeprefix(NLTK_PREFIX).replace("/", ":", source.count(":") == 1).partition(":")
-    reader = vars(corpora).get(name)
+    reader: Any = vars(corpora).get(name)
     if not issubclass(type(reader), lazy.LazyCorpusLoader | readers.CorpusReader):
         raise CorpusError(f"NLTK has no corpus called {name!r}; tagged ones include treebank, brown and conll2000")
     try:
@@ -40,20 +44,34 @@ def read_nltk(source: str) -> Iterator[list[Row]]:
             raise CorpusError(f"nltk:{name} has no tagged sentences")
         selection = _nltk_selection(reader, name, list(filter(None, parts.split(","))))
         has_spans = name.startswith("conll200") and hasattr(reader, "iob_sents")
-        for sentence in getattr(reader, "iob_sents" if has_spans else "tagged_sents")(**selection):
-            yield [(row[0], row[1], None, row[2] if has_spans else None) for row in sentence if row[1] != TRACE]
+        shared = cache(lambda word, tag, label=None: Row(word, tag, None, label))
+        for sentence in reader.iob_sents(**selection) if has_spans else reader.tagged_sents(**selection):
+            yield [shared(*token[: 2 + has_spans]) for token in sentence if token[1] != TRACE]
     except LookupError:
         raise CorpusError(f"NLTK's corpus {name!r} is not installed. Run: python -m nltk.downloader {name}") from None
+
+
+def _first_part(token: Any) -> tuple[str | None, str | None, str | None]:
+    """A token's tag, UPOS and lemma. `spacy convert --merge-subtokens` joins those of a contraction's words."""
+    tags, lemmas = token.tag_.split("_"), token.lemma_.split(" ")
+    if len(tags) == len(lemmas) > 1 and " " not in token.text and all(tags):
+        return tags[0], tags[0] if tags[0] in UPOS else token.pos_ or None, lemmas[0]
+    return token.tag_ or None, token.pos_ or None, token.lemma_ or None
 
 
 def doc_rows(doc: Any) -> Iterable[list[Row]]:
     """A Doc's sentences, without white space."""
     for sentence in doc.sents if len(doc) and doc.has_annotation("SENT_START") else [doc]:
-        yield [
-            (token.text, token.tag_ or None, token.pos_ or None, _entity_label(token))
-            for token in sentence
-            if not token.is_space
-        ]
+        tokens = [token for token in sentence if not token.is_space]
+        spaces = [bool(t.whitespace_) or (t.i + 1 < len(doc) and doc[t.i + 1].is_space) for t in tokens]
+        contractions = find_contractions([token.text for token in tokens], spaces)
+        rows = []
+        for place, token in enumerate(tokens):
+            tag, upos, lemma = _first_part(token)
+            morph = morph_of(str(token.morph)) if token.has_morph() else None
+            annotation = Annotation(lemma_of(token.text, lemma), morph, spaces[place], contractions.get(place))
+            rows.append(Row(token.text, tag, upos, _entity_label(token), annotation))
+        yield rows
 
 
 def _entity_label(token: Any) -> str | None:
@@ -61,6 +79,7 @@ def _entity_label(token: Any) -> str | None:
 
 
 def read_docbin(path: Path) -> Iterator[list[Row]]:
+    """The sentences of a .spacy file."""
     from spacy.tokens import DocBin
     from spacy.vocab import Vocab
 

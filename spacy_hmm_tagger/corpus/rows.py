@@ -1,24 +1,87 @@
-"""What every corpus reader yields, and the checks that they share."""
+"""What every corpus reader takes and yields, and the checks that they share."""
 
+import re
 import sys
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from ..errors import CorpusError
 from ..storage.lines import Line, excerpt
+from ..tagsets.annotation import NO_ANNOTATION, Annotation
 from ..tagsets.states import MAX_STATES
 from ..tagsets.ud import UPOS, upos_problem
 
-# word, the corpus's own tag, UPOS, IOB label
-Row = tuple[str, str | None, str | None, str | None]
 MAX_SENTENCE = 2_000_000
 MAX_TAG_LENGTH = 200
+_NO_LEMMA = frozenset({"", "_", "<unknown>", "@card@", "@ord@"})
+_FEATURES = re.compile(r"[^=|\s]+=[^=|\s]+(\|[^=|\s]+=[^=|\s]+)*")
+_ASCII_SPACE = " \t\r\n\v\f"
+
+
+class Row(NamedTuple):
+    """One token. None is a missing tag."""
+
+    word: str
+    tag: str | None  # the corpus's own
+    upos: str | None = None
+    iob: str | None = None
+    annotation: Annotation = NO_ANNOTATION
+
+
+# Sentences, each with the line that it begins on.
+Sentences = Iterator[tuple[Line, list[Row]]]
+
+
+class Sample(NamedTuple):
+    """What a format is judged by."""
+
+    lines: Sequence[Line]  # the first few hundred that are not blank
+    suffix: str  # such as ".conllu"
+
+
+@dataclass
+class Request:
+    """The options of one reading, and what it left out."""
+
+    column: str | None = None
+    columns: Sequence[str] | None = None
+    skip_bad: bool = False
+    skipped: list[CorpusError] = field(default_factory=list)
+
+    def refuse(self, error: CorpusError) -> None:
+        """Reports a sentence that cannot be read. It returns only if such sentences are to be skipped."""
+        if not self.skip_bad:
+            raise CorpusError(f"{error}. To leave out such sentences and count them, use --skip-bad") from None
+        self.skipped.append(error)
+
+
+def trimmed(cell: str) -> str:
+    """Without the white space around it. A no-break space that stands alone is a token, and stays."""
+    return cell.strip() or cell.strip(_ASCII_SPACE)
+
+
+def lemma_of(word: str, cell: str | None) -> str | None:
+    """None for the marks that tools write where they have no lemma."""
+    return None if cell is None or (cell in _NO_LEMMA and cell != word) else sys.intern(cell)
+
+
+def morph_of(cell: str | None) -> str | None:
+    """Features as Universal Dependencies writes and orders them; "" for none, and None for other notations."""
+    if cell in ("_", ""):
+        return ""
+    if cell is None or not _FEATURES.fullmatch(cell):
+        return None
+    return sys.intern("|".join(sorted(cell.split("|"), key=lambda feature: feature.partition("=")[0].lower())))
 
 
 class RowMaker:
-    """Checks one file's tags as they come, so that a wrong file is refused at once."""
+    """Checks one file's tags as they come, so that a wrong file is refused at once. Equal rows share their memory."""
 
     def __init__(self) -> None:
         self._tags: dict[str | None, str | None] = {None: None, "": None, "_": None}
+        self._rows: dict[tuple[object, ...], Row] = {}
 
     def _tag(self, line: Line, tag: str | None) -> str | None:
         if tag is not None and tag not in self._tags:
@@ -31,21 +94,51 @@ class RowMaker:
             self._tags[tag] = unicodedata.normalize("NFC", tag)
         return self._tags[tag]
 
-    def row(self, line: Line, word: str, tag: str | None, upos: str | None = None, label: str | None = None) -> Row:
-        if not word:
-            raise line.error("the word is missing")
-        if (upos := self._tag(line, upos)) and upos not in UPOS:
-            raise line.error(f"{upos_problem(upos)}. To learn the other tag column alone, use --column xpos")
-        return sys.intern(word), self._tag(line, tag), upos, self._tag(line, label)
+    def row(
+        self,
+        line: Line,
+        word: str,
+        tag: str | None = None,
+        upos: str | None = None,
+        iob: str | None = None,
+        lemma: str | None = None,
+        feats: str | None = None,
+        space_after: bool | None = None,
+        contraction: tuple[str, int] | None = None,
+    ) -> Row:
+        """The row for a token's cells."""
+        cells = word, tag, upos, iob, lemma, feats, space_after, contraction
+        if (row := self._rows.get(cells)) is None:
+            if not word:
+                raise line.error("the word is missing")
+            if (upos := self._tag(line, upos)) and upos not in UPOS:
+                raise line.error(f"{upos_problem(upos)}. To learn the other tag column alone, use --column xpos")
+            annotation = Annotation(lemma_of(word, lemma), morph_of(feats), space_after, contraction)
+            row = self._rows[cells] = Row(
+                sys.intern(word), self._tag(line, tag), upos, self._tag(line, iob), annotation
+            )
+        return row
+
+    def named_row(self, line: Line, cells: dict[str, str]) -> Row:
+        """The same, for cells by their roles."""
+        get = cells.get
+        return self.row(line, cells["word"], get("tag"), get("upos"), get("iob"), get("lemma"), get("feats"))
 
 
 def check_length(line: Line, length: int) -> None:
+    """Refuses a sentence that has grown past the limit."""
     if length > MAX_SENTENCE:
         raise line.error(
             f"a sentence is longer than the limit of {MAX_SENTENCE:,} tokens; are sentence breaks missing?"
         )
 
 
-def is_mostly(flags: Iterable[object]) -> bool:
+def share(flags: Iterable[object]) -> float:
+    """The share that are true; 0 of none."""
     votes = list(map(bool, flags))
-    return 2 * sum(votes) > len(votes)
+    return sum(votes) / max(len(votes), 1)
+
+
+def is_mostly(flags: Iterable[object]) -> bool:
+    """Whether more than half are true."""
+    return share(flags) > 0.5

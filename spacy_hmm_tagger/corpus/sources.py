@@ -1,53 +1,58 @@
-"""Picks the reader for a source, and the columns that the caller wants from it."""
+"""Finds the files of a source, and reads each with the format that fits it."""
 
 import os
 import re
-from collections import Counter
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 from ..errors import CorpusError
 from ..storage.atomic import PathLike
-from ..storage.lines import Line, read_lines
-from ..tagsets import find_upos_rule, iob
-from .columns import read_columns
-from .conllu import is_conllu, read_conllu
-from .layout import find_layout
+from ..storage.lines import Line, read_lines, suffix
+from .formats import best_format, conllu, jsonl, sentence_rows
 from .libraries import NLTK_PREFIX, read_docbin, read_nltk
-from .rows import Row
-from .slashed import is_slashed, read_slashed
+from .plausibility import check_plausible
+from .rows import Request, Row, Sample
+from .selection import COLUMNS, Sentence, select, with_names
 
-Sentence = list[tuple[Any, ...]]
-COLUMNS = ("xpos", "upos", "iob", "pos+iob")
 _ENGLISH_CORPORA = ("treebank", "brown", "masc_tagged", "conll2000", "dependency_treebank")
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 1 << 18
 
 
-def suffix(path: PathLike) -> str:
-    return Path(os.fspath(path).lower().removesuffix(".gz")).suffix
+class Reading(NamedTuple):
+    """What one file held."""
+
+    source: str
+    layout: str  # described for the user
+    sentences: list[Sentence]
 
 
-def peek(lines: Iterator[Line], count: int = 300) -> tuple[list[Line], Iterator[Line]]:
-    """The first `count` lines that hold something, and all the lines."""
+def _peek(lines: Iterator[Line]) -> tuple[list[Line], Iterator[Line]]:
+    """The first lines that hold something, and all the lines."""
     seen, sample, size = [], [], 0
     for line in lines:
         seen.append(line)
         size += len(line.text) + 1
         if line.text.strip():
             sample.append(line)
-        if len(sample) >= count or (sample and size > 1 << 18):
+        if len(sample) >= _SAMPLE_LINES or (sample and size > _SAMPLE_CHARACTERS):
             break
     return sample, chain(seen, lines)
 
 
-def _files(source: PathLike, split: str) -> list[PathLike]:
+def corpus_files(folder: PathLike) -> list[Path]:
+    """The files in a folder that it may stand for."""
+    suffixes = (*conllu.SUFFIXES, ".spacy")
+    return sorted(path for path in Path(folder).iterdir() if path.name[0] != "." and suffix(path) in suffixes)
+
+
+def files_of(source: PathLike, split: str) -> list[PathLike]:
     """A folder stands for its CoNLL-U or .spacy files: those of one split, where their names give splits."""
     if not os.path.isdir(source):
         return [source]
-    files = sorted(
-        path for path in Path(source).iterdir() if path.name[0] != "." and suffix(path) in (".conllu", ".spacy")
-    )
+    files = corpus_files(source)
     splits = {path: set(re.split("[^a-z]+", path.name.lower())) & {"train", "dev", "test"} for path in files}
     chosen = [path for path in files if split in splits[path]] if any(splits.values()) else files
     if not chosen:
@@ -59,49 +64,52 @@ def _files(source: PathLike, split: str) -> list[PathLike]:
     return list(chosen)
 
 
-def _rows(
-    path: PathLike, column: str | None, encoding: str | None, columns: Sequence[str] | None
-) -> Iterator[list[Row]]:
-    if os.fspath(path).startswith(NLTK_PREFIX):
-        return read_nltk(os.fspath(path))
-    if suffix(path) == ".spacy":
-        return read_docbin(Path(path))
-    sample, lines = peek(read_lines(path, encoding))
-    if not sample:
-        return iter(())
-    if not columns and (suffix(path) == ".conllu" or is_conllu(sample)):
-        return read_conllu(lines, with_upos=column != "xpos")
-    if not columns and is_slashed(sample):
-        return read_slashed(lines)
-    return read_columns(lines, find_layout(sample, columns))
+def _text_rows(
+    path: PathLike, request: Request, encoding: str | None, labels: Sequence[str] | None
+) -> tuple[str, list[list[Row]]]:
+    lines_seen, lines = _peek(read_lines(path, encoding))
+    if not lines_seen:
+        return "an empty file", []
+    sample = Sample(lines_seen, suffix(path))
+    format = best_format(sample, request)
+    layout, found = format.read(lines, sample, request)
+    placed = [sentence for sentence in found if sentence[1]]
+    if request.skipped:
+        count = f"{len(request.skipped):,} sentence{'s' * (len(request.skipped) > 1)}"
+        warnings.warn(f"skipped {count} that could not be read; the first: {request.skipped[0]}", stacklevel=4)
+    sentences = [rows for _, rows in placed]
+    if placed:
+        check_plausible(placed)
+        wants_spans = request.column in ("iob", "pos+iob") and any(row.iob for row in sentences[0])
+        field = "iob" if wants_spans or not any(row.tag or row.upos for row in sentences[0]) else "tag"
+        sentences = with_names(sentences, field, labels, str(path), must_be_named=format in (jsonl, sentence_rows))
+    return layout, sentences
 
 
-def _select(sentences: list[list[Row]], column: str | None, source: PathLike) -> list[Sentence]:
-    tags: Counter[Any] = Counter(row[1] for rows in sentences for row in rows if row[1])
-    has_upos, has_labels = (any(row[at] for rows in sentences for row in rows) for at in (2, 3))
-    if not (tags or has_upos or has_labels):
-        raise CorpusError(f"{source} is empty: it holds no {'XPOS tags' if sentences and column else 'tagged words'}")
-    if column in ("iob", "pos+iob") or not (tags or has_upos):
-        if not has_labels and column == "iob" and iob.is_iob(tags):
-            return [[row[:2] for row in rows] for rows in sentences]
-        if not has_labels or (column == "pos+iob" and not (tags or has_upos)) or column in ("xpos", "upos"):
-            raise CorpusError(f"{source} lacks the columns for {column}")
-        if column == "pos+iob":
-            return [[((word, tag or upos or "_"), label) for word, tag, upos, label in rows] for rows in sentences]
-        return [[(row[0], row[3]) for row in rows] for rows in sentences]
-    if column == "upos" and not has_upos:
-        if not (rule := find_upos_rule(tags)):
-            raise CorpusError(f"{source} has no UPOS column, and its tagset is not one that can be converted")
-        words = ([row[0] for row in rows] for rows in sentences)
-        return [
-            list(zip(w, rule(w, [row[1] or "" for row in rows]), strict=True))
-            for w, rows in zip(words, sentences, strict=True)
-        ]
-    if column == "upos":
-        return [[(row[0], row[2]) for row in rows] for rows in sentences]
-    if column == "xpos" and not tags:
-        raise CorpusError(f"{source} has no XPOS tags")
-    return [[row[: 3 if has_upos and not column else 2] for row in rows] for rows in sentences]
+def read_sources(
+    sources: Sequence[PathLike],
+    column: str | None = None,
+    split: str = "train",
+    encoding: str | None = None,
+    columns: Sequence[str] | None = None,
+    labels: Sequence[str] | None = None,
+    skip_bad: bool = False,
+) -> Iterator[Reading]:
+    """The work of `read_corpus`, file by file."""
+    if column is not None and column not in COLUMNS:
+        raise CorpusError(f"unknown column {column!r}; the choices are {', '.join(COLUMNS)}")
+    if isinstance(columns, str) or isinstance(labels, str):
+        raise TypeError("columns and labels are lists of names, not one string")
+    if not all(isinstance(source, str | os.PathLike) for source in sources):
+        raise TypeError("each source must be a path; for a list of them, write read_corpus(*paths)")
+    for path in (path for source in sources for path in files_of(source, split)):
+        if os.fspath(path).startswith(NLTK_PREFIX):
+            layout, sentences = "a corpus of NLTK's", list(filter(None, read_nltk(os.fspath(path))))
+        elif suffix(path) == ".spacy":
+            layout, sentences = "spaCy's Docs", list(filter(None, read_docbin(Path(path))))
+        else:
+            layout, sentences = _text_rows(path, Request(column, columns, skip_bad), encoding, labels)
+        yield Reading(str(path), layout, select(sentences, column, str(path)))
 
 
 def read_corpus(
@@ -110,20 +118,31 @@ def read_corpus(
     split: str = "train",
     encoding: str | None = None,
     columns: Sequence[str] | None = None,
+    labels: Sequence[str] | None = None,
+    skip_bad: bool = False,
 ) -> list[Sentence]:
-    """The tagged sentences of files, folders and `nltk:` corpora, ready for `Tagger.train`.
+    """Reads tagged sentences, ready for `Tagger.train`. Each file's format is found from its contents.
 
-    Tokens are (word, tag), or (word, tag, upos) where the source has UPOS and no `column` is asked for. A missing
-    tag is None. `split` picks the files of a treebank folder. `columns` names those of a column file in order.
+    Args:
+        *sources: Files, treebank folders, or corpora of NLTK's such as "nltk:treebank".
+        column: The one tag column to read. By default both the corpus's own tags and UPOS are read.
+        split: Which files of a treebank folder to read: "train", "dev" or "test".
+        encoding: The files' encoding, if it is a legacy code page.
+        columns: What each column of a column file holds, where that is not clear: "word", "tag", "upos", "iob",
+            "lemma", "feats", "id", "sentence", or "_" for one to ignore.
+        labels: The names of the tags in order, if the corpus gives its tags as numbers.
+        skip_bad: Whether to leave out sentences that cannot be read, with a warning that counts them.
+
+    Returns:
+        Sentences of (word, tag), or of (word, tag, upos) where the source has UPOS and no `column` is asked for. A
+        missing tag is None. The tuples also carry any lemmas, features and contractions along to training.
+
+    Raises:
+        CorpusError: A file cannot be read as a corpus. The message names the line and the cause.
+        OSError: A file cannot be opened.
     """
-    if column is not None and column not in COLUMNS:
-        raise CorpusError(f"unknown column {column!r}; the choices are {', '.join(COLUMNS)}")
-    return [
-        sentence
-        for source in sources
-        for path in _files(source, split)
-        for sentence in _select(list(filter(None, _rows(path, column, encoding, columns))), column, path)
-    ]
+    readings = read_sources(sources, column, split, encoding, columns, labels, skip_bad)
+    return [sentence for reading in readings for sentence in reading.sentences]
 
 
 def language_of(sources: Sequence[PathLike]) -> str | None:
@@ -135,5 +154,5 @@ def language_of(sources: Sequence[PathLike]) -> str | None:
         found = re.match(r"([a-z]{2,3})_\w+-ud-", Path(name).name)
         return found and found[1]
 
-    languages = {language(os.fspath(path)) for source in sources for path in _files(source, "train")}
+    languages = {language(os.fspath(path)) for source in sources for path in files_of(source, "train")}
     return languages.pop() if len(languages) == 1 else None

@@ -20,4 +20,5 @@ class CompiledDecoder:
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
+        with_words: bool = False,
     ) -> Tagging: ...

@@ -113,6 +113,20 @@ cdef class CompiledDecoder:
             raise no_path_error(self.decoding(work, given, 0, []))
         return work
 
+    cdef Workspace search_run(self, tuple given, stops, spaces, allowed, Request request):
+        cdef Py_ssize_t index, count = len(stops)
+        cdef Workspace work = self.borrow(len(given))
+        self.reader.read(given, work.tokens, work.keep, stops, spaces, allowed)
+        cdef bytearray start_block = bytearray((count + 1) * sizeof(Py_ssize_t))
+        cdef Py_ssize_t* starts = <Py_ssize_t*><char*>start_block
+        starts[0] = 0
+        for index in range(count):
+            starts[index + 1] = stops[index]
+        index = self.search(work, starts, count, request)
+        if index < count:
+            raise no_path_error(self.decoding(work, given[starts[index]:starts[index + 1]], starts[index], []))
+        return work
+
     def labeller(self, labels):
         return Labeller(self, labels)
 
@@ -124,23 +138,13 @@ cdef class CompiledDecoder:
         self.give_back(work, len(given))
         return decoding
 
-    def tag_run(self, words, stops, spaces=None, allowed=None, groups=None):
+    def tag_run(self, words, stops, spaces=None, allowed=None, groups=None, with_words=False):
         cdef tuple given = as_tuple(words)
-        cdef Py_ssize_t place, count = len(given), sentences = len(stops)
-        cdef Workspace work = self.borrow(count)
+        cdef Py_ssize_t place, count = len(given)
         cdef Request request = Request(True, NULL)
         if groups is not None:
-            request.groups = <int*>data_of(groups, "int32", work.finder.state_count)
-        self.reader.read(given, work.tokens, work.keep, stops, spaces, allowed)
-        cdef bytearray start_block = bytearray((sentences + 1) * sizeof(Py_ssize_t))
-        cdef Py_ssize_t* starts = <Py_ssize_t*><char*>start_block
-        starts[0] = 0
-        for place in range(sentences):
-            starts[place + 1] = stops[place]
-        place = self.search(work, starts, sentences, request)
-        if place < sentences:
-            raise no_path_error(self.decoding(work, given[starts[place]:starts[place + 1]], starts[place], []))
-
+            request.groups = <int*>data_of(groups, "int32", len(self.model.states))
+        cdef Workspace work = self.search_run(given, stops, spaces, allowed, request)
         states, ends, blanks, confidences = np.empty(count, np.int32), np.empty(count, bool), np.empty(count, bool), None
         cdef uint8_t* is_blank = <uint8_t*>data_of(blanks, "bool", count)
         memcpy(data_of(states, "int32", count), work.states, count * sizeof(int))
@@ -150,8 +154,9 @@ cdef class CompiledDecoder:
         if groups is not None:
             confidences = np.empty(count)
             memcpy(data_of(confidences, "float64", count), work.confidences, count * sizeof(double))
+        normalised = [<object>work.tokens[place].text for place in range(count)] if with_words else None
         self.give_back(work, count)
-        return Tagging(states, ends, blanks, confidences)
+        return Tagging(states, ends, blanks, confidences, normalised)
 
 
 @cython.final
@@ -196,6 +201,14 @@ cdef class Labeller(Memory):
         labelled = self.labelled(given, work, 0)
         self.decoder.give_back(work, len(given))
         return labelled
+
+    def run(self, words, stops, spaces):
+        cdef tuple given = as_tuple(words)
+        cdef Workspace work = self.decoder.search_run(given, stops, spaces, None, Request(True, NULL))
+        labelled, ends = self.labelled(given, work, 0), np.empty(len(given), bool)
+        memcpy(data_of(ends, "bool", -1), work.ends, len(given))
+        self.decoder.give_back(work, len(given))
+        return labelled, ends
 
     def with_confidence(self, words, allowed=None):
         cdef tuple given = as_tuple(words)

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import TaggerError
-from .contract import Labeller
+from .contract import SentenceLabeller
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -45,7 +45,9 @@ def threads_for(sentences: Iterable[Any]) -> int:
     return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 4)
 
 
-def label_sentences(labeller: Labeller, sentences: Iterable[Iterable[Any]], threads: int = 1) -> list[list[Any]]:
+def label_sentences(
+    labeller: SentenceLabeller, sentences: Iterable[Iterable[Any]], threads: int = 1
+) -> list[list[Any]]:
     """A label for each token of each sentence."""
     if isinstance(sentences, str | bytes):
         raise TypeError("expected a list of sentences, each a list of tokens, but got one string")

@@ -37,16 +37,24 @@ class Tagging(NamedTuple):
     ends: np.ndarray  # whether the token ends a sentence; a blank one never does
     blanks: np.ndarray  # whether the token has nothing visible in it
     confidences: np.ndarray | None
+    words: list[str] | None  # normalised
 
 
-class Labeller(Protocol):
-    """Tags tokens as users give them, with one set of `Labels`. Threads may share it."""
+class SentenceLabeller(Protocol):
+    """Labels tokens as users give them. Threads may share it."""
 
     def one(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[Any]:
         """A label for each token of one sentence."""
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[Any]]:
         """The same for several sentences."""
+
+
+class Labeller(SentenceLabeller, Protocol):
+    """Tags with one set of `Labels`."""
+
+    def run(self, words: Sequence[Any], stops: Sequence[int], spaces: Any) -> tuple[list[Any], np.ndarray]:
+        """A label for each token of a run, as for `Decoder.tag_run`, and whether each ends a sentence."""
 
     def with_confidence(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[tuple[Any, float]]:
         """Each token's label, and the summed probability of the states that have it."""
@@ -73,8 +81,9 @@ class Decoder(Protocol):
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
+        with_words: bool = False,
     ) -> Tagging:
         """Tags a run of tokens that is cut into sentences at `stops`, the last of which is its length.
 
-        With `groups`, from `label_groups`, it also gives confidences.
+        With `groups`, from `label_groups`, it also gives confidences; and `with_words`, the normalised words.
         """

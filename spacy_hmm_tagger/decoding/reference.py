@@ -82,19 +82,23 @@ class ReferenceDecoder:
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
+        with_words: bool = False,
     ) -> Tagging:
         """Tags a run of tokens that is cut into sentences at `stops`."""
         states, ends, blanks = np.zeros(len(words), np.int32), np.zeros(len(words), bool), np.ones(len(words), bool)
-        confidences = np.ones(len(words))
+        confidences, normalised = np.ones(len(words)), []
         allowed = allowed or {}
         for start, stop in pairwise([0, *stops]):
             limits = {place - start: allowed[place] for place in range(start, stop) if place in allowed}
             decoding = self.decode(words[start:stop], limits, None if spaces is None else spaces[start:stop])
             places = start + np.array(decoding.places, int)
             states[start:stop], ends[places], blanks[places] = decoding.states, decoding.lattice.sentence_ends(), False
+            normalised += decoding.words
             if groups is not None:
                 confidences[start:stop] = self.confidences(decoding, groups)
-        return Tagging(states, ends, blanks, None if groups is None else confidences)
+        return Tagging(
+            states, ends, blanks, None if groups is None else confidences, normalised if with_words else None
+        )
 
     def labeller(self, labels: Labels) -> "_Labeller":
         """For tagging lists of tokens."""
@@ -106,20 +110,24 @@ class _Labeller:
     decoder: ReferenceDecoder
     labels: Labels
 
-    def _labelled(self, decoding: Decoding) -> list[Any]:
+    def _labelled(self, tokens: Sequence[Any], words: Sequence[str], states: Sequence[int]) -> list[Any]:
         by_state, by_word, paired = self.labels
-        found = [
-            by_word.get(word, by_state[state]) for word, state in zip(decoding.words, decoding.states, strict=True)
-        ]
-        return list(zip(decoding.tokens, found, strict=True)) if paired else found
+        found = [by_word.get(word, by_state[state]) for word, state in zip(words, states, strict=True)]
+        return list(zip(tokens, found, strict=True)) if paired else found
 
     def one(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[Any]:
-        return self._labelled(self.decoder.decode(words, allowed))
+        decoding = self.decoder.decode(words, allowed)
+        return self._labelled(decoding.tokens, decoding.words, decoding.states)
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[Any]]:
         return [self.one(words) for words in sentences]
 
+    def run(self, words: Sequence[Any], stops: Sequence[int], spaces: Any) -> tuple[list[Any], np.ndarray]:
+        tagging = self.decoder.tag_run(words, stops, spaces, with_words=True)
+        return self._labelled(words, tagging.words or [], tagging.states.tolist()), tagging.ends
+
     def with_confidence(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[tuple[Any, float]]:
         decoding = self.decoder.decode(words, allowed)
         confidences = self.decoder.confidences(decoding, label_groups(self.labels.by_state))
-        return list(zip(self._labelled(decoding), confidences.tolist(), strict=True))
+        labels = self._labelled(decoding.tokens, decoding.words, decoding.states)
+        return list(zip(labels, confidences.tolist(), strict=True))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..backend import check_method
-from ..corpus.sources import Sentence
+from ..corpus.selection import Sentence
 from ..errors import TaggerError
 from ..tagger import Tagger
 from ..tagsets import iob, penn

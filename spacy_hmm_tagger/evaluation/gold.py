@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from ..backend import Backend
-from ..corpus.sources import Sentence
+from ..corpus.selection import Sentence
 from ..errors import TaggerError
 from ..tagger import Tagger
 from ..tagsets import find_upos_rule, iob
+from ..tagsets.annotation import annotation_of
 from ..tagsets.states import Column
 from ..tagsets.ud import UPOS
 from .scores import Tags, span_scores, token_scores
@@ -17,18 +20,23 @@ _LEAST_SHARED_TAGS = 0.8
 
 
 class Gold(NamedTuple):
+    """What a model is scored against."""
+
     words: list[list[Any]]
     tags: Tags
     column: Column  # the model's column that answers to the tags
     name: str
     notes: list[str]
+    sentences: Sequence[Sentence] = ()  # as they were read, with any lemmas and features
 
 
 def column_of(sentences: Sequence[Sentence], at: int) -> list[list[Any]]:
+    """One field of every token; None where a token lacks it."""
     return [[token[at] if at < len(token) else None for token in sentence] for sentence in sentences]
 
 
 def tag_counts(tags: Tags) -> Counter[str]:
+    """How often each tag is given."""
     return Counter(tag for sentence in tags for tag in sentence if tag)
 
 
@@ -40,6 +48,10 @@ def gold_for(tagger: Tagger, read: Callable[[Any], list[Sentence]], asked: str |
         tags = [iob.to_iob2(labels) for labels in column_of(sentences, 1)]
         return Gold(column_of(sentences, 0), tags, "tag", "iob", [])
     sentences = read(asked)
+    return _tag_gold(tagger, sentences, asked)._replace(sentences=sentences)
+
+
+def _tag_gold(tagger: Tagger, sentences: list[Sentence], asked: str | None) -> Gold:
     words, tags, upos = (column_of(sentences, at) for at in range(3))
     counts, upos_tokens, own = tag_counts(tags), tag_counts(upos).total(), set(tagger.tags)
     if counts and UPOS.issuperset(counts) and not upos_tokens:
@@ -69,13 +81,39 @@ def gold_for(tagger: Tagger, read: Callable[[Any], list[Sentence]], asked: str |
             "xpos",
             [f"{1 - shared / counts.total():.0%} of the gold tags are not among the model's."],
         )
-    theirs, ours = (" ".join(list(tagset)[:8]) for tagset in (dict(counts.most_common()), backend.states.tags[1:]))
+    theirs, ours = (
+        " ".join(list(tagset)[:8]) for tagset in (dict(counts.most_common()), Backend(tagger).states.tags[1:])
+    )
     raise TaggerError(f"the corpus ({theirs} ...) and the model ({ours} ...) have different tagsets")
 
 
+def morphology_scores(tagger: Tagger, sentences: Sequence[Sentence]) -> dict[str, Any]:
+    """The share of exact matches for lemmas and for features, where both the model and the corpus have them."""
+    scores: dict[str, Any] = {}
+    columns: tuple[Any, ...] = ("lemma", "morph")
+    for column in filter(Backend(tagger).has, columns):
+        gold = [getattr(annotation_of(token), column) for sentence in sentences for token in sentence]
+        if any(gold):
+            predicted = chain.from_iterable(tagger.tag_sents(column_of(sentences, 0), column=column))
+            hits = [
+                normalize("NFC", truth) == guess
+                for truth, guess in zip(gold, predicted, strict=True)
+                if truth is not None
+            ]
+            scores |= {f"{column}_accuracy": sum(hits) / len(hits), f"{column}_tokens": len(hits)}
+    return scores
+
+
 def evaluate(tagger: Tagger, gold: Gold, top: int = 10) -> dict[str, Any]:
+    """The scores that `hmm-tagger evaluate --json` prints, with the `top` commonest confusions."""
     backend, predicted = Backend(tagger), tagger.tag_sents(gold.words, column=gold.column)
     plain = ([word if isinstance(word, str) else word[0] for word in words] for words in gold.words)
     known = map(backend.knows, plain)
     spans = {"spans": span_scores(gold.tags, predicted)} if gold.name == "iob" else {}
-    return {"column": gold.name, **token_scores(gold.tags, predicted, known, top), **spans, "notes": gold.notes}
+    return {
+        "column": gold.name,
+        **token_scores(gold.tags, predicted, known, top),
+        **spans,
+        **morphology_scores(tagger, gold.sentences),
+        "notes": gold.notes,
+    }

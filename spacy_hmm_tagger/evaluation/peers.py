@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..corpus.sources import Sentence
+from ..corpus.selection import Sentence
 from ..text.case import shape
 
 TagFunction = Callable[[list[Any]], Sequence[str | None]]

@@ -8,7 +8,9 @@ from typing import Any
 
 from ..explain.table import printable
 from ..storage.resources import read_resource
+from ..tagsets.glossary import meanings
 from .comparison import Comparison, summary_table
+from .gold import tag_counts
 from .scores import confusion_counts
 
 _MOST_TAGS, _MOST_SENTENCES, _MOST_WORDS = 20, 25, 40
@@ -77,7 +79,10 @@ def _heat_map(comparison: Comparison) -> str:
     rows = [
         f"<tr><th>{_safe(gold)}</th>{''.join(cell(mistakes.get((gold, tag), 0)) for tag in tags)}</tr>" for gold in tags
     ]
-    return f'<div class="scroll"><table class="heat">{_row(["", *tags], "th")}{"".join(rows)}</table></div>'
+    known = meanings(tag_counts(comparison.gold))
+    legend = "".join(f"<li><code>{_safe(tag)}</code> {_safe(known[tag])}</li>" for tag in tags if tag in known)
+    table = f'<div class="scroll"><table class="heat">{_row(["", *tags], "th")}{"".join(rows)}</table></div>'
+    return table + (f'<ul class="legend">{legend}</ul>' if legend else "")
 
 
 def _disagreements(comparison: Comparison) -> str:
@@ -104,6 +109,7 @@ def _disagreements(comparison: Comparison) -> str:
 
 
 def render_report(comparison: Comparison, summary: Mapping[str, Any], title: str) -> str:
+    """The whole page. `summary` is the comparison's own."""
     heading, *rows = summary_table(summary)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

@@ -34,10 +34,12 @@ def _box(trellis: TrellisTable, place: int, cell: Cell, x: float, y: float, widt
     for line, (name, figure) in enumerate(_figures(trellis, cell)):
         parts.append(_text(x + 7, y + 30 + 13 * line, name, 'font-size="11" fill="#59636e"'))
         parts.append(_text(x + width - 7, y + 30 + 13 * line, figure, 'font-size="11" text-anchor="end"'))
-    return "".join(parts)
+    meaning = (trellis.meanings or {}).get(cell.tag)
+    return f"<g><title>{escape(meaning)}</title>{''.join(parts)}</g>" if meaning else "".join(parts)
 
 
 def draw(trellis: TrellisTable) -> str:
+    """A whole SVG document."""
     columns = [_shown(trellis, place) for place in range(len(trellis.words))]
     widths = [
         max(
@@ -78,6 +80,7 @@ def draw(trellis: TrellisTable) -> str:
     kind = "probabilities" if trellis.is_exact else "log scores"
     notes = [(line, _COLOURS[role][0]) for line, role in zip(trellis.summary(), ("best", "runner-up"), strict=False)]
     notes.append((f"t transition, e emission, = path so far, as {kind}. Grey lines are back-pointers.", "#59636e"))
+    notes += [(line, "#59636e") for line in trellis.legend()]
     bottom = _TOP + _ROW * max(map(len, columns)) + _LINE
     parts += [
         _text(_MARGIN, bottom + _LINE * row, note, f'fill="{colour}"') for row, (note, colour) in enumerate(notes)

@@ -1,7 +1,7 @@
 """The Viterbi trellis of one sentence, one cell for each word and tag."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ class TrellisTable:
     best: Path
     runner_up: Path | None
     is_exact: bool  # whether the scores are true log probabilities, which are then shown as probabilities
+    meanings: Mapping[str, str] | None = None
 
     def number(self, score: float) -> str:
         if not self.is_exact:
@@ -42,6 +43,15 @@ class TrellisTable:
             f"{name}: {' '.join(path.tags)}" + ("" if path.probability is None else f"  (p = {path.probability:.3g})")
             for name, path in paths
         ]
+
+    def legend(self) -> list[str]:
+        """Says what the tags mean, where that is known.
+
+        Returns:
+            A line for each tag of the best path and of the runner-up.
+        """
+        shown = dict.fromkeys(self.best.tags + (self.runner_up.tags if self.runner_up else []))
+        return [f"{printable(tag)}: {self.meanings[tag]}" for tag in shown if self.meanings and tag in self.meanings]
 
     def rows(self) -> list[list[str]]:
         """The trellis as a table of strings, under a row of headings."""
@@ -71,7 +81,9 @@ class TrellisTable:
     def __str__(self) -> str:
         rows = self.rows()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join(["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] + self.summary())
+        return "\n".join(
+            ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] + self.summary() + self.legend()
+        )
 
 
 def printable(text: str, most: int = 40) -> str:

@@ -11,6 +11,7 @@ from ..lattice import Lattice
 from ..lattice.nbest import best_sequences, sequence_log_probability
 from ..lattice.reference import path_steps, viterbi_cells
 from ..models.base import Model, Query
+from ..tagsets.glossary import meanings
 from .svg import draw
 from .table import Cell, Path, TrellisTable
 
@@ -75,4 +76,11 @@ def build_trellis(model: Model, decoding: Decoding, column: str) -> Trellis:
     shown, endings = model.without_ending(query) or (lattice, None)
     tokens = [decoding.tokens[place] for place in decoding.places]
     words = [token if isinstance(token, str) else token[0] for token in tokens]
-    return Trellis(words, _cells(shown, labels, lattice.best_choices(), endings), best, runner_up, model.is_generative)
+    return Trellis(
+        words,
+        _cells(shown, labels, lattice.best_choices(), endings),
+        best,
+        runner_up,
+        model.is_generative,
+        meanings(labels),
+    )

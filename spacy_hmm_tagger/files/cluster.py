@@ -1,91 +1,139 @@
 """Tags a set of files into a folder, on a Dask cluster."""
 
 import os
-import threading
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
+from ..backend import default_tagger
 from ..errors import TaggerError
-from ..storage.atomic import PARTIAL_SUFFIX, PathLike, atomic_write, partial_prefix
+from ..storage.atomic import PARTIAL_SUFFIX, PathLike, partial_prefix
 from ..tagger import Tagger
-from .stream import FileTagger, Options, read_batches
+from . import worker
+from .options import Options
+from .reading import files_in
+from .stamps import read_stamp, run_digest, stamp_for
+from .stream import FileTagger
 
-_SUFFIXES = {"slash": ".txt", "tsv": ".tsv", "jsonl": ".jsonl", "conllu": ".conllu"}
-# On a worker: each run's model, and each thread's FileTagger, whose tokeniser is not to be shared.
-_runs: dict[str, tuple[Tagger, Options, threading.local]] = {}
+_SUFFIXES = {"slash": ".txt", "tsv": ".tsv", "jsonl": ".jsonl", "conllu": ".conllu", "csv": ".csv"}
+_SECONDS_BETWEEN_LOOKS = 1
 
 
 class FilesReport(NamedTuple):
-    """What became of each input."""
+    """What became of each input of `tag_files`.
+
+    Attributes:
+        done: Those that were tagged.
+        skipped: Those whose output was there already.
+        failed: The others, each with what was wrong.
+    """
 
     done: list[Path]
     skipped: list[Path]
     failed: dict[Path, str]
 
 
-def _plugin(run: str, model: bytes, options: Options) -> Any:
-    """Dask hands a plugin to each worker once, also to one that joins or restarts later."""
-    from distributed import WorkerPlugin
-
-    class Model(WorkerPlugin):
-        def setup(self, worker: Any) -> None:
-            _receive(run, model, options)
-
-        def teardown(self, worker: Any) -> None:
-            _forget(run)
-
-    return Model()
+def _identity(path: Path) -> object:
+    """The same for every name of one file."""
+    facts = path.stat() if path.exists() else None
+    return (facts.st_dev, facts.st_ino) if facts and facts.st_ino else path.resolve()
 
 
-def _receive(run: str, model: bytes, options: Options) -> None:
-    _runs[run] = Tagger.from_bytes(model), options, threading.local()
-
-
-def _forget(run: str) -> None:
-    _runs.pop(run, None)
-
-
-def _tag_file(run: str, source: Path, target: Path) -> str | None:
-    """Returns what is wrong with the input, if anything."""
-    tagger, options, local = _runs[run]
-    if not hasattr(local, "file_tagger"):
-        local.file_tagger = FileTagger(tagger, options)
-    try:
-        with atomic_write(target) as stream:
-            stream.writelines(local.file_tagger.stream(read_batches(source, options)))
-    except (TaggerError, OSError) as error:
-        return str(error)
-    return None
-
-
-def _targets(sources: list[Path], folder: Path, format: str) -> dict[Path, Path]:
-    """Each output is named after its input alone, so that a rerun with more inputs finds the finished ones."""
+def output_paths(sources: Iterable[PathLike], folder: PathLike, format: str) -> dict[Path, Path]:
+    """Each input's output. It is named after that input alone, so that a rerun with more finds the finished ones."""
+    inputs = list(
+        dict.fromkeys(map(Path, files_in([os.fspath(source) for source in sources], apart_from=Path(folder))))
+    )
     targets: dict[Path, Path] = {}
-    claimed = {source.resolve(): source for source in sources}
-    for source in sources:
+    claimed = {_identity(source): source for source in inputs}
+    for source in inputs:
         name = source.name.removesuffix(".gz")
-        target = folder / (name if name.endswith(_SUFFIXES[format]) else name + _SUFFIXES[format])
-        if (other := claimed.get(target.resolve())) is not None:
+        target = Path(folder).absolute() / (name if name.endswith(_SUFFIXES[format]) else name + _SUFFIXES[format])
+        if (other := claimed.get(_identity(target))) is not None:
             raise TaggerError(
                 f"the output of {source} would be {target}, which clashes with {other}; use another folder"
             )
-        claimed[target.resolve()], targets[source] = source, target
+        claimed[_identity(target)], targets[source] = source, target
     return targets
+
+
+def _finished(targets: dict[Path, Path], digest: str, encoding: str | None) -> list[Path]:
+    """The inputs whose output is up to date. One with no stamp may be the user's own file, so it is left alone."""
+    stamps = {source: read_stamp(target) for source, target in targets.items() if target.is_file()}
+    if unstamped := [targets[source] for source, stamp in stamps.items() if stamp is None]:
+        others = f" and {len(unstamped) - 1} more" if len(unstamped) > 1 else ""
+        warnings.warn(
+            f"{unstamped[0]}{others}: there is no record of what this was made from, so it is left as it is; "
+            "delete it to have it made again",
+            stacklevel=3,
+        )
+    return [
+        source
+        for source, stamp in stamps.items()
+        if stamp is None or (source.is_file() and stamp == stamp_for(source, digest, encoding))
+    ]
 
 
 def _connect(scheduler: str | None, workers: int, stack: ExitStack) -> Any:
     try:
         from distributed import Client, LocalCluster
     except ImportError:
-        raise TaggerError(
-            'tagging on a cluster needs Dask: in the project\'s folder, run pip install ".[dask]"'
-        ) from None
+        raise TaggerError('tagging on a cluster needs Dask: run pip install "spacy-hmm-tagger[dask]"') from None
     where: Any = scheduler or stack.enter_context(
         LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, memory_limit=0)
     )
     return stack.enter_context(Client(where, set_as_default=False))
+
+
+def _as_completed(client: Any, jobs: Iterable[Any]) -> Iterator[Any]:
+    """The jobs as they finish. Whenever the scheduler is left with no workers, it says so."""
+    finished, waiting, has_warned = SimpleQueue[Any](), 0, False
+    for job in jobs:
+        job.add_done_callback(finished.put)
+        waiting += 1
+    while waiting:
+        try:
+            yield finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+            waiting -= 1
+        except Empty:
+            has_workers, address = bool(client.nthreads()), client.scheduler.address
+            if not has_workers and not has_warned:
+                warnings.warn(
+                    f"waiting for a worker: the scheduler has none. Start one with: dask worker {address}", stacklevel=2
+                )
+            has_warned = not has_workers
+
+
+def _check_workers(client: Any, paths: list[Path]) -> None:
+    check = worker.readiness_check([str(path.absolute()) for path in paths if path.exists()])
+    # As a task, the check also makes an adaptive cluster start a worker.
+    list(_as_completed(client, [client.submit(check, pure=False)]))
+    for address, problem in sorted(client.run(check).items()):
+        if problem:
+            raise TaggerError(f"the worker at {address} {problem}")
+
+
+def _problem(job: Any) -> str | None:
+    from distributed import KilledWorker
+
+    try:
+        problem: str | None = job.result()
+    except KilledWorker:
+        return "its worker died on every attempt"
+    except Exception as error:
+        return repr(error)
+    return problem
+
+
+def _clear_partial_files(folder: Path, targets: Iterable[Path]) -> None:
+    """A lost worker cannot clear away what it had begun."""
+    ours = set(map(partial_prefix, targets))
+    for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
+        if partial.name.rsplit(".", 2)[0] in ours:
+            partial.unlink(missing_ok=True)
 
 
 def tag_files(
@@ -101,46 +149,65 @@ def tag_files(
     encoding: str | None = None,
     lang: str | None = None,
     confidence: bool = False,
+    lemmas: bool = False,
+    morphology: bool = False,
+    text_field: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> FilesReport:
-    """Writes one file a source, whole or not at all, and skips those whose output is there.
+    """Tags many files into a folder with Dask. Each output appears whole or not at all.
 
-    Runs on a new local cluster, or on the scheduler at the given address, whose workers must see the same paths.
+    A rerun skips an output if its input, the model and the options are still the same.
+
+    Args:
+        sources: Files, or folders of them.
+        folder: Where the outputs go.
+        tagger: The model. By default it is the one for `lang`, or else the bundled English one.
+        scheduler: The address of a Dask scheduler, whose workers must have this package and see the same paths. By
+            default a local cluster is started.
+        workers: The size of the local cluster. By default it has a worker for each core.
+        input: "auto", "text", "paragraphs", "tokens" or "conllu".
+        format: "slash", "tsv", "csv", "jsonl" or "conllu".
+        column: "tag", "upos", "lemma" or "morph".
+        encoding: The inputs' encoding, if it is a legacy code page.
+        lang: The language of raw text.
+        confidence: Whether to add each tag's probability.
+        lemmas: Whether to add lemmas.
+        morphology: Whether to add features.
+        text_field: The field to tag, if the inputs are tables and it is not called "text".
+        progress: Is called with the share of the files that are done.
+
+    Returns:
+        Which inputs were tagged, which were skipped, and which failed and why.
+
+    Raises:
+        TaggerError: An option is wrong, two outputs would clash, or a worker is not ready for the work.
+        TypeError: `sources` is one path, and not a list.
     """
     if isinstance(sources, str | os.PathLike):
         raise TypeError("sources must be a list of files")
-    options, tagger = Options(input, format, column, encoding, lang, confidence), tagger or Tagger.load()
+    if workers is not None and (not isinstance(workers, int) or workers < 1):
+        raise TaggerError(f"workers must be a whole number of at least 1, not {workers!r}")
+    options = Options(input, format, column, encoding, lang, confidence, 0, lemmas, morphology, text_field)
+    tagger = tagger or default_tagger(lang)
     FileTagger(tagger, options)  # refuses bad options before any cluster starts
-    targets = _targets(list(dict.fromkeys(map(Path, sources))), Path(folder).absolute(), format)
-    report = FilesReport([], [source for source, target in targets.items() if target.is_file()], {})
+    targets, model = output_paths(sources, folder, format), tagger.to_bytes()
+    digest = run_digest(model, options)
+    report = FilesReport([], _finished(targets, digest, encoding), {})
     todo = sorted(targets.keys() - report.skipped)
     Path(folder).mkdir(parents=True, exist_ok=True)
     if not todo:
         return report
     with ExitStack() as stack:
         client, run = _connect(scheduler, workers or min(len(todo), os.cpu_count() or 1), stack), os.urandom(8).hex()
-        from distributed import KilledWorker, as_completed
-
-        client.register_plugin(_plugin(run, tagger.to_bytes(), options), name=run)
+        _check_workers(client, [*todo, Path(folder)])
+        client.register_plugin(worker.plugin(run, model, options), name=run)
         stack.callback(client.unregister_worker_plugin, run)
-        jobs = {
-            client.submit(_tag_file, run, source.absolute(), targets[source], pure=False): source for source in todo
-        }
-        for finished, job in enumerate(as_completed(jobs, loop=client.loop), 1):
-            try:
-                problem = job.result()
-            except KilledWorker:
-                problem = "its worker died on every attempt"
-            except Exception as error:
-                problem = repr(error)
-            if problem:
+        jobs = {client.submit(worker.tag_file, run, digest, s.absolute(), targets[s], pure=False): s for s in todo}
+        for finished, job in enumerate(_as_completed(client, jobs), 1):
+            if problem := _problem(job):
                 report.failed[jobs[job]] = problem
             if progress:
                 progress(finished / len(jobs))
     report.done.extend(source for source in todo if source not in report.failed)
-    # A lost worker cannot clear away what it had begun.
-    ours = {partial_prefix(target) for target in targets.values()}
-    for partial in Path(folder).glob(f".*{PARTIAL_SUFFIX}"):
-        if partial.name.rsplit(".", 2)[0] in ours:
-            partial.unlink(missing_ok=True)
+    _clear_partial_files(Path(folder), targets.values())
     return report

@@ -1,177 +1,153 @@
 """Tags a file of any size in order, in bounded memory."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
-from typing import Any
+from itertools import accumulate, chain, pairwise
+from typing import Any, NamedTuple
 
-from ..backend import Backend, map_in_order
-from ..corpus.conllu import FORM, UPOS, XPOS, Block, is_conllu, read_blocks
-from ..corpus.sources import suffix
-from ..corpus.writers import WRITERS, Tagged
+import numpy as np
+
+from ..backend import Analysis, Backend, named, tokeniser_of
+from ..corpus.formats.conllu import Block
 from ..errors import TaggerError
-from ..storage.atomic import PathLike
-from ..storage.lines import Line, read_lines
+from ..storage.lines import Line
 from ..tagger import Tagger
+from ..text.sentences import paragraphs
 from ..text.tokenise import Tokeniser
-
-INPUTS = ("auto", "text", "paragraphs", "tokens", "conllu")
-BATCH_CHARACTERS = 100_000
-_MOST_LEADING_LINES = 1000
-Batch = tuple[str, list[Line | Block]]  # the kind of input, and its lines or CoNLL-U sentences
-
-
-@dataclass(frozen=True)
-class Options:
-    input: str = "auto"
-    format: str | None = None  # CoNLL-U for CoNLL-U, word/TAG for the rest
-    column: str = "tag"
-    encoding: str | None = None
-    lang: str | None = None
-    confidence: bool = False
-    nbest: int = 0
+from .options import Options
+from .reading import Batch, numbered
+from .tables import Record
+from .writers import WRITERS, Output, Tagged, join_slashed
 
 
-def _sniff(path: PathLike, lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:
-    """Looks no further than the first row, so that a pipe gets its answer at once."""
-    seen = []
-    for line in lines:
-        seen.append(line)
-        if line.text.strip()[:1] not in ("", "#") or len(seen) == _MOST_LEADING_LINES:
-            break
-    return "conllu" if suffix(path) == ".conllu" or is_conllu(seen) else "text", chain(seen, lines)
+class _Run(NamedTuple):
+    """The tokens of a batch in a row."""
+
+    words: list[str]
+    stops: list[int]  # of the units
+    breaks: list[int]  # the stops, and those of any paragraphs inside a unit
+    spaces: np.ndarray | None = None  # known only for raw text
+    pos: list[str] | None = None
 
 
-def _paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
-    held: list[Line] = []
-    size = 0
-    for line in chain(lines, [Line("", 0, "")]):
-        if line.text.strip():
-            held.append(line)
-            size += len(line.text)
-        if held and (not line.text.strip() or size > BATCH_CHARACTERS):
-            yield held[0]._replace(text=" ".join(part.text for part in held))
-            held, size = [], 0
-
-
-def read_batches(path: PathLike, options: Options, characters: int = BATCH_CHARACTERS) -> Iterator[Batch]:
-    kind = options.input
-    lines = read_lines(path, options.encoding, is_prose=kind not in ("tokens", "conllu") and suffix(path) != ".conllu")
-    if kind == "auto":
-        kind, lines = _sniff(path, lines)
-    units = read_blocks(lines) if kind == "conllu" else _paragraphs(lines) if kind == "paragraphs" else lines
-    batch: list[Line | Block] = []
-    size = 0
-    for unit in units:
-        batch.append(unit)
-        size += sum(len(line.text) + 10 for line in (unit.lines if isinstance(unit, Block) else [unit]))
-        if size >= characters:
-            yield kind, batch
-            batch, size = [], 0
-    if batch:
-        yield kind, batch
+def _first_line(unit: Any) -> Line:
+    line: Line = unit.lines[0] if isinstance(unit, Block) else unit.line if isinstance(unit, Record) else unit
+    return line
 
 
 class FileTagger:
+    """Turns batches into the bytes to write."""
+
     def __init__(self, tagger: Tagger, options: Options) -> None:
-        if options.input not in INPUTS or options.format not in (None, *WRITERS):
-            raise TaggerError(
-                f"the input must be one of {', '.join(INPUTS)}, and the format one of {', '.join(WRITERS)}"
-            )
-        if (options.confidence and options.format not in ("tsv", "jsonl")) or (
-            options.nbest and options.format != "jsonl"
-        ):
-            raise TaggerError("--confidence needs --format tsv or jsonl, and --nbest needs --format jsonl")
         self.tagger, self.options, self._backend = tagger, options, Backend(tagger)
         if options.confidence or options.nbest:
             self._backend.require_probabilities()
+        for column in options.extra_columns:
+            self._backend.require(column)
         states = self._backend.states
-        self._tags = states.column(options.column)
+        self._tags = states.column(options.tag_column)
         self._upos = states.column("upos") if states.has_upos else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FileTagger, (self.tagger, self.options)
 
     @cached_property
-    def _tokeniser(self) -> Tokeniser:
-        return Tokeniser(self.options.lang or self.tagger.lang)
+    def _at_spaces(self) -> Tokeniser:
+        return Tokeniser(None)
 
-    def _with_pos(self, unit: Tagged, words: list[str]) -> list[tuple[str, str]]:
-        if unit.block:
-            return [(row[FORM], row[XPOS] if row[XPOS] != "_" else row[UPOS]) for row in unit.block.words.values()]
-        if unit.spaces is None and all("/" in word[1:-1] for word in words):
-            pairs = [word.rpartition("/")[::2] for word in words]
-            unit.words = [word for word, _ in pairs]
-            return pairs
-        raise TaggerError("this model reads a POS column: give it CoNLL-U, or word/POS lines with --input tokens")
+    def _conllu_run(self, blocks: list[Block]) -> _Run:
+        words = [block.column("FORM") for block in blocks]
+        stops, pos = list(accumulate(map(len, words))), None
+        if self._backend.needs_pos:
+            pairs = (pair for block in blocks for pair in zip(block.column("XPOS"), block.column("UPOS"), strict=True))
+            pos = [upos if tag == "_" else tag for tag, upos in pairs]
+        return _Run(list(chain.from_iterable(words)), stops, stops, pos=pos)
 
-    def _tag(self, kind: str, source: Line | Block) -> Tagged:
-        unit = Tagged([], [], tags_are_upos=self._tags == self._upos)
-        if isinstance(source, Block):
-            unit.words, unit.block = [row[FORM].strip() for row in source.words.values()], source
-        elif kind == "tokens":
-            unit.words = source.text.split()
+    def _raw_run(self, batch: Batch) -> _Run:
+        is_table = batch.kind != "text"
+        texts = [unit.line.text for unit in batch.units] if is_table else [line.text for line in batch.units]
+        texts = [text if text.isascii() else unicodedata.normalize("NFC", text) for text in texts]
+        tokeniser = tokeniser_of(self.options.lang or self.tagger.lang)
+        if not is_table:
+            words, _, spaces, stops = tokeniser.split(texts)
+            return _Run(words, stops, stops, spaces)
+        parts = [paragraphs(text)[0] for text in texts]
+        words, _, spaces, breaks = tokeniser.split(list(chain.from_iterable(parts)))
+        return _Run(words, [breaks[count - 1] for count in accumulate(map(len, parts))], breaks, spaces)
+
+    def _run(self, batch: Batch) -> _Run:
+        if batch.kind == "conllu":
+            return self._conllu_run(batch.units)
+        if batch.kind == "tokens":
+            words, _, _, stops = self._at_spaces.split([line.text for line in batch.units])
+            run = _Run(words, stops, stops)
         else:
-            unit.words, unit.spaces = self._tokeniser(source.text)
-        words: Any = self._with_pos(unit, unit.words) if self._backend.needs_pos and unit.words else unit.words
-        column = self.options.column
-        tagging = self._backend.tag_run(
-            words, [len(words)], unit.spaces, None, column if self.options.confidence else None
-        )
-        states = tagging.states.tolist()
-        if tagging.confidences is not None:
-            unit.confidences = tagging.confidences.tolist()
-        if self.options.nbest:
-            unit.alternatives = list(self._backend.nbest(words, unit.spaces, {}, self.options.nbest, column))
-        unit.tags = list(map(self._tags.__getitem__, states))
-        unit.upos = list(map(self._upos.__getitem__, states)) if self._upos else None
-        return unit
+            run = self._raw_run(batch)
+        if not self._backend.needs_pos:
+            return run
+        if run.words and (run.spaces is not None or not all("/" in word[1:-1] for word in run.words)):
+            raise TaggerError("this model reads a POS column: give it CoNLL-U, or word/POS lines with --input tokens")
+        pairs = [word.rpartition("/") for word in run.words]
+        return run._replace(words=[word for word, _, _ in pairs], pos=[pos for _, _, pos in pairs])
 
-    def render(self, batch: Batch) -> bytes:
-        kind, sources = batch
-        write = WRITERS[self.options.format or ("conllu" if kind == "conllu" else "slash")]
-        texts = []
-        for source in sources:
-            try:
-                texts.append(write(self._tag(kind, source)))
-            except TaggerError as error:
-                raise (source.lines[0] if isinstance(source, Block) else source).error(str(error)) from None
-        return "".join(texts).encode()
+    def _columns(self, run: _Run, found: Analysis) -> dict[str, list[Any]]:
+        columns = {"word": run.words, "tag": named(found.states, self._tags)}
+        if self._upos:
+            columns["upos"] = named(found.states, self._upos)
+        if found.lemmas is not None:
+            columns["lemma"] = found.lemmas
+        if found.morphs is not None and "morph" in self.options.extra_columns:
+            columns["morph"] = named(found.morphs, self._backend.morphs)
+        if found.confidences is not None:
+            columns["confidence"] = found.confidences.tolist()
+        return columns
+
+    def _render(self, batch: Batch) -> Output:
+        options, run, format = self.options, self._run(batch), self.options.format_for(batch.kind)
+        tokens = run.words if run.pos is None else list(zip(run.words, run.pos, strict=True))
+        confidence_of = options.tag_column if options.confidence else None
+        found = self._backend.analyse(tokens, run.breaks, run.spaces, None, confidence_of, options.extra_columns)
+        if format == "slash" and not options.extra_columns:
+            return Output(join_slashed(run.words, found.states, self._tags, run.stops))
+        alternatives = []
+        for start, stop in pairwise([0, *run.stops] if options.nbest else []):
+            spaces = None if run.spaces is None else run.spaces[start:stop]
+            alternatives.append(self._backend.nbest(tokens[start:stop], spaces, {}, options.nbest, options.tag_column))
+        ends, columns = None if run.spaces is None else found.ends, self._columns(run, found)
+        return WRITERS[format](
+            Tagged(batch, options, run.stops, columns, self._tags == self._upos, ends, run.spaces, alternatives)
+        )
+
+    def render(self, batch: Batch) -> Output:
+        """A batch's output. An error names the unit that caused it."""
+        try:
+            return self._render(batch)
+        except TaggerError as error:
+            if str(error).startswith(_first_line(batch.units[0]).source):
+                raise
+            for unit in batch.units:
+                try:
+                    self._render(batch._replace(units=[unit]))
+                except TaggerError as cause:
+                    raise _first_line(unit).error(str(cause)) from None
+            raise
 
     def stream(self, batches: Iterable[Batch], jobs: int = 1) -> Iterator[bytes]:
-        """Tokenising and writing hold the GIL, so jobs are processes."""
+        """The output of the batches, in order."""
         if jobs == 1:
-            yield from map(self.render, batches)
-            return
-        from concurrent.futures import ProcessPoolExecutor
-        from multiprocessing import get_context
+            outputs: Iterator[Output] = map(self.render, numbered(batches))
+        else:
+            from .jobs import in_processes
 
-        pool = ProcessPoolExecutor(jobs, get_context("spawn"), _start_job, (self,))
-        try:
-            yield from map_in_order(pool, _render_in_job, batches, 4 * jobs)
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-_job: dict[str, FileTagger] = {}
-
-
-def _start_job(file_tagger: FileTagger) -> None:
-    import os
-    import signal
-    import threading
-    from multiprocessing import parent_process
-
-    def end_with_parent() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    _job["tagger"] = file_tagger
-
-
-def _render_in_job(batch: Batch) -> bytes:
-    return _job["tagger"].render(batch)
+            outputs = in_processes(self.render, numbered(batches), jobs)
+        header = None
+        for output in outputs:
+            if header is None:
+                header = output.header
+                yield header
+            elif output.header != header:
+                raise TaggerError(
+                    "the inputs do not all have the same fields, so one table cannot hold them; use --format jsonl"
+                )
+            yield output.body

@@ -1,6 +1,6 @@
 """Training examples as a sparse matrix of features, and the weights that a linear model has for them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, chain
 
@@ -30,6 +30,13 @@ class Examples:
             np.array([key for key, _ in chain.from_iterable(lists)], np.uint64),
             np.array([value for _, value in chain.from_iterable(lists)], np.float64),
         )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Examples"]) -> "Examples":
+        """One after another."""
+        lengths = np.concatenate([np.diff(part.starts) for part in parts])
+        keys, values = np.concatenate([part.keys for part in parts]), np.concatenate([part.values for part in parts])
+        return cls(np.append(0, np.cumsum(lengths)), keys, values)
 
     def __len__(self) -> int:
         return len(self.starts) - 1

@@ -13,9 +13,11 @@ from ..errors import TaggerError
 from ..lattice import BOUNDARY
 from ..tables.rows import SparseRows
 from ..tagsets import find_upos_rule, iob
+from ..tagsets.annotation import NO_ANNOTATION, AnnotatedToken, Annotation, annotation_of
 from ..tagsets.penn import TRACE
 from ..tagsets.states import MAX_STATES, State, States
 from ..tagsets.ud import UPOS, upos_problem
+from ..text.case import lower
 
 # (word, tag) or (word, tag, upos). A span model's word may be (word, pos). None or "_" is a missing tag.
 TaggedSentence = Iterable[Sequence[Any]]
@@ -29,6 +31,7 @@ class _Columns:
     tags: Sequence[str | None]
     upos: Sequence[str | None]
     pos: Sequence[str | None]
+    annotations: Sequence[tuple[str, Annotation]] = ()
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,14 @@ class TrainingSet:
     gold: np.ndarray  # a state or MISSING for each token
     starts: np.ndarray
     pos: list[str] | None
+    annotations: list[tuple[str, Annotation]] | None = None  # each token as it was typed, and what it carried
+    upos_is_given: bool = False  # by the corpus, and not by a rule or a map
+
+    def lowered(self) -> tuple[list[str], np.ndarray]:
+        """The vocabulary in lower case, and an index into that for each token."""
+        forms = [lower(word) for word in self.vocabulary]
+        numbers = {form: number for number, form in enumerate(dict.fromkeys(forms))}
+        return list(numbers), np.array([numbers[form] for form in forms])[self.words]
 
     def shifted(self, offset: int) -> np.ndarray:
         """The gold state of each token's left (-1) or right (1) neighbour."""
@@ -95,7 +106,9 @@ def _columns(sentence: TaggedSentence, normalise: Normaliser) -> _Columns:
         words, pos = zip(*words, strict=True)
     if TRACE in tags:
         words = tuple("" if tag == TRACE else word for word, tag in zip(words, tags, strict=True))
-    columns: list[Sequence[Any]] = [normalise(words), tags, upos, pos]
+    is_annotated = AnnotatedToken in map(type, rows)
+    annotations = list(zip(words, map(annotation_of, rows), strict=True)) if is_annotated else []
+    columns: list[Sequence[Any]] = [normalise(words), tags, upos, pos, annotations]
     if "" in columns[0]:
         columns = [list(compress(column, columns[0])) for column in columns]
     for index in (1, 2):
@@ -122,7 +135,7 @@ def _read(tagged_sents: Iterable[TaggedSentence], normalise: Normaliser) -> list
             raise TaggerError(f"sentence {number}: {upos_problem(min(map(str, foreign)))}")
         if columns.words:
             # One string for each distinct word and tag keeps a large corpus small.
-            for name in ("words", "tags", "upos"):
+            for name in ("words", "tags", "upos", "annotations"):
                 values = getattr(columns, name)
                 setattr(columns, name, list(map(shared.setdefault, values, values)))
             sentences.append(columns)
@@ -177,6 +190,13 @@ def _fill_halves(counts: Counter[State], inherited: Sequence[State]) -> dict[Sta
     return filled
 
 
+def _annotations(sentences: list[_Columns]) -> list[tuple[str, Annotation]] | None:
+    if not any(sentence.annotations for sentence in sentences):
+        return None
+    nothing = ("", NO_ANNOTATION)
+    return [note for sentence in sentences for note in sentence.annotations or [nothing] * len(sentence.words)]
+
+
 def prepare(
     tagged_sents: Iterable[TaggedSentence],
     normalise: Normaliser,
@@ -188,6 +208,7 @@ def prepare(
 ) -> TrainingSet:
     """The `inherited` states, those of a model that is trained further, keep their numbers."""
     sentences = _read(tagged_sents, normalise)
+    upos_is_given = any(any(sentence.upos) for sentence in sentences)
     _complete(sentences, tag_map, inherited)
     words, tags, upos, pos = (
         list(chain.from_iterable(getattr(sentence, name) for sentence in sentences))
@@ -224,4 +245,6 @@ def prepare(
         np.fromiter(map(gold_numbers.__getitem__, triples()), np.int32, len(words)),
         np.cumsum([0, *(len(sentence.words) for sentence in sentences)]),
         pos or None,
+        _annotations(sentences),
+        upos_is_given and states.has_upos,
     )

@@ -11,12 +11,14 @@ from ..errors import TaggerError
 from ..lattice import Lattice, chain_lattice
 from ..learning.training_set import TrainingSet
 from ..storage.modelfile import Parts
+from ..tables.rows import SparseRows
 from ..tagsets.states import States
 from ..text.normalise import direct_quotes, normalise_sentence, normalise_word
 
 if TYPE_CHECKING:
     from ._finder import Finder
 
+MAX_OPTION = 1_000_000
 Progress = Callable[[float], None]
 
 
@@ -30,6 +32,10 @@ class Run:
 
     seed: int = 0
     advance: Progress = field(default=no_progress)  # takes the share of the training that is done
+
+    def part(self, start: float, stop: float) -> "Run":
+        """For a step that makes up this range of the training."""
+        return Run(self.seed, lambda share: self.advance(start + share * (stop - start)))
 
 
 class Query(NamedTuple):
@@ -48,6 +54,7 @@ class Model(ABC):
     """A trained method. It never changes."""
 
     has_probabilities: ClassVar[bool] = True
+    finds_sentences: ClassVar[bool] = False  # whether its lattice has sentence ends inside the input
     is_generative: ClassVar[bool] = False  # whether a path's score is log P(words, tags)
     one_state_a_tag: ClassVar[bool] = False  # or one for each (tag, UPOS) pair
     pos_in_states: ClassVar[bool] = False
@@ -96,6 +103,10 @@ class Model(ABC):
         """A new model that has also seen `data`, counted `weight` times."""
         raise TaggerError("only the methods 'hmm' and 'bigram' can be trained further; train this one again instead")
 
+    def word_counts(self) -> tuple[list[str], SparseRows] | None:
+        """The words of the training text and a word × state table of their counts, if the method keeps the words."""
+        return None
+
     def without_ending(self, query: Query) -> tuple[Lattice, np.ndarray] | None:
         """For a trellis that shows the end state apart: the lattice without it, and each state's score for it."""
         return None
@@ -141,5 +152,5 @@ def _constrain(emission: np.ndarray, allowed: Mapping[int, frozenset[int]]) -> n
 def require_positive(**options: Any) -> None:
     """Refuses an option that is not a positive number."""
     for name, value in options.items():
-        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < 1e9:
-            raise TaggerError(f"the option {name} must be a positive number, not {value!r}")
+        if not 0 < value <= MAX_OPTION:
+            raise TaggerError(f"the option {name} must be a positive number of at most {MAX_OPTION:,}, not {value!r}")

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import os
 import re
 import sys
 import zlib
@@ -30,16 +31,25 @@ _ENCODING_ADVICE = "If it is in a legacy code page, name that: for example --enc
 
 
 class Line(NamedTuple):
+    """One line of a file, with where it came from."""
+
     source: str
     number: int
     text: str
 
     def error(self, cause: str) -> CorpusError:
+        """An error that names the file and the line."""
         return CorpusError(f"{self.source}, line {self.number}: {cause}")
 
 
 def excerpt(text: str) -> str:
+    """The start of a text, quoted for a message."""
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def suffix(path: PathLike) -> str:
+    """A file's ending in lower case, such as ".csv", before any ".gz"."""
+    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
 
 
 def _encoding(start: bytes, declared: str | None) -> str:

@@ -16,6 +16,12 @@ def extend_key(key: int, number: int) -> int:
     return key ^ key >> 32
 
 
+def extend_keys(keys: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """`extend_key` for arrays."""
+    mixed = (keys ^ numbers.astype(np.uint64)) * np.uint64(_PRIME)
+    return mixed ^ mixed >> np.uint64(32)
+
+
 def text_key(text: str) -> int:
     """The key of a word or of a feature's name."""
     key = EMPTY_KEY

@@ -16,10 +16,12 @@ class Span(NamedTuple):
 
 
 def is_iob(tags: Collection[str]) -> bool:
+    """Whether a tagset is one of span labels."""
     return all(map(_LABEL.fullmatch, tags)) and any(tag != "O" for tag in tags)
 
 
 def may_follow(previous: str, tag: str) -> bool:
+    """Whether two labels in a row are valid IOB2."""
     return not tag.startswith("I-") or previous[2:] == tag[2:]
 
 
@@ -40,11 +42,13 @@ def to_spans(tags: Sequence[str | None]) -> list[Span]:
 
 
 def from_spans(spans: Sequence[Span], length: int) -> list[str]:
+    """The IOB2 labels of so many tokens."""
     tags = ["O"] * length
     for start, end, label in spans:
         tags[start:end] = [f"B-{label}"] + [f"I-{label}"] * (end - start - 1)
     return tags
 
 
-def to_iob2(tags: Sequence[str | None]) -> list[str]:
-    return from_spans(to_spans(tags), len(tags))
+def to_iob2(tags: Sequence[str | None]) -> list[str | None]:
+    """Labels of any scheme as IOB2. A missing one stays missing."""
+    return [old and new for old, new in zip(tags, from_spans(to_spans(tags), len(tags)), strict=True)]

@@ -56,7 +56,9 @@ class States:
         if column == "tag":
             return self.tags
         if column != "upos":
-            raise TaggerError(f"unknown column {column!r}; the columns are 'tag' and 'upos'")
+            raise TaggerError(
+                f"the column must be 'tag' or 'upos' here, not {column!r}; `tag` also takes 'lemma' and 'morph'"
+            )
         if not self.has_upos:
             raise TaggerError("this model has no UPOS tags; train it on a corpus that has them, or with a tag map")
         return self._upos

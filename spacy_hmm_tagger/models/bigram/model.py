@@ -74,7 +74,7 @@ class BigramHMM(Model):
         cls, data: TrainingSet, run: Run, *, smoothing: str = "add-k", k: float = 0.1, end_state: bool = True
     ) -> "BigramHMM":
         """P(x | tag) = (c(tag, x) + k) / (c(tag) + k · outcomes); all unseen words together are one outcome."""
-        if smoothing not in ("none", "add-k") or not isinstance(k, int | float) or not 0 <= k < np.inf:
+        if smoothing not in ("none", "add-k") or not 0 <= k < np.inf:
             raise TaggerError("smoothing must be 'none' or 'add-k', and k at least 0")
         k = float(k) if smoothing == "add-k" else 0.0
         return cls._from_counts(
@@ -133,6 +133,9 @@ class BigramHMM(Model):
         transition = self.transition.copy()
         transition[:, BOUNDARY] = 1
         return replace(self, transition=transition).lattice(query), log(self.transition[:, BOUNDARY])
+
+    def word_counts(self) -> tuple[list[str], SparseRows]:
+        return self.vocabulary, self.tallies.words if self.tallies else self.emission
 
     def knows(self, word: str) -> bool:
         return word in self.rows

@@ -7,6 +7,8 @@ import numpy as np
 
 from ...learning.training_set import MISSING, TrainingSet
 from ...storage.modelfile import Parts, check_indices, checked
+from ...tables.rows import SparseRows
+from ...text.case import lower
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,18 @@ class Counts:
         pairs = zip(self._columns(), replace(other, word=other.word + len(self.vocabulary))._columns(), strict=True)
         return self._merged(self.vocabulary + other.vocabulary, *map(np.concatenate, pairs))
 
-    def respelt(self, vocabulary: list[str]) -> "Counts":
-        """With each word replaced by the one at its place in `vocabulary`."""
-        return self._merged(vocabulary, *self._columns())
+    def lowered(self) -> "Counts":
+        """With every word in lower case."""
+        return self._merged([lower(word) for word in self.vocabulary], *self._columns())
+
+    def without_neighbours(self) -> "Counts":
+        """One row a distinct (word, state)."""
+        missing = np.full(len(self.word), MISSING)
+        return self._merged(self.vocabulary, self.word, missing, self.state, missing, self.weight)
+
+    def by_word(self, states: int) -> tuple[list[str], SparseRows]:
+        """The vocabulary, and word × state."""
+        return self.vocabulary, SparseRows.tally(self.word, self.state, self.weight, (len(self.vocabulary), states))
 
     def to_parts(self) -> Parts:
         states = {name: getattr(self, name).astype(np.int16) for name in ("previous", "state", "following")}

@@ -12,6 +12,7 @@ from ...lattice import Lattice
 from ...learning.training_set import TrainingSet
 from ...native import is_compiled
 from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
+from ...tables.rows import SparseRows
 from ...tagsets.states import States
 from ...text.case import lower
 from ..base import Model, Progress, Query, Run
@@ -32,7 +33,9 @@ def _compile(tables: Tables) -> tuple["_emissions.Emissions", "_emissions.Emissi
 
     transitions = _transitions.Transitions(tables.transitions)
     cased = _emissions.Emissions(tables.cased, transitions, tables.settings, 0)
-    return cased, tables.caseless and _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS)
+    if tables.caseless is None:
+        return cased, None
+    return cased, _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS)
 
 
 def _estimate(counts: Counts, states: States, settings: Settings, advance: Progress) -> Tables:
@@ -41,7 +44,7 @@ def _estimate(counts: Counts, states: States, settings: Settings, advance: Progr
     row_classes = [classes[0][counts.word]]
     if settings.caseless:
         lowered = [lower(word) for word in counts.vocabulary]
-        views.append(counts.respelt(lowered))
+        views.append(counts.lowered())
         classes.append(word_classes(views[1], True, settings))
         by_word = dict(zip(views[1].vocabulary, classes[1].tolist(), strict=True))
         row_classes.append(np.array([by_word[word] for word in lowered])[counts.word])
@@ -60,7 +63,7 @@ def _estimate(counts: Counts, states: States, settings: Settings, advance: Progr
 class HMM(Model):
     """The default method. docs/model.md describes it."""
 
-    pos_in_states = reads_pos = True
+    pos_in_states = reads_pos = finds_sentences = True
 
     def __init__(self, states: States, tables: Tables, counts: Counts | np.ndarray) -> None:
         """`counts` may still be packed, as in the file: tagging does not need them."""
@@ -75,8 +78,8 @@ class HMM(Model):
         return cls(states, _estimate(counts, states, settings, run.advance), counts)
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, caseless: bool = False) -> "HMM":
-        return cls.from_counts(Counts.of(data), data.states, replace(Settings(), caseless=bool(caseless)), run)
+    def train(cls, data: TrainingSet, run: Run) -> Model:
+        return cls.from_counts(Counts.of(data), data.states, Settings(), run)
 
     def counts(self) -> Counts:
         """What the tables were estimated from."""
@@ -84,6 +87,9 @@ class HMM(Model):
             return self._counts
         with reading("the model"):
             return Counts.from_parts(unpack(self._counts, "the model"), len(self.states))
+
+    def word_counts(self) -> tuple[list[str], SparseRows]:
+        return self.counts().by_word(len(self.states))
 
     def updated(self, data: TrainingSet, weight: float, run: Run) -> "HMM":
         settings = self.tables.settings
@@ -122,7 +128,12 @@ class HMM(Model):
         return parts | (nest("caseless", tables.caseless.to_parts()) if tables.caseless else {})
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: States) -> "HMM":
+    def from_parts(cls, parts: Parts, states: States) -> Model:
+        return cls.read(parts, states)
+
+    @classmethod
+    def read(cls, parts: Parts, states: States) -> "HMM":
+        """The reverse of `to_parts`."""
         settings = Settings(**parts["settings"])
         least = min(settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses)
         if not all(map(math.isfinite, asdict(settings).values())) or least <= 0 or settings.search_beam < 0:

@@ -16,6 +16,8 @@ from ...tagsets.states import States
 from ...text.case import lower
 from ..base import Model, Query, Run, require_positive
 
+_MAX_WIDTH = 4096
+
 
 def feature_names(word: str, pos: str | None) -> list[str]:
     """The word itself comes first."""
@@ -54,11 +56,13 @@ class BiLSTMCRF(Model):
     @classmethod
     def train(cls, data: TrainingSet, run: Run, *, epochs: int = 6, width: int = 128) -> "BiLSTMCRF":
         require_positive(epochs=epochs, width=width)
+        if width > _MAX_WIDTH:
+            raise TaggerError(f"the option width may be up to {_MAX_WIDTH}, not {width!r}")
         try:
             from .training import fit
         except ImportError as error:
             raise TaggerError(
-                f'training a bilstm-crf needs PyTorch ({error}): in the project\'s folder, run pip install ".[torch]"'
+                f'training a bilstm-crf needs PyTorch ({error}): run pip install "spacy-hmm-tagger[torch]"'
             ) from None
         data, numbers = data.tagged_only(), dict[str, int]()
         tokens = list(zip(data.words.tolist(), data.pos or [""] * len(data.words), strict=True))

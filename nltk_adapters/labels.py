@@ -1,0 +1,37 @@
+"""A model's states in the tagsets that NLTK's users ask for."""
+
+from spacy_hmm_tagger.backend import Labels
+from spacy_hmm_tagger.errors import TaggerError
+from spacy_hmm_tagger.tagsets import penn
+from spacy_hmm_tagger.tagsets.states import State, States
+from spacy_hmm_tagger.tagsets.ud import by_tag
+
+_UPOS_TO_PETROV = by_tag(
+    ADP="SCONJ", CONJ="CCONJ", NOUN="PROPN", PRT="PART", VERB="AUX", X="INTJ SYM", **{".": "PUNCT"}
+)
+_WORDNET = by_tag(v="VERB AUX", a="ADJ", r="ADV")
+
+
+def _wordnet(state: State) -> str:
+    """Anything that WordNet has no part of speech for is a noun, as it is by default for `WordNetLemmatizer`."""
+    return "r" if state.tag == "RB" else _WORDNET.get(state.upos or "", "n")
+
+
+def labels_for(states: States, tagset: str | None, *, is_english: bool) -> Labels:
+    """(token, tag) pairs. English has NLTK's 45 Penn tags by default, and another language its treebank's tags."""
+    if tagset == "upos":
+        return Labels(states.column("upos"), paired=True)
+    if tagset == "wordnet":
+        states.column("upos")
+        return Labels([_wordnet(state) for state in states.items], paired=True)
+    if tagset and tagset != "universal":
+        raise TaggerError(
+            f"unknown tagset {tagset!r}; use None (Penn), 'universal' (12 tags), 'upos' (17 tags) or 'wordnet' (4 tags)"
+        )
+    if not is_english:
+        universal = [_UPOS_TO_PETROV.get(upos, upos) for upos in states.column("upos")] if tagset else None
+        return Labels(universal or states.tags, paired=True)
+    rename = penn.TO_PETROV if tagset else {}
+    classic = [penn.to_classic(state.tag, state.upos) for state in states.items]
+    by_word = {word: rename.get(tag, tag) for word, tag in penn.CLASSIC_BY_WORD.items()}
+    return Labels([rename.get(tag, tag) for tag in classic], by_word, paired=True)

@@ -1,0 +1,18 @@
+"""`hmm-tagger tags`."""
+
+from ..backend import Backend
+from ..tagsets.glossary import meanings
+from . import options as shared
+from .terminal import print_table
+
+
+def tags(model: shared.Model = None, lang: shared.Lang = None) -> None:
+    """List a model's tags, with their meanings, their UPOS and their commonest words."""
+    tagger = shared.load_tagger(model, lang=lang)
+    backend = Backend(tagger)
+    known, words = meanings(tagger.tags), backend.commonest_words()
+    rows = [["tag", "meaning", "UPOS", "commonest words"]]
+    for tag in tagger.tags:
+        upos = dict.fromkeys(state.upos or "" for state in backend.states.items if state.tag == tag)
+        rows.append([tag, known.get(tag, ""), " ".join(upos), " ".join(words.get(tag, ()))])
+    print_table(rows, left=len(rows[0]))

@@ -1,0 +1,68 @@
+"""English noun chunks from tags alone, for a pipeline with no parser."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from spacy.attrs import LOWER, POS, SENT_START, TAG
+from spacy.language import Language
+from spacy.tokens import Doc, Span
+
+from ..tagsets.ud import by_tag, word_set
+
+# Each token becomes one letter, and a chunk is a pattern of letters.
+_LETTERS = by_tag(
+    N="NN NNS NNP NNPS ADD",  # noun
+    P="PRP WP",  # pronoun
+    D="DT PDT WDT",  # determiner
+    S="PRP$ WP$",  # possessive pronoun
+    G="POS",  # the 's of a genitive
+    A="JJ JJR JJS AFX",  # adjective
+    R="RB RBR RBS",  # adverb
+    V="VBG VBN",  # participle
+    C="CD",  # number
+    H="HYPH",
+    K="CC",
+    Q="``",
+    M="$",
+    _="_SP",
+    **{",": ","},
+)
+_ADJECTIVE = r"(?:R{0,2}A|[ANCRVx]H(?:[ANCRVx]H){0,3}[AVx])"
+_MODIFIER = rf"(?:{_ADJECTIVE}(?:(?:,?K|,)(?={_ADJECTIVE}))?|[ANCRVx]H|M?C|[N_]|(?<=N)G)"
+# A participle is a modifier only after the chunk has begun; before that it is more often a verb with its object.
+_CHUNK = re.compile(rf"(?:D?[DS]Q?(?:R?V|{_MODIFIER}){{0,12}}|(?!_)(?:{_MODIFIER}|(?<=[AGC])V){{0,12}})N|P")
+# Such nouns are adverbs in all but name, which spaCy's parser leaves out of its chunks.
+_TIMES = word_set("today yesterday tomorrow tonight")
+_COLUMNS: Any = [TAG, POS, LOWER, SENT_START]
+
+
+def _letter(tag: str, pos: str, lowered: str) -> str:
+    if pos == "PRON" and tag in ("DT", "WDT"):
+        return "P"
+    return "x" if lowered in _TIMES else _LETTERS.get(tag, "x" if lowered.isalpha() else ".")
+
+
+def noun_chunks(text: Doc | Span) -> Iterator[tuple[int, int, int]]:
+    """(start, end, label) of each base noun phrase. A Doc that has been parsed gets spaCy's own."""
+    doc, strings = text.doc, text.vocab.strings
+    if doc.has_annotation("DEP") and len(doc):
+        from spacy.lang.en.syntax_iterators import noun_chunks as from_parse
+
+        yield from from_parse(text)
+        return
+    if not doc.has_annotation("TAG"):
+        raise ValueError("noun_chunks needs tags, and this Doc has none; is the component hmm_tagger disabled?")
+    rows = doc.to_array(_COLUMNS)
+    letters = "".join(_letter(strings[tag], strings[pos], strings[word]) for tag, pos, word in rows[:, :3].tolist())
+    first, stop = (text.start, text.end) if isinstance(text, Span) else (0, len(doc))
+    starts = [first, *(at for at in (rows[:, 3] == 1).nonzero()[0].tolist() if first < at < stop)]
+    for start, end in zip(starts, [*starts[1:], stop], strict=True):
+        for chunk in _CHUNK.finditer(letters, start, end):
+            yield chunk.start(), chunk.end(), strings.add("NP")
+
+
+def add_noun_chunks(nlp: Language) -> Language:
+    """Makes the pipeline's Docs find their noun chunks in this way."""
+    nlp.vocab.get_noun_chunks = noun_chunks  # type: ignore[assignment]
+    return nlp

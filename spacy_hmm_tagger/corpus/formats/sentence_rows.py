@@ -1,0 +1,151 @@
+"""Tables with a sentence a row, as pandas writes them. A cell holds a list, or items with spaces between them."""
+
+import ast
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import combinations, islice
+from typing import NamedTuple
+
+from ...errors import CorpusError
+from ...storage.lines import Line, excerpt
+from ..records import Record, read_record_lists
+from ..roles import heading_role
+from ..rows import Request, RowMaker, Sample, Sentences, is_mostly, share
+from ..spreadsheets import read_records
+from . import slashed
+
+# Python's, NumPy's and JSON's ways of writing an item. NumPy leaves out the commas, so a list is not parsed whole.
+_ITEM = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|-?[0-9]+|\bNone\b|\bnull\b""")
+_LIST_START = re.compile(r"""\[\s*([(\[]\s*)?(['"]|-?[0-9]+\s*[\s,\]]|\]$)""")
+_SAMPLE = 40
+
+
+class _Table(NamedTuple):
+    delimiter: str
+    start: int  # the number of the first line of data
+    header: list[str] | None
+    lists: Sequence[int]  # the columns with an item a token
+    is_quoted: bool
+
+
+def _item(text: str) -> str:
+    if text[0] not in "'\"":
+        return "_" if text[0] in "Nn" else text
+    if "\\" not in text:
+        return text[1:-1]
+    with suppress(SyntaxError, ValueError):
+        # JSON writes a character beyond the first 65,536 as two halves.
+        return str(ast.literal_eval(text.replace("\\/", "/"))).encode("utf-16", "surrogatepass").decode("utf-16")
+    return text[1:-1]
+
+
+def _columns(cell: str) -> list[list[str]]:
+    """The list in a cell; or several, if it holds pairs such as [('The', 'DT'), ...]."""
+    cell = cell.strip()
+    if not (cell.endswith("]") and (found := _LIST_START.match(cell))):
+        return [cell.split()]
+    items = [_item(text) for text in _ITEM.findall(cell)]
+    inner_brackets = len(re.findall(r"[(\[]", _ITEM.sub("", cell))) - 1
+    width = len(items) // inner_brackets if found[1] and inner_brackets else 1
+    return [items[at::width] for at in range(width)] or [[]]
+
+
+def _rows(lines: Iterable[Line], delimiter: str, is_quoted: bool) -> Iterator[tuple[Line, list[str]]]:
+    rows = read_records(lines, delimiter) if is_quoted else ((line, line.text.split(delimiter)) for line in lines)
+    return ((line, cells) for line, cells in rows if any(map(str.strip, cells)))
+
+
+def _is_slashed(cells: Sequence[str]) -> bool:
+    return is_mostly(" " in cell for cell in cells) and slashed.marked_share(cells, slashed.best_mark(cells)) > 0.9
+
+
+def _list_columns(rows: Sequence[list[str]]) -> list[int]:
+    """The columns that agree on how many tokens each sentence has, or else one that holds words with their tags."""
+    columns = list(zip(*rows, strict=False))
+    parsed = [[_columns(cell) for cell in column] for column in columns]
+    sizes = [[len(lists[0]) for lists in column] for column in parsed]
+    are_long = [share(size > 1 for size in column) >= 0.5 for column in sizes]
+    agreeing = {
+        at
+        for pair in combinations([at for at, is_long in enumerate(are_long) if is_long], 2)
+        if share(a == b for a, b in zip(sizes[pair[0]], sizes[pair[1]], strict=True)) >= 0.5
+        for at in pair
+    }
+    paired = [at for at, column in enumerate(parsed) if is_mostly(len(lists) > 1 for lists in column)]
+    marked = [at for at, column in enumerate(columns) if len(columns) > 1 and _is_slashed(column)]
+    is_alone = len(marked) == 1 and not any(
+        slashed.marked_share(c, "/") > 0.5 for c in columns if c != columns[marked[0]]
+    )
+    return paired[:1] or (marked if is_alone else sorted(agreeing - set(marked)))
+
+
+def _table(sample: Sample, delimiter: str, is_quoted: bool) -> _Table | None:
+    found: list[tuple[Line, list[str]]] = []
+    try:
+        for row in islice(_rows(sample.lines, delimiter, is_quoted), _SAMPLE):
+            found.append(row)
+    except CorpusError as error:
+        # The sample may end inside a quoted cell.
+        if "end of data" not in str(error):
+            return None
+    if not found:
+        return None
+    width = len(found[len(found) // 2][1])
+    if width > 50 or share(len(cells) == width for _, cells in found) < (0.9 if len(found) > 20 else 0.6):
+        return None
+    found = [(line, cells) for line, cells in found if len(cells) == width]
+    headed = [at for at, (_, cells) in enumerate(found[:3]) if any(heading_role(cell) != "_" for cell in cells)]
+    at = next((at for at in headed if not any(" " in cell.strip() or "[" in cell for cell in found[at][1])), -1)
+    if at < 0 and len(found) > 2 and all(cell.replace("_", "").isalnum() or not cell for cell in found[0][1]):
+        at = 0 if found[0][1][-1] != found[0][1][-1].upper() else -1
+    data = found[at + 1 :]
+    lists = _list_columns([cells for _, cells in data]) if data else []
+    return _Table(delimiter, data[0][0].number, found[at][1] if at >= 0 else None, lists, is_quoted) if lists else None
+
+
+def _find_table(sample: Sample) -> _Table | None:
+    ways = [("\t", True), ("\t", False), (",", True), (";", True), ("|", True)]
+    return next(filter(None, (_table(sample, *way) for way in ways)), None)
+
+
+def fit(sample: Sample) -> float:
+    """It fits if some delimiter gives columns of lists."""
+    return 0.85 * bool(_find_table(sample))
+
+
+def _cells(lines: Iterable[Line], table: _Table, request: Request) -> Iterator[tuple[Line, list[str]]]:
+    for line, cells in _rows(lines, table.delimiter, table.is_quoted):
+        if line.number < table.start or cells == table.header:
+            continue
+        if len(cells) <= table.lists[-1]:
+            request.refuse(line.error(f"{excerpt(line.text)} has too few columns"))
+        else:
+            yield line, cells
+
+
+def _records(rows: Iterable[tuple[Line, list[str]]], table: _Table) -> Iterator[Record]:
+    names = [table.header[at].strip() if table.header else f"column {at + 1}" for at in table.lists]
+    names = ["text" if heading_role(name) == "sentence" else name for name in names]
+    for line, cells in rows:
+        if len(names) == 1:
+            yield line, {f"item {n}": items for n, items in enumerate(_columns(cells[table.lists[0]]), 1)}
+        else:
+            yield line, {name: _columns(cells[at])[0] for name, at in zip(names, table.lists, strict=True)}
+
+
+def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
+    """The layout's description, and the sentences."""
+    table = _find_table(sample)
+    assert table is not None
+    rows, at = _cells(lines, table, request), table.lists[0]
+    first = next(
+        cells for line, cells in _rows(sample.lines, table.delimiter, table.is_quoted) if line.number == table.start
+    )
+    if len(table.lists) == 1 and len(_columns(first[at])) == 1:
+        notation, maker = slashed.find_notation([first[at]], sample.lines[0]), RowMaker()
+        return f"a sentence a row, as {notation}", (
+            (line, notation.rows(line, cells[at], maker)) for line, cells in rows
+        )
+    description, sentences = read_record_lists(_records(rows, table), request)
+    return f"a sentence a row ({description})", sentences

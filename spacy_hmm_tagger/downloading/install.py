@@ -1,0 +1,96 @@
+"""From a language's code to an installed model."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ..backend import Backend
+from ..corpus.sources import read_corpus
+from ..errors import TaggerError
+from ..evaluation.gold import evaluate, gold_for
+from ..languages.catalogue import Treebank, find_treebank
+from ..languages.installed import model_path
+from ..tagger import Tagger
+
+_SCORE_NAMES = {"upos": "UPOS", "xpos": "XPOS", "lemma": "lemmas", "morph": "features"}
+
+
+def licence_notice(treebank: Treebank) -> str:
+    """What a user must know of a treebank's licence."""
+    notice = f"{treebank.repository} is under the licence {treebank.licence}."
+    if treebank.is_non_commercial:
+        notice += " That licence is non-commercial: do not use the treebank, or this model, for commercial purposes."
+    return notice
+
+
+def describe_scores(scores: Mapping[str, float]) -> str:
+    """Shares from 0 to 1, as percentages in a line."""
+    return ", ".join(f"{name} {100 * scores[key]:.2f}%" for key, name in _SCORE_NAMES.items() if key in scores)
+
+
+def _scores(tagger: Tagger, test: Path) -> dict[str, float]:
+    found = evaluate(tagger, gold_for(tagger, lambda _: read_corpus(test, column="upos"), "upos"))
+    scores = {"upos": found["accuracy"], "lemma": found.get("lemma_accuracy"), "morph": found.get("morph_accuracy")}
+    own = gold_for(tagger, lambda _: read_corpus(test), None)
+    if own.name == "xpos":
+        scores["xpos"] = evaluate(tagger, own)["accuracy"]
+    return {name: round(score, 6) for name, score in scores.items() if score is not None}
+
+
+def _card(treebank: Treebank, scores: Mapping[str, float]) -> dict[str, Any]:
+    description = (
+        f"# {treebank.language}\n\n"
+        f"Trained on the train file of {treebank.repository}, release {treebank.release} of Universal Dependencies.\n"
+        "The credit for its text and annotation goes to the treebank's contributors, who are named at\n"
+        f"https://github.com/UniversalDependencies/{treebank.repository}\n\n"
+        f"{licence_notice(treebank)}\n\n"
+        f"Accuracy on its test file: {describe_scores(scores)}\n"
+    )
+    return {"description": description, "treebank": treebank.repository, "licence": treebank.licence, "scores": scores}
+
+
+def _install(treebank: Treebank, report: Callable[[str, float], None]) -> Tagger:
+    from .fetch import address_of, fetch
+
+    target = model_path(treebank.lang)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".download-", dir=target.parent) as folder:
+        files = {split: Path(folder, f"{split}.conllu") for split in ("train", "test")}
+        for split, sha1 in ("train", treebank.train_blob_sha1), ("test", treebank.test_blob_sha1):
+            fetch(address_of(treebank, split), sha1, files[split], partial(report, f"fetching the {split} file"))
+        report("reading", 0)
+        tagger = Tagger.train(read_corpus(files["train"]), lang=treebank.lang, progress=partial(report, "training"))
+        report("scoring", 0)
+        tagger = Backend(tagger).with_card(_card(treebank, _scores(tagger, files["test"])))
+    tagger.save(target)
+    return tagger
+
+
+def download(lang: str, *, treebank: str | None = None, progress: Callable[[str, float], None] | None = None) -> Tagger:
+    """Fetches a language's treebank, trains a model on it, scores that and installs it.
+
+    The files come from Universal Dependencies' repositories, or from the address in HMM_TAGGER_MIRROR. The model
+    goes to the platform's folder for a user's data, or to HMM_TAGGER_HOME, and replaces any earlier one for the
+    language. If anything fails, the earlier one stays.
+
+    Args:
+        lang: The language's two-letter or three-letter code.
+        treebank: The treebank's name, such as "Sequoia". By default it is the language's first.
+        progress: Is called with the name of the step in hand and the share of it that is done.
+
+    Returns:
+        The new tagger, which `Tagger.load(lang=lang)` gives from now on.
+
+    Raises:
+        TaggerError: The language or treebank is unknown, or a file cannot be fetched, verified or written.
+    """
+    chosen = find_treebank(lang, treebank)
+    try:
+        return _install(chosen, progress or (lambda step, share: None))
+    except OSError as error:
+        folder = model_path(chosen.lang).parent
+        raise TaggerError(
+            f"cannot write to {folder}: {error.strerror or error}. HMM_TAGGER_HOME names another folder for models"
+        ) from error

@@ -1,0 +1,79 @@
+"""Shares batches among processes. Tokenising and writing hold the GIL, so threads would not do."""
+
+import os
+import pickle
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, suppress
+from multiprocessing import get_context, parent_process
+from typing import Any, TypeVar
+
+from ..errors import TaggerError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_LOST = "a tagging process was killed, perhaps for lack of memory, so the output is not complete; try fewer --jobs"
+
+
+def _end_with_parent() -> None:
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _serve(pipe: Any) -> None:
+    """A process's whole life: it is sent a function, and then answers each item with a result or an error."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        work = pickle.loads(pipe.recv_bytes())
+        while True:
+            item = pipe.recv()
+            try:
+                result = work(item)
+            except Exception as error:
+                pipe.send((None, error))
+            else:
+                pipe.send((result, None))
+
+
+def _talk(action: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return action(*arguments)
+    except (EOFError, OSError):
+        raise TaggerError(_LOST) from None
+
+
+def _result(pipe: Any) -> Any:
+    result, error = _talk(pipe.recv)
+    if error is not None:
+        raise error
+    return result
+
+
+def in_processes(work: Callable[[Item], Result], items: Iterable[Item], jobs: int) -> Iterator[Result]:
+    """Like `map`. Each process has a pipe of its own, so one that dies cannot leave the others waiting on a lock."""
+    context, idle, busy = get_context("spawn"), deque[Any](), deque[Any]()
+    with ExitStack() as stack:
+        for _ in range(jobs):
+            ours, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(theirs,), daemon=True)
+            process.start()
+            theirs.close()
+            for cleanup in (ours.close, process.join, process.kill):
+                stack.callback(cleanup)
+            idle.append(ours)
+        packed = pickle.dumps(work)
+        for pipe in idle:
+            _talk(pipe.send_bytes, packed)
+        for item in items:
+            finished = []
+            if not idle:
+                finished.append(_result(busy[0]))
+                idle.append(busy.popleft())
+            _talk(idle[0].send, item)
+            busy.append(idle.popleft())
+            yield from finished
+        yield from map(_result, busy)

@@ -1,0 +1,49 @@
+"""Remembers what each output of `tag_files` was made from, so that a rerun can tell whether it is stale."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+
+from .. import __version__
+from ..errors import TaggerError
+from ..storage.atomic import atomic_write
+from ..storage.lines import read_lines
+from .options import Options
+
+FOLDER = ".hmm-tagger"
+UNFINISHED = "unfinished"
+
+
+def run_digest(model: bytes, options: Options) -> str:
+    """Of all that the outputs of one run have in common. The encoding counts through the text that it gives."""
+    return hashlib.sha256(model + repr((__version__, replace(options, encoding=None))).encode()).hexdigest()
+
+
+def stamp_for(source: Path, run: str, encoding: str | None) -> str:
+    """A digest of a source's text and of the run; or a stamp that matches none, if the source cannot be read."""
+    digest = hashlib.sha256(run.encode())
+    try:
+        for line in read_lines(source, encoding, is_prose=True):
+            digest.update(f"{line.number}:{line.text}\n".encode())
+    except (TaggerError, OSError):
+        return "unreadable"
+    return digest.hexdigest()
+
+
+def _path(target: Path) -> Path:
+    return target.parent / FOLDER / target.name
+
+
+def read_stamp(target: Path) -> str | None:
+    """None if the output has none, and so may not be ours at all."""
+    try:
+        return _path(target).read_text("ascii", "replace")
+    except FileNotFoundError:
+        return None
+
+
+def write_stamp(target: Path, stamp: str) -> None:
+    """Keeps it in a hidden folder beside the output."""
+    _path(target).parent.mkdir(exist_ok=True)
+    with atomic_write(_path(target)) as stream:
+        stream.write(stamp.encode())

@@ -1,0 +1,1 @@
+"""The languages that can be downloaded, and the models that have been."""

@@ -1,0 +1,87 @@
+"""The Universal Dependencies treebanks that `download` knows."""
+
+from functools import cache
+from typing import NamedTuple
+
+from ..errors import TaggerError
+from ..storage.resources import read_resource
+
+ENGLISH = "en"
+# Other codes in common use: Norwegian as a whole, and the bibliographic ones of ISO 639-2.
+_ALIASES = {
+    **{"eng": ENGLISH, "no": "nb", "nor": "nb", "baq": "eu", "chi": "zh", "cze": "cs", "dut": "nl", "fre": "fr"},
+    **{"ger": "de", "gre": "el", "per": "fa", "rum": "ro", "slo": "sk", "wel": "cy"},
+}
+
+
+class Treebank(NamedTuple):
+    """One row of data/treebanks.tsv."""
+
+    lang: str
+    iso639_3: str
+    repository: str
+    release: str
+    licence: str
+    file_stem: str
+    train_blob_sha1: str
+    test_blob_sha1: str
+
+    @property
+    def language(self) -> str:
+        """The language's name in English."""
+        return self.repository.removeprefix("UD_").partition("-")[0]
+
+    @property
+    def name(self) -> str:
+        """The name that tells it from the language's other treebanks."""
+        return self.repository.partition("-")[2]
+
+    @property
+    def is_non_commercial(self) -> bool:
+        """Whether its licence forbids commercial use."""
+        return "-NC" in self.licence
+
+
+@cache
+def treebanks() -> tuple[Treebank, ...]:
+    """All of them. A language's first is its default."""
+    rows = read_resource("data/treebanks.tsv").decode().splitlines()[1:]
+    return tuple(Treebank(*row.split("\t")) for row in rows)
+
+
+@cache
+def _codes() -> dict[str, str]:
+    pairs = ((code, bank.lang) for bank in treebanks() for code in (bank.lang, bank.iso639_3))
+    return {ENGLISH: ENGLISH, **dict(pairs), **_ALIASES}
+
+
+def two_letter_code(code: str) -> str | None:
+    """For English or a language of the catalogue; None for any other."""
+    if code in (ENGLISH, "eng"):
+        return ENGLISH
+    return _codes().get(code.lower()) if isinstance(code, str) else None
+
+
+def nearest_codes(code: str) -> str:
+    """Advice on a code that is not in the catalogue."""
+    from difflib import get_close_matches
+
+    names = {bank.lang: bank.language for bank in treebanks()} | {ENGLISH: "English"}
+    spellings = _codes() | {name.lower(): lang for lang, name in names.items()}
+    near = get_close_matches(str(code).lower()[:40], spellings, 5, 0.5)
+    listed = ", ".join(f"{lang} ({names[lang]})" for lang in list(dict.fromkeys(spellings[text] for text in near))[:3])
+    return f"{f'The nearest are {listed}. ' if listed else ''}`hmm-tagger download --list` shows them all"
+
+
+def find_treebank(code: str, name: str | None = None) -> Treebank:
+    """A language's default treebank, or the one of that name."""
+    lang = two_letter_code(code)
+    if lang == ENGLISH:
+        raise TaggerError("English is bundled, so there is nothing to download")
+    if lang is None:
+        raise TaggerError(f"unknown language {code!r}. {nearest_codes(code)}")
+    choices = [bank for bank in treebanks() if bank.lang == lang]
+    for bank in choices:
+        if name is None or name.lower() in (bank.name.lower(), bank.repository.lower(), bank.file_stem):
+            return bank
+    raise TaggerError(f"{choices[0].language} has no treebank {name!r}; it has {', '.join(b.name for b in choices)}")

@@ -1,0 +1,141 @@
+"""For a very large tagset: the HMM finds each word's UPOS, and its fine tag is then chosen as features are.
+
+Hundreds of states would spread the HMM's counts too thin. This way the UPOS is exactly that of a model trained on UPOS
+alone, and P(states | words) = P(UPOS | words) · Π P(fine tag | its UPOS, the word, its neighbours on the best path).
+"""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...lattice import Lattice
+from ...learning.training_set import MISSING, TrainingSet
+from ...morphology.chooser import Chooser
+from ...morphology.fitting import Corpus, fit_chooser, label_values, with_new_priors
+from ...morphology.priors import Sightings
+from ...native import is_compiled
+from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
+from ...tables.rows import SparseRows
+from ...tagsets.states import State, States
+from ..base import Model, Query, Run
+from .counts import Counts
+from .model import HMM
+from .refined import RefinedLattice
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from .._finder import Finder
+
+
+def _tag_parts(tag: str) -> list[str]:
+    """The values that a fine tag spells out: its fields if it has separators, and otherwise its letters by position."""
+    if re.search(r"[|+:.,;_=]\w", tag[1:]) and "--" not in tag:
+        return [part for part in re.split(r"[|+:.,;_]", tag) if part]
+    return [f"{place}{letter}" for place, letter in enumerate(tag) if letter != "-"]
+
+
+def _coarse_states(states: States, inherited: States | None = None) -> States:
+    known = inherited.items[1:] if inherited else ()
+    return States(dict.fromkeys([*known, *(State(state.upos or "X", state.upos) for state in states.items[1:])]))
+
+
+def _coarse_numbers(states: States, coarse: States) -> np.ndarray:
+    """Each fine state's coarse one."""
+    return np.array([0, *(min(coarse.by_field["upos"][state.upos or ""]) for state in states.items[1:])], np.int32)
+
+
+def _coarse_data(data: TrainingSet, coarse: States) -> TrainingSet:
+    gold = np.where(data.gold == MISSING, MISSING, _coarse_numbers(data.states, coarse)[data.gold])
+    return replace(data, states=coarse, gold=gold.astype(np.int32))
+
+
+def _chooser_tables(states: States, coarse: States) -> tuple[SparseRows, np.ndarray]:
+    """The values of each fine state, and each coarse state's commonest fine one."""
+    return label_values(states.tags, _tag_parts), np.unique(_coarse_numbers(states, coarse), return_index=True)[1]
+
+
+def _fine_counts(data: TrainingSet, weight: float = 1) -> Counts:
+    """Without neighbours, which the second stage does not keep."""
+    return Counts.of(data, weight).without_neighbours()
+
+
+@dataclass(frozen=True)
+class TwoStageHMM(Model):
+    """The chooser's states are the coarse model's, and its labels are this model's states."""
+
+    states: States
+    coarse: HMM
+    chooser: Chooser
+    packed_counts: np.ndarray  # of each word in each fine state, for further training
+
+    finds_sentences = True
+
+    @classmethod
+    def from_data(cls, data: TrainingSet, settings: Settings, run: Run) -> "TwoStageHMM":
+        """Trains both stages."""
+        rough = _coarse_data(data, _coarse_states(data.states))
+        coarse = HMM.from_counts(Counts.of(rough), rough.states, settings, run.part(0, 0.5))
+        corpus = Corpus(*data.lowered(), rough.gold, data.gold, data.starts)
+        chooser = fit_chooser(
+            corpus, rough.states, *_chooser_tables(data.states, rough.states), run.part(0.5, 1).advance
+        )
+        return cls(data.states, coarse, chooser, pack(_fine_counts(data).to_parts()))
+
+    @classmethod
+    def train(cls, data: TrainingSet, run: Run) -> "TwoStageHMM":
+        return cls.from_data(data, Settings(), run)
+
+    def counts(self) -> Counts:
+        """Of each word in each fine state."""
+        with reading("the model"):
+            return Counts.from_parts(unpack(self.packed_counts, "the model"), len(self.states))
+
+    def word_counts(self) -> tuple[list[str], SparseRows]:
+        return self.counts().by_word(len(self.states))
+
+    def updated(self, data: TrainingSet, weight: float, run: Run) -> "TwoStageHMM":
+        rough = _coarse_data(data, _coarse_states(data.states, self.coarse.states))
+        counts = self.counts() + _fine_counts(data, weight)
+        lowered = counts.lowered()
+        coarse_state = _coarse_numbers(data.states, rough.states)[lowered.state]
+        seen = Sightings(lowered.vocabulary, lowered.word, coarse_state, lowered.state, lowered.weight)
+        chooser = with_new_priors(self.chooser, seen, rough.states, *_chooser_tables(data.states, rough.states))
+        return TwoStageHMM(data.states, self.coarse.updated(rough, weight, run), chooser, pack(counts.to_parts()))
+
+    @cached_property
+    def coarse_numbers(self) -> np.ndarray:
+        """Each state's coarse state."""
+        return _coarse_numbers(self.states, self.coarse.states)
+
+    def lattice(self, query: Query) -> Lattice:
+        if is_compiled():
+            return self.finder().lattice_for(query)
+        allowed = {at: frozenset(self.coarse_numbers[list(states)].tolist()) for at, states in query.allowed.items()}
+        return RefinedLattice(
+            self.coarse.lattice(query._replace(allowed=allowed)), self.chooser, self.coarse_numbers, query
+        )
+
+    def finder(self) -> "Finder":
+        from ._refined import TwoStageFinder
+
+        return TwoStageFinder(self.coarse.compiled_finder(), self.chooser.compiled, self.coarse_numbers)
+
+    def knows(self, word: str) -> bool:
+        return self.coarse.knows(word)
+
+    def to_parts(self) -> Parts:
+        stages = nest("coarse", self.coarse.to_parts()) | nest("chooser", self.chooser.to_parts())
+        return {"coarse_states": self.coarse.states.to_json(), "counts": self.packed_counts} | stages
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: States) -> "TwoStageHMM":
+        coarse_states = States.from_json(parts["coarse_states"])
+        coarse = HMM.read(within("coarse", parts), coarse_states)
+        chooser = Chooser.from_parts(within("chooser", parts), coarse_states, len(states))
+        model = cls(states, coarse, chooser, checked(parts["counts"], np.uint8, None))
+        if set(model.coarse_numbers.tolist()) != set(range(len(coarse_states))):
+            raise ValueError("its two stages have different tags")
+        return model

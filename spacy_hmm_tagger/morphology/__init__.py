@@ -1,0 +1,1 @@
+"""Lemmas and features, given the tags."""

@@ -1,0 +1,47 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from ..features._weights cimport Weights
+from ..features._words cimport Features
+from ..tables._keys cimport Index
+from ..tables._memory cimport Memory
+from ..tables._rows cimport Rows
+
+cdef enum:
+    MAX_CHOICES = 12
+    MAX_NEIGHBOURS = 16
+
+
+cdef struct Item:
+    # One word of a sentence.
+    void* text  # the normalised word
+    int state
+    int row  # in the priors
+    int label  # once it is chosen
+
+
+cdef struct Neighbour:
+    # As in NEIGHBOURS of chooser.py.
+    int step, first, last, role
+
+
+@cython.final
+cdef class Chooser(Memory):
+    cdef Index rows  # the key of a word or an ending in a state → its row in the priors
+    cdef Rows choices  # row × label: log probability
+    cdef Rows expected  # row × value
+    cdef Rows label_values  # label × value
+    cdef Weights weights  # feature × value
+    cdef const int* parts  # [state_count]: each state's part of speech
+    cdef const int* roles  # [state_count]
+    cdef const unsigned char* is_settled  # [state_count]: whether every word in the state has one and the same label
+    cdef int state_count, value_count
+    cdef Neighbour neighbours[MAX_NEIGHBOURS]
+    cdef int neighbour_count
+
+    cdef Item item(self, void* text, int state) noexcept nogil
+    cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil
+    cdef int score(
+        self, const Item* items, Py_ssize_t count, Py_ssize_t position, double* by_value, double* scores
+    ) noexcept nogil
+    cdef void choose_sentence(self, Item* items, Py_ssize_t count, double* by_value) noexcept nogil

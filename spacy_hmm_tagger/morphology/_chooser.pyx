@@ -1,0 +1,202 @@
+"""Chooses each word's label, given its state. chooser.py is the reference."""
+
+cimport cython
+from libc.stdint cimport uint8_t
+from libc.string cimport memset
+
+from ..features._words cimport Collector, add_feature
+from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index
+from ..tables._memory cimport data_of
+from ..tables._rows cimport Entry, make_rows
+from ..text._words cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ, lowered_key, to_lower
+
+import numpy as np
+
+cdef enum:
+    LONGEST_ENDING = 6
+    # The kinds of feature.
+    OWN_STATE = 0
+    OWN_WORD = 1
+    NEIGHBOUR_STATE = 2
+    NEIGHBOUR_WORD = 3
+    NEIGHBOUR_VALUE = 4
+
+
+cdef inline uint64_t key_of(int kind, uint64_t first, uint64_t second) noexcept nogil:
+    return extend_key(extend_key(extend_key(EMPTY_KEY, kind), first), second)
+
+
+@cython.final
+cdef class Run:
+    """Walks the sentences of a run of words, and looks each word up."""
+
+    cdef Chooser chooser
+    cdef tuple words
+    cdef const int* states  # [len(words)]
+    cdef const uint8_t* ends  # [len(words)]
+    cdef Py_ssize_t next_place
+    cdef bytearray item_block, place_block
+    # The sentence in hand, without its blank words.
+    cdef Item* items
+    cdef Py_ssize_t* places
+
+    def __cinit__(self, Chooser chooser, words, states, ends):
+        self.chooser, self.words = chooser, tuple(words)
+        self.states = <int*>data_of(states, "int32", len(self.words))
+        self.ends = <uint8_t*>data_of(ends, "bool", len(self.words))
+        self.item_block = bytearray(len(self.words) * sizeof(Item))
+        self.place_block = bytearray(len(self.words) * sizeof(Py_ssize_t))
+        self.items, self.places = <Item*><char*>self.item_block, <Py_ssize_t*><char*>self.place_block
+
+    cdef Py_ssize_t next_sentence(self) except -1:
+        """Returns its length, which is 0 after the last."""
+        cdef Py_ssize_t place, count = 0
+        for place in range(self.next_place, len(self.words)):
+            word, self.next_place = self.words[place], place + 1
+            if not isinstance(word, str) or not 0 <= self.states[place] < self.chooser.state_count:
+                raise ValueError("a word is no string, or its state is out of range")
+            if PyUnicode_GET_LENGTH(<void*>word):
+                self.items[count], self.places[count] = self.chooser.item(<void*>word, self.states[place]), place
+                count += 1
+            if count and self.ends[place]:
+                break
+        return count
+
+
+@cython.final
+cdef class Chooser(Memory):
+    def __cinit__(self, chooser, neighbours):
+        priors, self.state_count, self.value_count = chooser.priors, len(chooser.states), chooser.label_values.width
+        self.rows, self.weights = make_index(self, priors.keys), Weights(chooser.weights)
+        self.label_values = make_rows(self, chooser.label_values, len(chooser.label_values), self.value_count)
+        self.choices = make_rows(self, priors.choices, len(priors.keys), self.label_values.height)
+        self.expected = make_rows(self, priors.expected, len(priors.keys), self.value_count)
+        sizes = np.diff(priors.choices.starts)
+        if len(sizes) < self.state_count or sizes.min() < 1 or sizes.max() > MAX_CHOICES:
+            raise ValueError("a word has too few or too many labels")
+        if self.weights.rows.width != self.value_count or len(neighbours) > MAX_NEIGHBOURS:
+            raise ValueError("the chooser's tables differ in size")
+        self.parts = <const int*>self.pin(chooser.traits[0], "int32", self.state_count)
+        self.roles = <const int*>self.pin(chooser.traits[1], "int32", self.state_count)
+        self.is_settled = <const uint8_t*>self.pin(priors.is_settled, "uint8", self.state_count)
+        for step, first, last, role in neighbours:
+            self.neighbours[self.neighbour_count] = Neighbour(step, first, last, role)
+            self.neighbour_count += 1
+
+    cdef Item item(self, void* text, int state) noexcept nogil:
+        if self.is_settled[state]:
+            return Item(text, state, state, -1)
+        cdef int row = find_key(&self.rows, extend_key(lowered_key(text), state))
+        if row >= 0:
+            return Item(text, state, row, -1)
+        cdef Item item = Item(text, state, state, -1)
+        cdef uint64_t key = extend_key(EMPTY_KEY + 1, state)
+        cdef Py_ssize_t index, length = PyUnicode_GET_LENGTH(text)
+        for index in range(length - 1, max(length - LONGEST_ENDING, 0) - 1, -1):
+            key = extend_key(key, to_lower(PyUnicode_READ(PyUnicode_KIND(text), PyUnicode_DATA(text), index)))
+            row = find_key(&self.rows, key)
+            if row < 0:
+                break
+            item.row = row
+        return item
+
+    cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil:
+        cdef const Item* own = items + position
+        cdef const Neighbour* neighbour
+        cdef const Item* other
+        cdef const Rows* values
+        cdef Py_ssize_t at
+        cdef int slot, distance, row, entry, part = self.parts[own.state]
+        cdef uint64_t key
+        features.count = 0
+        add_feature(features, extend_key(extend_key(EMPTY_KEY, OWN_STATE), own.state), 1)
+        add_feature(features, key_of(OWN_WORD, part, lowered_key(own.text)), 1)
+        for slot in range(self.neighbour_count):
+            neighbour, other = self.neighbours + slot, NULL
+            for distance in range(neighbour.first, neighbour.last + 1):
+                at = position + neighbour.step * distance
+                if 0 <= at < count and self.roles[items[at].state] & neighbour.role:
+                    other = items + at
+                    break
+            add_feature(features, extend_key(key_of(NEIGHBOUR_STATE, slot, own.state), other.state if other else 0), 1)
+            if other == NULL:
+                continue
+            add_feature(features, extend_key(key_of(NEIGHBOUR_WORD, slot, part), lowered_key(other.text)), 1)
+            key = extend_key(key_of(NEIGHBOUR_VALUE, slot, part), self.parts[other.state])
+            if other < own:
+                values, row = &self.label_values, other.label
+            else:
+                values, row = &self.expected, other.row
+            for entry in range(values.starts[row], values.starts[row + 1]):
+                add_feature(features, extend_key(key, values.entries[entry].column), values.entries[entry].value)
+
+    cdef int score(
+        self, const Item* items, Py_ssize_t count, Py_ssize_t position, double* by_value, double* scores
+    ) noexcept nogil:
+        """Writes the score of each of a word's choices, and returns how many it has."""
+        cdef const Entry* choices = self.choices.entries + self.choices.starts[items[position].row]
+        cdef int size = self.choices.starts[items[position].row + 1] - self.choices.starts[items[position].row]
+        cdef int choice, entry, label
+        cdef Features features
+        if size == 1:
+            scores[0] = 0
+            return 1
+        self.fill(items, count, position, &features)
+        memset(by_value, 0, self.value_count * sizeof(double))
+        self.weights.add_scores(&features, by_value)
+        for choice in range(size):
+            label, scores[choice] = choices[choice].column, choices[choice].value
+            for entry in range(self.label_values.starts[label], self.label_values.starts[label + 1]):
+                scores[choice] += by_value[self.label_values.entries[entry].column]
+        return size
+
+    cdef void choose_sentence(self, Item* items, Py_ssize_t count, double* by_value) noexcept nogil:
+        """Sets each item's label. `by_value` is room for a score for each value."""
+        cdef double scores[MAX_CHOICES]
+        cdef Py_ssize_t position
+        cdef int choice, best
+        for position in range(count):
+            best = 0
+            for choice in range(1, self.score(items, count, position, by_value, scores)):
+                if scores[choice] > scores[best]:
+                    best = choice
+            items[position].label = self.choices.entries[self.choices.starts[items[position].row] + best].column
+
+    def choose(self, words, states, ends):
+        cdef Run run = Run(self, words, states, ends)
+        result, scratch = np.full(len(run.words), -1, np.int32), bytearray(self.value_count * sizeof(double))
+        cdef int* labels = <int*>data_of(result, "int32", -1)
+        cdef Py_ssize_t position, count = run.next_sentence()
+        while count:
+            self.choose_sentence(run.items, count, <double*><char*>scratch)
+            for position in range(count):
+                labels[run.places[position]] = run.items[position].label
+            count = run.next_sentence()
+        return result
+
+    def examples(self, words, states, ends, gold):
+        """The places and rows of the words that are worth learning from, then their features. See fitting.py."""
+        cdef Run run = Run(self, words, states, ends)
+        cdef const int* labels = <int*>data_of(gold, "int32", len(run.words))
+        cdef Collector collector = Collector()
+        cdef Features features
+        cdef list places = [], rows = []
+        cdef Py_ssize_t position, count = run.next_sentence()
+        cdef Item* item
+        cdef int entry
+        while count:
+            for position in range(count):
+                item = run.items + position
+                item.label = labels[run.places[position]]
+                if not -1 <= item.label < self.label_values.height:
+                    raise ValueError("a label is out of range")
+                if self.choices.starts[item.row + 1] - self.choices.starts[item.row] == 1:
+                    continue
+                for entry in range(self.choices.starts[item.row], self.choices.starts[item.row + 1]):
+                    if self.choices.entries[entry].column == item.label:
+                        self.fill(run.items, count, position, &features)
+                        collector.append(&features)
+                        places.append(run.places[position])
+                        rows.append(item.row)
+            count = run.next_sentence()
+        return places, rows, collector.arrays()

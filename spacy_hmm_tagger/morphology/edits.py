@@ -1,0 +1,39 @@
+"""The change that turns a word into its lemma, in a form that applies to other words."""
+
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+_LEAST_STEM = 3
+
+
+class Edit(NamedTuple):
+    """Replaces the start and the end of a lower-cased word."""
+
+    old_start: str
+    new_start: str
+    old_end: str
+    new_end: str
+
+    def fits(self, lowered: str) -> bool:
+        """Whether the word has that start and end, and something between them."""
+        is_long_enough = len(lowered) > len(self.old_start) + len(self.old_end)
+        return is_long_enough and lowered.endswith(self.old_end) and lowered.startswith(self.old_start)
+
+    def apply(self, word: str) -> str:
+        """The lemma of a word that the edit fits. What is kept of the word keeps its case."""
+        return self.new_start + word[len(self.old_start) : len(word) - len(self.old_end)] + self.new_end
+
+
+UNCHANGED = Edit("", "", "", "")
+
+
+def edit_between(word: str, lemma: str) -> Edit:
+    """Both are in lower case. The edit keeps their common start, unless they share much more further in."""
+    kept = 0
+    while kept < len(word) and word[kept] == lemma[kept : kept + 1]:
+        kept += 1
+    if kept < _LEAST_STEM <= min(len(word), len(lemma)):
+        in_word, in_lemma, size = SequenceMatcher(None, word, lemma, autojunk=False).find_longest_match()
+        if size >= _LEAST_STEM:
+            return Edit(word[:in_word], lemma[:in_lemma], word[in_word + size :], lemma[in_lemma + size :])
+    return Edit("", "", word[kept:], lemma[kept:])

@@ -1,0 +1,159 @@
+"""Trains a `Chooser`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..features.weights import Weights
+from ..learning.design import Design, Examples
+from ..learning.optimiser import minimise, slices, softmax
+from ..native import is_compiled
+from ..tables.rows import SparseRows
+from ..tagsets.states import States
+from .chooser import Chooser, sentence_places
+from .priors import MAX_CHOICES, Priors, Sightings, estimate_priors
+
+_FOLDS = 4
+_SENTENCES_A_BLOCK = 10
+# The priors use the whole corpus. The weights gain little from more than this, and would take much memory.
+_MOST_TOKENS = 160_000
+_L2 = 3.0
+_ITERATIONS = 25
+_LEAST_WEIGHT = 0.02
+
+
+class Corpus(NamedTuple):
+    """Labelled text, one item a token. A state or label of -1 is missing."""
+
+    vocabulary: Sequence[str]  # normalised, and in lower case
+    words: np.ndarray
+    states: np.ndarray
+    labels: np.ndarray
+    starts: np.ndarray  # of the sentences, and the end of the last
+
+    def sightings(self, weight: float = 1) -> Sightings:
+        """A row for each token that has both."""
+        everything = Sightings(self.vocabulary, self.words, self.states, self.labels, np.full(len(self.words), weight))
+        return everything.subset((self.states > 0) & (self.labels >= 0))
+
+
+def label_values(labels: Sequence[str], split: Callable[[str], Iterable[str]]) -> SparseRows:
+    """Label × value. Values are numbered as they come, so labels can be added without changing the numbers."""
+    numbers: dict[str, int] = {}
+    pairs = [
+        (row, numbers.setdefault(value, len(numbers)))
+        for row, label in enumerate(labels)
+        for value in dict.fromkeys(split(label))
+    ]
+    rows, columns = np.array(pairs, np.int64).reshape(-1, 2).T
+    return SparseRows.tally(rows, columns, np.ones(len(rows)), (len(labels), max(len(numbers), 1)))
+
+
+def _no_weights(values: int) -> Weights:
+    nothing = np.zeros(0, np.int64)
+    return Weights(np.zeros(0, np.uint64), SparseRows.build(nothing, nothing, nothing, (0, values)))
+
+
+def _reference_examples(
+    chooser: Chooser, words: Sequence[str], states: np.ndarray, ends: np.ndarray, gold: np.ndarray
+) -> tuple[list[int], list[int], Examples]:
+    used, rows, features = [], [], []
+    for places in sentence_places(words, ends):
+        items, labels = [chooser.item(words[place], int(states[place])) for place in places], gold[places].tolist()
+        for position, item in enumerate(items):
+            choices = chooser.priors.choices.entries(item.row)[0].tolist()
+            if len(choices) > 1 and labels[position] in choices:
+                used.append(places[position])
+                rows.append(item.row)
+                features.append(chooser.features(items, labels, position))
+    return used, rows, Examples.of(features)
+
+
+class _Problem(NamedTuple):
+    """The words that have several choices, the right one among them."""
+
+    examples: Examples
+    choices: np.ndarray  # example × MAX_CHOICES: a label
+    priors: np.ndarray  # example × MAX_CHOICES; -inf where there are fewer
+    gold: np.ndarray
+
+
+def _problem(chooser: Chooser, corpus: Corpus, tokens: np.ndarray) -> _Problem:
+    words = [corpus.vocabulary[word] for word in corpus.words[tokens].tolist()]
+    states, gold = np.maximum(corpus.states[tokens], 0).astype(np.int32), corpus.labels[tokens].astype(np.int32)
+    ends = np.isin(tokens + 1, corpus.starts)
+    if is_compiled():
+        places, rows, arrays = chooser.compiled.examples(words, states, ends, gold)
+        examples = Examples(*arrays)
+    else:
+        places, rows, examples = _reference_examples(chooser, words, states, ends, gold)
+    table, row = chooser.priors.choices, np.array(rows, np.int64)
+    entries = table.starts[row, None] + np.arange(MAX_CHOICES)
+    is_there = entries < table.starts[row + 1, None]
+    entries = np.where(is_there, entries, 0)
+    return _Problem(examples, table.columns[entries], np.where(is_there, table.values[entries], -np.inf), gold[places])
+
+
+def _held_out_problem(untrained: Chooser, corpus: Corpus, fallback: np.ndarray) -> _Problem:
+    """Each fold is described by priors from the others, so that its words are as often unseen as a new text's are."""
+    block = np.repeat(np.arange(len(corpus.starts) - 1) // _SENTENCES_A_BLOCK, np.diff(corpus.starts))
+    is_sampled = block // _FOLDS % -(-len(block) // _MOST_TOKENS) == 0
+    parts = []
+    for fold in range(_FOLDS):
+        is_held_out = block % _FOLDS == fold
+        others = corpus._replace(labels=np.where(is_held_out, -1, corpus.labels)).sightings()
+        chooser = replace(untrained, priors=estimate_priors(others, fallback, untrained.label_values))
+        parts.append(_problem(chooser, corpus, np.flatnonzero(is_held_out & is_sampled)))
+    examples, *columns = zip(*parts, strict=True)
+    return _Problem(Examples.joined(examples), *map(np.concatenate, columns))
+
+
+def _fit_weights(problem: _Problem, values: SparseRows, advance: Callable[[float], None]) -> Weights:
+    """Minimises −Σ log P(gold | choices) + l2 · |weights|² / 2, where P is the softmax of the choices' scores."""
+    from scipy.sparse import csr_array
+
+    by_label = csr_array((values.values, values.columns, values.starts), shape=(len(values), values.width))
+    count, gold = len(problem.gold), by_label[problem.gold].tocoo()
+    design = Design(problem.examples, SparseRows.tally(gold.row, gold.col, gold.data, (count, values.width)))
+    observed = design.pairs.values.astype(np.float64)
+    # For each slice of the examples, a matrix from its scores for values to its scores for choices.
+    spreads = []
+    for start, stop in slices(count, values.width):
+        slots = np.flatnonzero(problem.priors[start:stop] > -np.inf)
+        held = by_label[problem.choices[start:stop].ravel()[slots]].tocoo()
+        cells = (slots[held.row], slots[held.row] // MAX_CHOICES * values.width + held.col)
+        shape = ((stop - start) * MAX_CHOICES, (stop - start) * values.width)
+        spreads.append((start, stop, csr_array((held.data, cells), shape)))
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = -float(observed @ weights), -observed
+        for start, stop, spread in spreads:
+            scores = (spread @ design.scores(weights, start, stop).ravel()).reshape(-1, MAX_CHOICES)
+            scores += problem.priors[start:stop]
+            value += float(softmax(scores).sum())
+            design.add_gradient(gradient, (spread.T @ scores.ravel()).reshape(-1, values.width), start)
+        return value, gradient
+
+    return design.finish(minimise(loss, observed, l2=_L2, iterations=_ITERATIONS, advance=advance), _LEAST_WEIGHT)
+
+
+def fit_chooser(
+    corpus: Corpus, states: States, values: SparseRows, fallback: np.ndarray, advance: Callable[[float], None]
+) -> Chooser:
+    """`values` is from `label_values`, and `fallback` gives each state's label if the corpus never has the state."""
+    priors: Priors = estimate_priors(corpus.sightings(), fallback, values)
+    untrained = Chooser(states, values, priors, _no_weights(values.width))
+    if priors.is_settled.all():
+        return untrained
+    problem = _held_out_problem(untrained, corpus, fallback)
+    if not len(problem.gold) or not len(values.columns):
+        return untrained
+    return replace(untrained, weights=_fit_weights(problem, values, advance))
+
+
+def with_new_priors(old: Chooser, seen: Sightings, states: States, values: SparseRows, fallback: np.ndarray) -> Chooser:
+    """For further training, which may add states, labels and values. The weights stay as they are."""
+    weights = replace(old.weights, rows=replace(old.weights.rows, width=values.width))
+    return Chooser(states, values, estimate_priors(seen, fallback, values), weights)

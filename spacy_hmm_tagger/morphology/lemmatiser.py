@@ -1,0 +1,170 @@
+"""Gives a word's lemma from its state and features: by look-up if it was seen, and otherwise by its ending."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from ..tagsets.states import States
+from ..text.case import CAPITALISED, UPPER, case_class, lower, upper
+from ..text.normalise import MAX_WORD
+from .edits import UNCHANGED, Edit, edit_between
+
+_LONGEST_ENDING = 8
+_ENDING_STRENGTH = 1.0  # a shorter ending weighs as much as this many words with the longer one
+_MOST_EDITS = 6
+_KNOWN_LEMMA_ODDS = 30.0  # how much likelier an edit is if it gives a lemma that is known
+_SURE = 0.995
+_LEAST_FOR_OWN_ENDINGS = 10  # words with a state and features; with fewer, all of that part of speech are used
+_KEEP, _LOWER, _CAPITALISE = range(3)
+
+
+class Entry(NamedTuple):
+    """One way that a word was seen."""
+
+    word: str
+    state: int
+    morph: int  # the number of its features, or -1
+    lemma: str
+    weight: float
+
+
+class _Ending:
+    """The edits of the words that end alike. The tree of longer endings grows only as far as it is asked about."""
+
+    def __init__(self, words: list[tuple[str, Edit]], length: int, shorter: Mapping[Edit, float]) -> None:
+        self._words, self._length = words, length
+        counts = Counter(edit for _, edit in words)
+        self.is_pure = len(counts) <= 1
+        self.novelty = sum(count == 1 for count in counts.values()) / (len(words) + 1)
+        # An edit that removes more than this ending gets its turn further down the tree.
+        mass = {edit: float(count) for edit, count in counts.items() if len(edit.old_end) <= length + 1}
+        for edit, probability in shorter.items():
+            mass[edit] = mass.get(edit, 0) + _ENDING_STRENGTH * probability
+        likeliest = sorted(mass, key=mass.__getitem__, reverse=True)[:_MOST_EDITS]
+        self.edits = {edit: mass[edit] / (len(words) + _ENDING_STRENGTH) for edit in likeliest}
+        self._longer: dict[str, _Ending] = {}
+
+    @cached_property
+    def _by_letter(self) -> dict[str, list[tuple[str, Edit]]]:
+        groups = defaultdict(list)
+        for word, edit in self._words:
+            if len(word) > self._length:
+                groups[word[-self._length - 1]].append((word, edit))
+        return dict(groups)
+
+    def longest(self, lowered: str) -> "_Ending":
+        """The node for as much of the word's ending as is known and matters."""
+        node = self
+        for letter in lowered[: -_LONGEST_ENDING - 1 : -1]:
+            if node.edits.get(UNCHANGED, 0) > _SURE or letter not in node._by_letter:
+                break
+            if letter not in node._longer:
+                node._longer[letter] = _Ending(node._by_letter[letter], node._length + 1, node.edits)
+            node = node._longer[letter]
+        return node
+
+
+def _recased(word: str, change: int) -> str:
+    if change == _KEEP:
+        return word
+    return lower(word) if change == _LOWER else upper(word[:1]) + lower(word[1:])
+
+
+class Lemmatiser:
+    """`dictionary` lists further lemmas for each UPOS, which help to choose between edits."""
+
+    def __init__(self, entries: Iterable[Entry], states: States, dictionary: Mapping[str, Iterable[str]]) -> None:
+        self._parts = [state.upos or state.tag for state in states.items]
+        self._by_word: dict[str, list[Entry]] = defaultdict(list)
+        self._by_part: dict[str, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            self._by_word[lower(entry.word)].append(entry)
+            self._by_part[self._parts[entry.state]].append(entry)
+        self._dictionary = dictionary
+        self._trees: dict[Hashable, _Ending] = {}
+        self._lemmas: dict[str, frozenset[str]] = {}
+        self._casings: dict[tuple[int, int], int] = {}
+
+    def _seen(self, word: str, lowered: str, state: int, morph: int) -> str | None:
+        """The lemma from the sightings that are most like this one. They must have its part of speech."""
+        alike = [entry for entry in self._by_word.get(lowered, ()) if self._parts[entry.state] == self._parts[state]]
+        if not alike:
+            return None
+        if len(alike) > 1:
+            alike = [entry for entry in alike if entry.state == state] or alike
+            alike = [entry for entry in alike if entry.word == word] or alike
+            alike = [entry for entry in alike if entry.morph == morph] or alike
+        weights: dict[str, float] = {}
+        for entry in alike:
+            weights[entry.lemma] = weights.get(entry.lemma, 0) + entry.weight
+        lemma = max(weights, key=weights.__getitem__)
+        is_name_spelt_anew = self._parts[state] == "PROPN" and alike[0].word != word and lower(lemma) == lowered
+        return None if is_name_spelt_anew else lemma
+
+    def _tree(self, state: int, morph: int) -> _Ending:
+        """From the narrowest group of words like this one that is large enough."""
+        if (state, morph) not in self._trees:
+            same_part = self._by_part.get(self._parts[state], [])
+            same_state = [entry for entry in same_part if entry.state == state]
+            groups: list[tuple[Hashable, list[Entry]]] = [
+                ((state, morph), [entry for entry in same_state if entry.morph == morph]),
+                (state, same_state),
+            ]
+            large = (group for group in groups if len(group[1]) >= _LEAST_FOR_OWN_ENDINGS)
+            name, entries = next(large, (self._parts[state], same_part))
+            if name not in self._trees:
+                pairs = dict.fromkeys((lower(entry.word), lower(entry.lemma)) for entry in entries)
+                self._trees[name] = _Ending([(word, edit_between(word, lemma)) for word, lemma in pairs], 0, {})
+            self._trees[state, morph] = self._trees[name]
+        return self._trees[state, morph]
+
+    def _known_lemmas(self, part: str) -> frozenset[str]:
+        if part not in self._lemmas:
+            seen = (lower(entry.lemma) for entry in self._by_part.get(part, ()))
+            self._lemmas[part] = frozenset([*seen, *self._dictionary.get(part, ())])
+        return self._lemmas[part]
+
+    def _casing(self, state: int, case: int) -> int:
+        """What most often happens to the capitals of such a word."""
+        if (state, case) not in self._casings:
+            alike = [entry for entry in self._by_part.get(self._parts[state], ()) if case_class(entry.word) == case]
+            alike = [entry for entry in alike if entry.state == state] or alike
+            hits = [
+                sum(_recased(entry.word, change)[:2] == entry.lemma[:2] for entry in alike)
+                for change in (_KEEP, _LOWER, _CAPITALISE)
+            ]
+            self._casings[state, case] = hits.index(max(hits))
+        return self._casings[state, case]
+
+    def _likeliest_edit(self, lowered: str, state: int, morph: int) -> Edit:
+        tree = self._tree(state, morph)
+        edits = tree.longest(lowered).edits
+        if edits.get(UNCHANGED, 0) > _SURE:
+            return UNCHANGED
+        known = self._known_lemmas(self._parts[state])
+        odds = {UNCHANGED: 1e-6}
+        for edit, probability in edits.items():
+            if edit.fits(lowered):
+                odds[edit] = probability * (_KNOWN_LEMMA_ODDS if edit.apply(lowered) in known else 1)
+        # Where new edits keep turning up, as in Turkish, the longest known lemma that begins the word is a good guess.
+        for length in range(len(lowered) - 1, 1, -1):
+            if lowered[:length] in known:
+                edit, novel = Edit("", "", lowered[length:], ""), math.pow(tree.novelty, 2)
+                odds[edit] = max(odds.get(edit, 0), _KNOWN_LEMMA_ODDS * novel * length / len(lowered))
+                break
+        return max(odds, key=odds.__getitem__)
+
+    def lemma(self, word: str, state: int, morph: int) -> str:
+        """The lemma of a word, as `spelling_of` gives it, in a state and with the features of that number."""
+        if len(word) > MAX_WORD:
+            return word
+        lowered = lower(word)
+        if (seen := self._seen(word, lowered, state, morph)) is not None:
+            return seen
+        if not any(map(str.isalpha, word)):
+            return word
+        if word != lowered and (case := case_class(word)) in (CAPITALISED, UPPER):
+            word = _recased(word, self._casing(state, case))
+        return self._likeliest_edit(lowered, state, morph).apply(word)

@@ -1,0 +1,106 @@
+"""Learns lemmas and features from the annotations of a training set."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+
+from ..errors import TaggerError
+from ..learning.training_set import MISSING, TrainingSet
+from ..storage.modelfile import pack
+from ..tagsets.states import States
+from ..text.case import lower
+from ..text.normalise import MAX_WORD, normalise_word, spelling_of
+from .analyser import Analyser, Tables, Tally
+from .chooser import Chooser
+from .fitting import Corpus, fit_chooser, label_values, with_new_priors
+from .priors import Sightings
+
+MAX_MORPHS = 20_000
+# (word, state, the number of its features or -1, lemma or None) → weight
+Counts = dict[tuple[str, int, int, str | None], float]
+
+
+def _values(morph: str) -> list[str]:
+    return morph.split("|") if morph else []
+
+
+def counts_of(tally: Tally) -> Counts:
+    """The reverse of `as_tally`."""
+    texts, *columns = tally
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return {(texts[w], state, morph, texts[n] if n >= 0 else None): weight for w, state, morph, n, weight in rows}
+
+
+def as_tally(counts: Counts) -> Tally:
+    """The counts as arrays. Sorted texts compress well."""
+    texts = sorted({text for word, _, _, lemma in counts for text in (word, lemma) if text is not None})
+    numbers: dict[str | None, int] = {None: -1, **{text: number for number, text in enumerate(texts)}}
+    rows = sorted((numbers[word], state, morph, numbers[lemma], n) for (word, state, morph, lemma), n in counts.items())
+    table = np.array(rows).reshape(-1, 5)
+    word, state, morph, lemma = table[:, :4].T.astype(np.int32)
+    return Tally(texts, word, state, morph, lemma, table[:, 4].astype(np.float32))
+
+
+def _sightings(tally: Tally) -> Sightings:
+    forms = [lower(normalise_word(text)) for text in tally.texts]
+    numbers = {form: number for number, form in enumerate(dict.fromkeys(forms))}
+    word = np.array([numbers[form] for form in forms], np.int64)[tally.word]
+    return Sightings(list(numbers), word, tally.state, tally.morph, tally.weight).subset(tally.morph >= 0)
+
+
+def _fallbacks(seen: Sightings, states: States) -> np.ndarray:
+    """For a state that was never seen with features: the commonest of its tag, or else none."""
+    by_tag: dict[str, Counter[int]] = {tag: Counter() for tag in states.tags}
+    for state, label in zip(seen.state.tolist(), seen.label.tolist(), strict=True):
+        by_tag[states.tags[state]][label] += 1
+    return np.array([by_tag[tag].most_common(1)[0][0] if by_tag[tag] else 0 for tag in states.tags])
+
+
+def _chooser(data: TrainingSet, labels: np.ndarray, tables: Tables, advance: Callable[[float], None]) -> Chooser | None:
+    if not tables.morphs:
+        return None
+    seen, values = _sightings(tables.tally), label_values(tables.morphs, _values)
+    fallback = _fallbacks(seen, data.states)
+    if tables.chooser:
+        return with_new_priors(tables.chooser, seen, data.states, values, fallback)
+    vocabulary, words = data.lowered()
+    return fit_chooser(
+        Corpus(vocabulary, words, data.gold, labels, data.starts), data.states, values, fallback, advance
+    )
+
+
+def packed(tables: Tables, states: States) -> Analyser:
+    """The analyser that has these tables."""
+    return Analyser(states, pack(tables.to_parts()), bool((tables.tally.lemma >= 0).any()), bool(tables.morphs))
+
+
+def learn_morphology(
+    data: TrainingSet,
+    advance: Callable[[float], None],
+    *,
+    old: Analyser | None = None,
+    weight: float = 1,
+    dictionary: Mapping[str, Iterable[str]] | None = None,
+) -> Analyser | None:
+    """None if neither the data nor the `old` analyser, which is trained further, has lemmas or features."""
+    notes = data.annotations or []
+    has_features = any(note.morph for _, note in notes)
+    if old is None and not has_features and not any(note.lemma for _, note in notes):
+        return None
+    morphs = {morph: number for number, morph in enumerate(old.tables.morphs if old else [])}
+    labels = np.full(len(data.words), MISSING)
+    if has_features:
+        morphs.setdefault("", len(morphs))
+        labels[:] = [MISSING if note.morph is None else morphs.setdefault(note.morph, len(morphs)) for _, note in notes]
+        if len(morphs) > MAX_MORPHS:
+            raise TaggerError(f"the corpus has more than {MAX_MORPHS:,} distinct bundles of features")
+    counts = defaultdict(float, counts_of(old.tables.tally) if old else {})
+    for ((word, note), state, label), count in Counter(
+        zip(notes, data.gold.tolist(), labels.tolist(), strict=False)
+    ).items():
+        if state != MISSING and (note.lemma or label != MISSING) and len(word) <= MAX_WORD:
+            counts[spelling_of(word), state, label, note.lemma and spelling_of(note.lemma)] += weight * count
+    listed = old.tables.dictionary if old else {part: sorted(lemmas) for part, lemmas in (dictionary or {}).items()}
+    tables = Tables(list(morphs), as_tally(counts), old.tables.chooser if old else None, listed)
+    return packed(Tables(tables.morphs, tables.tally, _chooser(data, labels, tables, advance), listed), data.states)
