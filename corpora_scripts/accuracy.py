@@ -29,6 +29,7 @@ def _summary(split: Split, methods: list[str], peers: list[str]) -> dict[str, An
 
 
 def corpora(peers: list[str], chart: Path | None) -> None:
+    """Prints the HMM beside its peers on every split."""
     names, scores = ["spacy-hmm-tagger hmm", *(PEERS[peer][0] for peer in peers)], {}
 
     def rows() -> Iterator[list[str]]:
@@ -48,6 +49,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
 
 
 def spans(methods: list[str], peers: list[str]) -> None:
+    """Prints the F1 of each method on the span corpora."""
     for name, (column, *sources) in _SPAN_SPLITS.items():
         train, test = (read_corpus(f"nltk:{source}", column=column) for source in sources)
         print(f"\n{name}\n")

@@ -1,74 +1,160 @@
-"""Rebuilds the bundled English model from UD English EWT and model-labelled MASC."""
+"""Rebuilds the bundled English model. Each step keeps its result in a work folder, so a stopped build goes on.
+
+1. A teacher, all-MiniLM-L6-v2, is fine-tuned on UD English EWT.
+2. It and en_core_web_sm give their opinions of four million tokens of untagged text.
+3. The HMM is counted from EWT and from the voters' labels.
+4. The cues are fitted to the errors of four HMMs that each lack a fold of the text.
+5. The screen is fitted to the choices of the whole model.
+6. Lemmas and features are learnt from EWT and the dictionary, and confidence is calibrated on EWT's development split.
+"""
 
 import argparse
+import pickle
+from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from operator import add
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+import spacy_hmm_tagger
 from spacy_hmm_tagger import Tagger
+from spacy_hmm_tagger.contents import BUNDLED_MODEL, Contents, new_card
 from spacy_hmm_tagger.corpus.selection import Sentence
 from spacy_hmm_tagger.learning.training_set import prepare
-from spacy_hmm_tagger.models.base import Run
+from spacy_hmm_tagger.models.base import Run, no_progress
 from spacy_hmm_tagger.models.hmm.counts import Counts
+from spacy_hmm_tagger.models.hmm.cues import Cues
 from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.models.hmm.settings import Settings
-from spacy_hmm_tagger.tagger import BUNDLED_MODEL, decoder_of, new_card
-from spacy_hmm_tagger.tagsets.states import States
+from spacy_hmm_tagger.morphology import training
+from spacy_hmm_tagger.morphology.analyser import Analyser
+from spacy_hmm_tagger.storage.atomic import atomic_write
 
-from .data import ud, words_of
-from .label_masc import label_masc
-from .retokenise import tokenisations
+from .data import words_of
+from .english import counting, dictionary, fit_cues, fit_screen
+from .english.conventions import converted_ewt
+from .english.opinions import collect_opinions, has_all_opinions
 
-MASC_WEIGHT = 0.3
-SETTINGS = Settings(caseless=True, trigram_power=0.85)
-CARD = BUNDLED_MODEL.with_name("MODEL_CARD.md")
+Result = TypeVar("Result")
+MODEL = Path(spacy_hmm_tagger.__file__).parent / BUNDLED_MODEL
+CARD = MODEL.with_name("MODEL_CARD.md")
+SETTINGS = Settings(
+    trigram_k=4,
+    after_pair_k=10,
+    rare_count=4,
+    guess_count=1,
+    l2=0.5,
+    least_context_count=1,
+    least_pair_count=4,
+    least_weight=0.1,
+    known_beam=5.2,
+    widest_beam=8.5,
+    search_beam=5,
+    screen_beam=5.5,
+    lone_word_context=0.1,
+    headline_words=4,
+    caseless=True,
+)
+_DICTIONARY_WEIGHT = 0.5
+# An irregular form from the dictionary counts for less than any sighting in EWT.
+_WEIGHT_OF_A_SENSE = 0.001
 
 
-def weighted_counts(sentences: list[Sentence], weight: float, states: States) -> Counts:
-    """A sentence's weight is shared among its tokenisations."""
-    by_number: dict[int, list[Sentence]] = {}
-    for ways in map(tokenisations, sentences):
-        by_number.setdefault(len(ways), []).extend(ways)
-    parts = (
-        Counts.of(prepare(ways, HMM.normalise, inherited=states), weight / n) for n, ways in sorted(by_number.items())
+def _step(work: Path, name: str, make: Callable[[], Result]) -> Result:
+    """Runs a step, unless its result is in the work folder. To have it run again, delete that file."""
+    path = work / f"{name}.pickle"
+    if not path.exists():
+        print(f"step: {name}", flush=True)
+        made = make()
+        with atomic_write(path) as stream:
+            pickle.dump(made, stream)
+        return made
+    result: Result = pickle.loads(path.read_bytes())
+    return result
+
+
+def _label_text(work: Path) -> None:
+    if not has_all_opinions(work):
+        from .english.teacher import trained_teacher
+
+        collect_opinions(trained_teacher(work, converted_ewt("train"), converted_ewt("dev")), work)
+
+
+def _held_out(text: counting.Text, folds: list[Counts], blank: Cues, fold: int) -> fit_cues.Examples:
+    others = reduce(add, folds[:fold] + folds[fold + 1 :])
+    model = HMM.from_counts(others, text.states, replace(SETTINGS, caseless=False, screen_beam=0), Run()).with_cues(
+        blank
     )
-    return reduce(add, parts)
+    return fit_cues.held_out_examples(model, counting.fold_of(text.gold, fold) + counting.fold_of(text.labelled, fold))
 
 
-def calibrated(model: HMM, dev: list[Sentence]) -> HMM:
+def _cues(work: Path, text: counting.Text, folds: list[Counts]) -> Cues:
+    blank = fit_cues.blank_cues(reduce(add, folds), text.states)
+    examples = [_step(work, f"errors-{n}", partial(_held_out, text, folds, blank, n)) for n in range(len(folds))]
+    return fit_cues.fit_cues(blank, examples)
+
+
+def _analyser(text: counting.Text) -> Analyser:
+    data = prepare(text.gold, HMM.normalise, inherited=text.states)
+    learnt = training.learn_morphology(data, no_progress, dictionary=dictionary.lemmas_by_upos())
+    assert learnt is not None
+    counts, numbers = training.counts_of(learnt.tables.tally), {s[:2]: n for n, s in enumerate(text.states.items)}
+    for (form, tag, upos, lemma), senses in dictionary.irregular_forms().items():
+        counts[form, numbers[tag, upos], -1, lemma] = _WEIGHT_OF_A_SENSE * senses
+    return training.packed(replace(learnt.tables, tally=training.as_tally(counts)), text.states)
+
+
+def _with_settings(model: HMM, **changes: Any) -> HMM:
+    return HMM(model.states, replace(model.tables, settings=replace(model.tables.settings, **changes)), model.counts())
+
+
+def _screened(work: Path, model: HMM, text: counting.Text) -> HMM:
+    """The screen learns from a fold of the text, and from some of that again in lower case."""
+    sample = words_of(text.gold + counting.fold_of(text.labelled, 0))
+    sample += [[word.lower() for word in words] for words in sample[::8]]
+    return model.with_cues(
+        _step(work, "screen", partial(fit_screen.fit_screen, _with_settings(model, screen_beam=0), sample))
+    )
+
+
+def _calibrated(model: HMM, dev: list[Sentence]) -> HMM:
     """With the temperature under which confidence best predicts whether a tag is right."""
     words, gold = words_of(dev), np.array([token[1] for sentence in dev for token in sentence])
 
     def at(temperature: float) -> HMM:
-        settings = replace(model.tables.settings, temperature=round(float(temperature), 2))
-        return HMM(model.states, replace(model.tables, settings=settings), model.counts())
+        return _with_settings(model, temperature=round(float(temperature), 2))
 
     def loss(temperature: float) -> float:
-        tagger = Tagger(at(temperature), new_card("hmm", "en", 0), {})
-        tags, confidence = map(
-            np.array, zip(*(pair for sentence in words for pair in tagger.confidence(sentence)), strict=True)
-        )
-        return float(np.square(confidence - (tags == gold)).mean())
+        tagger = Tagger(Contents(at(temperature), new_card("hmm", "en", 0)))
+        tags, confidence = zip(*(pair for sentence in words for pair in tagger.confidence(sentence)), strict=True)
+        return float(np.square(np.array(confidence) - (np.array(tags) == gold)).mean())
 
     return at(minimize_scalar(loss, bounds=(0.7, 2.5), method="bounded", options={"xatol": 0.02}).x)
 
 
-def build() -> Tagger:
-    ewt = ud("en_ewt", "train")
-    teacher = decoder_of(Tagger.train(ewt))
-    masc = list(label_masc(teacher))
-    counts = weighted_counts(ewt, 1, teacher.states) + weighted_counts(masc, MASC_WEIGHT, teacher.states)
-    model = calibrated(HMM.from_counts(counts, teacher.states, SETTINGS, Run()), ud("en_ewt", "dev"))
-    return Tagger(model, new_card("hmm", "en", sum(map(len, ewt + masc)), description=CARD.read_text("utf-8")), {})
+def build(work: Path) -> Tagger:
+    """Runs every step that has not been run."""
+    work.mkdir(parents=True, exist_ok=True)
+    _label_text(work)
+    text = _step(work, "text", partial(counting.read_text, work))
+    folds = [_step(work, f"counts-{n}", partial(counting.fold_counts, text, n)) for n in range(counting.FOLDS)]
+    cues = _step(work, "cues", partial(_cues, work, text, folds))
+    counts = counting.without_most_oddities(reduce(add, folds)) + counting.doubt_counts(text)
+    counts += dictionary.reading_counts(set(counts.vocabulary), text.states, _DICTIONARY_WEIGHT)
+    model = _screened(work, HMM.from_counts(counts, text.states, SETTINGS, Run()).with_cues(cues), text)
+    model = _calibrated(model, converted_ewt("dev"))
+    card = new_card("hmm", "en", sum(map(len, text.gold + text.labelled)), description=CARD.read_text("utf-8"))
+    return Tagger(Contents(model, card, analyser=_analyser(text)))
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("-o", "--output", type=Path, default=BUNDLED_MODEL)
-    output = parser.parse_args().output
-    build().save(output)
-    print(f"wrote {output}: {output.stat().st_size / 1e6:.1f} MB")
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("-o", "--output", type=Path, default=MODEL)
+    parser.add_argument("--work", type=Path, default=Path("build/english"), help="the work folder; it takes about 1 GB")
+    asked = parser.parse_args()
+    build(asked.work).save(asked.output)
+    print(f"wrote {asked.output}: {asked.output.stat().st_size / 1e6:.1f} MB")

@@ -27,6 +27,7 @@ def _save(axes: Any, path: Path) -> None:
 
 
 def draw_accuracy(scores: Mapping[str, Mapping[str, float]], names: Sequence[str], path: Path) -> None:
+    """Draws each tagger's accuracy on each corpus, as an SVG file."""
     axes = _axes(8, 3.6)
     for rank, (name, (colour, marker)) in enumerate(zip(names, _STYLES, strict=False)):
         values = [found.get(name, np.nan) for found in scores.values()]

@@ -14,24 +14,34 @@ Split = tuple[list[Sentence], list[Sentence]]
 
 
 def data_folder() -> Path:
+    """The folder that HMM_TAGGER_DATA names."""
     if not os.environ.get("HMM_TAGGER_DATA"):
         raise SystemExit("Set HMM_TAGGER_DATA to the folder that holds the corpora; docs/development.md says how.")
     return Path(os.environ["HMM_TAGGER_DATA"])
 
 
+def ud_file(treebank: str, split: str) -> Path:
+    """One CoNLL-U file of Universal Dependencies."""
+    return data_folder() / "ud" / f"{treebank}-ud-{split}.conllu"
+
+
 def ud(treebank: str, split: str, column: Any = None) -> list[Sentence]:
-    return read_corpus(data_folder() / "ud" / f"{treebank}-ud-{split}.conllu", column=column)
+    """The sentences of that file."""
+    return read_corpus(ud_file(treebank, split), column=column)
 
 
 def words_of(sentences: list[Sentence]) -> list[list[Any]]:
+    """Each sentence without its tags."""
     return column_of(sentences, 0)
 
 
 def spacy_pipeline(*enable: str) -> Any:
+    """en_core_web_sm with those components, or with all but `ner`."""
     import spacy
 
+    options: dict[str, Any] = {"enable": list(enable)} if enable else {"exclude": ["ner"]}
     folder = data_folder() / "en_core_web_sm"
-    return spacy.load(folder if folder.exists() else "en_core_web_sm", enable=list(enable))
+    return spacy.load(folder if folder.exists() else "en_core_web_sm", **options)
 
 
 def _cut(source: str, size: int) -> Split:

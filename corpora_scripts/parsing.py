@@ -32,6 +32,7 @@ def cleaned(tree: Tree) -> Tree | None:
 
 
 def treebank_trees() -> list[Tree]:
+    """The trees of NLTK's treebank sample, cleaned."""
     return [Tree("TOP", [cleaned(tree)]) for tree in treebank.parsed_sents()]
 
 
@@ -82,6 +83,7 @@ def bracket_f1(parser: CKYParser, tagger: Tagger, trees: list[Tree], *, weighted
 
 
 def cky(sentences_to_time: int) -> None:
+    """Prints CKY's accuracy, and its speed beside NLTK's Viterbi parser."""
     trees = treebank_trees()
     train, test = trees[:3000], [tree for tree in trees[3000:] if len(tree.leaves()) <= 40]
     tagger = Tagger.train(tree.pos() for tree in train)
@@ -107,6 +109,7 @@ def _spacy(*arguments: object) -> None:
 
 
 def dependencies(steps: int) -> None:
+    """Trains spaCy's parser with and without our tags, and prints both scores."""
     rows = []
     with TemporaryDirectory() as name:
         folder = Path(name)

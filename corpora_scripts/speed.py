@@ -14,112 +14,154 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from nltk.tokenize.treebank import TreebankWordDetokenizer
+
 from spacy_hmm_tagger import Tagger, read_corpus
+from spacy_hmm_tagger.backend import batched
 
 from .data import data_folder, print_table, ud, words_of
 
+RELEASED = "a6acff8"
+_METHODS = ("memm", "perceptron", "crf")
 # Each process reports its own peak: the one that the system keeps for a child includes its parent's.
-_PEAK = "\nprint(next(line for line in open('/proc/self/status') if line.startswith('VmHWM')).split()[1])"
-_ONE_SENTENCE = "from {} import pos_tag; pos_tag('The dog barks at night .'.split())"
-# (measurement, ours, peer, input)
-RATIOS = [
-    ("`pos_tag`, all of Brown", "pos_tag", "nltk", "brown"),
-    ("`pos_tag`, EWT test", "pos_tag", "nltk", "ewt"),
-    ("`pos_tag`, all of Brown", "pos_tag", "fastnltk", "brown"),
-    ("`pos_tag_sents`, all of Brown", "pos_tag_sents", "fastnltk batch", "brown"),
-    ("`pos_tag`, EWT test", "pos_tag", "tnt", "ewt"),
-    ("`pos_tag`, all of Brown", "pos_tag", "dictionary", "brown"),
-    ("spaCy component, a Doc a sentence", "component", "en_core_web_sm", "news"),
-    ("spaCy component, ten sentences a Doc", "component", "en_core_web_sm", "paragraphs"),
-    ("`tag_sents` on two threads, all of Brown", "two threads", "one thread", "brown"),
-    ("training, EWT UPOS", "train hmm", "train perceptron", "train"),
-    ("training, a tenth of Brown", "train a tenth", "train hmm", "train on brown"),
-    *((f"method `{method}`, Brown news", method, "nltk", "news") for method in ("memm", "perceptron", "crf")),
+_REPORT_PEAK = (
+    "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
+)
+_TIMED_PASS = f"import runpy; runpy.run_path({str(Path(__file__).with_name('timed_pass.py'))!r}, run_name='__main__')"
+_COMMAND = "from spacy_hmm_tagger.cli import main; main()"
+# A pass of many seconds evens out by itself, and is not repeated.
+_ENOUGH_SECONDS = 15
+
+
+class Row(NamedTuple):
+    """One ratio. The peer RELEASED is the same job, done by that commit."""
+
+    title: str
+    ours: str
+    peer: str
+    text: str
+
+
+ROWS = [
+    Row("`pos_tag`, a call a sentence", "pos_tag", RELEASED, "brown"),
+    Row("the component, a Doc a sentence", "component", RELEASED, "brown"),
+    Row("`hmm-tagger tag --input tokens`", "command", RELEASED, "brown.tokens"),
+    Row("`hmm-tagger tag` on raw text", "command", RELEASED, "brown.text"),
+    Row("a new process, one sentence", "nltk_adapters", RELEASED, "start"),
+    Row("a new process, one sentence", "nltk_adapters", "nltk", "start"),
+    *(Row("`pos_tag`, a call a sentence", "pos_tag", peer, "brown") for peer in ("nltk", "fastnltk", "dictionary")),
+    Row("the component, a Doc a sentence", "component", "en_core_web_sm's tagger", "news"),
+    *(Row("`tag_text`", "tag_text", peer, "raw news") for peer in ("nltk", "fastnltk")),
+    Row("the ready pipeline", "ready pipeline", "en_core_web_sm", "raw news"),
+    Row("with a lexicon", "lexicon", "tag", "brown"),
+    Row("the component with `overwrite=False`", "overwrite=False", "component", "brown"),
+    Row("`confidence`", "confidence", "tag", "brown"),
+    Row("`nbest`, n = 5", "nbest", "tag", "brown"),
+    Row("`annotate` with lemmas and features", "annotate", "tag_text", "raw brown"),
+    Row("`hmm-tagger tag --lemmas --morphology`", "command --lemmas --morphology", "command", "brown.text"),
+    Row("`tag_sents` on two threads", "two threads", "one thread", "brown"),
+    Row("training", "train hmm", "train perceptron", "tagged EWT"),
+    Row("training on a tenth", "train a tenth", "train hmm", "tagged brown"),
+    *(Row(f"the method `{method}`", method, "nltk", "news") for method in _METHODS),
 ]
 
 
 class Measurement(NamedTuple):
+    """Of one process."""
+
     seconds: float
     peak_mib: float
 
 
-def _run(*arguments: str) -> tuple[list[str], float]:
-    start = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", *arguments], capture_output=True, text=True, check=False)
+def _measure(name: str, folder: Path, text: str, package: Path | None) -> Measurement:
+    """`package` is a folder that holds another release."""
+    if text == "start":
+        code, arguments = f"from {name} import pos_tag; pos_tag('The dog barks at night .'.split())", []
+    elif name.startswith("command"):
+        (folder / "tagged").unlink(missing_ok=True)
+        code, arguments = _COMMAND, ["tag", text, "--input", text.split(".")[1], "-o", "tagged", *name.split()[1:]]
+    else:
+        code, arguments = _TIMED_PASS, [name, f"{text}.json"]
+    environment = os.environ | {"HMM_TAGGER_DATA": str(data_folder().resolve())}
+    environment |= {"PYTHONPATH": str(package.resolve())} if package else {}
+    command, start = [sys.executable, "-c", f"{_REPORT_PEAK}\n{code}", *arguments], time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True, check=False, cwd=folder, env=environment)
+    whole = time.perf_counter() - start
     if done.returncode:
         raise RuntimeError(done.stderr.strip().splitlines()[-1])
-    return done.stdout.split(), time.perf_counter() - start
+    printed = done.stdout.split()
+    return Measurement(float(printed[-2]) if code == _TIMED_PASS else whole, int(printed[-1]) / 1024)
 
 
-def _measure(name: str, folder: Path, text: str) -> Measurement:
-    if text == "start":
-        printed, seconds = _run(_ONE_SENTENCE.format(name) + _PEAK)
-        return Measurement(seconds, int(printed[-1]) / 1024)
-    printed, _ = _run("from corpora_scripts.timed_pass import main; main()" + _PEAK, name, str(folder), text)
-    return Measurement(float(printed[-2]), int(printed[-1]) / 1024)
+def _paragraphs(sentences: list[list[str]]) -> list[str]:
+    """The sentences as prose, ten at a time."""
+    detokenise = TreebankWordDetokenizer().detokenize
+    return [" ".join(map(detokenise, ten)) for ten in batched(sentences, 10)]
 
 
-def _write_inputs(folder: Path, methods: set[str]) -> dict[str, int]:
-    """Returns each input's tokens."""
-    news, train = words_of(read_corpus("nltk:brown:news")), ud("en_ewt", "train", "upos")
-    brown = read_corpus("nltk:brown")
-    texts = {
-        "brown": words_of(brown),
-        "train on brown": brown,
-        "ewt": words_of(ud("en_ewt", "test")),
-        "news": news,
-        "paragraphs": [[word for words in news[at : at + 10] for word in words] for at in range(0, len(news), 10)],
-        "train": train,
-    }
-    for name, sentences in texts.items():
+def _write_inputs(folder: Path, wanted: list[Row]) -> dict[str, int]:
+    """Returns how many tokens each input has."""
+    tagged, train = read_corpus("nltk:brown"), ud("en_ewt", "train", "upos")
+    brown, news = words_of(tagged), words_of(read_corpus("nltk:brown:news"))
+    prose = _paragraphs(brown)
+    texts = {"brown": brown, "news": news, "tagged brown": tagged, "tagged EWT": train}
+    for name, items in (texts | {"raw brown": prose, "raw news": _paragraphs(news)}).items():
         # JSON gives every token a string of its own, as a tokeniser does.
-        (folder / f"{name}.json").write_text(json.dumps(sentences))
-    (folder / "dictionary.pickle").write_bytes(
-        pickle.dumps({token[0]: token[1] for tokens in train for token in tokens})
-    )
-    for method in methods:
+        (folder / f"{name}.json").write_text(json.dumps(items), "utf-8")
+    (folder / "brown.tokens").write_text("".join(f"{' '.join(words)}\n" for words in brown), "utf-8")
+    (folder / "brown.text").write_text("\n\n".join(prose) + "\n", "utf-8")
+    (folder / "dictionary.pickle").write_bytes(pickle.dumps({token[0]: token[1] for row in train for token in row}))
+    for method in {row.ours for row in wanted}.intersection(_METHODS):
         Tagger.train(train, method).save(folder / f"{method}.hmm")
-    return {name: sum(map(len, sentences)) for name, sentences in texts.items()}
+    sizes = {name: sum(map(len, sentences)) for name, sentences in texts.items()}
+    return (
+        sizes | dict.fromkeys(("raw brown", "brown.tokens", "brown.text"), sizes["brown"]) | {"raw news": sizes["news"]}
+    )
 
 
-def rows(only: str, repeats: int) -> Iterator[list[str]]:
-    wanted = [
-        row
-        for row in [*RATIOS, ("a new process, one sentence", "nltk_adapters", "nltk", "start")]
-        if re.search(only, " ".join(row))
-    ]
+def _alternate(row: Row, folder: Path, released: Path | None, repeats: int) -> list[Measurement]:
+    """The medians of our runs and of the peer's, which take turns."""
+    sides = [(row.ours, None), (row.ours, released) if row.peer == RELEASED else (row.peer, None)]
+    taken: list[list[Measurement]] = [[], []]
+    for _ in range(repeats):
+        for (name, package), runs in zip(sides, taken, strict=True):
+            if sum(run.seconds for run in runs) < _ENOUGH_SECONDS:
+                runs.append(_measure(name, folder, row.text, package))
+    return [Measurement(*map(statistics.median, zip(*runs, strict=True))) for runs in taken]
+
+
+def _table(wanted: list[Row], released: Path | None, repeats: int) -> Iterator[list[str]]:
     with TemporaryDirectory() as name:
-        tokens = _write_inputs(Path(name), {row[1] for row in wanted if row[0].startswith("method")})
-        taken: dict[tuple[str, str], list[Measurement]] = {}
-
-        def median(tagger: str, text: str) -> Measurement:
-            """A pass of many seconds evens out by itself, and is not repeated."""
-            runs = taken.setdefault((tagger, text), [])
-            while len(runs) < repeats and sum(run.seconds for run in runs) < 15:
-                runs.append(_measure(tagger, Path(name), text))
-            return Measurement(*map(statistics.median, zip(*runs, strict=True)))
-
-        for title, ours, peer, text in wanted:
+        tokens = _write_inputs(Path(name), wanted)
+        for row in wanted:
             try:
-                pair = median(ours, text), median(peer, text)
+                ours, peer = pair = _alternate(row, Path(name), released, repeats)
             except RuntimeError as error:
-                print(f"{peer} is left out: {error}", file=sys.stderr)
+                print(f"{row.peer} is left out: {error}", file=sys.stderr)
                 continue
-            is_timed = text.startswith(("start", "train"))
+            is_timed = row.text == "start" or row.ours.startswith(("train", "command"))
             rates = [
-                f"{run.seconds:.2f} s" if is_timed else f"{tokens[text] / run.seconds / 1000:,.0f}k/s" for run in pair
+                f"{run.seconds:.2f} s" if is_timed else f"{tokens[row.text] / run.seconds / 1000:,.0f}k/s"
+                for run in pair
             ]
-            peaks = " / ".join(f"{run.peak_mib:.0f}" for run in pair)
-            yield [title, peer, f"{pair[1].seconds / pair[0].seconds:.3g} ×", *rates, peaks]
+            peaks = f"{ours.peak_mib:.0f} / {peer.peak_mib:.0f}"
+            yield [row.title, row.peer, row.text, f"{peer.seconds / ours.seconds:.3g} ×", " / ".join(rates), peaks]
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Prints the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="run the rows that match this regular expression")
     parser.add_argument("--repeats", type=int, default=5)
-    arguments = parser.parse_args()
-    data_folder()
+    parser.add_argument("--released", type=Path, help=f"a folder into which commit {RELEASED} has been installed")
+    asked = parser.parse_args()
+    if asked.released and not (asked.released / "spacy_hmm_tagger").is_dir():
+        parser.error(f"{asked.released} does not hold the package")
+    wanted = [row for row in ROWS if re.search(asked.only, " ".join(row)) and (asked.released or row.peer != RELEASED)]
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} processors")
-    print_table(
-        ["ours", "against", "ratio", "ours", "peer", "peak MiB, ours / peer"], rows(arguments.only, arguments.repeats)
-    )
+    headings = ["ours", "against", "input", "ratio", "ours / peer", "peak MiB"]
+    print_table(headings, _table(wanted, asked.released, asked.repeats))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,38 +1,59 @@
-"""One tagger's first pass over one input, for speed.py. Loading is not timed."""
+"""One tagger's first pass over one input, for speed.py. Loading is not timed.
+
+It is run as a script, and uses only the public interface, so that it can time an earlier release too.
+"""
 
 import gc
 import json
+import os
 import pickle
 import sys
 import time
+from collections import deque
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 Pass = Callable[[], object]
+_SENTENCE = ["The", "dog", "barks", "."]
 
 
-def _by_sentence(tag: Callable[[Any], object], sentences: list[Any]) -> Pass:
-    def run() -> None:
-        for words in sentences:
-            tag(words)
-
-    tag(["."])
-    return run
+def _one_by_one(function: Callable[[Any], object], items: list[Any]) -> Pass:
+    function("The dog barks." if isinstance(items[0], str) else _SENTENCE)
+    return lambda: deque(map(function, items), 0)
 
 
-def _pipeline(name: str, sentences: list[Any]) -> Pass:
+def _core_web_sm(**options: Any) -> Any:
     import spacy
+
+    folder = Path(os.environ["HMM_TAGGER_DATA"], "en_core_web_sm")
+    return spacy.load(folder if folder.exists() else "en_core_web_sm", **options)
+
+
+def _pipeline(name: str) -> Any:
+    import spacy
+
+    if name == "en_core_web_sm's tagger":
+        return _core_web_sm(enable=["tok2vec", "tagger", "attribute_ruler"])
+    if name == "en_core_web_sm":
+        return _core_web_sm(exclude=["ner"])
+    if name == "ready pipeline":
+        return spacy.load("spacy_hmm_tagger")
+    nlp = spacy.blank("en")
+    nlp.add_pipe("hmm_tagger", config={"overwrite": False} if name == "overwrite=False" else {})
+    return nlp
+
+
+def _spacy_pass(name: str, items: list[Any]) -> Pass:
+    """On raw text the tokeniser is timed too."""
     from spacy.tokens import Doc
 
-    from .data import spacy_pipeline
-
-    nlp = spacy.blank("en") if name == "component" else spacy_pipeline("tok2vec", "tagger", "attribute_ruler")
-    if name == "component":
-        nlp.add_pipe("hmm_tagger")
-    nlp(".")
-    docs = [Doc(nlp.vocab, words) for words in sentences]
+    nlp = _pipeline(name)
+    nlp("The dog barks.")
+    if isinstance(items[0], str):
+        return lambda: deque(nlp.pipe(items), 0)
+    docs = [Doc(nlp.vocab, words) for words in items]
 
     def run() -> object:
         stream: Any = docs
@@ -43,38 +64,66 @@ def _pipeline(name: str, sentences: list[Any]) -> Pass:
     return run
 
 
-def _prepare(name: str, folder: Path, sentences: list[Any]) -> Pass:
-    if name in ("pos_tag", "nltk", "fastnltk"):
-        return _by_sentence(import_module("nltk_adapters" if name == "pos_tag" else name).pos_tag, sentences)
-    if name in ("pos_tag_sents", "fastnltk batch"):
-        tag_sents = import_module("nltk_adapters" if name == "pos_tag_sents" else "fastnltk").pos_tag_sents
-        tag_sents([["."]])
-        return lambda: tag_sents(sentences)
-    if name == "dictionary":
-        table = pickle.loads((folder / "dictionary.pickle").read_bytes())
-        return _by_sentence(lambda words: list(zip(words, map(table.get, words))), sentences)  # noqa: B905
-    if name in ("component", "en_core_web_sm"):
-        return _pipeline(name, sentences)
+def _nltk_like(module: Any, items: list[Any]) -> Callable[[Any], object]:
+    if not isinstance(items[0], str):
+        function: Callable[[Any], object] = module.pos_tag
+        return function
+    if module.__name__ == "fastnltk":
+        return lambda text: [module.pos_tag(module.word_tokenize(part)) for part in module.sent_tokenize(text)]
+    # An untrained Punkt does the same work as the trained one, and needs no further data.
+    sentences, words = module.PunktSentenceTokenizer().tokenize, module.NLTKWordTokenizer().tokenize
+    return lambda text: [module.pos_tag(words(part)) for part in sentences(text)]
+
+
+def _tagger_function(name: str, folder: Path) -> Callable[[Any], object]:
+    from spacy_hmm_tagger import Tagger
+
+    if (folder / f"{name}.hmm").exists():
+        return Tagger.load(folder / f"{name}.hmm").tag
+    tagger = Tagger.load()
+    if name == "lexicon":
+        return tagger.with_lexicon({"book": "NN", "can": ["MD", "NN"], "Fulton": "NNP"}).tag
+    function: Callable[[Any], object] = getattr(tagger, name)
+    return function
+
+
+def _training_pass(name: str, sentences: list[Any]) -> Pass:
     from spacy_hmm_tagger import Tagger
     from spacy_hmm_tagger.evaluation.peers import PEERS
 
-    if name == "tnt":
-        return _by_sentence(PEERS["tnt"][1](0)(json.loads((folder / "train.json").read_text())), sentences)
+    import_module("scipy.optimize")
+    train = PEERS["perceptron"][1](0) if name == "train perceptron" else Tagger.train
+    return lambda: train(sentences[:: 10 if name == "train a tenth" else 1])
+
+
+def _prepare(name: str, folder: Path, items: list[Any]) -> Pass:
+    if name in ("pos_tag", "tag_text"):
+        return _one_by_one(getattr(import_module("nltk_adapters"), name), items)
+    if name in ("nltk", "fastnltk"):
+        return _one_by_one(_nltk_like(import_module(name), items), items)
+    if name == "dictionary":
+        table = pickle.loads((folder / "dictionary.pickle").read_bytes())
+        return _one_by_one(lambda words: list(zip(words, map(table.get, words))), items)  # noqa: B905
+    if name in ("component", "overwrite=False", "ready pipeline") or name.startswith("en_core_web_sm"):
+        return _spacy_pass(name, items)
     if name.startswith("train"):
-        import_module("scipy.optimize")
-        train = PEERS["perceptron"][1](0) if name == "train perceptron" else Tagger.train
-        return lambda: train(sentences[:: 10 if name == "train a tenth" else 1])
+        return _training_pass(name, items)
     if name in ("one thread", "two threads"):
-        tagger = Tagger.load()
-        return lambda: tagger.tag_sents(sentences, threads=1 if name == "one thread" else 2)
-    return _by_sentence(Tagger.load(folder / f"{name}.hmm").tag, sentences)
+        tagger = import_module("spacy_hmm_tagger").Tagger.load()
+        return lambda: tagger.tag_sents(items, threads=1 if name == "one thread" else 2)
+    return _one_by_one(_tagger_function(name, folder), items)
 
 
 def main() -> None:
-    name, folder, text = sys.argv[1:]
-    run = _prepare(name, Path(folder), json.loads(Path(folder, f"{text}.json").read_text()))
+    """Prints the seconds that the pass took."""
+    name, path = sys.argv[1], Path(sys.argv[2])
+    run = _prepare(name, path.parent, json.loads(path.read_text("utf-8")))
     gc.collect()
     start = time.perf_counter()
     kept = run()
     print(time.perf_counter() - start)
     del kept
+
+
+if __name__ == "__main__":
+    main()

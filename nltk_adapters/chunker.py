@@ -29,7 +29,14 @@ def _labelled(sentence: Tree | Sequence[Sequence[str]]) -> list[tuple[Any, str]]
 
 
 class HMMChunker(ChunkParserI):
-    """Finds chunks, entities or fields in words or in (word, pos) pairs, and returns a tree of depth two."""
+    """Finds chunks, entities or fields in words or in (word, pos) pairs.
+
+    Args:
+        tagger: A model that was trained on IOB labels.
+
+    Raises:
+        TaggerError: The model's tags are not IOB labels.
+    """
 
     def __init__(self, tagger: Tagger) -> None:
         if not Backend(tagger).states.is_iob:
@@ -40,16 +47,56 @@ class HMMChunker(ChunkParserI):
     def train(
         cls, sentences: Iterable[Tree | Sequence[Sequence[str]]], method: str = "hmm", **options: Any
     ) -> "HMMChunker":
+        """Trains a new chunker.
+
+        Args:
+            sentences: Chunk trees, or sentences of (word, label) pairs or (word, pos, label) triples.
+            method: As for `Tagger.train`.
+            **options: As for `Tagger.train`.
+
+        Returns:
+            The trained chunker.
+
+        Raises:
+            TaggerError: The sentences hold no chunks, or the method or an option is wrong.
+        """
         return cls(Tagger.train(map(_labelled, sentences), method, **options))
 
     @classmethod
     def load(cls, path: PathLike) -> "HMMChunker":
+        """Opens a model file.
+
+        Args:
+            path: The file.
+
+        Returns:
+            A chunker for that model.
+
+        Raises:
+            ModelFileError: The file is not a model, or it is damaged.
+        """
         return cls(Tagger.load(path))
 
     def save(self, path: PathLike) -> None:
+        """Writes the model to a file, whole or not at all.
+
+        Args:
+            path: The file.
+        """
         self.tagger.save(path)
 
     def parse(self, tokens: Iterable[Token]) -> Tree:
+        """Finds the chunks of one sentence.
+
+        Args:
+            tokens: Words, or (word, pos) pairs if the model was trained with those.
+
+        Returns:
+            A tree of depth two, with a subtree for each chunk.
+
+        Raises:
+            TypeError: `tokens` is one string.
+        """
         leaves = as_tokens(tokens)
         children: list[Any] = []
         done = 0

@@ -104,23 +104,50 @@ class _Chart:
 
 
 class CKYParser(ParserI):
-    """Every parse for a CFG, one at a time, and the best parse for a PCFG. Trees use the grammar's own rules."""
+    """Finds every parse for a CFG, one at a time, and the best for a PCFG. Trees use the grammar's own rules.
+
+    Args:
+        grammar: An NLTK grammar. It need not be in Chomsky normal form.
+    """
 
     def __init__(self, grammar: CFG) -> None:
         self._grammar, self._form = grammar, NormalForm(grammar)
 
     def grammar(self) -> CFG:
+        """Gives the grammar.
+
+        Returns:
+            The grammar that the parser was made with.
+        """
         return self._grammar
 
     def parse(self, tokens: Iterable[Any]) -> Iterator[Tree]:
-        """As with NLTK's parsers, a sentence with no parse gives no trees, and an unlisted word is an error."""
+        """Parses one sentence.
+
+        Args:
+            tokens: Terminals of the grammar.
+
+        Returns:
+            The trees. As with NLTK's parsers, there are none if the sentence has no parse.
+
+        Raises:
+            TaggerError: The grammar lacks one of the tokens, or the sentence is too long.
+        """
         words = as_tokens(tokens)
         return self._parse(words, [{word: 1.0} for word in words], with_tags=False)
 
     def parse_weighted(self, words: Iterable[str], candidates: Sequence[Mapping[str, float]]) -> Iterator[Tree]:
-        """For a grammar whose terminals are tags: each word may take any of its candidates, as `posteriors` gives.
+        """Parses with a grammar whose terminals are tags, letting each word take any of its candidate tags.
 
-        A tree's probability includes its tags' weights. Each word stands under its tag.
+        Args:
+            words: The words of one sentence.
+            candidates: For each word, a weight for each tag, as `Tagger.posteriors` gives.
+
+        Returns:
+            The trees, with each word under its tag. A tree's probability includes its tags' weights.
+
+        Raises:
+            TaggerError: A weight is negative, the grammar lacks all of a word's tags, or the sentence is too long.
         """
         leaves = as_tokens(words)
         if len(leaves) != len(candidates) or not all(

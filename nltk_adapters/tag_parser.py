@@ -1,5 +1,6 @@
 """Puts a tagger in front of a grammar parser, so that the grammar needs no words."""
 
+import inspect
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -8,8 +9,9 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import chain
 from typing import Any
 
+import nltk
 from nltk.grammar import CFG, Nonterminal
-from nltk.parse import EarleyChartParser, RecursiveDescentParser, ShiftReduceParser
+from nltk.parse import EarleyChartParser, IncrementalChartParser, RecursiveDescentParser, ShiftReduceParser
 from nltk.parse.api import ParserI
 from nltk.tag.api import TaggerI
 from nltk.tree import Tree
@@ -24,6 +26,10 @@ from .errors import NoParseError, ParseTimeoutError
 from .tagger import HMMTagger
 
 _STRATEGIES = ("earley", "top-down", "shift-reduce", "cky")
+_NLTK_HAS_TIME_LIMITS = all(
+    "max_time" in inspect.signature(parser).parameters
+    for parser in (IncrementalChartParser, RecursiveDescentParser, ShiftReduceParser)
+)
 
 
 def _left_recursion(grammar: CFG) -> list[Nonterminal]:
@@ -52,8 +58,15 @@ def _with_words(tree: Tree, words: Iterator[str]) -> Tree:
 class TagParser(ParserI):
     """Parses open text with a grammar whose terminals are tags. In the trees, each word stands under its tag.
 
-    If the best tag sequence has no parse, the next best is tried, up to `max_sequences` in all. `max_time`, in
-    seconds, covers them together.
+    Args:
+        tagger: A `Tagger`, or any NLTK tagger.
+        grammar: An NLTK grammar over that tagger's tags.
+        strategy: "earley", "top-down", "shift-reduce" or "cky". All but the last need NLTK 3.10.4.
+        max_sequences: If the best tag sequence has no parse, the next best is tried, up to this many in all.
+        max_time: The seconds that one sentence may take.
+
+    Raises:
+        TaggerError: An argument is out of range, or the strategy cannot work with this grammar or this NLTK.
     """
 
     def __init__(
@@ -74,12 +87,22 @@ class TagParser(ParserI):
                 f"the grammar is left-recursive ({' -> '.join(map(str, cycle))}), so top-down parsing would never "
                 "end; use the strategy 'earley'"
             )
+        if strategy != "cky" and not _NLTK_HAS_TIME_LIMITS:
+            raise TaggerError(
+                f"the strategy {strategy!r} needs NLTK 3.10.4 or later, whose parsers have a time limit, and this is "
+                f"NLTK {nltk.__version__}. Run pip install -U nltk, or use the strategy 'cky'"
+            )
         self._tagger = HMMTagger(tagger) if isinstance(tagger, Tagger) else tagger
         self._grammar, self._strategy, self._max_sequences, self._max_time = grammar, strategy, max_sequences, max_time
         self._terminals = {s for rule in grammar.productions() for s in rule.rhs() if not isinstance(s, Nonterminal)}
         self._cky = CKYParser(grammar) if strategy == "cky" else None
 
     def grammar(self) -> CFG:
+        """Gives the grammar.
+
+        Returns:
+            The grammar that the parser was made with.
+        """
         return self._grammar
 
     def _sequences(self, words: list[str]) -> list[list[str]]:
@@ -130,7 +153,18 @@ class TagParser(ParserI):
                 yield _with_words(tree, iter(words))
 
     def parse(self, tokens: Iterable[str]) -> Iterator[Tree]:
-        """The trees of the likeliest tag sequence that has any. Raises `NoParseError` if none has."""
+        """Tags and parses one sentence.
+
+        Args:
+            tokens: Its words.
+
+        Returns:
+            The trees of the likeliest tag sequence that has any.
+
+        Raises:
+            NoParseError: No tag sequence has a parse.
+            ParseTimeoutError: Parsing took longer than `max_time`.
+        """
         words, deadline = as_tokens(tokens), time.perf_counter() + self._max_time
         if len(words) > MAX_WORDS:
             raise TaggerError(f"a sentence to parse may have up to {MAX_WORDS} words, and this one has {len(words)}")
@@ -152,7 +186,17 @@ class TagParser(ParserI):
         )
 
     def parse_one(self, tokens: Iterable[str]) -> Tree | None:
-        """The first tree, or None, as with NLTK's parsers."""
+        """Tags and parses one sentence.
+
+        Args:
+            tokens: Its words.
+
+        Returns:
+            The first tree, or None, as with NLTK's parsers.
+
+        Raises:
+            ParseTimeoutError: Parsing took longer than `max_time`.
+        """
         try:
             return next(self.parse(tokens))
         except NoParseError:

@@ -4,9 +4,11 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from nltk.metrics import ConfusionMatrix
 from nltk.tag.sequential import SequentialBackoffTagger
 
 from spacy_hmm_tagger.backend import Backend, Labels, TaggedSentence, label_sentences
+from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.storage.atomic import PathLike
 from spacy_hmm_tagger.tagger import Tagger
 from spacy_hmm_tagger.tagsets.states import Column, Constraints
@@ -17,12 +19,27 @@ from .functions import Tagged
 if TYPE_CHECKING:
     from spacy_hmm_tagger.explain.trellis import Trellis
 
+_TRACE = "-NONE-"
+
+
+def _scorable(gold: Iterable[TaggedSentence]) -> list[Tagged]:
+    """(word, tag) pairs, without the traces that training drops too."""
+    sentences = [[(token[0], token[1]) for token in sentence if token[1] != _TRACE] for sentence in gold]
+    if not any(sentences):
+        raise TaggerError("there are no tags to score against")
+    return sentences
+
 
 class HMMTagger(SequentialBackoffTagger):
     """The bundled English model, or any `Tagger`, with the model's own tags. It can be another tagger's `backoff`.
 
-    >>> HMMTagger().tag(["Birds", "sing", "."])
-    [('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')]
+    Args:
+        tagger: The model to use. The default is the bundled one.
+        column: "tag" for the model's own tags, or "upos".
+
+    Examples:
+        >>> HMMTagger().tag(["Birds", "sing", "."])
+        [('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')]
     """
 
     def __init__(self, tagger: Tagger | None = None, *, column: Column = "tag") -> None:
@@ -36,18 +53,48 @@ class HMMTagger(SequentialBackoffTagger):
 
     @classmethod
     def train(cls, tagged_sents: Iterable[TaggedSentence], method: str = "hmm", **options: Any) -> "HMMTagger":
-        """Takes what `Tagger.train` takes."""
+        """Trains a new model.
+
+        Args:
+            tagged_sents: Sentences of (word, tag) pairs, such as `treebank.tagged_sents()`.
+            method: As for `Tagger.train`.
+            **options: As for `Tagger.train`.
+
+        Returns:
+            The trained tagger.
+
+        Raises:
+            TaggerError: There is nothing to learn from, or the method or an option is wrong.
+        """
         return cls(Tagger.train(tagged_sents, method, **options))
 
     @classmethod
     def load(cls, path: PathLike, *, column: Column = "tag") -> "HMMTagger":
+        """Opens a model file.
+
+        Args:
+            path: The file.
+            column: "tag" for the model's own tags, or "upos".
+
+        Returns:
+            A tagger for that model.
+
+        Raises:
+            ModelFileError: The file is not a model, or it is damaged.
+        """
         return cls(Tagger.load(path), column=column)
 
     def save(self, path: PathLike) -> None:
+        """Writes the model to a file, whole or not at all.
+
+        Args:
+            path: The file.
+        """
         self._tagger.save(path)
 
     @property
     def tagger(self) -> Tagger:
+        """The `Tagger` behind this one."""
         return self._tagger
 
     def __getstate__(self) -> tuple[Tagger, Column]:
@@ -60,16 +107,52 @@ class HMMTagger(SequentialBackoffTagger):
         return f"<HMMTagger of {self._tagger!r}>"
 
     def tag(self, tokens: Iterable[str], *, constraints: Constraints | None = None) -> Tagged:
+        """Tags one sentence.
+
+        Args:
+            tokens: The tokens of one sentence, or of several in a row.
+            constraints: The tags that are allowed at some positions, as for `Tagger.tag`.
+
+        Returns:
+            A (token, tag) pair for each token.
+
+        Raises:
+            TypeError: `tokens` is one string, or a token is not a string.
+            TaggerError: A constraint names a position or a tag that does not exist.
+        """
         if constraints is None:
             return self._labeller.one(tokens)
         words = as_tokens(tokens)
         return list(zip(words, self._tagger.tag(words, column=self._column, constraints=constraints), strict=True))
 
     def tag_sents(self, sentences: Iterable[Iterable[str]], *, threads: int = 1) -> list[Tagged]:
+        """Tags many sentences.
+
+        Args:
+            sentences: Each sentence's tokens.
+            threads: How many threads share the work.
+
+        Returns:
+            What `tag` gives for each sentence.
+
+        Raises:
+            TypeError: A sentence is one string, or a token is not a string.
+        """
         return label_sentences(self._labeller, sentences, threads)
 
     def choose_tag(self, tokens: Sequence[str], index: int, history: list[str]) -> str:
-        """NLTK asks once a token, with one `history` list a sentence; the sentence is decoded once."""
+        """Tags one token, for a tagger that backs off to this one.
+
+        NLTK asks once a token, with one `history` list a sentence, so the sentence is decoded only once.
+
+        Args:
+            tokens: The whole sentence.
+            index: The token's position.
+            history: The tags so far. They do not affect the answer.
+
+        Returns:
+            The token's tag.
+        """
         last = vars(self._last)
         is_same_pass = last.get("history") is history and last["tokens"] is tokens and index > last["index"]
         if not is_same_pass and last.get("words") != (words := as_tokens(tokens)):
@@ -80,7 +163,18 @@ class HMMTagger(SequentialBackoffTagger):
     def tag_with_confidence(
         self, tokens: Iterable[str], *, constraints: Constraints | None = None
     ) -> list[tuple[str, str, float]]:
-        """(word, tag, the tag's probability)."""
+        """Tags one sentence, and says how sure each tag is.
+
+        Args:
+            tokens: The tokens of one sentence, or of several in a row.
+            constraints: The tags that are allowed at some positions, as for `Tagger.tag`.
+
+        Returns:
+            A (token, tag, probability) triple for each token.
+
+        Raises:
+            TaggerError: The model's method has no probabilities, or a constraint is wrong.
+        """
         words = as_tokens(tokens)
         found = self._tagger.confidence(words, column=self._column, constraints=constraints)
         return [(word, *pair) for word, pair in zip(words, found, strict=True)]
@@ -88,17 +182,91 @@ class HMMTagger(SequentialBackoffTagger):
     def nbest(
         self, tokens: Iterable[str], n: int = 5, *, constraints: Constraints | None = None
     ) -> list[tuple[Tagged, float]]:
-        """Up to n (tagged sentence, probability), likeliest first."""
+        """Finds the likeliest ways to tag a sentence.
+
+        Args:
+            tokens: The tokens of one sentence, or of several in a row.
+            n: How many are wanted, as for `Tagger.nbest`.
+            constraints: The tags that are allowed at some positions, as for `Tagger.tag`.
+
+        Returns:
+            Up to n (tagged sentence, probability) pairs, likeliest first.
+
+        Raises:
+            TaggerError: The model's method has no probabilities, or `n` is out of range.
+        """
         words = as_tokens(tokens)
         found = self._tagger.nbest(words, n, column=self._column, constraints=constraints)
         return [(list(zip(words, tags, strict=True)), probability) for tags, probability in found]
 
     def explain(self, tokens: Iterable[str], *, constraints: Constraints | None = None) -> "Trellis":
+        """Shows why each tag was chosen.
+
+        Args:
+            tokens: The tokens of one sentence.
+            constraints: The tags that are allowed at some positions, as for `Tagger.tag`.
+
+        Returns:
+            The Viterbi trellis, which prints as a table and draws itself in Jupyter.
+
+        Raises:
+            TaggerError: There are no tokens, or more than 200.
+        """
         return self._tagger.explain(tokens, column=self._column, constraints=constraints)
 
     def with_lexicon(self, lexicon: Mapping[str, str | Iterable[str]] | PathLike) -> "HMMTagger":
+        """Limits some words to the tags that are listed for them.
+
+        Args:
+            lexicon: A mapping from words to tags, or a file, as for `Tagger.with_lexicon`.
+
+        Returns:
+            A new tagger. This one stays as it is.
+
+        Raises:
+            TaggerError: The lexicon has a tag that the model lacks.
+        """
         return type(self)(self._tagger.with_lexicon(lexicon), column=self._column)
 
     def update(self, tagged_sents: Iterable[TaggedSentence], weight: float = 1) -> "HMMTagger":
-        """A new tagger; this one stays as it is, since NLTK caches its scores."""
+        """Trains further.
+
+        Args:
+            tagged_sents: Sentences of (word, tag) pairs.
+            weight: How many times each of them counts.
+
+        Returns:
+            A new tagger. This one stays as it is, since NLTK caches its scores.
+
+        Raises:
+            TaggerError: The model's method cannot be trained further.
+        """
         return type(self)(self._tagger.update(tagged_sents, weight), column=self._column)
+
+    def accuracy(self, gold: Iterable[TaggedSentence]) -> float:
+        """Scores the tagger.
+
+        Args:
+            gold: Sentences of (word, tag) pairs. The Penn Treebank's `-NONE-` traces are left out.
+
+        Returns:
+            The share of tokens whose tag is right.
+
+        Raises:
+            TaggerError: `gold` holds no tags.
+        """
+        return float(super().accuracy(_scorable(gold)))
+
+    def confusion(self, gold: Iterable[TaggedSentence]) -> ConfusionMatrix:
+        """Counts which tags are taken for which. NLTK's `precision`, `recall` and `f_measure` rest on this.
+
+        Args:
+            gold: Sentences of (word, tag) pairs. The Penn Treebank's `-NONE-` traces are left out.
+
+        Returns:
+            NLTK's confusion matrix.
+
+        Raises:
+            TaggerError: `gold` holds no tags.
+        """
+        return super().confusion(_scorable(gold))

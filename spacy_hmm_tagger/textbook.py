@@ -48,15 +48,42 @@ class Textbook:
         return float(log(self._model.transition[[BOUNDARY, *states], [*states, BOUNDARY]]).sum())
 
     def tables(self) -> dict[str, Any]:
-        """The arguments of `Tagger.from_tables`, which are also the keys of a table file."""
+        """Gives the model's probabilities as dictionaries.
+
+        Returns:
+            The arguments of `Tagger.from_tables`, which are also the keys of a table file.
+        """
         return to_tables(self._model)
 
     def tag_probability(self, tags: Iterable[str], *, log: bool = False) -> float:
-        """P(tags) = Π P(tag | previous tag), with the end if the model has one."""
+        """P(tags) = Π P(tag | previous tag), with the end if the model has one.
+
+        Args:
+            tags: The tags of one sentence.
+            log: Whether to give the natural logarithm.
+
+        Returns:
+            The probability, or its logarithm.
+
+        Raises:
+            TaggerError: The model lacks one of the tags.
+        """
         return _as(self._log_chain(self._states(tags)), log)
 
     def joint_probability(self, words: Iterable[str], tags: Iterable[str], *, log: bool = False) -> float:
-        """P(words, tags) = P(tags) · Π P(word | tag)."""
+        """P(words, tags) = P(tags) · Π P(word | tag).
+
+        Args:
+            words: The words of one sentence.
+            tags: A tag for each.
+            log: Whether to give the natural logarithm.
+
+        Returns:
+            The probability, or its logarithm.
+
+        Raises:
+            TaggerError: The lengths differ, or the model lacks one of the tags.
+        """
         symbols, states = self._words(words), self._states(tags)
         if len(symbols) != len(states):
             raise TaggerError(f"there are {len(symbols)} words but {len(states)} tags")
@@ -64,12 +91,30 @@ class Textbook:
         return _as(self._log_chain(states) + _log_product(emitted), log)
 
     def likelihood(self, words: Iterable[str], *, log: bool = False) -> float:
-        """P(words) = Σ over tag sequences of P(words, tags), by the forward algorithm."""
+        """P(words) = Σ over tag sequences of P(words, tags), by the forward algorithm.
+
+        Args:
+            words: The words of one sentence.
+            log: Whether to give the natural logarithm.
+
+        Returns:
+            The probability, or its logarithm.
+        """
         symbols = list(filter(None, self._words(words)))
         return _as(self._model.lattice(Query(symbols, {})).posteriors(1)[1] if symbols else self._log_chain([]), log)
 
     def entropy(self, words: Iterable[str]) -> float:
-        """H(tags | words) in bits: log P(words) minus the expected log P(words, tags)."""
+        """H(tags | words): log P(words) minus the expected log P(words, tags).
+
+        Args:
+            words: The words of one sentence.
+
+        Returns:
+            The entropy in bits.
+
+        Raises:
+            TaggerError: The model gives the words no probability.
+        """
         symbols = self._decodable(words)
         if not symbols:
             return 0.0
@@ -80,7 +125,18 @@ class Textbook:
         return max(found.log_total - expected, 0.0) / math.log(2)
 
     def sample(self, length: int | None = None, *, seed: int | None = None) -> list[tuple[str, str]]:
-        """A random tagged sentence of `length` words, or, if that is None, one that runs to the end state."""
+        """Draws a random tagged sentence from the model.
+
+        Args:
+            length: Its number of words. With None it runs until the end state is drawn.
+            seed: Makes the draw repeatable.
+
+        Returns:
+            A (word, tag) pair for each word.
+
+        Raises:
+            TaggerError: The length is out of range, or it is None and the model has no end state.
+        """
         model, chance = self._model, random.Random(seed)
         if length is None and not model.has_end:
             raise TaggerError("this model has no end state, so a sample needs a length")

@@ -10,7 +10,7 @@ import toy
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
-from spacy_hmm_tagger import Tagger, native
+from spacy_hmm_tagger import Tagger, native, read_corpus
 from spacy_hmm_tagger.cli import app
 from spacy_hmm_tagger.models import METHODS
 
@@ -53,6 +53,20 @@ def english():
 @pytest.fixture(scope="session")
 def small():
     return Tagger.train(toy.sentences())
+
+
+@pytest.fixture(scope="session")
+def inflected(tmp_path_factory):
+    """A small model with lemmas, features and a contraction."""
+    return Tagger.train(read_corpus(toy.write(tmp_path_factory.mktemp("toy") / "toy.conllu", toy.inflected())))
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """No test sees the user's own downloaded models, and none can reach the real mirror."""
+    monkeypatch.setenv("HMM_TAGGER_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("HMM_TAGGER_MIRROR", (tmp_path / "no-mirror").as_uri())
+    return tmp_path / "home"
 
 
 @pytest.fixture(params=list(METHODS))

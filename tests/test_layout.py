@@ -1,30 +1,70 @@
+"""What import-linter cannot see: the compiled modules' imports, and the public docstrings."""
+
 import ast
-from graphlib import TopologicalSorter
+import inspect
+import re
+from configparser import ConfigParser
+from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
 
+import pytest
+
+import nltk_adapters
+import spacy_hmm_tagger
+from spacy_hmm_tagger.component import SpanComponent, TagComponent
+from spacy_hmm_tagger.explain.table import TrellisTable
+from spacy_hmm_tagger.explain.trellis import Trellis
+from spacy_hmm_tagger.textbook import Textbook
+
 ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "spacy_hmm_tagger"
 
 
-def imports_by_module():
-    found = {}
-    for path in [*ROOT.glob("spacy_hmm_tagger/**/*.py"), *ROOT.glob("nltk_adapters/*.py")]:
-        parts = path.relative_to(ROOT).with_suffix("").parts
-        found[".".join(parts).removesuffix(".__init__")] = [
-            (resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1])), name.name)
-            for node in ast.walk(ast.parse(path.read_text("utf-8")))
-            if isinstance(node, ast.ImportFrom)
-            for name in node.names
-        ]
-    return {
-        module: {f"{source}.{name}" if f"{source}.{name}" in found else source for source, name in pairs}
-        for module, pairs in found.items()
-    }
+def layer_numbers():
+    config = ConfigParser()
+    config.read(ROOT / ".importlinter")
+    lines = config["importlinter:contract:layers"]["layers"].strip().splitlines()
+    return {name.strip(): number for number, line in enumerate(lines) for name in line.split("|")}
 
 
-def test_imports_go_one_way():
-    imports = imports_by_module()
-    order = list(TopologicalSorter(imports).static_order())
-    assert order.index("spacy_hmm_tagger.lattice") < order.index("spacy_hmm_tagger.tagger")
-    core = {source for module, sources in imports.items() if module.startswith("spacy_hmm") for source in sources}
-    assert not any(source.startswith(("nltk_adapters", "corpora_scripts")) for source in core)
+@pytest.mark.parametrize("path", sorted(PACKAGE.rglob("*.p[yx][xd]")), ids=lambda path: str(path.relative_to(PACKAGE)))
+def test_compiled_modules_import_only_from_their_own_layer_or_below(path):
+    layers, parts = layer_numbers(), path.relative_to(ROOT).parts
+    for name in re.findall(r"^from (\.[\w.]*) c?import", path.read_text("utf-8"), re.M):
+        target = resolve_name(name, ".".join(parts[:-1])).split(".")[1]
+        assert target == parts[1] or layers[target] > layers[parts[1]], name
+    assert path.with_suffix(".pyi").exists() or not path.with_suffix(".pyx").exists()
+
+
+def public_functions():
+    exported = [getattr(package, name) for package in (spacy_hmm_tagger, nltk_adapters) for name in package.__all__]
+    yield from filter(inspect.isfunction, exported)
+    for kind in [*filter(inspect.isclass, exported), TagComponent, SpanComponent, Textbook, Trellis, TrellisTable]:
+        for name in vars(kind):
+            if not name.startswith("_") and inspect.isroutine(member := getattr(kind, name)):
+                yield member
+
+
+@pytest.mark.parametrize("function", list(public_functions()), ids=lambda function: function.__qualname__)
+def test_public_functions_describe_their_arguments_and_results(function):
+    signature, text = inspect.signature(function), function.__doc__
+    for name in signature.parameters.keys() - {"self", "_"}:
+        assert re.search(rf"^\s+\**{name}: ", text, re.M), name
+    assert signature.return_annotation is None or "Returns:" in text or "Yields:" in text
+
+
+def definitions(node, owner):
+    for child in node.body:
+        if isinstance(child, ast.FunctionDef | ast.ClassDef) and not child.name.startswith("_"):
+            yield child.name, (member := getattr(owner, child.name))
+            if isinstance(child, ast.ClassDef):
+                yield from definitions(child, member)
+
+
+def test_everything_public_has_a_docstring_or_inherits_one(torch):
+    for path in [*PACKAGE.rglob("*.py"), *(ROOT / "nltk_adapters").glob("*.py")]:
+        if path.stem != "__main__":
+            module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"))
+            found = definitions(ast.parse(path.read_text("utf-8")), module)
+            assert module.__doc__ and not [name for name, member in found if not inspect.getdoc(member)], path

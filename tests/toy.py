@@ -53,3 +53,47 @@ def conllu(tagged):
 
 def columns(tagged, delimiter="\t"):
     return "".join("".join(delimiter.join(token) + "\n" for token in sentence) + "\n" for sentence in tagged)
+
+
+def write(path, text):
+    path.write_text(text, "utf-8")
+    return path
+
+
+def inflected(count=150, seed=0):
+    """CoNLL-U in which "sheep" shows no number, so that only its determiner tells, and "du" is "de le"."""
+    chance, blocks = random.Random(seed), []
+    for _ in range(count):
+        number = chance.choice(["Sing", "Plur"])
+        noun, verb = chance.choice(["sheep", *NOUNS[:-1]]), chance.choice(["bark", "sleep", "jump", "wander"])
+        ending = "s" * (number == "Plur" and noun != "sheep")
+        rows = [
+            ("These" if number == "Plur" else "This", "this", "DET", f"Number={number}"),
+            (noun + ending, noun, "NOUN", f"Number={number}"),
+            (verb + "ed", verb, "VERB", "Tense=Past"),
+            ("de", "de", "ADP", "_"),
+            (chance.choice(["le", "la"]), "le", "DET", "Number=Sing"),
+            (name := chance.choice(NAMES), name, "PROPN", "_"),
+            (".", ".", "PUNCT", "_"),
+        ]
+        lines = [
+            f"{n}\t{word}\t{lemma}\t{upos}\t_\t{feats}\t{int(n > 1)}\tdep\t_\t{'SpaceAfter=No' if n == 6 else '_'}\n"
+            for n, (word, lemma, upos, feats) in enumerate(rows, 1)
+        ]
+        written = "du" if rows[4][0] == "le" else "de la"
+        if written == "du":
+            lines.insert(3, "4-5\tdu" + "\t_" * 8 + "\n")
+        blocks.append(f"# text = {' '.join(row[0] for row in rows[:3])} {written} {name}.\n{''.join(lines)}\n")
+    return "".join(blocks)
+
+
+def finely_tagged(count=200, seed=0):
+    """`sentences` with a large tagset, in which a determiner and an adjective agree with the class of their noun."""
+    tagged = []
+    for sentence in sentences(count, seed):
+        kind, fine = "", []
+        for word, _, upos in reversed(sentence):
+            kind = str(NOUNS.index(word)) if upos == "NOUN" else kind if upos in ("DET", "ADJ") else ""
+            fine.append((word, upos[:3] + kind, upos))
+        tagged.append(fine[::-1])
+    return tagged

@@ -193,7 +193,10 @@ class TagComponent(ModelComponent):
         if self._sentences:
             rows[SENT_START] = np.where(fixed_starts, fixed_starts, sentence_starts(found, np.array(run.doc_bounds)))
         attributes, values = list(rows), np.array(list(rows.values()))
-        confidences = [] if found.confidences is None else found.confidences.tolist()
+        confidences = []
+        if found.confidences is not None:
+            # A preset tag that the model lacks has no probability.
+            confidences = (found.confidences * (rows[TAG] == ids.rows_of_tags(found)[0])).tolist()
         return [
             Prediction(attributes, values[:, start:stop], morphs[start:stop], confidences[start:stop])
             for start, stop in pairwise(run.doc_bounds)

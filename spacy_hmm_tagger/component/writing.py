@@ -66,9 +66,13 @@ class Ids:
         )[: 1 + backend.states.has_upos]
         self._morphs = [MorphAnalysis(vocab, morph) for morph in backend.morphs] if with_morphs else []
 
+    def rows_of_tags(self, found: Analysis) -> np.ndarray:
+        """Each token's TAG, and in a second row its POS if the model has UPOS."""
+        return self._tags.take(found.states * ~found.blanks, axis=1)
+
     def rows(self, found: Analysis) -> dict[int, np.ndarray]:
         """Each attribute's value for each token."""
-        rows = dict(zip((TAG, POS), self._tags.take(found.states * ~found.blanks, axis=1), strict=False))
+        rows = dict(zip((TAG, POS), self.rows_of_tags(found), strict=False))
         if found.lemmas is not None:
             ids = {lemma: self._strings.add(lemma) for lemma in set(found.lemmas)}
             rows[LEMMA] = np.fromiter(map(ids.__getitem__, found.lemmas), np.uint64, len(found.lemmas))

@@ -73,7 +73,7 @@ def _is_lemma(column: Column, words: Column) -> bool:
 def _numbering(column: Column) -> str:
     """The role of a column of numbers: they count words, count sentences, or do neither."""
     steps = [int(later) - int(earlier) for earlier, later in pairwise(column)]
-    if is_mostly(step == 1 for step in steps):
+    if is_mostly(step == 1 or (step < 0 and int(cell) <= 1) for step, cell in zip(steps, column[1:], strict=True)):
         return "id"
     return "sentence" if min(steps, default=0) >= 0 and is_mostly(step == 0 for step in steps) else "_"
 

@@ -71,7 +71,8 @@ def _entries(
     for at, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
         if columns := _headed_columns(cells, key_role, value_role):
             # Above a header, a row with as many cells is an entry, and any other is a title.
-            rows, header = [row for row in rows[:at] if len(row[1]) == len(cells)] + rows[at + 1 :], cells
+            above = [row for row in rows[:at] if len(row[1]) == len(cells) and any(row[1][1:])]
+            rows, header = above + rows[at + 1 :], cells
             break
     for line, cells in rows:
         if cells == header:

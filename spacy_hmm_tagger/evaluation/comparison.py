@@ -28,6 +28,8 @@ _WORDS_ONLY = (
 
 @dataclass
 class Entry:
+    """One tagger's row in a comparison."""
+
     name: str
     tags: Tags
     tokens_per_second: float
@@ -55,6 +57,7 @@ class Comparison:
         return self.entries[-1]
 
     def summary(self) -> dict[str, Any]:
+        """The figures, as `--json` prints them."""
         baseline = next((entry for entry in self.entries if entry.name == self.baseline), None)
         counts, taggers = tag_counts(self.gold), []
         for entry in self.entries:
@@ -130,6 +133,8 @@ def compare_trained(
 
 
 def classic_tags(words: Sequence[str], tags: Sequence[str | None]) -> list[str | None]:
+    """The tags as NLTK's 45-tag edition of the Penn tagset has them."""
+
     def classic(word: str, tag: str) -> str:
         if word.lower() == "to":
             return "TO" if tag == "IN" else tag
@@ -166,6 +171,7 @@ def spacy_tagger(nlp: Any, attribute: str) -> TagFunction:
 def compare_ready_made(
     tagger: Tagger, gold: Gold, pipelines: Sequence[str], seed: int, announce: Announce
 ) -> Comparison:
+    """Scores the tagger beside `nltk.pos_tag` and the named spaCy pipelines, none of which is trained here."""
     comparison = Comparison(gold.words, gold.tags, NLTK_PRETRAINED, notes=list(gold.notes), seed=seed)
     counts, is_upos = tag_counts(gold.tags), gold.name == "upos"
     is_penn = not is_upos and sum(n for tag, n in counts.items() if penn.covers(tag)) >= 0.9 * counts.total()

@@ -28,6 +28,7 @@ def _by_label(right: Counter[str], predicted: Counter[str], gold: Counter[str]) 
 
 
 def confusion_counts(gold: Tags, predicted: Tags) -> Counter[tuple[str, str]]:
+    """How often each (gold, predicted) pair of tags occurs."""
     return Counter(
         (truth, guess or "")
         for truths, guesses in zip(gold, predicted, strict=True)
@@ -47,6 +48,7 @@ def sentence_counts(gold: Tags, predicted: Tags) -> np.ndarray:
 
 
 def accuracy(gold: Tags, predicted: Tags) -> float:
+    """The share of gold tags that were predicted."""
     right, scored = sentence_counts(gold, predicted).sum(axis=0).tolist()
     if not scored:
         raise TaggerError("the gold data has no tags to score")

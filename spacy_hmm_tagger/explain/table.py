@@ -18,12 +18,16 @@ class Cell(NamedTuple):
 
 
 class Path(NamedTuple):
+    """One way to tag the sentence."""
+
     tags: list[str]
     probability: float | None  # given the words; None for a method without probabilities
 
 
 @dataclass(frozen=True)
 class TrellisTable:
+    """The cells of a trellis, and the two best paths through them."""
+
     words: list[str]
     cells: Sequence[Sequence[Cell]]  # for each word, best first
     best: Path
@@ -32,12 +36,24 @@ class TrellisTable:
     meanings: Mapping[str, str] | None = None
 
     def number(self, score: float) -> str:
+        """Formats a score.
+
+        Args:
+            score: A log score.
+
+        Returns:
+            The probability if the scores are exact, and otherwise the log score.
+        """
         if not self.is_exact:
             return f"{score:.2f}"
         return f"{math.exp(score):.8g}" if not -math.inf < score < -700 else f"e^{score:.1f}"
 
     def summary(self) -> list[str]:
-        """A line each for the best path and the runner-up."""
+        """Names the paths.
+
+        Returns:
+            A line each for the best path and the runner-up.
+        """
         paths = [("best", self.best)] + ([("runner-up", self.runner_up)] if self.runner_up else [])
         return [
             f"{name}: {' '.join(path.tags)}" + ("" if path.probability is None else f"  (p = {path.probability:.3g})")
@@ -54,7 +70,11 @@ class TrellisTable:
         return [f"{printable(tag)}: {self.meanings[tag]}" for tag in shown if self.meanings and tag in self.meanings]
 
     def rows(self) -> list[list[str]]:
-        """The trellis as a table of strings, under a row of headings."""
+        """Lays the trellis out as a table.
+
+        Returns:
+            A row of headings, and a row of strings for each cell.
+        """
         has_ending = any(cell.ending is not None for cells in self.cells[-1:] for cell in cells)
         rows = [["word", "tag", "from", "transition", "emission", "score", *["end"] * has_ending, "path"]]
         for place, (word, cells) in enumerate(zip(self.words, self.cells, strict=True)):
@@ -74,6 +94,15 @@ class TrellisTable:
         return [[printable(text) for text in row] for row in rows]
 
     def role(self, place: int, tag: str) -> str:
+        """Says which path a cell is on.
+
+        Args:
+            place: The word's position.
+            tag: The cell's tag.
+
+        Returns:
+            "best", "runner-up" or "".
+        """
         if tag == self.best.tags[place]:
             return "best"
         return "runner-up" if self.runner_up and tag == self.runner_up.tags[place] else ""

@@ -30,12 +30,15 @@ def _common_endings(words: Sequence[str]) -> list[str]:
 
 @dataclass(frozen=True)
 class Lexicon:
+    """The known words, and how often each was seen in each state."""
+
     keys: np.ndarray
     counts: SparseRows  # word × state
     endings: list[str]
 
     @classmethod
     def build(cls, words: Sequence[str], counts: SparseRows) -> "Lexicon":
+        """`counts` has a row for each of the words."""
         return cls(text_keys(words), counts, _common_endings(words))
 
     @cached_property
@@ -47,10 +50,12 @@ class Lexicon:
         return self._rows.get(text_key(word), -1)
 
     def to_parts(self) -> Parts:
+        """The arrays and fields to store."""
         return {"keys": self.keys, "endings": self.endings, **nest("counts", self.counts.to_parts())}
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Lexicon":
+        """The reverse of `to_parts`."""
         keys, endings = checked(parts["keys"], np.uint64, None), list(parts["endings"])
         if len(endings) > MAX_ENDINGS or not all(isinstance(e, str) and len(e) <= MAX_ENDING_LENGTH for e in endings):
             raise ValueError("the word endings are malformed")

@@ -31,10 +31,12 @@ class Weights:
         return scores
 
     def to_parts(self) -> Parts:
+        """The arrays and fields to store."""
         return {"keys": self.keys, **nest("rows", self.rows.to_parts())}
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Weights":
+        """The reverse of `to_parts`."""
         keys = checked(parts["keys"], np.uint64, None)
         rows = SparseRows.from_parts(within("rows", parts), len(keys), states)
         if not np.isfinite(rows.values).all():

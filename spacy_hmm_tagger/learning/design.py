@@ -41,6 +41,12 @@ class Examples:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
+    def without_rare_features(self, least: int) -> "Examples":
+        """Only the features that occur at least so often."""
+        numbers = number_keys(self.keys)[1]
+        kept = (np.bincount(numbers) >= least)[numbers]
+        return Examples(np.append(0, np.cumsum(kept))[self.starts], self.keys[kept], self.values[kept])
+
     def subset(self, kept: np.ndarray) -> "Examples":
         """Only the examples that the mask names."""
         if kept.all():

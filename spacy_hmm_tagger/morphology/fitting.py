@@ -19,9 +19,10 @@ _FOLDS = 4
 _SENTENCES_A_BLOCK = 10
 # The priors use the whole corpus. The weights gain little from more than this, and would take much memory.
 _MOST_TOKENS = 160_000
-_L2 = 3.0
-_ITERATIONS = 25
+_L2 = 5.0
+_ITERATIONS = 14
 _LEAST_WEIGHT = 0.02
+_LEAST_OCCURRENCES = 3
 
 
 class Corpus(NamedTuple):
@@ -116,7 +117,10 @@ def _fit_weights(problem: _Problem, values: SparseRows, advance: Callable[[float
 
     by_label = csr_array((values.values, values.columns, values.starts), shape=(len(values), values.width))
     count, gold = len(problem.gold), by_label[problem.gold].tocoo()
-    design = Design(problem.examples, SparseRows.tally(gold.row, gold.col, gold.data, (count, values.width)))
+    design = Design(
+        problem.examples.without_rare_features(_LEAST_OCCURRENCES),
+        SparseRows.tally(gold.row, gold.col, gold.data, (count, values.width)),
+    )
     observed = design.pairs.values.astype(np.float64)
     # For each slice of the examples, a matrix from its scores for values to its scores for choices.
     spreads = []

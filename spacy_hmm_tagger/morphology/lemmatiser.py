@@ -1,8 +1,7 @@
 """Gives a word's lemma from its state and features: by look-up if it was seen, and otherwise by its ending."""
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,11 +11,11 @@ from ..text.normalise import MAX_WORD
 from .edits import UNCHANGED, Edit, edit_between
 
 _LONGEST_ENDING = 8
-_ENDING_STRENGTH = 1.0  # a shorter ending weighs as much as this many words with the longer one
+_ENDING_STRENGTH = 3.0  # a shorter ending weighs as much as this many words with the longer one
 _MOST_EDITS = 6
-_KNOWN_LEMMA_ODDS = 30.0  # how much likelier an edit is if it gives a lemma that is known
-_SURE = 0.995
-_LEAST_FOR_OWN_ENDINGS = 10  # words with a state and features; with fewer, all of that part of speech are used
+_KNOWN_LEMMA_ODDS = 200.0  # how much likelier an edit is if it gives a lemma that is known
+_SURE, _MOSTLY = 0.995, 0.9
+_PART_STRENGTH = 20  # all the words of a part of speech weigh as much as this many with the same features
 _KEEP, _LOWER, _CAPITALISE = range(3)
 
 
@@ -36,7 +35,7 @@ class _Ending:
     def __init__(self, words: list[tuple[str, Edit]], length: int, shorter: Mapping[Edit, float]) -> None:
         self._words, self._length = words, length
         counts = Counter(edit for _, edit in words)
-        self.is_pure = len(counts) <= 1
+        self.size = len(words)
         self.novelty = sum(count == 1 for count in counts.values()) / (len(words) + 1)
         # An edit that removes more than this ending gets its turn further down the tree.
         mass = {edit: float(count) for edit, count in counts.items() if len(edit.old_end) <= length + 1}
@@ -83,14 +82,22 @@ class Lemmatiser:
             self._by_word[lower(entry.word)].append(entry)
             self._by_part[self._parts[entry.state]].append(entry)
         self._dictionary = dictionary
-        self._trees: dict[Hashable, _Ending] = {}
+        self._trees: dict[tuple[str, int, int], _Ending] = {}
         self._lemmas: dict[str, frozenset[str]] = {}
         self._casings: dict[tuple[int, int], int] = {}
+
+    def _is_base_form(self, lowered: str, state: int, morph: int) -> bool:
+        """Whether the word is a known lemma, in a state whose words are nearly always their own lemmas."""
+        part = self._parts[state]
+        return self._tree(part, state, morph).edits.get(UNCHANGED, 0) > _MOSTLY and lowered in self._known_lemmas(part)
 
     def _seen(self, word: str, lowered: str, state: int, morph: int) -> str | None:
         """The lemma from the sightings that are most like this one. They must have its part of speech."""
         alike = [entry for entry in self._by_word.get(lowered, ()) if self._parts[entry.state] == self._parts[state]]
         if not alike:
+            return None
+        # "saw" was seen as a past tense, but as an infinitive it is another verb.
+        if all(entry.state != state for entry in alike) and self._is_base_form(lowered, state, morph):
             return None
         if len(alike) > 1:
             alike = [entry for entry in alike if entry.state == state] or alike
@@ -103,22 +110,14 @@ class Lemmatiser:
         is_name_spelt_anew = self._parts[state] == "PROPN" and alike[0].word != word and lower(lemma) == lowered
         return None if is_name_spelt_anew else lemma
 
-    def _tree(self, state: int, morph: int) -> _Ending:
-        """From the narrowest group of words like this one that is large enough."""
-        if (state, morph) not in self._trees:
-            same_part = self._by_part.get(self._parts[state], [])
-            same_state = [entry for entry in same_part if entry.state == state]
-            groups: list[tuple[Hashable, list[Entry]]] = [
-                ((state, morph), [entry for entry in same_state if entry.morph == morph]),
-                (state, same_state),
-            ]
-            large = (group for group in groups if len(group[1]) >= _LEAST_FOR_OWN_ENDINGS)
-            name, entries = next(large, (self._parts[state], same_part))
-            if name not in self._trees:
-                pairs = dict.fromkeys((lower(entry.word), lower(entry.lemma)) for entry in entries)
-                self._trees[name] = _Ending([(word, edit_between(word, lemma)) for word, lemma in pairs], 0, {})
-            self._trees[state, morph] = self._trees[name]
-        return self._trees[state, morph]
+    def _tree(self, part: str, state: int = -1, morph: int = -1) -> _Ending:
+        """Of the words with a part of speech; or, if a state is given, of those with that state and features."""
+        if (part, state, morph) not in self._trees:
+            entries = [e for e in self._by_part.get(part, ()) if state < 0 or (e.state == state and e.morph == morph)]
+            pairs = dict.fromkeys((lower(entry.word), lower(entry.lemma)) for entry in entries)
+            words = [(word, UNCHANGED if word == lemma else edit_between(word, lemma)) for word, lemma in pairs]
+            self._trees[part, state, morph] = _Ending(words, 0, {})
+        return self._trees[part, state, morph]
 
     def _known_lemmas(self, part: str) -> frozenset[str]:
         if part not in self._lemmas:
@@ -139,19 +138,24 @@ class Lemmatiser:
         return self._casings[state, case]
 
     def _likeliest_edit(self, lowered: str, state: int, morph: int) -> Edit:
-        tree = self._tree(state, morph)
-        edits = tree.longest(lowered).edits
-        if edits.get(UNCHANGED, 0) > _SURE:
+        part = self._parts[state]
+        narrow = self._tree(part, state, morph)
+        narrow_edits = narrow.longest(lowered).edits
+        if narrow_edits.get(UNCHANGED, 0) > _SURE:
             return UNCHANGED
-        known = self._known_lemmas(self._parts[state])
-        odds = {UNCHANGED: 1e-6}
+        # The words with the same features know best, but there may be few of them.
+        tree, trust = self._tree(part), narrow.size / (narrow.size + _PART_STRENGTH)
+        edits = {edit: (1 - trust) * probability for edit, probability in tree.longest(lowered).edits.items()}
+        for edit, probability in narrow_edits.items():
+            edits[edit] = edits.get(edit, 0) + trust * probability
+        known, odds = self._known_lemmas(part), {UNCHANGED: 1e-6}
         for edit, probability in edits.items():
             if edit.fits(lowered):
                 odds[edit] = probability * (_KNOWN_LEMMA_ODDS if edit.apply(lowered) in known else 1)
         # Where new edits keep turning up, as in Turkish, the longest known lemma that begins the word is a good guess.
         for length in range(len(lowered) - 1, 1, -1):
             if lowered[:length] in known:
-                edit, novel = Edit("", "", lowered[length:], ""), math.pow(tree.novelty, 2)
+                edit, novel = Edit("", "", lowered[length:], ""), tree.novelty**2
                 odds[edit] = max(odds.get(edit, 0), _KNOWN_LEMMA_ODDS * novel * length / len(lowered))
                 break
         return max(odds, key=odds.__getitem__)

@@ -13,8 +13,8 @@ from ..tables.rows import SparseRows, to_half
 
 LONGEST_ENDING = 6
 MAX_CHOICES = 12
-_ENDING_STRENGTH = 3.0  # a shorter ending weighs as much as this many words with the longer one
-_WORD_STRENGTH = 0.7  # a word's ending weighs as much as this many sightings of the word
+_ENDING_STRENGTH = 1.5  # a shorter ending weighs as much as this many words with the longer one
+_WORD_STRENGTH = 0.5  # a word's ending weighs as much as this many sightings of the word
 _LEAST_RATIO = 0.01  # of a label's probability to the likeliest one's
 _LEAST_EXPECTED = 0.2
 
@@ -121,9 +121,11 @@ def estimate_priors(seen: Sightings, fallback: np.ndarray, label_values: SparseR
     tables, is_mixed = [level], np.diff(by_state.indptr) > 1
 
     # Each round goes one letter further back, for the words whose ending so far has had more than one label.
+    backwards = np.array([text[: -LONGEST_ENDING - 1 : -1] for text in seen.vocabulary], f"U{LONGEST_ENDING}")
+    endings = backwards.view(np.uint32).reshape(-1, LONGEST_ENDING)
     active, node, longest, first_row = np.arange(len(pairs)), state, state.copy(), states
     for length in range(1, LONGEST_ENDING + 1):
-        letters = np.array([ord(text[-length]) if len(text) >= length else 0 for text in seen.vocabulary], np.int64)
+        letters = endings[:, length - 1].astype(np.int64)
         goes_on = is_mixed[node] & (letters[word[active]] > 0)
         active, node = active[goes_on], node[goes_on]
         edges, node = np.unique(node << 21 | letters[word[active]], return_inverse=True)

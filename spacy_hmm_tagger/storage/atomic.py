@@ -12,6 +12,7 @@ PARTIAL_SUFFIX = ".partial"
 
 
 def partial_prefix(target: Path) -> str:
+    """How the name of an unfinished copy of `target` begins."""
     return f".{target.name[:50]}"
 
 

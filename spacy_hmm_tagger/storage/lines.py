@@ -78,7 +78,7 @@ def _open(path: PathLike, name: str, encoding: str | None, stack: ExitStack) -> 
     start = stream.peek(400)
     if start.startswith(_ARCHIVES):
         raise CorpusError(f"{name} is not a text file; unpack it, or export it as text")
-    text = io.TextIOWrapper(stream, _encoding(start, encoding), "surrogateescape")
+    text = io.TextIOWrapper(stream, _encoding(start, encoding), "surrogateescape", newline="")
     stack.callback(text.detach)
     return text
 
@@ -86,19 +86,24 @@ def _open(path: PathLike, name: str, encoding: str | None, stack: ExitStack) -> 
 def read_lines(path: PathLike, encoding: str | None = None, *, is_prose: bool = False) -> Iterator[Line]:
     """Lines without their endings or byte-order marks. A long line of prose comes in pieces, cut at spaces."""
     name = "standard input" if path == STANDARD_INPUT else str(path)
-    number, held = 1, ""
+    number, held, follows_return = 1, "", False
     with ExitStack() as stack:
         try:
             stream = _open(path, name, encoding, stack)
             while piece := stream.readline(_PROSE_PIECE if is_prose else MAX_LINE + 1):
-                line = Line(name, number, (held + piece).rstrip("\n\x1a").lstrip("\ufeff"))
+                # Python's csv module on Windows ends lines with CR CR LF unless it is told not to.
+                is_rest_of_ending = follows_return and piece in ("\r\n", "\n")
+                follows_return = piece[-1] == "\r"
+                if is_rest_of_ending:
+                    continue
+                line = Line(name, number, (held + piece).rstrip("\r\n\x1a").lstrip("\ufeff"))
                 if len(line.text) > MAX_LINE:
                     raise line.error(f"the line is longer than the limit of {MAX_LINE:,} characters")
                 if "\0" in piece:
                     raise line.error("a NUL byte: this is a binary file, or UTF-16 that needs --encoding utf-16-le")
                 if not piece.isascii() and _UNDECODED.search(piece):
                     raise line.error(f"the file is not valid {stream.encoding}. {_ENCODING_ADVICE}")
-                if len(piece) == _PROSE_PIECE and is_prose and not piece.endswith("\n"):
+                if len(piece) == _PROSE_PIECE and is_prose and piece[-1] not in "\r\n":
                     gap = _LAST_GAP.match(piece)
                     held = piece[gap.end() :] if gap else line.text
                     if gap:

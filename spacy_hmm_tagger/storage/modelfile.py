@@ -19,7 +19,7 @@ MAGIC = b"\x89HMMTAG\n"
 FORMAT_VERSION = 2
 MAX_BYTES = 2 << 30
 _PREAMBLE = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the body, header length, file length
-_DTYPES = frozenset({"|u1", "<u2", "<i2", "<i4", "<u8", "<f2", "<f4", "<f8"})
+_DTYPES = frozenset({"|u1", "|i1", "<u2", "<i2", "<i4", "<u8", "<f2", "<f4", "<f8"})
 
 
 def nest(prefix: str, parts: Mapping[str, Any]) -> Parts:

@@ -19,6 +19,16 @@ def _narrowed(values: np.ndarray) -> np.ndarray:
     return half if np.array_equal(half, values) else values
 
 
+def _with_every_row(parts: Parts, height: int) -> Parts:
+    """From the parts of a table that lists only the rows that hold something."""
+    filled = np.flatnonzero(np.unpackbits(as_stored(parts["filled"], np.uint8, (height + 7) // 8), count=height))
+    whole = dict(parts)
+    for name in parts.keys() & {"lengths", "defaults"}:
+        whole[name] = np.zeros(height, parts[name].dtype)
+        whole[name][filled] = parts[name].reshape(len(filled))
+    return whole
+
+
 @dataclass(frozen=True)
 class SparseRows:
     """Row r holds `values` at `columns` for entries starts[r]:starts[r + 1], and defaults[r] elsewhere.
@@ -107,14 +117,21 @@ class SparseRows:
         return np.where(found >= 0, np.append(self.values, 0)[found], np.append(self.defaults, 0)[rows]).astype(float)
 
     def to_parts(self) -> Parts:
+        """The arrays and fields to store."""
         index_type = np.uint8 if self.width < 256 else np.uint16
-        parts = {"lengths": np.diff(self.starts).astype(index_type), "columns": self.columns.astype(index_type)}
-        numbers = {"values": self.values, "defaults": self.defaults}
-        return parts | {name: _narrowed(values) for name, values in numbers.items() if values.any()}
+        lengths, defaults = np.diff(self.starts).astype(index_type), self.defaults
+        parts = {"columns": self.columns.astype(index_type)}
+        is_filled = (lengths > 0) | (defaults != 0)
+        # In some tables most rows hold nothing, and then only the others are listed.
+        if 2 * is_filled.sum() < len(self):
+            parts["filled"], lengths, defaults = np.packbits(is_filled), lengths[is_filled], defaults[is_filled]
+        numbers = {"values": self.values, "defaults": defaults}
+        return parts | {"lengths": lengths} | {name: _narrowed(part) for name, part in numbers.items() if part.any()}
 
     @classmethod
     def from_parts(cls, parts: Parts, height: int, width: int) -> "SparseRows":
         """The arrays stay views of the file, in its narrow types, so that a large model takes little memory."""
+        parts = _with_every_row(parts, height) if "filled" in parts else parts
         lengths = as_stored(parts["lengths"], np.uint16, height)
         columns = check_indices(as_stored(parts["columns"], np.uint16, int(lengths.sum())), 0, width)
         starts = np.zeros(height + 1, np.int32)

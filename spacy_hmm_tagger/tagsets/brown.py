@@ -49,10 +49,12 @@ def _base(tag: str) -> str:
 
 
 def covers(tag: str) -> bool:
+    """Whether this is a Brown tag."""
     return _base(tag) in _TO_PENN
 
 
 def to_upos(words: Sequence[str], tags: Sequence[str]) -> list[str | None]:
+    """The UPOS of each word of a sentence, from its Brown tag."""
     bases = [_base(tag) for tag in tags]
     upos = penn.to_upos(words, [_TO_PENN.get(base, "") for base in bases])
     for place, (tag, base) in enumerate(zip(tags, bases, strict=True)):

@@ -62,6 +62,7 @@ def to_classic(tag: str, upos: str | None) -> str:
 
 
 def covers(tag: str) -> bool:
+    """Whether this is a Penn Treebank tag."""
     return tag in TO_UPOS
 
 
@@ -104,5 +105,6 @@ def _upos(words: Sequence[str], tags: Sequence[str], place: int) -> str | None:
 
 
 def to_upos(words: Sequence[str], tags: Sequence[str]) -> list[str | None]:
+    """The UPOS of each word of a sentence, from its Penn Treebank tag."""
     lowered = [word.lower().replace("’", "'") for word in words]
     return [_upos(lowered, tags, place) for place in range(len(tags))]

@@ -7,6 +7,7 @@ def by_tag(**groups: str) -> dict[str, str]:
 
 
 def word_set(words: str) -> frozenset[str]:
+    """The words of a string, as a set."""
     return frozenset(words.split())
 
 
@@ -17,4 +18,5 @@ FROM_PETROV = {tag: tag for tag in word_set("ADJ ADP ADV DET NOUN NUM PRON VERB 
 
 
 def upos_problem(value: str) -> str:
+    """The message for a value that is not a UPOS tag."""
     return f"{value[:40]!r} is not a UPOS tag; those are {', '.join(sorted(UPOS))}"

@@ -7,7 +7,9 @@ LOWER, CAPITALISED, UPPER, UNCASED = range(4)
 
 def lower(word: str) -> str:
     """Lower case letter by letter, so that the length stays (unlike `"İ".lower()`)."""
-    return word.lower() if word.isascii() else "".join(character.lower()[0] for character in word)
+    lowered = word.lower()
+    # Only "İ" changes length, and only "Σ" depends on its place in the word.
+    return lowered if len(lowered) == len(word) and "Σ" not in word else "".join(c.lower()[0] for c in word)
 
 
 def upper(word: str) -> str:

@@ -10,6 +10,8 @@ from ...tables._rows cimport Rows, find_entry
 from ...text._words cimport is_symbol, lower_word, lowered_key, read_word
 from ._transitions cimport CLASSES
 
+import numpy as np
+
 
 cdef int keep_likeliest(Candidate* found, int count, int most, int state, double score) noexcept nogil:
     """Adds a state to a list that stays in state order, dropping the least likely beyond `most`."""
@@ -49,11 +51,15 @@ cdef class Emissions(Memory):
         cdef const uint8_t* classes = <const uint8_t*>scratch.pin(emissions.classes, "uint8", count)
         cdef const float* closing = <const float*>scratch.pin(emissions.closing, "float32", count + CLASSES)
         cdef const float* opening = <const float*>scratch.pin(emissions.opening, "float32", count + CLASSES)
+        cue_array = np.zeros(count, np.uint16) if emissions.cues is None else emissions.cues
+        cdef const uint16_t* cues = <const uint16_t*>scratch.pin(cue_array, "uint16", count)
         cdef int context
+        cdef uint8_t size
+        self.highest_cue = cue_array.max(initial=0)
         self.words = <WordEntry*>self.allocate((count + CLASSES) * sizeof(WordEntry))
         self.candidates = <Candidate*>self.allocate(entries * sizeof(Candidate))
         for row in range(count, count + CLASSES):
-            self.words[row] = WordEntry(0, 0, <uint8_t>(row - count), closing[row], opening[row])
+            self.words[row] = WordEntry(0, 0, <uint8_t>(row - count), 0, -1, closing[row], opening[row])
         for row in range(count):
             if not (
                 0 <= starts[row] < starts[row + 1] <= min(entries, <Py_ssize_t>starts[row] + MAX_CANDIDATES)
@@ -61,9 +67,9 @@ cdef class Emissions(Memory):
                 and 0 <= context_rows[row] < transitions.contexts.height
             ):
                 raise ValueError("a word's index is out of range")
-            self.words[row] = WordEntry(
-                starts[row], <uint8_t>(starts[row + 1] - starts[row]), classes[row], closing[row], opening[row]
-            )
+            context = transitions.contexts.rows[context_rows[row]].start
+            size = <uint8_t>(starts[row + 1] - starts[row])
+            self.words[row] = WordEntry(starts[row], size, classes[row], cues[row], context, closing[row], opening[row])
             for entry in range(starts[row], starts[row + 1]):
                 if not 0 < states[entry] < self.state_count:
                     raise ValueError("a word's state is out of range")

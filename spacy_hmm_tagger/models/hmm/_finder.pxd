@@ -1,9 +1,10 @@
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 
 from ...tables._memory cimport Buffer
 from ...text._words cimport Token
 from .._finder cimport Finder
+from ._cues cimport Cues
 from ._emissions cimport Candidate, Emissions, WordEntry
 from ._lattice cimport Column, HMMLattice
 from ._search cimport Search
@@ -25,19 +26,26 @@ cdef struct Guess:
 cdef class HMMFinder(Finder):
     cdef Transitions tables
     cdef Emissions cased, caseless  # the second may be None
+    cdef Cues cues  # may be None
     cdef Search search
     cdef HMMLattice hmm_lattice  # the same object as `lattice`
     cdef double end_threshold, lone_word_context  # these three are as in `Settings`
     cdef int headline_words
+    cdef object minor_state_array
+    cdef const uint8_t* is_minor_state  # [state_count]
     cdef Guess* guesses  # [2 ** GUESS_BITS], by the top bits of the key
     cdef int own_count  # of the lattice's own candidates so far
     cdef Buffer row_buffer, score_buffer
 
     cdef inline int case_of(self, const Token* token, int row) noexcept nogil
+    cdef bint is_minor(self, const Token* token, int row) noexcept nogil
     cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil
     cdef int add_guesses(self, Emissions emissions, const Token* token, int row, Column* column) except -1 nogil
     cdef inline const WordEntry* fill_column(
         self, Emissions emissions, const Token* token, int row, Column* column
     ) except NULL nogil
     cdef int soften_context(self, Column* column) except -1 nogil
+    cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil
+    cdef void prefetch_contexts(self) noexcept nogil
+    cdef int add_cues(self) except -1 nogil
     cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil

@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 
 from ...lattice._lattice cimport Lattice
 from ...tables._keys cimport extend_key, find_key, prefetch_key, scatter
-from ...tables._memory cimport prefetch, release, reserve
+from ...tables._memory cimport data_of, prefetch, release, reserve
 from ...text._words cimport (
     CAPITALISED,
     LOWER,
@@ -22,7 +22,7 @@ from ...text._words cimport (
 )
 from ._emissions cimport MAX_ALLOWED, RARE, on_grid
 from ._lattice cimport MAYBE, NO, YES
-from ._transitions cimport BOUNDARY, ending_score, history_score, pair_score
+from ._transitions cimport BOUNDARY, ending_score, history_row, history_score, pair_score
 
 cdef extern from "Python.h":
     void* PyMem_RawCalloc(size_t count, size_t size) nogil
@@ -34,12 +34,16 @@ cdef int LONGEST_MINOR_WORD = 4
 
 @cython.final
 cdef class HMMFinder(Finder):
-    def __cinit__(self, Emissions cased not None, Emissions caseless, settings):
+    def __cinit__(self, Emissions cased not None, Emissions caseless, Cues cues, settings, is_minor_state):
         if caseless is not None and caseless.transitions is not cased.transitions:
             raise ValueError("the emissions belong to different models")
-        self.cased, self.caseless, self.tables = cased, caseless, cased.transitions
+        if cues is not None and max(cased.highest_cue, (caseless or cased).highest_cue) >= cues.cue_count:
+            raise ValueError("a cue is out of range")
+        self.cased, self.caseless, self.cues, self.tables = cased, caseless, cues, cased.transitions
         self.state_count, self.end_threshold = self.tables.state_count, settings.end_threshold
         self.lone_word_context, self.headline_words = settings.lone_word_context, settings.headline_words
+        self.minor_state_array = is_minor_state
+        self.is_minor_state = <uint8_t*>data_of(is_minor_state, "uint8", self.state_count)
         self.search = Search(self.tables, settings.search_beam or INFINITY)
         self.lattice = self.hmm_lattice = HMMLattice(self.tables, (cased, caseless))
         reserve(&self.score_buffer, self.state_count * sizeof(double))
@@ -59,6 +63,15 @@ cdef class HMMFinder(Finder):
         read_word(token.text, &word)
         return case_class(&word)
 
+    cdef bint is_minor(self, const Token* token, int row) noexcept nogil:
+        if row < 0 or PyUnicode_GET_LENGTH(token.text) > LONGEST_MINOR_WORD:
+            return False
+        cdef const Candidate* candidates = self.cased.candidates + self.cased.words[row].start
+        cdef int index, best = 0
+        for index in range(1, self.cased.words[row].count):
+            best = index if candidates[index].emission > candidates[best].emission else best
+        return self.is_minor_state[candidates[best].state]
+
     cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil:
         """`lacks_case` of casing.py. `rows` are the words' rows in the cased lexicon."""
         cdef Py_ssize_t[4] cases = [0, 0, 0, 0]
@@ -70,7 +83,7 @@ cdef class HMMFinder(Finder):
             cases[case] += 1
             if case == LOWER:
                 last_lower = index
-                may_be_headline &= PyUnicode_GET_LENGTH(tokens[index].text) <= LONGEST_MINOR_WORD
+                may_be_headline = may_be_headline and self.is_minor(tokens + index, rows[index])
             if cases[CAPITALISED] and not may_be_headline:
                 return False
         if cases[CAPITALISED]:
@@ -85,7 +98,7 @@ cdef class HMMFinder(Finder):
         cdef Candidate* found = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
         cdef uint64_t key = extend_key(token.key, emissions.class_offset) ^ (token.allowed.key if token.allowed else 0)
         cdef Guess* guess = self.guesses + scatter(key, 64 - GUESS_BITS)
-        cdef int count = guess.count
+        cdef int index, best = 0, count = guess.count
         if count and guess.key == key:
             memcpy(found, guess.candidates, sizeof(guess.candidates))
         else:
@@ -95,6 +108,10 @@ cdef class HMMFinder(Finder):
                 memcpy(guess.candidates, found, count * sizeof(Candidate))
         column.count, column.own_start = count, self.own_count
         self.own_count += count
+        if row < 0 and self.cues is not None:
+            for index in range(1, count):
+                best = index if found[index].emission > found[best].emission else best
+            column.cue = found[best].state if found[best].state < self.cues.state_cues else 1
         return 0
 
     cdef inline const WordEntry* fill_column(
@@ -109,10 +126,13 @@ cdef class HMMFinder(Finder):
             if emissions.class_offset:
                 lower_word(&word, &word)
             entry = emissions.words + emissions.word_count + case_class(&word) + RARE + emissions.class_offset
-        column[0] = Column(
-            emissions.candidates + entry.start, entry.count, entry.word_class, NO, token.allowed != NULL, -1
-        )
+        column.candidates, column.count, column.own_start = emissions.candidates + entry.start, entry.count, -1
+        column.word_class, column.cue, column.is_constrained = entry.word_class, entry.cue, token.allowed != NULL
+        column.ends, column.ends_stretch, column.is_near_constraint = NO, False, False
         prefetch(column.candidates)
+        prefetch(self.tables.before.rows + entry.context)
+        prefetch(self.tables.after.rows + entry.context)
+        prefetch(self.tables.histories.rows + entry.context)
         if row < 0 or token.allowed:
             self.add_guesses(emissions, token, row, column)
         return entry
@@ -133,13 +153,13 @@ cdef class HMMFinder(Finder):
         column.candidates = own
         return 0
 
-    cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil:
+    cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil:
+        """Fills each word's column from the tables that suit the case of its stretch."""
         cdef int* rows = <int*>reserve(&self.row_buffer, count * sizeof(int))
         cdef Column* columns = <Column*>reserve(&self.hmm_lattice.column_buffer, count * sizeof(Column))
         cdef const WordEntry* known = self.cased.words
         cdef const WordEntry* entry
-        cdef const Candidate* candidate
-        cdef Py_ssize_t position, index, stop, start = 0
+        cdef Py_ssize_t position, near, stop, start = 0
         cdef double closing = -INFINITY
         cdef bint is_caseless
         cdef int row
@@ -164,25 +184,53 @@ cdef class HMMFinder(Finder):
                 if closing + entry.opening > self.end_threshold and position:
                     columns[position - 1].ends = MAYBE
                 closing = entry.closing
-            start = stop
-        for position in range(count):
+            columns[stop - 1].ends_stretch, start = True, stop
+        # The lattice's own candidates may have moved while they grew.
+        cdef const Candidate* own = <Candidate*>self.hmm_lattice.own_candidates.data
+        for position in range(count if self.own_count else 0):
             if columns[position].own_start >= 0:
-                candidate = <Candidate*>self.hmm_lattice.own_candidates.data
-                columns[position].candidates = candidate + columns[position].own_start
-            for index in range(columns[position].count):
-                candidate = columns[position].candidates + index
-                prefetch(self.tables.before.rows + candidate.context)
-                prefetch(self.tables.after.rows + candidate.context)
-        for position in range(count):
-            candidate = columns[position].candidates
-            row = self.tables.before.rows[candidate.context].start
-            prefetch(self.tables.before.values + row)
-            prefetch(self.tables.after_pair.rows + row)
-            prefetch(self.tables.after.values + self.tables.after.rows[candidate.context].start)
+                columns[position].candidates = own + columns[position].own_start
+            if columns[position].is_constrained:
+                for near in range(max(position - 1, 0), min(position + 2, count)):
+                    columns[near].is_near_constraint = True
+        return 0
+
+    cdef void prefetch_contexts(self) noexcept nogil:
+        """Starts loading the rows that the search will need, which for rarer words are not in the cache."""
+        cdef const Column* columns = self.hmm_lattice.columns
+        cdef const Candidate* first
+        cdef int* histories = <int*>self.row_buffer.data
+        cdef Py_ssize_t position
+        cdef int previous = BOUNDARY
+        for position in range(self.hmm_lattice.word_count):
+            first = columns[position].candidates
+            prefetch(self.tables.before.values + self.tables.before.rows[first.context].start)
+            prefetch(self.tables.after.values + self.tables.after.rows[first.context].start)
+            histories[position], previous = history_row(self.tables, previous, first.context), first.state
+            prefetch(self.tables.after_pair.rows + histories[position])
+        for position in range(self.hmm_lattice.word_count):
+            prefetch(self.tables.after_pair.values + self.tables.after_pair.rows[histories[position]].start)
+
+    cdef int add_cues(self) except -1 nogil:
+        cdef Column* columns = self.hmm_lattice.columns
+        cdef Py_ssize_t position, start = 0, candidates = 0
+        for position in range(self.hmm_lattice.word_count):
+            candidates += columns[position].count
+        cdef Candidate* room = <Candidate*>reserve(&self.hmm_lattice.cued_candidates, candidates * sizeof(Candidate))
+        for position in range(self.hmm_lattice.word_count):
+            if columns[position].ends_stretch:
+                room, start = self.cues.apply(columns + start, position + 1 - start, room), position + 1
+        return 0
+
+    cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil:
+        self.look_words_up(tokens, count)
+        if count > 1 and self.cues is not None:
+            self.add_cues()
+        self.prefetch_contexts()
         if count:
-            columns[count - 1].ends = YES
+            self.hmm_lattice.columns[count - 1].ends = YES
         if count == 1 and self.lone_word_context < 1:
-            self.soften_context(columns)
+            self.soften_context(self.hmm_lattice.columns)
         return 0
 
     cdef int find(self, const Token* tokens, Py_ssize_t count, int* states) except -1 nogil:

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint16_t
 
 from ...lattice._lattice cimport Lattice
 from ...tables._memory cimport Buffer
@@ -15,12 +15,16 @@ cdef enum:
 
 cdef struct Column:
     # One word of the sentence.
-    const Candidate* candidates  # [count], in the model's tables or in the lattice's `own_candidates`
+    const Candidate* candidates  # [count], in the model's tables or in one of the lattice's buffers
+    int own_start  # where the candidates are in `own_candidates`, or -1
+    uint16_t cue  # this and the next are for a model with cues
+    uint16_t next_edge  # the cue of the next verb or clause edge in its stretch
     uint8_t count
     uint8_t word_class
     uint8_t ends  # NO, YES or MAYBE
+    uint8_t ends_stretch
     uint8_t is_constrained
-    int own_start  # where the candidates are in `own_candidates`, or -1
+    uint8_t is_near_constraint  # it or a neighbour is constrained
 
 
 @cython.final
@@ -31,5 +35,6 @@ cdef class HMMLattice(Lattice):
     cdef Py_ssize_t word_count
     cdef Buffer column_buffer
     cdef Buffer own_candidates  # of the words that are unknown or constrained
+    cdef Buffer cued_candidates  # of the words whose emissions the cues have changed
 
     cdef int add_nodes(self) except -1 nogil

@@ -8,7 +8,8 @@ from ._emissions cimport MAX_ALLOWED
 from ._transitions cimport BOUNDARY, ending_score, history_row, history_score, pair_score
 
 cdef Candidate START_CANDIDATE = Candidate(0, -1, BOUNDARY)
-cdef Column START = Column(&START_CANDIDATE, 1, 0, YES, False, -1)
+cdef Column START
+START.candidates, START.count, START.ends = &START_CANDIDATE, 1, YES
 
 
 @cython.final
@@ -22,6 +23,7 @@ cdef class HMMLattice(Lattice):
     def __dealloc__(self):
         release(&self.column_buffer)
         release(&self.own_candidates)
+        release(&self.cued_candidates)
 
     cdef int add_nodes(self) except -1 nogil:
         cdef int* path = self.path

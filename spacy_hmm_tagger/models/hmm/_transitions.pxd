@@ -17,7 +17,10 @@ cdef class Transitions(Memory):
     cdef int state_count
     cdef const float* prior  # [state_count]
     cdef Index context_words  # a lower-cased word's key → its row in `contexts`
-    cdef Table bigram, trigram, class_before, contexts, before, after, after_pair
+    cdef Table bigram, trigram, class_before, contexts, before, after
+    # Few entries of `before` have a row in `after_pair`. Here it holds only those rows, which keeps it in the cache,
+    # and `histories` has only those entries of `before`.
+    cdef Table histories, after_pair
     cdef float* common_trigrams  # [b][a][c]
     cdef double* common_pairs  # [class of c's word][b][c]: bigram + class_before
     cdef bint forbids_steps  # whether a bigram is impossible, as between some IOB labels
@@ -48,7 +51,7 @@ cdef inline double pair_score(
 
 cdef inline int history_row(Transitions tables, int a, int b_context) noexcept nogil:
     """The row of `after_pair` for b's word and state after a."""
-    return find_entry(&tables.before, tables.before.rows + b_context, a)
+    return find_entry(&tables.histories, tables.histories.rows + b_context, a)
 
 
 cdef inline double history_score(Transitions tables, int a, int b, int row, int c) noexcept nogil:

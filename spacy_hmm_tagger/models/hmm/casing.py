@@ -3,14 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from ...tagsets.states import States
 from ...text.case import CAPITALISED, LOWER, UPPER, case_class
 from .emissions import Emissions
 from .settings import Settings
 
 # As a log probability: a word that ends a sentence more often than this ends a stretch.
 LIKELY_END = -0.5
-# Title Case leaves words of up to this many letters, such as "of" and "with", in lower case.
+# Title Case leaves short words of these kinds, such as "of" and "the", in lower case.
 LONGEST_MINOR_WORD = 4
+MINOR_UPOS = ("ADP", "CCONJ", "DET", "PART", "SCONJ")
 
 
 def stretches(words: Sequence[str], cased: Emissions) -> Iterator[Sequence[str]]:
@@ -23,13 +27,25 @@ def stretches(words: Sequence[str], cased: Emissions) -> Iterator[Sequence[str]]
             start = stop
 
 
-def lacks_case(stretch: Sequence[str], cased: Emissions, caseless: Emissions, settings: Settings) -> bool:
+def minor_states(states: States) -> np.ndarray:
+    """Whether each state is one of those."""
+    return np.array([state.upos in MINOR_UPOS for state in states.items], np.uint8)
+
+
+def _is_minor(word: str, cased: Emissions, is_minor_state: np.ndarray) -> bool:
+    states, scores = cased.candidates.entries(cased.guesser.lexicon.find(word))
+    return len(word) <= LONGEST_MINOR_WORD and len(states) > 0 and bool(is_minor_state[states[scores.argmax()]])
+
+
+def lacks_case(
+    stretch: Sequence[str], cased: Emissions, caseless: Emissions, settings: Settings, is_minor_state: np.ndarray
+) -> bool:
     """Whether a stretch is all in lower case, all in capitals, or a headline in Title Case."""
     cases = Counter(map(case_class, stretch))
     in_lower_case = [word for word in stretch if case_class(word) == LOWER]
     if cases[CAPITALISED]:
         has_enough_capitals = 0 < settings.headline_words <= cases[CAPITALISED] > cases[LOWER]
-        return has_enough_capitals and all(len(word) <= LONGEST_MINOR_WORD for word in in_lower_case)
+        return has_enough_capitals and all(_is_minor(word, cased, is_minor_state) for word in in_lower_case)
     if settings.lone_word_context < 1 and cases[LOWER] == 1 and not cases[UPPER]:
         # One word does not show that its writer drops capitals, unless it has only ever been seen with them.
         (word,) = in_lower_case

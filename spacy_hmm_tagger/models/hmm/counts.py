@@ -11,6 +11,16 @@ from ...tables.rows import SparseRows
 from ...text.case import lower
 
 
+def commonest_first(vocabulary: list[str], word: np.ndarray, weight: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """The distinct words that have any weight, commonest first, and `word` as places among those."""
+    totals = Counter[str]()
+    for text, total in zip(vocabulary, np.bincount(word, weight, len(vocabulary)).tolist(), strict=True):
+        totals[text] += total
+    used = sorted(sorted(+totals), key=totals.__getitem__, reverse=True)
+    numbers = {text: number for number, text in enumerate(used)}
+    return used, np.array([numbers.get(text, -1) for text in vocabulary])[word]
+
+
 @dataclass(frozen=True)
 class Counts:
     """One row a distinct (word, previous, state, following). A neighbour's state may be MISSING."""
@@ -27,18 +37,13 @@ class Counts:
         """The counts of a training set, with each token counted `weight` times."""
         tagged = data.gold != MISSING
         columns = (column[tagged] for column in (data.words, data.shifted(-1), data.gold, data.shifted(1)))
-        return cls._merged(data.vocabulary, *columns, np.full(tagged.sum(), float(weight)))
+        return cls.merged(data.vocabulary, *columns, np.full(tagged.sum(), float(weight)))
 
     @classmethod
-    def _merged(cls, vocabulary: list[str], *columns: np.ndarray) -> "Counts":
+    def merged(cls, vocabulary: list[str], *columns: np.ndarray) -> "Counts":
         """Sums equal rows. Words come commonest first, which keeps the busy parts of every table together."""
         word, previous, state, following, weight = columns
-        totals = Counter[str]()
-        for text, total in zip(vocabulary, np.bincount(word, weight, len(vocabulary)).tolist(), strict=True):
-            totals[text] += total
-        used = sorted(sorted(+totals), key=totals.__getitem__, reverse=True)
-        numbers = {text: number for number, text in enumerate(used)}
-        word = np.array([numbers.get(text, -1) for text in vocabulary])[word]
+        used, word = commonest_first(vocabulary, word, weight)
         shape = (len(used), *[int(max(previous.max(), state.max(), following.max())) + 2] * 3)
         rows, inverse = np.unique(
             np.ravel_multi_index((word, state, previous + 1, following + 1), shape), return_inverse=True
@@ -51,29 +56,32 @@ class Counts:
 
     def __add__(self, other: "Counts") -> "Counts":
         pairs = zip(self._columns(), replace(other, word=other.word + len(self.vocabulary))._columns(), strict=True)
-        return self._merged(self.vocabulary + other.vocabulary, *map(np.concatenate, pairs))
+        return self.merged(self.vocabulary + other.vocabulary, *map(np.concatenate, pairs))
 
     def lowered(self) -> "Counts":
         """With every word in lower case."""
-        return self._merged([lower(word) for word in self.vocabulary], *self._columns())
+        return self.merged([lower(word) for word in self.vocabulary], *self._columns())
 
     def without_neighbours(self) -> "Counts":
         """One row a distinct (word, state)."""
         missing = np.full(len(self.word), MISSING)
-        return self._merged(self.vocabulary, self.word, missing, self.state, missing, self.weight)
+        return self.merged(self.vocabulary, self.word, missing, self.state, missing, self.weight)
 
     def by_word(self, states: int) -> tuple[list[str], SparseRows]:
         """The vocabulary, and word × state."""
         return self.vocabulary, SparseRows.tally(self.word, self.state, self.weight, (len(self.vocabulary), states))
 
     def to_parts(self) -> Parts:
-        states = {name: getattr(self, name).astype(np.int16) for name in ("previous", "state", "following")}
+        """The arrays and fields to store."""
+        state_type = np.int8 if max(self.previous.max(), self.state.max(), self.following.max()) < 128 else np.int16
+        states = {name: getattr(self, name).astype(state_type) for name in ("previous", "state", "following")}
         return {"vocabulary": self.vocabulary, "rows": np.bincount(self.word).astype(np.int32), **states} | {
             "weight": self.weight
         }
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Counts":
+        """The reverse of `to_parts`."""
         vocabulary, weight = list(parts["vocabulary"]), checked(parts["weight"], np.float32, None)
         rows = checked(parts["rows"], np.int32, len(vocabulary))
         if rows.sum() != len(weight) or not (weight > 0).all() or not all(isinstance(w, str) for w in vocabulary):

@@ -1,17 +1,25 @@
-"""The method "hmm": one HMM, or for a very large tagset two stages."""
+"""The method "hmm": one HMM, or for a large tagset two stages."""
 
 from dataclasses import replace
 
 from ...learning.training_set import TrainingSet
 from ...storage.modelfile import Parts
+from ...tagsets import penn
 from ...tagsets.states import States
 from ..base import Model, Run
 from .counts import Counts
 from .model import HMM
 from .settings import Settings
 
-# Tagsets such as Penn's and STTS have fewer tags than this. Those that spell out the morphology have hundreds.
-_MOST_TAGS_IN_ONE_STAGE = 64
+# A tagset of up to this size is little finer than UPOS.
+_MOST_TAGS_IN_ONE_STAGE = 24
+
+
+def _needs_two_stages(data: TrainingSet) -> bool:
+    """On development data, one stage costs UPOS from 0.3 to 4 points with every fine tagset but Penn's."""
+    tags = data.states.by_field["tag"]
+    is_penn = sum(map(penn.covers, tags)) > 0.9 * len(tags)
+    return data.upos_is_given and len(tags) > _MOST_TAGS_IN_ONE_STAGE and not is_penn
 
 
 class DefaultHMM(HMM):
@@ -20,7 +28,7 @@ class DefaultHMM(HMM):
     @classmethod
     def train(cls, data: TrainingSet, run: Run, *, caseless: bool = False) -> Model:
         settings = replace(Settings(), caseless=bool(caseless))
-        if data.upos_is_given and len(data.states.by_field["tag"]) > _MOST_TAGS_IN_ONE_STAGE:
+        if _needs_two_stages(data):
             from .two_stage import TwoStageHMM
 
             return TwoStageHMM.from_data(data, settings, run)

@@ -1,6 +1,6 @@
 """What the HMM knows of each word on its own: its candidate states, its class, and how it sits in a sentence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ...tagsets.states import States
 from ...text.case import case_class, lower
 from ..base import Progress
 from .counts import Counts
+from .cues import Cues
 from .guesser import Guesser, fit_guesser
 from .settings import Settings
 from .transitions import CLASSES
@@ -21,6 +22,7 @@ from .transitions import CLASSES
 RARE, CASELESS = 4, 8  # added to a case class
 MAX_CANDIDATES = 12
 _EDGE_STRENGTH = 3
+_LEAST_SIGHTINGS, _MOST_SIGHTINGS = 2.0**-24, 60_000
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,18 @@ class Emissions:
     # log P(sentence ends | word) and log P(word opens one) / P(any does), for each word and then each class.
     closing: np.ndarray
     opening: np.ndarray
+    cues: np.ndarray | None = None  # the cue that each word shows, if the model has cues
 
     def to_parts(self) -> Parts:
+        """The arrays and fields to store."""
         edges = {"closing": self.closing.astype(np.float16), "opening": self.opening.astype(np.float16)}
         tables = nest("guesser", self.guesser.to_parts()) | nest("candidates", self.candidates.to_parts())
-        return {"classes": self.classes, "context_rows": self.context_rows, **edges, **tables}
+        cues = {} if self.cues is None else {"cues": self.cues}
+        return {"classes": self.classes, "context_rows": self.context_rows, **edges, **cues, **tables}
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: int, context_words: int) -> "Emissions":
+    def from_parts(cls, parts: Parts, states: int, context_words: int, cues: Cues | None) -> "Emissions":
+        """The reverse of `to_parts`."""
         guesser = Guesser.from_parts(within("guesser", parts), states)
         words = len(guesser.lexicon.keys)
         candidates = SparseRows.from_parts(within("candidates", parts), words, states)
@@ -54,6 +60,7 @@ class Emissions:
             check_indices(checked(parts["context_rows"], np.int32, words), 0, context_words),
             as_stored(parts["closing"], np.float32, words + CLASSES),
             as_stored(parts["opening"], np.float32, words + CLASSES),
+            check_indices(checked(parts["cues"], np.uint16, words), 0, len(cues.roles)) if cues else None,
         )
 
 
@@ -68,12 +75,13 @@ def _candidates(words: list[str], guesser: Guesser, settings: Settings) -> Spars
     """P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α), for the likeliest states."""
     counts = guesser.lexicon.counts
     owners, totals = counts.entry_rows(), counts.row_sums() + settings.guess_count
-    found = []
+    widening = np.clip(np.log(counts.row_sums()), 0, max(settings.widest_beam - settings.known_beam, 0))
+    least_ratios, found = np.exp(-settings.known_beam - widening), []
     for start, stop in slices(len(words), counts.width):
         mass = settings.guess_count * guesser.probabilities(words[start:stop])
         seen = slice(counts.starts[start], counts.starts[stop])
         mass[owners[seen] - start, counts.columns[seen]] += counts.values[seen]
-        kept = mass >= mass.max(axis=1, keepdims=True) * np.exp(-settings.known_beam)
+        kept = mass >= mass.max(axis=1, keepdims=True) * least_ratios[start:stop, None]
         for row in np.flatnonzero(kept.sum(axis=1) > MAX_CANDIDATES):
             kept[row, np.argsort(-mass[row], kind="stable")[MAX_CANDIDATES:]] = False
         rows, states = np.nonzero(kept)
@@ -95,14 +103,25 @@ def _edge_shares(counts: Counts, classes: np.ndarray, neighbour: np.ndarray) -> 
     return np.log(np.append(smoothed(counts.word, len(classes), by_class[classes]), by_class)), np.log(overall)
 
 
+def with_cues(emissions: Emissions, words: list[str], cues: Cues) -> Emissions:
+    """With the cue that each word of the lexicon shows."""
+    table = emissions.candidates
+    likeliest = table.columns[np.lexsort((-table.values, table.entry_rows()))[table.starts[:-1]]]
+    return replace(emissions, cues=np.fromiter(map(cues.of_word, words, likeliest.tolist()), np.uint16))
+
+
+def _as_halves(counts: SparseRows) -> SparseRows:
+    """The counts as 16-bit floats. A word that is too common for those keeps only the ratios between its states."""
+    scale = np.minimum(1, _MOST_SIGHTINGS / counts.row_sums())[counts.entry_rows()]
+    return replace(counts, values=to_half(np.maximum(counts.values * scale, _LEAST_SIGHTINGS)))
+
+
 def estimate_emissions(
     counts: Counts, classes: np.ndarray, context_keys: np.ndarray, states: States, settings: Settings, advance: Progress
 ) -> Emissions:
     """`classes` gives each word's class, and `context_keys` are the transitions'."""
     words = counts.vocabulary
-    lexicon = Lexicon.build(
-        words, SparseRows.tally(counts.word, counts.state, counts.weight, (len(words), len(states)))
-    )
+    lexicon = Lexicon.build(words, _as_halves(counts.by_word(len(states))[1]))
     guesser = fit_guesser(words, lexicon, states, settings, advance)
     order = np.argsort(context_keys)
     context_rows = order[np.searchsorted(context_keys[order], text_keys(map(lower, words)))]

@@ -63,6 +63,7 @@ class Guesser:
         return scores
 
     def to_parts(self) -> Parts:
+        """The arrays and fields to store."""
         return (
             {"offsets": self.offsets, "symbol_offsets": self.symbol_offsets}
             | nest("lexicon", self.lexicon.to_parts())
@@ -71,6 +72,7 @@ class Guesser:
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Guesser":
+        """The reverse of `to_parts`."""
         offsets = checked(parts["offsets"], np.float32, states)
         symbol_offsets = checked(parts.get("symbol_offsets", offsets), np.float32, states)
         if not np.isfinite(offsets).all() or not np.isfinite(symbol_offsets[1:]).any():

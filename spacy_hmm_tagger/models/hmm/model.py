@@ -16,26 +16,29 @@ from ...tables.rows import SparseRows
 from ...tagsets.states import States
 from ...text.case import lower
 from ..base import Model, Progress, Query, Run
+from .casing import minor_states
 from .counts import Counts
-from .emissions import CASELESS, Emissions, estimate_emissions, word_classes
+from .cues import Cues
+from .emissions import CASELESS, Emissions, estimate_emissions, with_cues, word_classes
 from .reference import HMMLattice, Tables
 from .settings import Settings
 from .transitions import Transitions, estimate_transitions
 
 if TYPE_CHECKING:
     from .._finder import Finder
-    from . import _emissions
+    from . import _cues, _emissions
 
 
-def _compile(tables: Tables) -> tuple["_emissions.Emissions", "_emissions.Emissions | None"]:
-    """The kernel's copies of the cased and the caseless tables."""
-    from . import _emissions, _transitions
+def _compile(tables: Tables) -> tuple["_emissions.Emissions", "_emissions.Emissions | None", "_cues.Cues | None"]:
+    """The kernel's copies of the cased tables, the caseless ones and the cues."""
+    from . import _cues, _emissions, _transitions
 
     transitions = _transitions.Transitions(tables.transitions)
-    cased = _emissions.Emissions(tables.cased, transitions, tables.settings, 0)
-    if tables.caseless is None:
-        return cased, None
-    return cased, _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS)
+    return (
+        _emissions.Emissions(tables.cased, transitions, tables.settings, 0),
+        _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS) if tables.caseless else None,
+        _cues.Cues(tables.cues, tables.settings.screen_beam or math.inf) if tables.cues else None,
+    )
 
 
 def _estimate(counts: Counts, states: States, settings: Settings, advance: Progress) -> Tables:
@@ -57,7 +60,13 @@ def _estimate(counts: Counts, states: States, settings: Settings, advance: Progr
         estimate_emissions(view, classes[n], transitions.context_keys, states, settings, partial(advance_view, n))
         for n, view in enumerate(views)
     )
-    return Tables(transitions, cased, caseless[0] if caseless else None, settings)
+    return Tables(transitions, cased, caseless[0] if caseless else None, settings, minor_states(states))
+
+
+def _caseless_words(transitions: Transitions) -> Parts:
+    """The caseless tables have the words of the contexts, in the same order, so a file need not list them again."""
+    keys = transitions.context_keys
+    return {"caseless/guesser/lexicon/keys": keys, "caseless/context_rows": np.arange(len(keys), dtype=np.int32)}
 
 
 class HMM(Model):
@@ -81,6 +90,13 @@ class HMM(Model):
     def train(cls, data: TrainingSet, run: Run) -> Model:
         return cls.from_counts(Counts.of(data), data.states, Settings(), run)
 
+    def with_cues(self, cues: Cues) -> "HMM":
+        """The same model with cues, which may have been fitted when it had fewer states."""
+        tables, counts = self.tables, self.counts()
+        cased = with_cues(tables.cased, counts.vocabulary, cues)
+        caseless = with_cues(tables.caseless, counts.lowered().vocabulary, cues) if tables.caseless else None
+        return HMM(self.states, replace(tables, cased=cased, caseless=caseless, cues=cues), counts)
+
     def counts(self) -> Counts:
         """What the tables were estimated from."""
         if isinstance(self._counts, Counts):
@@ -95,7 +111,8 @@ class HMM(Model):
         settings = self.tables.settings
         if len(data.states) > len(self.states) and not settings.first_added_state:
             settings = replace(settings, first_added_state=len(self.states))
-        return self.from_counts(self.counts() + Counts.of(data, weight), data.states, settings, run)
+        model = self.from_counts(self.counts() + Counts.of(data, weight), data.states, settings, run)
+        return model.with_cues(self.tables.cues) if self.tables.cues else model
 
     def lattice(self, query: Query) -> Lattice:
         if self._compiled is None:
@@ -115,7 +132,7 @@ class HMM(Model):
         from ._finder import HMMFinder
 
         assert self._compiled is not None
-        return HMMFinder(*self._compiled, self.tables.settings)
+        return HMMFinder(*self._compiled, self.tables.settings, self.tables.is_minor_state)
 
     def finder(self) -> "Finder":
         return super().finder() if self.states.is_iob else self.compiled_finder()
@@ -125,7 +142,12 @@ class HMM(Model):
         packed = pack(self._counts.to_parts()) if isinstance(self._counts, Counts) else self._counts
         parts = {"settings": asdict(tables.settings), "counts": packed}
         parts |= nest("transitions", tables.transitions.to_parts()) | nest("cased", tables.cased.to_parts())
-        return parts | (nest("caseless", tables.caseless.to_parts()) if tables.caseless else {})
+        parts |= nest("cues", tables.cues.to_parts()) if tables.cues else {}
+        if tables.caseless:
+            parts |= nest("caseless", tables.caseless.to_parts())
+            if np.array_equal(tables.caseless.guesser.lexicon.keys, tables.transitions.context_keys):
+                parts = {name: part for name, part in parts.items() if name not in _caseless_words(tables.transitions)}
+        return parts
 
     @classmethod
     def from_parts(cls, parts: Parts, states: States) -> Model:
@@ -136,12 +158,25 @@ class HMM(Model):
         """The reverse of `to_parts`."""
         settings = Settings(**parts["settings"])
         least = min(settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses)
-        if not all(map(math.isfinite, asdict(settings).values())) or least <= 0 or settings.search_beam < 0:
+        if (
+            not all(map(math.isfinite, asdict(settings).values()))
+            or least <= 0
+            or min(settings.search_beam, settings.screen_beam) < 0
+        ):
             raise ValueError("its settings are out of range")
         transitions = Transitions.from_parts(within("transitions", parts), len(states))
+        parts = _caseless_words(transitions) | parts
+        cues = Cues.from_parts(within("cues", parts), len(states)) if "cues/roles" in parts else None
 
         def emissions(name: str) -> Emissions:
-            return Emissions.from_parts(within(name, parts), len(states), len(transitions.context_keys))
+            return Emissions.from_parts(within(name, parts), len(states), len(transitions.context_keys), cues)
 
-        tables = Tables(transitions, emissions("cased"), emissions("caseless") if settings.caseless else None, settings)
+        tables = Tables(
+            transitions,
+            emissions("cased"),
+            emissions("caseless") if settings.caseless else None,
+            settings,
+            minor_states(states),
+            cues,
+        )
         return cls(states, tables, checked(parts["counts"], np.uint8, None))

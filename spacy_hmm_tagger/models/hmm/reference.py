@@ -13,6 +13,7 @@ from ...tables.keys import key_index, text_key
 from ...text.case import case_class, lower
 from ..base import Query
 from .casing import lacks_case, stretches
+from .cues import NO_CUE, Cues
 from .emissions import CASELESS, RARE, Emissions
 from .settings import Settings
 from .transitions import Transitions
@@ -28,6 +29,8 @@ class Tables:
     cased: Emissions
     caseless: Emissions | None  # for input that is all in one case
     settings: Settings
+    is_minor_state: np.ndarray  # from `minor_states`
+    cues: Cues | None = None
 
     @cached_property
     def context_rows(self) -> dict[int, int]:
@@ -84,13 +87,73 @@ def word_candidates(
     return {state: float(rounded[state]) for state in states}
 
 
-def _views(words: Sequence[str], tables: Tables) -> Iterator[tuple[str, Emissions, int]]:
-    """Each word with the tables that judge it, and their classes' offset."""
-    for stretch in stretches(words, tables.cased):
-        if tables.caseless and lacks_case(stretch, tables.cased, tables.caseless, tables.settings):
-            yield from ((lower(word), tables.caseless, CASELESS) for word in stretch)
+class Entry(NamedTuple):
+    """What the emission tables say of one word of the input."""
+
+    word: str
+    word_class: int
+    closing: float
+    opening: float
+    candidates: dict[int, float]  # state → log P(state | word)
+    cue: int
+
+
+def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tables: Tables) -> Entry:
+    row, class_offset = emissions.guesser.lexicon.find(word), CASELESS if emissions is tables.caseless else 0
+    word_class = int(emissions.classes[row]) if row >= 0 else case_class(word) + RARE + class_offset
+    edge_row = row if row >= 0 else len(emissions.classes) + word_class
+    candidates, cue = word_candidates(word, emissions, allowed, tables.settings), 0
+    if tables.cues and emissions.cues is not None:
+        cue = (
+            int(emissions.cues[row]) if row >= 0 else tables.cues.of_state(max(candidates, key=candidates.__getitem__))
+        )
+    return Entry(
+        word, word_class, float(emissions.closing[edge_row]), float(emissions.opening[edge_row]), candidates, cue
+    )
+
+
+def stretch_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
+    """The entries of each stretch of the input, from the tables that suit its case, before any cues."""
+    start = 0
+    for stretch in stretches(query.words, tables.cased):
+        emissions = tables.cased
+        if tables.caseless and lacks_case(
+            stretch, tables.cased, tables.caseless, tables.settings, tables.is_minor_state
+        ):
+            stretch, emissions = list(map(lower, stretch)), tables.caseless
+        yield [_entry(word, emissions, query.allowed.get(at), tables) for at, word in enumerate(stretch, start)]
+        start += len(stretch)
+
+
+def _screened(stretch: list[Entry], cues: Cues, beams: Iterator[float]) -> Iterator[Entry]:
+    shown = [NO_CUE, *(entry.cue for entry in stretch), NO_CUE]
+    for position, (entry, beam) in enumerate(zip(stretch, beams, strict=False)):
+        scores = {
+            state: score + cues.screen_score(shown[position], entry.cue, shown[position + 2], state)
+            for state, score in entry.candidates.items()
+        }
+        least = max(scores.values()) - beam
+        yield entry._replace(candidates={state: entry.candidates[state] for state in scores if scores[state] >= least})
+
+
+def _with_cues(stretch: list[Entry], cues: Cues) -> Iterator[Entry]:
+    for entry, pairs in zip(stretch, cues.slots([entry.cue for entry in stretch]), strict=True):
+        scores = entry.candidates
+        cued = {state: float(np.float32(scores[state] + cues.score(pairs, entry.cue, state))) for state in scores}
+        yield entry._replace(candidates=cued) if len(cued) > 1 else entry
+
+
+def _entries(query: Query, tables: Tables) -> Iterator[Entry]:
+    """An entry for each word, after any cues. A word on its own has no neighbours to give it those."""
+    # A constraint can force an unlikely state, which may need unlikely neighbours, so those keep their candidates.
+    spared = {near for position in query.allowed for near in (position - 1, position, position + 1)}
+    beam = tables.settings.screen_beam or np.inf
+    beams = (np.inf if position in spared else beam for position in range(len(query.words)))
+    for stretch in stretch_entries(query, tables):
+        if tables.cues and len(query.words) > 1:
+            yield from _with_cues(list(_screened(stretch, tables.cues, beams)), tables.cues)
         else:
-            yield from ((word, tables.cased, 0) for word in stretch)
+            yield from stretch
 
 
 class HMMLattice(Lattice):
@@ -103,18 +166,19 @@ class HMMLattice(Lattice):
         self._words: list[list[Candidate]] = []
         self._path: list[int] | None = None
         closing = -np.inf
-        for position, (word, emissions, class_offset) in enumerate(_views(query.words, tables)):
-            row = emissions.guesser.lexicon.find(word)
-            word_class = int(emissions.classes[row]) if row >= 0 else case_class(word) + RARE + class_offset
-            edge_row = row if row >= 0 else len(emissions.classes) + word_class
-            if closing + float(emissions.opening[edge_row]) > tables.settings.end_threshold:
+        entries = list(_entries(query, tables))
+        for position, entry in enumerate(entries):
+            if closing + entry.opening > tables.settings.end_threshold:
                 self._words[-1] += [candidate._replace(ends_sentence=True) for candidate in self._words[-1]]
-            closing = float(emissions.closing[edge_row])
-            context_row = tables.context_rows.get(text_key(lower(word)), -1)
-            found = word_candidates(word, emissions, query.allowed.get(position), tables.settings)
-            contexts, is_last = self._transitions.contexts, position == len(query.words) - 1
+            closing, is_last = entry.closing, position == len(entries) - 1
+            context_row = tables.context_rows.get(text_key(lower(entry.word)), -1)
             self._words.append(
-                [Candidate(s, score, word_class, contexts.find(context_row, s), is_last) for s, score in found.items()]
+                [
+                    Candidate(
+                        state, score, entry.word_class, self._transitions.contexts.find(context_row, state), is_last
+                    )
+                    for state, score in entry.candidates.items()
+                ]
             )
         if len(self._words) == 1 and tables.settings.lone_word_context < 1:
             self._words[0] = [self._softened(word, tables.settings.lone_word_context) for word in self._words[0]]

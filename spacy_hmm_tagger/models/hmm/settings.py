@@ -15,6 +15,9 @@ class Settings:
     after_k: float = 6
     after_pair_k: float = 10
     trigram_power: float = 0.7  # the word tables know some of what the trigrams know
+    # A word in a state has its own rows of `before` and `after` once it has been seen this often, and rows of
+    # `after_pair` once it has been seen this often after one state.
+    least_context_count: float = 0
     least_pair_count: float = 3
 
     rare_count: float = 10  # words seen at most this often train the guesser
@@ -25,12 +28,16 @@ class Settings:
 
     # Candidates stay within this log ratio of the word's likeliest state.
     known_beam: float = 4.8
+    # A word seen n times has a beam that is log(n) wider, up to this. With 0 every word has `known_beam`.
+    widest_beam: float = 0
     guess_beam: float = 4.4
     most_guesses: int = 6  # a run of unknown words costs the cube of this
     # A sentence may end inside the input where the log odds of that pass end_threshold.
     end_threshold: float = -4
     # Viterbi drops the cells that are this far below the best at their word. With 0 it drops none.
     search_beam: float = 0
+    # In a model with cues, the screen drops the candidates that it puts this far below the best. With 0 it drops none.
+    screen_beam: float = 0
     # How much the sentence's edges count for a word on its own, which is seldom a sentence like those of a corpus.
     lone_word_context: float = 1
     # With at least this many capitalised words, Title Case is read by the caseless tables. With 0 it never is.

@@ -10,7 +10,7 @@ from ...tables.keys import text_keys
 from ...tables.rows import SparseRows, to_half
 from ...tagsets.states import States
 from ...text.case import lower
-from .counts import Counts
+from .counts import Counts, commonest_first
 from .settings import Settings
 from .smoothing import stored, with_room_for, witten_bell
 
@@ -36,7 +36,18 @@ class Transitions:
     after: SparseRows  # context of b × c
     after_pair: SparseRows  # entry (context of b, a) of `before` × c
 
+    def filled_after_pair(self) -> tuple[SparseRows, SparseRows]:
+        """The entries of `before` whose row in `after_pair` holds anything, and those rows."""
+        before, table = self.before, self.after_pair
+        rows = np.flatnonzero((table.starts[1:] != table.starts[:-1]) | (table.defaults != 0))
+        starts = np.searchsorted(rows, before.starts).astype(np.int32)
+        return (
+            replace(before, starts=starts, columns=before.columns[rows], values=before.values[rows]),
+            replace(table, starts=np.append(table.starts[rows], table.starts[-1]), defaults=table.defaults[rows]),
+        )
+
     def to_parts(self) -> Parts:
+        """The arrays and fields to store."""
         parts = {"prior": self.prior, "context_keys": self.context_keys}
         for name in _TABLES:
             parts |= nest(name, getattr(self, name).to_parts())
@@ -44,6 +55,8 @@ class Transitions:
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Transitions":
+        """The reverse of `to_parts`."""
+
         def table(name: str, height: int) -> SparseRows:
             return SparseRows.from_parts(within(name, parts), height, states)
 
@@ -111,7 +124,7 @@ class _Estimator:
         state = contexts.columns[owner].astype(np.int64)
         mixture = np.zeros(len(owner))
         for word_class in np.unique(classes[0]).tolist():
-            weight = np.bincount(context, counts.weight * (classes[0] == word_class), len(contexts.columns))
+            weight = np.bincount(context + 1, counts.weight * (classes[0] == word_class), len(contexts.columns) + 1)[1:]
             share = (weight / contexts.values)[owner]
             has = share > 0
             mixture[has] += share[has] * np.exp(
@@ -132,10 +145,9 @@ def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: Stat
     after_pair = wb(c(w, a, b, ·), after · trigram / bigram)
     """
     estimator = _Estimator(counts, states, settings)
-    lowered = [lower(word) for word in counts.vocabulary]
-    numbers = {word: number for number, word in enumerate(dict.fromkeys(lowered))}
-    word = np.array([numbers[text] for text in lowered])[counts.word]
-    contexts = SparseRows.tally(word, counts.state, counts.weight, (len(numbers), len(states)))
+    words, word = commonest_first([lower(text) for text in counts.vocabulary], counts.word, counts.weight)
+    contexts = SparseRows.tally(word, counts.state, counts.weight, (len(words), len(states)))
+    contexts = contexts.keep(contexts.values >= settings.least_context_count)
     context = contexts.find_all(word, counts.state)
     class_before, before, before_counts = estimator.before(classes, context, contexts)
 
@@ -160,7 +172,7 @@ def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: Stat
         bigram,
         stored(estimator.trigram, settings.trigram_power),
         stored(class_before),
-        text_keys(numbers),
+        text_keys(words),
         replace(contexts, values=np.zeros_like(contexts.values)),
         stored(before),
         stored(after),

@@ -41,6 +41,8 @@ class CRFLoss(torch.autograd.Function):
 
 
 class Network(nn.Module):
+    """The BiLSTM that scores each word's states."""
+
     def __init__(self, features: int, width: int, states: int) -> None:
         super().__init__()
         self.embedding = nn.EmbeddingBag(features, width, mode="sum", sparse=True)
@@ -57,6 +59,8 @@ class Network(nn.Module):
         return scores
 
     def arrays(self) -> dict[str, np.ndarray]:
+        """Its weights, for tagging with NumPy alone."""
+
         def both_ways(name: str) -> torch.Tensor:
             return torch.stack([getattr(self.lstm, f"{name}_l0{side}") for side in ("", "_reverse")])
 

@@ -36,6 +36,8 @@ _SPELLINGS = {"ends": str.endswith, "starts": str.startswith}
 
 
 class Rule(NamedTuple):
+    """One line of a rule file."""
+
     tests: list[Test]
     kept: frozenset[int]
 

@@ -4,18 +4,20 @@ import itertools
 import math
 import random
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_hmm_tagger import Tagger
+from spacy_hmm_tagger import Tagger, TaggerError
 from spacy_hmm_tagger.lattice import chain_lattice
 from spacy_hmm_tagger.lattice.expectations import expectations
-from spacy_hmm_tagger.lattice.nbest import best_sequences
+from spacy_hmm_tagger.lattice.nbest import best_sequences, reference_sequences, sequence_log_probability
 from spacy_hmm_tagger.lattice.reference import ChainLattice
 from spacy_hmm_tagger.models.base import Query
+from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.models.hmm.reference import HMMLattice
 
 seeds = st.integers(0, 10**6)
@@ -150,4 +152,50 @@ def test_expectations(seed):
 
 def test_nbest_ends_when_every_path_ties():
     lattice = chain_lattice(np.full((300, 4), -0.1), np.full((4, 4), -0.3))
-    assert len({tuple(states) for states, _ in itertools.islice(best_sequences(lattice, range(4), 1), 5)}) == 5
+    assert len({tuple(states) for states, _ in best_sequences(lattice, np.arange(4, dtype=np.int32), 1, 5)}) == 5
+
+
+@pytest.mark.parametrize("search", [best_sequences, reference_sequences])
+@given(seed=seeds)
+def test_a_short_nbest_list_is_the_top_of_the_full_one(search, seed):
+    chance = np.random.default_rng(seed)
+    lattice = chain_lattice(chance.normal(size=(5, 5)), chance.normal(size=(5, 5)))
+    labels, weights = np.array([0, 1, 1, 2, 3], np.int32), defaultdict(float)
+    for states, score in all_paths(lattice):
+        weights[tuple(labels[states])] += math.exp(0.7 * score)
+    found = search(lattice, labels, 0.7, 3)
+    expected = sorted(weights, key=weights.get, reverse=True)[:3]
+    assert [tuple(labels[states]) for states, _ in found] == expected
+    assert [math.exp(p) for _, p in found] == pytest.approx(
+        [weights[tags] / sum(weights.values()) for tags in expected]
+    )
+
+
+def test_nbest_on_thousands_of_ambiguous_words_gives_exact_probabilities(english, compiled):
+    words = random.Random(0).choices("that as have like about since all been so up this back".split(), k=8000)
+    lattice, groups = english._decoder.decode(words).lattice, english._model.states.groups("tag")
+    found = best_sequences(lattice, groups, 1, 20)
+    assert len({tuple(groups[states]) for states, _ in found}) == 20
+    assert found[0][1] >= sequence_log_probability(lattice, groups, 1, lattice.best_path()[0]) - 1e-6
+    assert found[-1][1] == pytest.approx(sequence_log_probability(lattice, groups, 1, found[-1][0]))
+    with pytest.raises(TaggerError, match="n may be up to 125"):
+        english.nbest(words, 126)
+
+
+def test_forward_backward_on_a_lattice_too_large_to_keep_its_steps(compiled):
+    chance = np.random.default_rng(0)
+    emission, transition = chance.normal(size=(130, 101)), chance.normal(size=(101, 101))
+    ours, theirs = (build(emission, transition, np.inf).posteriors(0.9) for build in (chain_lattice, ChainLattice))
+    assert ours[0] == pytest.approx(theirs[0])
+    assert ours[1] == pytest.approx(theirs[1])
+
+
+@given(seeds)
+def test_a_narrow_beam_drops_the_same_paths_in_the_kernel_and_the_reference(seed):
+    tagger, words = random_hmm(seed)
+    model, words = tagger._model, words + random_hmm(seed + 1)[1] * 2
+    tables = replace(model.tables, settings=replace(model.tables.settings, search_beam=0.3))
+    query = Query(words, {2: frozenset({1, 3})} if seed % 2 else {})
+    reference = HMMLattice(tables, query)
+    reference.settle()
+    assert HMM(model.states, tables, model.counts()).lattice(query).best_path() == reference.best_path()

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from spacy_hmm_tagger import NoPathError, Tagger, TaggerError
 
-DOCTOR_FILE = Path(__file__).parents[1] / "docs" / "doctor.json"
+DOCTOR_FILE = Path(__file__).parents[2] / "docs" / "doctor.json"
 DOCTOR = Tagger.from_tables(**json.loads(DOCTOR_FILE.read_text()))
 ICE_CREAM = Tagger.from_tables(
     {"H": 0.8, "C": 0.2},

@@ -5,39 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import spacy
 import toy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacy_hmm_tagger import ModelFileError, Tagger, TaggerError
-from spacy_hmm_tagger.models import METHODS
 from spacy_hmm_tagger.storage import modelfile
 from spacy_hmm_tagger.storage.atomic import atomic_write
 
-STORED = Path(__file__).with_name("stored") / "format-1"
+STORED = Path(__file__).parents[1] / "stored" / "format-1"
 EXPECTED = json.loads((STORED / "expected.json").read_text("utf-8"))
-
-
-@pytest.mark.parametrize("name", EXPECTED["scores"])
-def test_released_models_give_the_scores_that_they_gave(name):
-    decoding = Tagger.load(STORED / f"{name}.hmm")._decoder.decode(EXPECTED["words"])
-    states, score = EXPECTED["scores"][name]
-    assert decoding.lattice.best_path() == (states, pytest.approx(score, abs=1e-3))
-
-
-def test_every_method_has_a_stored_model():
-    assert set(METHODS) <= set(EXPECTED["scores"])
-
-
-def test_a_released_model_still_trains_further():
-    assert "NEW" in Tagger.load(STORED / "hmm.hmm").update([[("word", "NEW")]]).tags
-
-
-def test_a_released_pipeline_opens():
-    doc = spacy.load(STORED / "pipeline")("the old dog chased Ana")
-    assert [(token.tag_, token.pos_) for token in doc][1:3] == [("JJ", "ADJ"), ("NN", "NOUN")]
-    assert [span.text for span in doc.ents] == ["the old dog", "Ana"]
 
 
 def test_a_model_survives_its_file_and_training_is_repeatable(method, tmp_path):

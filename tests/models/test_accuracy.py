@@ -5,6 +5,7 @@ import pytest
 import nltk_adapters
 from corpora_scripts import bundled_scores as measure
 from corpora_scripts.data import SPLITS, ud
+from corpora_scripts.english.conventions import converted_ewt
 from spacy_hmm_tagger import Tagger, read_corpus
 from spacy_hmm_tagger.evaluation.gold import column_of
 from spacy_hmm_tagger.evaluation.scores import span_scores
@@ -19,21 +20,30 @@ def test_the_hmm_with_its_defaults(corpus):
     assert measure.score(Tagger.train(train).tag, test) >= FLOORS[corpus]
 
 
-@pytest.mark.parametrize(
-    ("treebank", "split", "xpos", "upos"), [("en_gum", "dev", 96.0, 96.3), ("en_ewt", "test", 94.8, 95.4)]
-)
-def test_the_bundled_model(english, treebank, split, xpos, upos):
-    gold = ud(treebank, split)
-    cased = measure.score(english.tag, gold)
-    assert cased >= xpos
-    assert measure.score(lambda words: english.tag(words, column="upos"), gold, 2) >= upos
-    assert measure.score(english.tag, measure.unsplit(gold)) >= cased - 0.3
-    assert min(measure.score(english.tag, measure.recased(gold, case)) for case in (str.lower, str.upper)) >= cased - 2
-    assert measure.calibration_on(english, gold)[0] <= 0.02
+@pytest.mark.parametrize("wrapper", ["spaCy component", "NLTK adapters"])
+def test_the_bundled_model_through_each_wrapper(wrapper):
+    (xpos, upos), gum, ewt = measure.wrappers()[wrapper], ud("en_gum", "dev"), converted_ewt("test")
+    assert measure.score(xpos, gum) >= 97.0 and measure.score(upos, gum, 2) >= 97.15
+    assert measure.score(xpos, ewt) >= 95.7 and measure.score(upos, ewt, 2) >= 96.2
+    assert measure.score(xpos, measure.craft()) >= 90
+    right, proper = measure.score_lone_words(xpos, gum)
+    assert right >= 92 and proper < 1
+    assert measure.count_hard_sentences(xpos) >= 90
+
+
+def test_the_bundled_model_on_unsplit_and_recased_text(english):
+    for gold, unsplit, recased in (ud("en_gum", "dev"), 96.8, 95.9), (converted_ewt("test"), 95.8, 95.5):
+        assert measure.score(english.tag, measure.unsplit(gold)) >= unsplit
+        for case in str.lower, str.upper:
+            assert measure.score(english.tag, measure.recased(gold, case)) >= recased
+
+
+def test_the_bundled_model_is_calibrated(english):
+    assert measure.calibration_on(english, converted_ewt("test"))[0] < 0.01
 
 
 def test_pos_tag_on_nltks_home_ground():
-    assert measure.score_words_only(measure.without_words(nltk_adapters.pos_tag), SPLITS["treebank"]()[1]) >= 95.3
+    assert measure.score_words_only(measure.without_words(nltk_adapters.pos_tag), SPLITS["treebank"]()[1]) >= 96.26
 
 
 def test_the_ladder_on_a_slice():

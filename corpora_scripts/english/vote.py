@@ -1,0 +1,95 @@
+"""Turns the two voters' opinions into one label a word."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from spacy_hmm_tagger.corpus.selection import Sentence
+from spacy_hmm_tagger.text.case import is_symbol
+from spacy_hmm_tagger.text.normalise import CLOSING_QUOTE, OPENING_QUOTE, normalise_sentence
+
+from .opinions import Opinions
+
+Label = tuple[str, str]
+PIPELINE_WEIGHT = 0.55
+_LEAST_PIPELINE_SCORE = -12
+_SCORE_FOR_LACKING_TAG = -4
+_TEMPERATURE = 1.5  # the two voters together are too sure
+_LEAST_DOUBT = 0.07
+_FIXED: dict[str, Label] = {
+    OPENING_QUOTE: ("``", "PUNCT"),
+    "`": ("``", "PUNCT"),
+    CLOSING_QUOTE: ("''", "PUNCT"),
+    ";": (":", "PUNCT"),
+    "--": (":", "PUNCT"),
+    **dict.fromkeys("([{", ("-LRB-", "PUNCT")),
+    **dict.fromkeys(")]}", ("-RRB-", "PUNCT")),
+}
+# Marks that stand for words, and so may take a word's tag.
+_WORD_MARKS = frozenset("%#&@+'")
+_ADDRESS = re.compile(r"(?i)(https?://|www\.)\S+|[\w.+-]+@[\w-]+\.[\w.]+")
+_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)*")
+_OTHER_MARK: Label = ("SYM", "SYM")
+
+
+class Doubt(NamedTuple):
+    """A label that the voters thought second best for a word."""
+
+    word: str
+    labels: tuple[Label | None, Label, Label | None]  # of the word before, this word and the next
+    probability: float
+
+
+@cache
+def _token(word: str, label: Label) -> tuple[Any, ...]:
+    """Equal tokens share their memory."""
+    return word, *label
+
+
+def _fits(word: str, label: Label) -> bool:
+    """Both voters take some unusual marks and numbers for nouns."""
+    tag, upos = label
+    if is_symbol(word) and word not in _WORD_MARKS:
+        return upos in ("PUNCT", "SYM") and tag not in ("NN", "NNS", "IN", "GW")
+    if _NUMBER.fullmatch(word):
+        return tag in ("CD", "LS")
+    return not _ADDRESS.fullmatch(word) or tag == "ADD"
+
+
+def _label(word: str, ranked: Iterator[Label]) -> Label:
+    if word.isalpha():
+        return next(ranked)
+    fallback = _OTHER_MARK if is_symbol(word) else ("CD", "NUM") if _NUMBER.fullmatch(word) else ("ADD", "PROPN")
+    return _FIXED.get(word) or next((label for label in ranked if _fits(word, label)), fallback)
+
+
+def _doubts(sentence: Sentence, second_choices: Iterable[tuple[Label, float]]) -> Iterator[Doubt]:
+    labels = [None, *(token[1:] for token in sentence), None]
+    for place, (token, (label, probability)) in enumerate(zip(sentence, second_choices, strict=True)):
+        if probability > _LEAST_DOUBT and token[0].isalpha() and token[0].isascii():
+            yield Doubt(token[0], (labels[place], label, labels[place + 2]), probability)
+
+
+def voted(opinions: Opinions, kept_labels: Collection[Label]) -> tuple[list[Sentence], list[Doubt]]:
+    """The sentences, model-labelled, and the voters' doubts. Only the `kept_labels` are given."""
+    by_pipeline = np.nan_to_num(opinions.pipeline.astype(float), nan=_SCORE_FOR_LACKING_TAG)
+    scores = opinions.teacher + PIPELINE_WEIGHT * np.maximum(by_pipeline, _LEAST_PIPELINE_SCORE)
+    scores[~np.array([label in kept_labels for label in opinions.labels])[opinions.choices]] = -np.inf
+    order = np.argsort(-scores, axis=1)
+    rankings = np.take_along_axis(opinions.choices, order, axis=1).tolist()
+    second_shares = np.take_along_axis(softmax(scores / _TEMPERATURE, axis=1), order, axis=1)[:, 1].tolist()
+    sentences, doubts, start = [], list[Doubt](), 0
+    for words in opinions.sentences:
+        span, sentence = slice(start, start + len(words)), []
+        for word, normalised, ranking in zip(words, normalise_sentence(words), rankings[span], strict=True):
+            ranked = (opinions.labels[choice] for choice in ranking if opinions.labels[choice] in kept_labels)
+            sentence.append(_token(word, _label(normalised, ranked)))
+        second_labels = (opinions.labels[ranking[1]] for ranking in rankings[span])
+        doubts += _doubts(sentence, zip(second_labels, second_shares[span], strict=True))
+        sentences.append(sentence)
+        start = span.stop
+    return sentences, doubts

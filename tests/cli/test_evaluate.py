@@ -1,0 +1,49 @@
+import json
+from pathlib import Path
+
+import pytest
+import toy
+
+
+@pytest.fixture
+def corpus(tmp_path):
+    path = tmp_path / "toy.conllu"
+    path.write_text(toy.conllu(toy.sentences()), "utf-8")
+    return path
+
+
+def test_evaluate(cli, corpus):
+    Path("train.txt").write_text("a/DT dog/NN\na/DT cat/NN\nold/JJ a/DT a/DT dog/NN dog/NN old/JJ\n")
+    Path("gold.txt").write_text("a/DT dog/NN\na/DT dog/JJ new/NN\n")
+    cli("train", "train.txt", "-o", "m", "--method", "frequency")
+    found = json.loads(cli("evaluate", "gold.txt", "-m", "m", "--json").stdout)
+    keys = ("accuracy", "tokens", "known_accuracy", "unknown_accuracy", "sentence_accuracy")
+    assert [found[key] for key in keys] == [0.8, 5, 0.75, 1, 0.5]
+    assert found["per_tag"]["NN"] == pytest.approx({"precision": 2 / 3, "recall": 1, "f1": 0.8, "support": 2})
+    assert found["confusions"] == [{"gold": "JJ", "predicted": "NN", "count": 1}]
+    assert "80.00" in cli("evaluate", "gold.txt", "-m", "m").stdout
+    cli("train", corpus, "-o", "m", "--column", "upos")
+    assert json.loads(cli("evaluate", corpus, "-m", "m", "--json").stdout)["column"] == "upos"
+
+
+def test_spans_from_the_command_line(cli):
+    Path("chunks.txt").write_text(toy.columns([[(*t, label) for t, label in s] for s in toy.chunks()], " "), "utf-8")
+    cli("train", "chunks.txt", "-o", "m", "--column", "pos+iob")
+    assert json.loads(cli("evaluate", "chunks.txt", "-m", "m", "--json").stdout)["spans"]["f1"] == 1
+    assert cli("tag", "-m", "m", "--input", "tokens", stdin="a/DT dog/NN").stdout == "a/B-NP dog/I-NP\n"
+
+
+def test_lemmas_features_and_raw_text_are_scored(cli, inflected):
+    inflected.save("m")
+    gold = toy.inflected(10, seed=1)
+    toy.write(Path("gold.conllu"), gold.replace("\tthis\t", "\tthat\t"))
+    found = json.loads(cli("evaluate", "gold.conllu", "-m", "m", "--json").stdout)
+    assert (found["lemma_accuracy"], found["morph_accuracy"]) == (pytest.approx(6 / 7), 1)
+    toy.write(Path("gold.conllu"), gold.replace("Ana", "Ana/Lu"))
+    raw = json.loads(cli("evaluate", "gold.conllu", "-m", "m", "--raw", "--json").stdout)
+    assert (raw["contraction_accuracy"], raw["contractions"]) == (1, gold.count("4-5"))
+    assert raw["tokens"] == 70 - raw["contractions"]
+    assert raw["mismatches"] == [{"gold": "Ana/Lu", "cut_as": "Ana | / | Lu", "count": gold.count("Ana.")}]
+    assert "F1 of tokens" in cli("evaluate", "gold.conllu", "-m", "m", "--raw").stdout
+    toy.write(Path("gold.conllu"), gold.replace("# text", "# note"))
+    assert "line 2: this sentence has no `# text" in cli("evaluate", "gold.conllu", "-m", "m", "--raw", status=1).stderr

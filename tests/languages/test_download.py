@@ -1,0 +1,142 @@
+import csv
+import errno
+import os
+import re
+from concurrent.futures import ThreadPoolExecutor
+
+import nltk
+import pytest
+import spacy
+
+from nltk_adapters import lemmatize, pos_tag, tag_text
+from spacy_hmm_tagger import Tagger, TaggerError, download
+from spacy_hmm_tagger.downloading import fetch
+from spacy_hmm_tagger.languages.catalogue import treebanks
+
+
+def test_from_nothing_to_french_lemmas_in_two_commands(mirror, data, cli, compiled):
+    mirror.files = {path.name: path.read_bytes() for path in (data / "ud").glob("fr_sequoia*")}
+    said = cli("download", "fra", "--treebank", "sequoia").stdout
+    assert "LGPL-LR" in said
+    assert "non-commercial" not in said
+    assert mirror.requests[0] == "/ud/UD_French-Sequoia/r2.16/fr_sequoia-ud-train.conllu"
+    text = "L'enfant parle du jardin aux voisins."
+    assert cli("tag", "--lang", "fr", "--lemmas", "--text", text).stdout.split() == [
+        *("L'/DET/le", "enfant/NOUN/enfant", "parle/VERB/parler", "du/ADP/de"),
+        *("jardin/NOUN/jardin", "aux/ADP/à", "voisins/NOUN/voisin", "./PUNCT/."),
+    ]
+    assert re.search(r"(?s)contributors.*LGPL-LR.*UPOS 9\d\.\d\d%, lemmas 9", cli("info", "--lang", "fr").stdout)
+    assert re.findall(r"(\w+) +\S+ +installed", cli("download", "--list").stdout) == ["Sequoia"]
+
+
+def test_the_catalogue_has_the_facts_of_the_shared_list(data):
+    with open(data.parent / "treebanks.tsv", encoding="utf-8") as stream:
+        rows = {tuple(row) for row in csv.reader(stream, delimiter="\t")}
+    assert len({bank.lang for bank in treebanks()}) == 44
+    for bank in treebanks():
+        assert (*bank[:5], f"{bank.file_stem}-ud-train.conllu", bank.train_blob_sha1) in rows
+        assert (*bank[:5], f"{bank.file_stem}-ud-test.conllu", bank.test_blob_sha1) in rows
+
+
+def test_a_downloaded_language_works_everywhere(toy_mirror):
+    words = ["These", "dogs", "barked"]
+    assert download("de").tag(words) == Tagger.load(lang="deu").tag(words) == ["DET", "NOUN", "VERB"]
+    assert pos_tag(words, lang="deu") == tag_text(" ".join(words), lang="de")[0]
+    assert (pos_tag(["."], "universal", "deu"), lemmatize(words, "deu")) == ([(".", ".")], ["this", "dog", "bark"])
+    nlp = spacy.blank("de")
+    nlp.add_pipe("hmm_tagger")
+    assert nlp("These dogs")[1].tag_ == "NOUN"
+
+
+def test_russian_keeps_nltks_tags_unless_upos_is_asked_for(toy_mirror, monkeypatch):
+    monkeypatch.setattr(nltk.data, "path", [])
+    with pytest.raises(TaggerError, match="hmm-tagger download ru"):
+        pos_tag(["dog"], "upos", "rus")
+    download("ru")
+    assert pos_tag(["This", "dog"], "upos", "rus")[1] == ("dog", "NOUN")
+    with pytest.raises(LookupError, match="averaged_perceptron_tagger_rus"):
+        pos_tag(["dog"], lang="rus")
+
+
+def test_without_the_download_each_call_names_the_command(cli):
+    with pytest.raises(NotImplementedError, match="hmm-tagger download de"):
+        pos_tag(["Hund"], lang="deu")
+    with pytest.raises(TaggerError, match="hmm-tagger download de"):
+        Tagger.load(lang="de")
+    result = cli("tag", "--lang", "de", "--text", "Dogs")
+    assert (result.stdout, "hmm-tagger download de" in result.stderr) == ("Dogs/NNS\n", True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("germn", r"nearest are de \(German\)"),
+        ("en", "bundled"),
+        ("fr --treebank x", "it has GSD, Sequoia"),
+        ("", "--list"),
+    ],
+)
+def test_a_wrong_request_is_answered_without_the_network(cli, mirror, arguments, message):
+    assert re.search(message, cli("download", *arguments.split(), status=1).stderr)
+    assert not mirror.requests
+
+
+def test_a_non_commercial_licence_is_named_plainly(toy_mirror, cli):
+    assert "CC BY-NC-SA 4.0. That licence is non-commercial" in cli("download", "tr").stdout
+
+
+@pytest.mark.parametrize(
+    ("fault", "attempts", "message"),
+    [
+        ("wrong", 1, "not the treebank that was expected"),
+        (404, 1, "404"),
+        (429, 3, "429.*3 attempts"),
+        (503, 3, "503"),
+        ("cut", 3, "was cut"),
+        ("stall", 3, "stalled"),
+        ("endless", 1, "larger than any treebank"),
+    ],
+)
+def test_a_failure_is_named_and_leaves_the_earlier_model(toy_mirror, home, monkeypatch, fault, attempts, message):
+    home.mkdir()
+    (home / "de.hmm").write_text("earlier")
+    monkeypatch.setattr(fetch, "MAX_BYTES", 1 << 20)
+    if fault == "stall":
+        monkeypatch.setattr(fetch, "STALL_SECONDS", 0.3)
+    toy_mirror.faults = [fault] * 5
+    with pytest.raises(TaggerError, match=f"cannot download {toy_mirror.address}.*{message}"):
+        download("de")
+    assert fault == "stall" or len(toy_mirror.requests) == attempts
+    assert [(path.name, path.read_text()) for path in home.iterdir()] == [("de.hmm", "earlier")]
+
+
+def test_a_passing_failure_is_tried_again(toy_mirror):
+    toy_mirror.faults = [500, "cut", None, 429]
+    assert download("de").lang == "de"
+    assert len(toy_mirror.requests) == 5
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "message"),
+    [(OSError(errno.ENOSPC, "No space left on device"), 1, "No space left"), (KeyboardInterrupt(), 130, "interrupted")],
+)
+def test_a_full_disk_or_ctrl_c_installs_nothing(toy_mirror, cli, home, monkeypatch, error, status, message):
+    def fail(_):
+        raise error
+
+    monkeypatch.setattr(os, "fsync", fail)
+    assert message in cli("download", "de", status=status).stderr
+    assert not list(home.iterdir())
+
+
+def test_two_downloads_at_once(toy_mirror, home):
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(download, ["de", "de"])
+    assert [path.read_bytes() for path in home.iterdir()] == [first.to_bytes()] == [second.to_bytes()]
+
+
+def test_the_proxy_variables_are_honoured(toy_mirror, monkeypatch):
+    monkeypatch.setenv("http_proxy", toy_mirror.address)
+    download("de")
+    # Only a proxy is asked for a whole address.
+    assert toy_mirror.requests[0].startswith(f"{toy_mirror.address}/ud/UD_German-GSD/")

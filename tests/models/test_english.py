@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import pytest
+
+from corpora_scripts.build_model import CARD, MODEL, SETTINGS
+from spacy_hmm_tagger.backend import Backend
+
+
+@pytest.mark.parametrize(
+    ("word", "tags"),
+    [
+        ("3,141.59", "CD"),
+        ("2031-04-17", "CD"),
+        ("12/25/2031", "CD"),
+        ("https://example.org/a?b=1", "ADD"),
+        ("someone@example.org", "ADD"),
+        ("#throwback", "NN NNP ADD"),
+        ("🎉", "NFP"),
+    ],
+)
+def test_special_tokens(english, word, tags):
+    assert english.tag(["I", "wrote", "down", word, "."])[3] in tags.split()
+
+
+def test_the_file_was_built_from_the_settings_and_the_card(english):
+    assert MODEL.stat().st_size <= 20_000_000
+    assert replace(english._model.tables.settings, temperature=1) == SETTINGS
+    assert Backend(english).card["description"] == CARD.read_text("utf-8")
+
+
+@pytest.mark.parametrize("symbol", ["•", "→", "⇒", "▪", "✔", "★", "🦩", "⌘", "※", "∮", "➤➤"])
+@pytest.mark.parametrize("sentence", ["{}", "{} Buy milk", "Open the {} menu .", "a {}", "ALL {} DONE"])
+def test_a_symbol_is_never_a_word(english, symbol, sentence):
+    words = sentence.format(symbol).split()
+    assert english.tag(words, column="upos")[words.index(symbol)] in ("SYM", "PUNCT")
+
+
+def test_a_number_alone_is_a_cardinal(english):
+    numbers = [*map(str, range(130)), "1984", "2031", "3.5", "0.25", "1,000", "48213", "seven"]
+    assert [number for number in numbers if english.tag([number]) != ["CD"]] == []
+
+
+@pytest.mark.parametrize("mark", [";", "--", "—", "–", "-"])
+def test_a_semicolon_or_a_dash_between_clauses_is_a_colon(english, mark):
+    assert english.tag(f"We waited all day {mark} nobody came .".split())[4] == ":"
+
+
+def test_the_bundled_model_learns_a_new_tag(english, compiled):
+    updated = english.update([[("Take", "VB"), ("zorbex", "DRUG"), ("daily", "RB")]], 5)
+    assert updated.tag("They should take zorbex .".split()) == ["PRP", "MD", "VB", "DRUG", "."]
+    assert updated.tag("I like zorbex".split()) == ["PRP", "VBP", "DRUG"]
+    assert updated.tag(["The", "geese", "left"], column="lemma") == ["the", "goose", "leave"]
+    assert "DRUG" not in english.tags

@@ -1,0 +1,96 @@
+import pickle
+
+import pytest
+import toy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from corpora_scripts.data import ud, words_of
+from spacy_hmm_tagger import Tagger, TaggerError, read_corpus
+from spacy_hmm_tagger.morphology.edits import edit_between
+
+SENTENCE = "These sheep barked de la Ana .".split()
+
+
+def corpus(tmp_path, text=None):
+    return read_corpus(toy.write(tmp_path / "toy.conllu", text or toy.inflected()))
+
+
+def test_features_follow_agreement_where_the_word_does_not_show_them(inflected):
+    assert inflected.tag(SENTENCE, column="morph")[:4] == ["Number=Plur", "Number=Plur", "Tense=Past", ""]
+    assert inflected.tag(["This", *SENTENCE[1:]], column="morph")[1] == "Number=Sing"
+
+
+def test_unseen_words_go_by_their_endings(inflected):
+    words = "These blorps glimmered de la Zoë .".split()
+    assert inflected.tag(words, column="lemma") == "this blorp glimmer de le Zoë .".split()
+    assert inflected.tag_sents([words, []], column="morph") == [inflected.tag(words, column="morph"), []]
+
+
+def test_blank_and_odd_tokens_are_their_own_lemmas(inflected, english):
+    assert inflected.tag(["", " ", "These"], column="lemma") == ["", " ", "this"]
+    assert english.tag(["It", "’s", "€", "5", "🎉", "x" * 5000], column="lemma") == [
+        "it",
+        "be",
+        "€",
+        "5",
+        "🎉",
+        "x" * 5000,
+    ]
+
+
+def test_a_constraint_reaches_the_lemma(english):
+    words = ["We", "saw", "wood"]
+    assert [english.tag(words, column="lemma", constraints={1: tag})[1] for tag in ("VBD", "VBP")] == ["see", "saw"]
+
+
+def test_tags_are_the_same_with_or_without_them(tmp_path):
+    annotated = corpus(tmp_path, "".join(line for line in toy.inflected().splitlines(True) if "4-5" not in line))
+    plain = Tagger.train([[tuple(token) for token in sentence] for sentence in annotated])
+    assert Tagger.train(annotated).posteriors(SENTENCE) == plain.posteriors(SENTENCE)
+    for column, field in ("lemma", "LEMMA"), ("morph", "FEATS"):
+        with pytest.raises(TaggerError, match=f"train on CoNLL-U with a {field} column"):
+            plain.tag(SENTENCE, column=column)
+
+
+def test_tagging_alone_never_unpacks_them(inflected):
+    tagger = Tagger.from_bytes(inflected.to_bytes())
+    tagger.tag(SENTENCE)
+    assert "tables" not in vars(tagger._contents.analyser)
+
+
+@pytest.mark.filterwarnings("ignore:the English rules")
+def test_every_method_learns_them_and_contractions_too(method, tmp_path):
+    tagger = pickle.loads(pickle.dumps(Tagger.train(pickle.loads(pickle.dumps(corpus(tmp_path))), method)))
+    words = "These dogs barked du Ana .".split()
+    assert tagger.tag(words)[3] == "ADP"
+    assert tagger.tag(words, column="lemma") == "this dog bark de Ana .".split()
+
+
+def test_further_training_keeps_them_and_adds_to_them(inflected, small, tmp_path):
+    more = toy.inflected(20).replace("barked\tbark", "barked\twoof").replace("Tense=Past", "Tense=Past|Voice=Act")
+    updated = inflected.update(corpus(tmp_path, more.replace("du", "dou")), 100)
+    assert updated.tag(SENTENCE, column="lemma")[2] == "woof"
+    assert updated.tag(SENTENCE, column="morph")[1:3] == ["Number=Plur", "Tense=Past|Voice=Act"]
+    assert updated.tag(["This", "dog", "barked", "dou", "Ana"])[3] == "ADP"
+    assert inflected.update([[("zip", "NEW")]], 50).tag(["zip", *SENTENCE], column="lemma")[:2] == ["zip", "this"]
+    assert small.update(corpus(tmp_path)).tag(SENTENCE, column="lemma")[2] == "bark"
+
+
+def test_the_reference_trains_and_chooses_as_the_kernel_does(data, without_kernel):
+    train, dev = ud("fr_sequoia", "train")[:45], words_of(ud("fr_sequoia", "dev")[:15])
+    compiled = Tagger.train(train)
+    expected, stored = compiled.tag_sents(dev, column="morph"), compiled.to_bytes()
+    without_kernel()
+    assert Tagger.from_bytes(stored).tag_sents(dev, column="morph") == expected
+    weights = [tagger._contents.analyser.tables.chooser.weights for tagger in (compiled, Tagger.train(train))]
+    assert len(set(weights[0].keys) ^ set(weights[1].keys)) < 0.01 * len(weights[0].keys)
+
+
+@given(st.text("abc", min_size=1), st.text("abc", min_size=1))
+def test_an_edit_turns_its_word_into_its_lemma(word, lemma):
+    assert edit_between(word, lemma).apply(word) == lemma
+
+
+def test_an_edit_can_take_off_a_prefix():
+    assert edit_between("gemacht", "machen").apply("gesagt") == "sagen"
