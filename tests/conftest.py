@@ -14,6 +14,7 @@ from spacy_hmm_tagger import Tagger, native, read_corpus
 from spacy_hmm_tagger.cli import app
 from spacy_hmm_tagger.models import METHODS
 
+pytest_plugins = ["mirrors"]
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -33,7 +33,10 @@ def workplace(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_lead_somewhere(page, workplace):
+def test_examples_run_and_links_lead_somewhere(page, workplace, request):
+    if "$ hmm-tagger download" in page.read_text("utf-8"):
+        treebank = (request.getfixturevalue("data") / "ud").glob("fr_sequoia*")
+        request.getfixturevalue("mirror").files = {path.name: path.read_bytes() for path in treebank}
     text, names = page.read_text("utf-8"), {}
     for target in re.findall(r"\]\(([^):#]+)[)#]", text):
         assert (page.parent / target).exists()
@@ -49,7 +52,9 @@ def test_examples_run_and_links_lead_somewhere(page, workplace):
             assert not expected or doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), done.stdout
 
 
-@pytest.mark.parametrize("module", ["spacy_hmm_tagger.tagger", "nltk_adapters.functions", "nltk_adapters.tagger"])
+@pytest.mark.parametrize(
+    "module", ["spacy_hmm_tagger.tagger", "nltk_adapters.functions", "nltk_adapters.patch", "nltk_adapters.tagger"]
+)
 def test_docstring_examples(module):
     failed, tried = doctest.testmod(import_module(module))
     assert tried and not failed

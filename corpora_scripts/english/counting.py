@@ -49,13 +49,23 @@ def _gold() -> list[Sentence]:
     return [[annotated((t[0], *labels[t[1:]]), annotation_of(t)) for t in sentence] for sentence in sentences]
 
 
+def _with_openers_moved(sentences: list[Sentence]) -> list[Sentence]:
+    """spaCy's sentencizer leaves an opening quote or bracket at the end of the sentence before."""
+    moved, opener = [], Sentence()
+    for sentence in sentences:
+        cut = len(sentence) - (len(sentence) > 2 and sentence[-1][1] in ("``", "-LRB-"))
+        moved.append(opener + sentence[:cut])
+        opener = sentence[cut:]
+    return moved
+
+
 def read_text(work: Path) -> Text:
     """EWT, and the text that the voters have labelled."""
     gold, labelled, doubts = _gold(), list[Sentence](), list[Doubt]()
     kept = {token[1:] for sentence in gold for token in sentence}
     for opinions in (opinions for source in SOURCES for opinions in read_opinions(work, source)):
         sentences, more_doubts = voted(opinions, kept)
-        labelled += sentences
+        labelled += _with_openers_moved(sentences)
         doubts += more_doubts
     counts = Counter(token[1:] for sentence in gold + labelled for token in sentence)
     return Text(States(State(*label) for label, _ in counts.most_common()), gold, labelled, doubts)

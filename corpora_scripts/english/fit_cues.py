@@ -4,6 +4,7 @@ With p the HMM's probabilities, P(state) is the softmax of log p(state) / temper
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -151,4 +152,4 @@ def fit_cues(blank: cues.Cues, folds: list[Examples]) -> cues.Cues:
     errors = np.abs(examples.is_right - np.exp(examples.log_probabilities))
     columns = _columns(blank, examples.own_cues[owners], examples.states, errors)
     weights = as_bytes(DAMPING * fit_weights(examples, columns, cues.SLOTS, l2=_L2, temperature=_TEMPERATURE))
-    return cues.Cues(blank.words, blank.roles, columns, weights, np.full_like(weights[:2], 128))
+    return replace(blank, columns=columns, weights=weights, screen=np.full_like(weights[:2], 128))

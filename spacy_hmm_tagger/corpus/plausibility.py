@@ -36,3 +36,5 @@ def check_plausible(sentences: Sequence[tuple[Line, list[Row]]]) -> None:
         _warn(line, f"no sentence break in {len(longest):,} tokens; are blank lines or sentence numbers missing?")
     elif len(longest) == 1 and len(sentences) >= 20:
         _warn(first, "every sentence has one word; is there a blank line after each row?")
+    elif len(sample) == 1:
+        _warn(first, f"the only word is {excerpt(sample[0].word)}; is this a header with no rows under it?")

@@ -1,6 +1,7 @@
 """Reads the small tables that users write by hand: a lexicon, a tag map, and the names of numbered tags."""
 
 import json
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -54,7 +55,7 @@ def _headed_columns(cells: Sequence[str], key_role: str, value_role: str) -> tup
         # Beside a column called "tag" or "xpos", one called "pos" is the universal tag, as in spaCy.
         roles = ["upos" if cell.lower() == "pos" else role for cell, role in zip(cells, roles, strict=True)]
     # In a lexicon, "token POS" is an entry.
-    is_entry = cells[-1] == "POS" and cells[0].islower() and cells[0] != "word"
+    is_entry = list(cells[1:]) == ["POS"] and cells[0].islower() and cells[0] != "word"
     if key_role not in roles or value_role not in roles or is_entry:
         return None
     return roles.index(key_role), roles.index(value_role)
@@ -74,6 +75,8 @@ def _entries(
             above = [row for row in rows[:at] if len(row[1]) == len(cells) and any(row[1][1:])]
             rows, header = above + rows[at + 1 :], cells
             break
+    if not rows:
+        warnings.warn(f"{path} has no entries", stacklevel=2)
     for line, cells in rows:
         if cells == header:
             continue

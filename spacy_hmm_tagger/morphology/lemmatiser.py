@@ -1,12 +1,13 @@
 """Gives a word's lemma from its state and features: by look-up if it was seen, and otherwise by its ending."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 from ..tagsets.states import States
-from ..text.case import CAPITALISED, UPPER, case_class, lower, upper
+from ..text.case import UNCASED, case_class, lower, upper
 from ..text.normalise import MAX_WORD
 from .edits import UNCHANGED, Edit, edit_between
 
@@ -17,6 +18,7 @@ _KNOWN_LEMMA_ODDS = 200.0  # how much likelier an edit is if it gives a lemma th
 _SURE, _MOSTLY = 0.995, 0.9
 _PART_STRENGTH = 20  # all the words of a part of speech weigh as much as this many with the same features
 _KEEP, _LOWER, _CAPITALISE = range(3)
+_GROUPED_NUMBER = re.compile(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]+)?")
 
 
 class Entry(NamedTuple):
@@ -137,6 +139,12 @@ class Lemmatiser:
             self._casings[state, case] = hits.index(max(hits))
         return self._casings[state, case]
 
+    @cached_property
+    def _drops_commas(self) -> bool:
+        """Whether the corpus mostly gives "12,000" the lemma "12000"."""
+        lemmas = [entries[0].lemma for word, entries in self._by_word.items() if _GROUPED_NUMBER.fullmatch(word)]
+        return 2 * sum("," not in lemma for lemma in lemmas) > len(lemmas)
+
     def _likeliest_edit(self, lowered: str, state: int, morph: int) -> Edit:
         part = self._parts[state]
         narrow = self._tree(part, state, morph)
@@ -168,7 +176,7 @@ class Lemmatiser:
         if (seen := self._seen(word, lowered, state, morph)) is not None:
             return seen
         if not any(map(str.isalpha, word)):
-            return word
-        if word != lowered and (case := case_class(word)) in (CAPITALISED, UPPER):
+            return word.replace(",", "") if _GROUPED_NUMBER.fullmatch(word) and self._drops_commas else word
+        if (case := case_class(word)) != UNCASED:
             word = _recased(word, self._casing(state, case))
         return self._likeliest_edit(lowered, state, morph).apply(word)

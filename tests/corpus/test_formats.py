@@ -277,3 +277,14 @@ def test_numbered_tags_take_their_names(read):
 def test_an_unlikely_reading_gets_a_warning(read, text, message):
     with pytest.warns(UserWarning, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("top", ["My corpus\t\n\n", "My corpus\n", "Words\tPos Tags\n", "Notes\t\nTokens\tPOS tags\n"])
+def test_titles_and_headings_above_sentence_rows(read, top):
+    expected = [[("The", "DT"), ("cat", "NN")], [("Dogs", "NNS"), ("bark", "VBP")]]
+    assert read(top + "The cat\tDT NN\nDogs bark\tNNS VBP\n") == expected
+
+
+def test_a_header_with_no_rows_is_not_taken_for_a_corpus_in_silence(read):
+    with pytest.warns(UserWarning, match="header with no rows"):
+        read("tokens,pos_tags\n")

@@ -52,3 +52,8 @@ def test_a_lexicon_entry_matches_however_the_word_is_encoded(small):
 )
 def test_a_header_says_which_column_of_a_lexicon_is_which(small, tmp_path, text):
     assert small.with_lexicon(toy.write(tmp_path / "words.csv", text)).tag(["the", "dog"]) == ["DT", "VBD"]
+
+
+def test_an_empty_lexicon_file_gets_a_warning(small, tmp_path):
+    with pytest.warns(UserWarning, match="no entries"):
+        small.with_lexicon(toy.write(tmp_path / "words.csv", "word,tag\n"))

@@ -4,7 +4,7 @@ import ast
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import combinations, islice
+from itertools import combinations, dropwhile, islice
 from typing import NamedTuple
 
 from ...errors import CorpusError
@@ -56,6 +56,16 @@ def _rows(lines: Iterable[Line], delimiter: str, is_quoted: bool) -> Iterator[tu
     return ((line, cells) for line, cells in rows if any(map(str.strip, cells)))
 
 
+def _filled(cells: Sequence[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    """Two known headings will do. So will one, if no cell could hold several tokens."""
+    known = sum(heading_role(cell) != "_" for cell in cells if "[" not in cell)
+    return known > 1 or (known == 1 and not any(" " in cell.strip() or "[" in cell for cell in cells))
+
+
 def _is_slashed(cells: Sequence[str]) -> bool:
     return is_mostly(" " in cell for cell in cells) and slashed.marked_share(cells, slashed.best_mark(cells)) > 0.9
 
@@ -92,11 +102,13 @@ def _table(sample: Sample, delimiter: str, is_quoted: bool) -> _Table | None:
     if not found:
         return None
     width = len(found[len(found) // 2][1])
+    # A title fills only one cell of its row.
+    if is_mostly(_filled(cells) > 1 for _, cells in found[len(found) // 2 :]):
+        found = list(dropwhile(lambda row: _filled(row[1]) < 2 and row[1][0].strip(), found)) or found
     if width > 50 or share(len(cells) == width for _, cells in found) < (0.9 if len(found) > 20 else 0.6):
         return None
     found = [(line, cells) for line, cells in found if len(cells) == width]
-    headed = [at for at, (_, cells) in enumerate(found[:3]) if any(heading_role(cell) != "_" for cell in cells)]
-    at = next((at for at in headed if not any(" " in cell.strip() or "[" in cell for cell in found[at][1])), -1)
+    at = next((at for at, (_, cells) in enumerate(found[:3]) if _is_header(cells)), -1)
     if at < 0 and len(found) > 2 and all(cell.replace("_", "").isalnum() or not cell for cell in found[0][1]):
         at = 0 if found[0][1][-1] != found[0][1][-1].upper() else -1
     data = found[at + 1 :]

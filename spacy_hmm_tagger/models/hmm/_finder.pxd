@@ -29,7 +29,7 @@ cdef class HMMFinder(Finder):
     cdef Cues cues  # may be None
     cdef Search search
     cdef HMMLattice hmm_lattice  # the same object as `lattice`
-    cdef double end_threshold, lone_word_context  # these three are as in `Settings`
+    cdef double end_threshold, end_caution, lone_word_context  # these four are as in `Settings`
     cdef int headline_words
     cdef object minor_state_array
     cdef const uint8_t* is_minor_state  # [state_count]
@@ -46,6 +46,6 @@ cdef class HMMFinder(Finder):
     ) except NULL nogil
     cdef int soften_context(self, Column* column) except -1 nogil
     cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil
-    cdef void prefetch_contexts(self) noexcept nogil
+    cdef int prefetch_contexts(self) except -1 nogil
     cdef int add_cues(self) except -1 nogil
     cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil

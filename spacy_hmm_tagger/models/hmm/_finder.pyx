@@ -22,7 +22,7 @@ from ...text._words cimport (
 )
 from ._emissions cimport MAX_ALLOWED, RARE, on_grid
 from ._lattice cimport MAYBE, NO, YES
-from ._transitions cimport BOUNDARY, ending_score, history_row, history_score, pair_score
+from ._transitions cimport BOUNDARY, COMMON, ending_score, history_row, history_score, pair_score
 
 cdef extern from "Python.h":
     void* PyMem_RawCalloc(size_t count, size_t size) nogil
@@ -42,6 +42,7 @@ cdef class HMMFinder(Finder):
         self.cased, self.caseless, self.cues, self.tables = cased, caseless, cues, cased.transitions
         self.state_count, self.end_threshold = self.tables.state_count, settings.end_threshold
         self.lone_word_context, self.headline_words = settings.lone_word_context, settings.headline_words
+        self.end_caution = settings.end_caution
         self.minor_state_array = is_minor_state
         self.is_minor_state = <uint8_t*>data_of(is_minor_state, "uint8", self.state_count)
         self.search = Search(self.tables, settings.search_beam or INFINITY)
@@ -128,13 +129,17 @@ cdef class HMMFinder(Finder):
             entry = emissions.words + emissions.word_count + case_class(&word) + RARE + emissions.class_offset
         column.candidates, column.count, column.own_start = emissions.candidates + entry.start, entry.count, -1
         column.word_class, column.cue, column.is_constrained = entry.word_class, entry.cue, token.allowed != NULL
-        column.ends, column.ends_stretch, column.is_near_constraint = NO, False, False
+        column.ends, column.end_weight, column.ends_stretch, column.is_near_constraint = NO, 0, False, False
         prefetch(column.candidates)
         prefetch(self.tables.before.rows + entry.context)
         prefetch(self.tables.after.rows + entry.context)
         prefetch(self.tables.histories.rows + entry.context)
         if row < 0 or token.allowed:
             self.add_guesses(emissions, token, row, column)
+        if self.cues is not None:
+            prefetch(self.cues.screen + column.cue * self.cues.column_count)
+            prefetch(self.cues.screen + (self.cues.cue_count + column.cue) * self.cues.column_count)
+            prefetch(self.cues.columns + column.cue * self.cues.state_cues)
         return entry
 
     cdef int soften_context(self, Column* column) except -1 nogil:
@@ -160,7 +165,7 @@ cdef class HMMFinder(Finder):
         cdef const WordEntry* known = self.cased.words
         cdef const WordEntry* entry
         cdef Py_ssize_t position, near, stop, start = 0
-        cdef double closing = -INFINITY
+        cdef double end_odds, closing = -INFINITY
         cdef bint is_caseless
         cdef int row
         self.hmm_lattice.columns, self.hmm_lattice.word_count, self.own_count = columns, count, 0
@@ -181,8 +186,10 @@ cdef class HMMFinder(Finder):
                     entry = self.fill_column(self.caseless, tokens + position, row, columns + position)
                 else:
                     entry = self.fill_column(self.cased, tokens + position, rows[position], columns + position)
-                if closing + entry.opening > self.end_threshold and position:
+                end_odds = closing + entry.opening
+                if end_odds > self.end_threshold and position:
                     columns[position - 1].ends = MAYBE
+                    columns[position - 1].end_weight = <float>(self.end_caution * end_odds)
                 closing = entry.closing
             columns[stop - 1].ends_stretch, start = True, stop
         # The lattice's own candidates may have moved while they grew.
@@ -195,21 +202,29 @@ cdef class HMMFinder(Finder):
                     columns[near].is_near_constraint = True
         return 0
 
-    cdef void prefetch_contexts(self) noexcept nogil:
-        """Starts loading the rows that the search will need, which for rarer words are not in the cache."""
+    cdef int prefetch_contexts(self) except -1 nogil:
+        """Starts loading the rows that the search will need, which for rarer words are not in the cache.
+
+        Few words have more than two candidates, and the first of the word before is the likeliest history.
+        """
         cdef const Column* columns = self.hmm_lattice.columns
-        cdef const Candidate* first
-        cdef int* histories = <int*>self.row_buffer.data
-        cdef Py_ssize_t position
-        cdef int previous = BOUNDARY
-        for position in range(self.hmm_lattice.word_count):
-            first = columns[position].candidates
-            prefetch(self.tables.before.values + self.tables.before.rows[first.context].start)
-            prefetch(self.tables.after.values + self.tables.after.rows[first.context].start)
-            histories[position], previous = history_row(self.tables, previous, first.context), first.state
-            prefetch(self.tables.after_pair.rows + histories[position])
-        for position in range(self.hmm_lattice.word_count):
+        cdef const Candidate* candidate
+        cdef Py_ssize_t position, count = 0, length = self.hmm_lattice.word_count
+        cdef int* histories = <int*>reserve(&self.row_buffer, 2 * length * sizeof(int))
+        cdef unsigned int index, state, previous = BOUNDARY
+        for position in range(length):
+            for index in range(min(columns[position].count, 2)):
+                candidate = columns[position].candidates + index
+                state, histories[count] = candidate.state, history_row(self.tables, previous, candidate.context)
+                prefetch(self.tables.before.values + self.tables.before.rows[candidate.context].start)
+                prefetch(self.tables.after.values + self.tables.after.rows[candidate.context].start)
+                prefetch(self.tables.after_pair.rows + histories[count])
+                prefetch(self.tables.common_trigrams + (state % COMMON * COMMON + previous % COMMON) * COMMON)
+                count += 1
+            previous = columns[position].candidates.state
+        for position in range(count):
             prefetch(self.tables.after_pair.values + self.tables.after_pair.rows[histories[position]].start)
+        return 0
 
     cdef int add_cues(self) except -1 nogil:
         cdef Column* columns = self.hmm_lattice.columns

@@ -17,6 +17,7 @@ cdef struct Column:
     # One word of the sentence.
     const Candidate* candidates  # [count], in the model's tables or in one of the lattice's buffers
     int own_start  # where the candidates are in `own_candidates`, or -1
+    float end_weight  # what `end_caution` adds if a sentence ends here; 0 unless that is in doubt
     uint16_t cue  # this and the next are for a model with cues
     uint16_t next_edge  # the cue of the next verb or clause edge in its stretch
     uint8_t count

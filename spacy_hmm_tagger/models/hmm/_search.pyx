@@ -60,7 +60,7 @@ cdef class Search:
         cdef int _group, c
         for _group in range(groups):
             for c in range(column.count):
-                arrival.score += ending_score(
+                arrival.score += column.end_weight + ending_score(
                     self.tables, arrival.b, column.candidates[c].state, column.candidates[c].context
                 )
                 best = max(best, arrival.score)

@@ -46,6 +46,7 @@ class Candidate(NamedTuple):
     word_class: int = -1
     context: int = -1
     ends_sentence: bool = False
+    end_weight: float = 0  # from `end_caution`, for an end inside the input that is still in doubt
 
 
 _START = Candidate(BOUNDARY, 0.0)
@@ -169,7 +170,8 @@ class HMMLattice(Lattice):
         entries = list(_entries(query, tables))
         for position, entry in enumerate(entries):
             if closing + entry.opening > tables.settings.end_threshold:
-                self._words[-1] += [candidate._replace(ends_sentence=True) for candidate in self._words[-1]]
+                weight = float(np.float32(tables.settings.end_caution * (closing + entry.opening)))
+                self._words[-1] += [word._replace(ends_sentence=True, end_weight=weight) for word in self._words[-1]]
             closing, is_last = entry.closing, position == len(entries) - 1
             context_row = tables.context_rows.get(text_key(lower(entry.word)), -1)
             self._words.append(
@@ -207,6 +209,7 @@ class HMMLattice(Lattice):
             for word, best in zip(self._words, chosen, strict=True)
         ]
         self._path = [word.index(best) for word, best in zip(self._words, chosen, strict=True)]
+        self._words = [[candidate._replace(end_weight=0) for candidate in word] for word in self._words]
 
     def best_choices(self) -> list[int]:
         return viterbi(self) if self._path is None else self._path
@@ -244,7 +247,7 @@ class HMMLattice(Lattice):
         emission = c.probability + tables.class_before.get(c.word_class * len(tables.prior) + c.state, b.state)
         score = self._transition(a.state, b, c.state) + emission + tables.before.get(c.context, b.state)
         if c.ends_sentence:
-            score += float(tables.prior[BOUNDARY]) + self._transition(b.state, c, BOUNDARY)
+            score += float(tables.prior[BOUNDARY]) + self._transition(b.state, c, BOUNDARY) + c.end_weight
         return score
 
     def steps(self, position: int) -> np.ndarray:

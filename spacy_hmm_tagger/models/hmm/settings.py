@@ -34,6 +34,9 @@ class Settings:
     most_guesses: int = 6  # a run of unknown words costs the cube of this
     # A sentence may end inside the input where the log odds of that pass end_threshold.
     end_threshold: float = -4
+    # Such an end also scores this many times those log odds. That is for a corpus with many headings and fragments,
+    # where sentences end without punctuation far more often than they do in running text.
+    end_caution: float = 0
     # Viterbi drops the cells that are this far below the best at their word. With 0 it drops none.
     search_beam: float = 0
     # In a model with cues, the screen drops the candidates that it puts this far below the best. With 0 it drops none.
