@@ -1,6 +1,7 @@
 """Speed and memory as ratios to other taggers. Every measurement is a first pass, in a process of its own."""
 
 import argparse
+import compileall
 import json
 import os
 import pickle
@@ -52,7 +53,7 @@ ROWS = [
     *(Row("`pos_tag`, a call a sentence", "pos_tag", peer, "brown") for peer in ("nltk", "fastnltk", "dictionary")),
     Row("the component, a Doc a sentence", "component", "en_core_web_sm's tagger", "news"),
     *(Row("`tag_text`", "tag_text", peer, "raw news") for peer in ("nltk", "fastnltk")),
-    Row("the ready pipeline", "ready pipeline", "en_core_web_sm", "raw news"),
+    *(Row("the ready pipeline", "ready pipeline", "en_core_web_sm", text) for text in ("raw news", "raw brown")),
     Row("with a lexicon", "lexicon", "tag", "brown"),
     Row("the component with `overwrite=False`", "overwrite=False", "component", "brown"),
     Row("`confidence`", "confidence", "tag", "brown"),
@@ -158,6 +159,10 @@ def main() -> None:
     if asked.released and not (asked.released / "spacy_hmm_tagger").is_dir():
         parser.error(f"{asked.released} does not hold the package")
     wanted = [row for row in ROWS if re.search(asked.only, " ".join(row)) and (asked.released or row.peer != RELEASED)]
+    # An installed package has its bytecode ready, and a checkout may not.
+    for package in "spacy_hmm_tagger", "nltk_adapters":
+        for folder in filter(None, (Path(__file__).parents[1], asked.released)):
+            compileall.compile_dir(folder / package, quiet=1)
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} processors")
     headings = ["ours", "against", "input", "ratio", "ours / peer", "peak MiB"]
     print_table(headings, _table(wanted, asked.released, asked.repeats))

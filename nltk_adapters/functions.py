@@ -118,8 +118,8 @@ def tag_text(text: str, tagset: str | None = None, lang: str = "eng") -> list[Ta
         TaggerError: The tagset is unknown.
 
     Examples:
-        >>> tag_text("Birds sing. Dogs bark.")
-        [[('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')], [('Dogs', 'NNS'), ('bark', 'VBP'), ('.', '.')]]
+        >>> tag_text("Birds sing. We listen.")
+        [[('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')], [('We', 'PRP'), ('listen', 'VBP'), ('.', '.')]]
     """
     tagger = _tagger(lang)
     labeller = _labeller(tagger, tagset)
@@ -144,7 +144,7 @@ def lemmatize(tokens: Iterable[str], lang: str = "eng") -> list[str]:
         NotImplementedError: The language has not been downloaded.
 
     Examples:
-        >>> lemmatize(["Geese", "were", "flying"])
-        ['goose', 'be', 'fly']
+        >>> lemmatize(["The", "geese", "were", "flying"])
+        ['the', 'goose', 'be', 'fly']
     """
     return _tagger(lang).tag(tokens, column="lemma")

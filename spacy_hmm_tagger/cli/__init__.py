@@ -1,5 +1,6 @@
 """The `hmm-tagger` command: one module a subcommand."""
 
+import gc
 import os
 import signal
 import sys
@@ -84,4 +85,6 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
+    # What has been imported stays to the end, so the collector need not go over it again.
+    gc.freeze()
     app(prog_name="hmm-tagger")

@@ -1,9 +1,12 @@
 """A model's lemmas and features. They stay packed until they are asked for, so tagging alone never pays for them."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property
+from itertools import compress, count, repeat
+from operator import is_
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,7 +72,8 @@ class Analyser:
 
     def __init__(self, states: States, packed: np.ndarray, has_lemmas: bool, has_features: bool) -> None:
         self.states, self.packed, self.has_lemmas, self.has_features = states, packed, has_lemmas, has_features
-        self._remembered_lemma = lru_cache(_REMEMBERED_LEMMAS)(self._lemma)
+        self._remembered: dict[int, dict[str, str]] = defaultdict(dict)  # a state with its features → token → lemma
+        self._remembered_count = 0
 
     @cached_property
     def tables(self) -> Tables:
@@ -103,9 +107,20 @@ class Analyser:
 
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
         """The lemma of each token as it was typed. `morphs` are from `choose_features`."""
-        # Remembering huge tokens would keep them in memory.
-        find = self._remembered_lemma if max(map(len, tokens), default=0) <= 16 * MAX_WORD else self._lemma
-        return list(map(find, tokens, states.tolist(), morphs.tolist()))
+        if self._remembered_count > _REMEMBERED_LEMMAS:
+            self._remembered, self._remembered_count = defaultdict(dict), 0
+        readings = (states.astype(np.int64) * (len(self.morphs) + 1) + morphs).tolist()
+        tables = list(map(self._remembered.__getitem__, readings))
+        # Most tokens have been met before, and this finds them without a Python call for each.
+        lemmas: list[Any] = list(map(dict.get, tables, tokens))
+        for place in compress(count(), map(is_, lemmas, repeat(None))):
+            token, table = tokens[place], tables[place]
+            lemmas[place] = table.get(token) or self._lemma(token, int(states[place]), int(morphs[place]))
+            # Remembering huge tokens would keep them in memory.
+            if len(token) <= MAX_WORD and self._remembered_count <= _REMEMBERED_LEMMAS:
+                table[token] = lemmas[place]
+                self._remembered_count += 1
+        return lemmas
 
     def to_parts(self) -> Parts:
         """The array and fields to store."""

@@ -4,16 +4,18 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from ..tagsets.states import States
-from ..text.case import UNCASED, case_class, lower, upper
+from ..text.case import LOWER, UNCASED, case_class, lower, upper
 from ..text.normalise import MAX_WORD
 from .edits import UNCHANGED, Edit, edit_between
 
 _LONGEST_ENDING = 8
 _ENDING_STRENGTH = 3.0  # a shorter ending weighs as much as this many words with the longer one
 _MOST_EDITS = 6
+_CASING_SAMPLE = 200
 _KNOWN_LEMMA_ODDS = 200.0  # how much likelier an edit is if it gives a lemma that is known
 _SURE, _MOSTLY = 0.995, 0.9
 _PART_STRENGTH = 20  # all the words of a part of speech weigh as much as this many with the same features
@@ -73,6 +75,11 @@ def _recased(word: str, change: int) -> str:
     return lower(word) if change == _LOWER else upper(word[:1]) + lower(word[1:])
 
 
+def _in_case(entries: list[Entry], case: int) -> list[Entry]:
+    """Some of those whose word is in that case."""
+    return list(islice((entry for entry in reversed(entries) if case_class(entry.word) == case), _CASING_SAMPLE))
+
+
 class Lemmatiser:
     """`dictionary` lists further lemmas for each UPOS, which help to choose between edits."""
 
@@ -80,8 +87,10 @@ class Lemmatiser:
         self._parts = [state.upos or state.tag for state in states.items]
         self._by_word: dict[str, list[Entry]] = defaultdict(list)
         self._by_part: dict[str, list[Entry]] = defaultdict(list)
+        self._by_state: dict[int, list[Entry]] = defaultdict(list)
         for entry in entries:
             self._by_word[lower(entry.word)].append(entry)
+            self._by_state[entry.state].append(entry)
             self._by_part[self._parts[entry.state]].append(entry)
         self._dictionary = dictionary
         self._trees: dict[tuple[str, int, int], _Ending] = {}
@@ -95,7 +104,9 @@ class Lemmatiser:
 
     def _seen(self, word: str, lowered: str, state: int, morph: int) -> str | None:
         """The lemma from the sightings that are most like this one. They must have its part of speech."""
-        alike = [entry for entry in self._by_word.get(lowered, ()) if self._parts[entry.state] == self._parts[state]]
+        if lowered not in self._by_word:
+            return None
+        alike = [entry for entry in self._by_word[lowered] if self._parts[entry.state] == self._parts[state]]
         if not alike:
             return None
         # "saw" was seen as a past tense, but as an infinitive it is another verb.
@@ -115,7 +126,8 @@ class Lemmatiser:
     def _tree(self, part: str, state: int = -1, morph: int = -1) -> _Ending:
         """Of the words with a part of speech; or, if a state is given, of those with that state and features."""
         if (part, state, morph) not in self._trees:
-            entries = [e for e in self._by_part.get(part, ()) if state < 0 or (e.state == state and e.morph == morph)]
+            in_state = [entry for entry in self._by_state.get(state, ()) if entry.morph == morph]
+            entries = self._by_part.get(part, []) if state < 0 else in_state
             pairs = dict.fromkeys((lower(entry.word), lower(entry.lemma)) for entry in entries)
             words = [(word, UNCHANGED if word == lemma else edit_between(word, lemma)) for word, lemma in pairs]
             self._trees[part, state, morph] = _Ending(words, 0, {})
@@ -130,8 +142,9 @@ class Lemmatiser:
     def _casing(self, state: int, case: int) -> int:
         """What most often happens to the capitals of such a word."""
         if (state, case) not in self._casings:
-            alike = [entry for entry in self._by_part.get(self._parts[state], ()) if case_class(entry.word) == case]
-            alike = [entry for entry in alike if entry.state == state] or alike
+            alike = _in_case(self._by_state.get(state, []), case) or _in_case(
+                self._by_part.get(self._parts[state], []), case
+            )
             hits = [
                 sum(_recased(entry.word, change)[:2] == entry.lemma[:2] for entry in alike)
                 for change in (_KEEP, _LOWER, _CAPITALISE)
@@ -177,6 +190,8 @@ class Lemmatiser:
             return seen
         if not any(map(str.isalpha, word)):
             return word.replace(",", "") if _GROUPED_NUMBER.fullmatch(word) and self._drops_commas else word
-        if (case := case_class(word)) != UNCASED:
+        if (case := LOWER if word.islower() else case_class(word)) != UNCASED:
             word = _recased(word, self._casing(state, case))
+        if self._is_base_form(lowered, state, morph):
+            return word
         return self._likeliest_edit(lowered, state, morph).apply(word)

@@ -30,3 +30,30 @@ def test_a_released_pipeline_opens():
     doc = spacy.load(STORED / "pipeline")("the old dog chased Ana")
     assert [(token.tag_, token.pos_) for token in doc][1:3] == [("JJ", "ADJ"), ("NN", "NOUN")]
     assert [span.text for span in doc.ents] == ["the old dog", "Ana"]
+
+
+FORMAT_2 = STORED.with_name("format-2")
+RECORDED = json.loads((FORMAT_2 / "expected.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("has_kernel", [True, False])
+@pytest.mark.parametrize("name", RECORDED["results"])
+def test_format_2_models_give_the_results_that_they_gave(name, has_kernel, without_kernel):
+    if not has_kernel:
+        without_kernel()
+    tagger = Tagger.load(FORMAT_2 / f"{name}.hmm")
+    for text, recorded in zip(RECORDED["texts"], RECORDED["results"][name], strict=True):
+        sentences = [" ".join("/".join(map(str, word[:5])) for word in words) for words in tagger.annotate(text)]
+        assert sentences == recorded["sentences"]
+        assert [p for _, p in tagger.confidence(text.split())] == pytest.approx(recorded["confidences"], abs=1e-3)
+
+
+@pytest.mark.parametrize("name", RECORDED["results"])
+def test_format_2_models_still_train_further(name):
+    tagger = Tagger.load(FORMAT_2 / f"{name}.hmm")
+    assert set(tagger.update([[("wow", "INTJ", "INTJ")]]).tags) - set(tagger.tags) == {"INTJ"}
+
+
+def test_a_format_2_pipeline_opens():
+    token = spacy.load(FORMAT_2 / "pipeline")("These dogs barked du Ana.")[1]
+    assert (token.pos_, token.lemma_, str(token.morph)) == ("NOUN", "dog", "Number=Plur")

@@ -142,12 +142,12 @@ def test_tags_do_not_depend_on_threads_batches_or_history(english):
 GROWTH = """
 import os
 from spacy_hmm_tagger import Tagger
-tagger, sizes, leak = Tagger.load(), [], []
-for batch in range(24):
-    words = [f"{{'wé'[n % 2]}}{{batch}}x{{n}}" for n in range(30_000)]
+tagger, sizes, leak, letters = Tagger.load(), [], [], str.maketrans("0123456789", "abcdefghij")
+for batch in range(40):
+    words = [f"{{'wwwé'[n % 4]}}{{batch}}x{{n}}".translate(letters) for n in range(20_000)]
     {work}
     sizes.append(int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGE_SIZE") >> 20)
-print(max(sizes[12:]) - max(sizes[:12]))"""
+print(max(sizes[20:]) - max(sizes[:20]))"""
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

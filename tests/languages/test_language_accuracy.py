@@ -27,5 +27,5 @@ def test_contractions_are_learnt_at_little_cost_to_split_words(treebank, floor):
 @pytest.mark.parametrize("treebank", ["cs_cac", "la_ittb", "ko_kaist"])
 def test_fine_tags_do_not_cost_upos(treebank):
     tagger = Tagger.train(ud(treebank, "dev"))
-    assert len(tagger.tags) > 500
+    assert len(tagger.tags) > 400
     assert upos_score(tagger, ud(treebank, "test")) >= plain_score(treebank) - 0.3

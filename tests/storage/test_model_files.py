@@ -14,6 +14,7 @@ from spacy_hmm_tagger.storage import modelfile
 from spacy_hmm_tagger.storage.atomic import atomic_write
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
+FORMAT_2 = sorted(STORED.with_name("format-2").glob("*.hmm"))
 EXPECTED = json.loads((STORED / "expected.json").read_text("utf-8"))
 
 
@@ -44,10 +45,13 @@ def test_a_bad_file_says_what_is_wrong(small, tmp_path, spoil, message):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@settings(max_examples=1000)
-@given(st.sampled_from(sorted(EXPECTED["scores"])), st.randoms(use_true_random=True))
-def test_a_forged_file_with_a_good_checksum_is_refused_or_harmless(name, chance):
-    parts = modelfile.decode((STORED / f"{name}.hmm").read_bytes(), name)
+@settings(max_examples=1500)
+@given(
+    st.sampled_from([STORED / f"{name}.hmm" for name in sorted(EXPECTED["scores"])] + 2 * FORMAT_2),
+    st.randoms(use_true_random=True),
+)
+def test_a_forged_file_with_a_good_checksum_is_refused_or_harmless(path, chance):
+    parts = modelfile.decode(path.read_bytes(), path.name)
     key = chance.choice(sorted(parts))
     if isinstance(parts[key], np.ndarray) and parts[key].size and chance.random() < 0.8:
         array = parts[key] = parts[key].copy()

@@ -1,6 +1,6 @@
 """What words further off say about a word's state: an optional last factor in its emission.
 
-A trigram cannot see that "Does the old printer jam ?" has had its auxiliary, and so wants a bare verb. Each word shows
+A trigram cannot see that "When did the war start ?" has had its auxiliary, and so wants a bare verb. Each word shows
 its neighbours one cue: itself if it is a very common word, and otherwise its likeliest state. A word's emission then
 gains a weight for the cue in each of a few slots around it. The weights are fitted to the HMM's own errors on held-out
 text, which takes much more text and time than counting does, so only the bundled model has them.
