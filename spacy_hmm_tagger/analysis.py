@@ -4,7 +4,7 @@ import gc
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from itertools import accumulate, chain, pairwise, repeat
+from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from .decoding.contract import Allowed, Decoder, Tagging
 from .errors import TaggerError
 from .languages.catalogue import two_letter_code
 from .morphology.analyser import Analyser
+from .tables.records import records
 from .text.normalise import as_tokens
 from .text.sentences import ends_by_punctuation, paragraphs
 from .text.tokenise import Tokeniser, Tokens, tokeniser_for
@@ -170,18 +171,17 @@ def annotate(contents: Contents, decoder: Decoder, text: str) -> list[list[Word]
     states, analyser = contents.model.states, contents.analyser
     columns = [column for column in MORPHOLOGY_COLUMNS if has_column(analyser, column)]
     found = analyse(contents, decoder, words, stops, spaces, columns=columns)
-    morphs = None
+    morphs = lacking = [None] * len(words)
     if analyser and analyser.has_features and found.morphs is not None:
         morphs = named(found.morphs, analyser.morphs)
-    rows = zip(
+    fields: list[list[Any]] = [
         words,
         named(found.states, states.tags),
-        named(found.states, states.column("upos")) if states.has_upos else repeat(None),
-        found.lemmas or repeat(None),
-        morphs or repeat(None),
+        named(found.states, states.column("upos")) if states.has_upos else lacking,
+        found.lemmas or lacking,
+        morphs,
         starts.tolist(),
         (starts + np.fromiter(map(len, words), np.int64, len(words))).tolist(),
-        strict=False,
-    )
+    ]
     with without_collecting():
-        return by_sentence(list(map(partial(tuple.__new__, Word), rows)), found.ends, stops)
+        return by_sentence(records(Word, fields), found.ends, stops)

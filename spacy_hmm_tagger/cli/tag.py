@@ -33,8 +33,8 @@ def _batches(paths: list[str], options: Options, jobs: int) -> Iterable[Batch]:
 
 def _check_exists(paths: list[str]) -> None:
     for path in paths:
-        if path != STANDARD_INPUT and " " in path and not os.path.exists(path):
-            raise TaggerError(f'{path}: No such file or directory. To tag these words, give them as --text "..."')
+        if path != STANDARD_INPUT and (" " in path or path.isalpha()) and not os.path.exists(path):
+            raise TaggerError(f'{path}: No such file or directory. To tag text, give it as --text "..."')
 
 
 def tag(

@@ -14,6 +14,7 @@ from .rows import is_mostly, trimmed
 
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"')
 _MOST_TITLE_ROWS = 8
+_MOST_COLUMNS = 30
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,11 @@ def find_delimiter(texts: Sequence[str]) -> str | None:
     return mark if shares[mark] > 0.8 and not is_spaced else None
 
 
+def _is_prose(text: str) -> bool:
+    """Whether a line is a paragraph. A table's row may hold a whole sentence too, but then it ends with a tag."""
+    return len(text.split()) > _MOST_COLUMNS and "\t" not in text and text.rstrip().endswith((".", "?", "!", '."'))
+
+
 def _has_unnamed_header(rows: Sequence[Sequence[str]]) -> bool:
     """A first row that ends in an ordinary word where all the others have a tag in capitals."""
     return len(rows) > 5 and rows[0][-1] != rows[0][-1].upper() and all(row[-1] == row[-1].upper() for row in rows[1:])
@@ -99,6 +105,8 @@ def find_layout(sample: Sequence[Line], named: Sequence[str] | None) -> Layout:
     """`named` gives the columns' roles, if the user has."""
     filled = [line for line in sample if line.text.strip()]
     plain = [line for line in filled if not line.text.lstrip().startswith(("#", "-DOCSTART-", "sep="))] or filled
+    if not named and _is_prose(plain[0].text) and is_mostly(_is_prose(line.text) for line in plain):
+        raise plain[0].error(f"{excerpt(plain[0].text)} is not tagged text; training needs a tag for each word")
     layout = Layout(find_delimiter([line.text.strip() for line in plain]))
     if plain[0] is not filled[0] and not filled[0].text.startswith("# ") and is_header(layout.cells(filled[0])):
         plain.insert(0, filled[0])

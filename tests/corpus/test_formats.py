@@ -288,3 +288,8 @@ def test_titles_and_headings_above_sentence_rows(read, top):
 def test_a_header_with_no_rows_is_not_taken_for_a_corpus_in_silence(read):
     with pytest.warns(UserWarning, match="header with no rows"):
         read("tokens,pos_tags\n")
+
+
+def test_prose_is_refused_as_untagged(read):
+    with pytest.raises(CorpusError, match="needs a tag for each word"):
+        read("".join('It was late, and "nobody" came. ' + "We all went home. " * n + "\n" for n in (9, 12, 15)))

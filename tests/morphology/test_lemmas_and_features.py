@@ -94,3 +94,12 @@ def test_an_edit_turns_its_word_into_its_lemma(word, lemma):
 
 def test_an_edit_can_take_off_a_prefix():
     assert edit_between("gemacht", "machen").apply("gesagt") == "sagen"
+
+
+def test_words_are_ordinary_named_tuples_with_or_without_the_kernel(inflected, without_kernel):
+    text = "These dogs barked du Ana. This sheep jumped."
+    compiled = inflected.annotate(text)
+    without_kernel()
+    plain = Tagger.from_bytes(inflected.to_bytes()).annotate(text)
+    assert pickle.loads(pickle.dumps(compiled)) == plain
+    assert hash(compiled[0][1]) == hash(plain[0][1]) and compiled[0][1]._replace(start=0).lemma == "dog"

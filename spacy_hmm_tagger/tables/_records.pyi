@@ -1,0 +1,3 @@
+from typing import Any
+
+def records(kind: type, columns: list[list[Any]]) -> list[Any]: ...
