@@ -17,13 +17,12 @@ from typing import NamedTuple
 
 from nltk.tokenize.treebank import TreebankWordDetokenizer
 
-from spacy_hmm_tagger import Tagger, read_corpus
+from spacy_hmm_tagger import read_corpus
 from spacy_hmm_tagger.backend import batched
 
 from .data import data_folder, print_table, ud, words_of
 
 RELEASED = "a6acff8"
-_METHODS = ("memm", "perceptron", "crf")
 # Each process reports its own peak: the one that the system keeps for a child includes its parent's.
 _REPORT_PEAK = (
     "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
@@ -62,8 +61,6 @@ ROWS = [
     Row("`hmm-tagger tag --lemmas --morphology`", "command --lemmas --morphology", "command", "brown.text"),
     Row("`tag_sents` on two threads", "two threads", "one thread", "brown"),
     Row("training", "train hmm", "train perceptron", "tagged EWT"),
-    Row("training on a tenth", "train a tenth", "train hmm", "tagged brown"),
-    *(Row(f"the method `{method}`", method, "nltk", "news") for method in _METHODS),
 ]
 
 
@@ -100,20 +97,18 @@ def _paragraphs(sentences: list[list[str]]) -> list[str]:
     return [" ".join(map(detokenise, ten)) for ten in batched(sentences, 10)]
 
 
-def _write_inputs(folder: Path, wanted: list[Row]) -> dict[str, int]:
+def _write_inputs(folder: Path) -> dict[str, int]:
     """Returns how many tokens each input has."""
-    tagged, train = read_corpus("nltk:brown"), ud("en_ewt", "train", "upos")
-    brown, news = words_of(tagged), words_of(read_corpus("nltk:brown:news"))
+    train = ud("en_ewt", "train", "upos")
+    brown, news = words_of(read_corpus("nltk:brown")), words_of(read_corpus("nltk:brown:news"))
     prose = _paragraphs(brown)
-    texts = {"brown": brown, "news": news, "tagged brown": tagged, "tagged EWT": train}
+    texts = {"brown": brown, "news": news, "tagged EWT": train}
     for name, items in (texts | {"raw brown": prose, "raw news": _paragraphs(news)}).items():
         # JSON gives every token a string of its own, as a tokeniser does.
         (folder / f"{name}.json").write_text(json.dumps(items), "utf-8")
     (folder / "brown.tokens").write_text("".join(f"{' '.join(words)}\n" for words in brown), "utf-8")
     (folder / "brown.text").write_text("\n\n".join(prose) + "\n", "utf-8")
     (folder / "dictionary.pickle").write_bytes(pickle.dumps({token[0]: token[1] for row in train for token in row}))
-    for method in {row.ours for row in wanted}.intersection(_METHODS):
-        Tagger.train(train, method).save(folder / f"{method}.hmm")
     sizes = {name: sum(map(len, sentences)) for name, sentences in texts.items()}
     return (
         sizes | dict.fromkeys(("raw brown", "brown.tokens", "brown.text"), sizes["brown"]) | {"raw news": sizes["news"]}
@@ -133,7 +128,7 @@ def _alternate(row: Row, folder: Path, released: Path | None, repeats: int) -> l
 
 def _table(wanted: list[Row], released: Path | None, repeats: int) -> Iterator[list[str]]:
     with TemporaryDirectory() as name:
-        tokens = _write_inputs(Path(name), wanted)
+        tokens = _write_inputs(Path(name))
         for row in wanted:
             try:
                 ours, peer = pair = _alternate(row, Path(name), released, repeats)

@@ -75,11 +75,9 @@ def _nltk_like(module: Any, items: list[Any]) -> Callable[[Any], object]:
     return lambda text: [module.pos_tag(words(part)) for part in sentences(text)]
 
 
-def _tagger_function(name: str, folder: Path) -> Callable[[Any], object]:
+def _tagger_function(name: str) -> Callable[[Any], object]:
     from spacy_hmm_tagger import Tagger
 
-    if (folder / f"{name}.hmm").exists():
-        return Tagger.load(folder / f"{name}.hmm").tag
     tagger = Tagger.load()
     if name == "lexicon":
         return tagger.with_lexicon({"book": "NN", "can": ["MD", "NN"], "Fulton": "NNP"}).tag
@@ -93,7 +91,7 @@ def _training_pass(name: str, sentences: list[Any]) -> Pass:
 
     import_module("scipy.optimize")
     train = PEERS["perceptron"][1](0) if name == "train perceptron" else Tagger.train
-    return lambda: train(sentences[:: 10 if name == "train a tenth" else 1])
+    return lambda: train(sentences)
 
 
 def _prepare(name: str, folder: Path, items: list[Any]) -> Pass:
@@ -111,7 +109,7 @@ def _prepare(name: str, folder: Path, items: list[Any]) -> Pass:
     if name in ("one thread", "two threads"):
         tagger = import_module("spacy_hmm_tagger").Tagger.load()
         return lambda: tagger.tag_sents(items, threads=1 if name == "one thread" else 2)
-    return _one_by_one(_tagger_function(name, folder), items)
+    return _one_by_one(_tagger_function(name), items)
 
 
 def main() -> None:

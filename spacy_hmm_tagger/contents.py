@@ -11,7 +11,7 @@ from .models import METHODS, model_class
 from .models.base import Model
 from .morphology.analyser import Analyser
 from .storage import modelfile
-from .storage.resources import read_resource
+from .storage.resources import read_large_resource
 from .tables.rows import SparseRows
 from .tagsets.states import States
 
@@ -53,7 +53,7 @@ class Contents(NamedTuple):
         return modelfile.encode(parts | modelfile.nest("model", self.model.to_parts()))
 
     @classmethod
-    def from_bytes(cls, data: bytes, source: str) -> "Contents":
+    def from_bytes(cls, data: bytes | memoryview, source: str) -> "Contents":
         """The reverse of `to_bytes`. Messages call the file `source`."""
         parts = modelfile.decode(data, source)
         with modelfile.reading(source):
@@ -86,4 +86,4 @@ def read_file(path: str) -> Contents:
 
 def read_bundled() -> Contents:
     """Reads the bundled English model."""
-    return Contents.from_bytes(read_resource(BUNDLED_MODEL), "the bundled model")
+    return Contents.from_bytes(read_large_resource(BUNDLED_MODEL), "the bundled model")

@@ -63,9 +63,9 @@ def reading(source: str) -> Iterator[None]:
         raise ModelFileError(f"{source} is damaged: {error}") from error
 
 
-def decode(data: bytes, source: str) -> Parts:
+def decode(data: bytes | memoryview, source: str) -> Parts:
     """The parts of a file. Arrays are read-only views of `data`."""
-    if not data.startswith(MAGIC[: len(data)]):
+    if not MAGIC.startswith(data[: len(MAGIC)]):
         raise ModelFileError(f"{source} is not a spacy-hmm-tagger model file")
     if len(data) < _PREAMBLE.size:
         raise ModelFileError(f"{source} is truncated: it has only {len(data)} bytes")

@@ -119,23 +119,28 @@ class SparseRows:
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
         index_type = np.uint8 if self.width < 256 else np.uint16
-        lengths, defaults = np.diff(self.starts).astype(index_type), self.defaults
+        lengths, defaults = np.diff(self.starts), self.defaults
         parts = {"columns": self.columns.astype(index_type)}
         is_filled = (lengths > 0) | (defaults != 0)
         # In some tables most rows hold nothing, and then only the others are listed.
         if 2 * is_filled.sum() < len(self):
             parts["filled"], lengths, defaults = np.packbits(is_filled), lengths[is_filled], defaults[is_filled]
         numbers = {"values": self.values, "defaults": defaults}
-        return parts | {"lengths": lengths} | {name: _narrowed(part) for name, part in numbers.items() if part.any()}
+        return (
+            parts
+            | {"lengths": lengths.astype(index_type)}
+            | {name: _narrowed(part) for name, part in numbers.items() if part.any()}
+        )
 
     @classmethod
     def from_parts(cls, parts: Parts, height: int, width: int) -> "SparseRows":
         """The arrays stay views of the file, in its narrow types, so that a large model takes little memory."""
         parts = _with_every_row(parts, height) if "filled" in parts else parts
         lengths = as_stored(parts["lengths"], np.uint16, height)
-        columns = check_indices(as_stored(parts["columns"], np.uint16, int(lengths.sum())), 0, width)
+        columns = check_indices(as_stored(parts["columns"], np.uint16, int(lengths.sum(dtype=np.int64))), 0, width)
         starts = np.zeros(height + 1, np.int32)
-        np.cumsum(lengths, out=starts[1:])
+        starts[1:] = lengths
+        np.cumsum(starts, out=starts, dtype=np.int32)
         ascends = np.ones(len(columns) + 1, bool)
         np.greater(columns[1:], columns[:-1], out=ascends[1:-1])
         ascends[starts] = True
