@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, repeat, starmap
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -197,10 +197,10 @@ class TagComponent(ModelComponent):
         if found.confidences is not None:
             # A preset tag that the model lacks has no probability.
             confidences = (found.confidences * (rows[TAG] == ids.rows_of_tags(found)[0])).tolist()
-        return [
-            Prediction(attributes, values[:, start:stop], morphs[start:stop], confidences[start:stop])
-            for start, stop in pairwise(run.doc_bounds)
-        ]
+        # These loops run in C, which matters when the Docs are short.
+        spans = list(starmap(slice, pairwise(run.doc_bounds)))
+        parts = (map(whole.__getitem__, spans) for whole in (values.T, morphs, confidences))
+        return list(map(Prediction._make, zip(repeat(attributes), *parts)))
 
     def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
         """Tags Docs without changing them.

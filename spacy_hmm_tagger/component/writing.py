@@ -21,7 +21,7 @@ class Prediction(NamedTuple):
     """What is to be written into one Doc."""
 
     attributes: list[int]
-    values: np.ndarray  # attribute × token
+    values: np.ndarray  # token × attribute
     morphs: Sequence[MorphAnalysis | None] = ()  # None for a token that keeps its own
     confidences: Sequence[float] = ()
 
@@ -86,7 +86,7 @@ class Ids:
 def write(doc: Doc, prediction: Prediction) -> None:
     """Sets a Doc's attributes."""
     attributes, values, morphs, confidences = prediction
-    doc.from_array(attributes, values.T)  # type: ignore[arg-type]
+    doc.from_array(attributes, values)  # type: ignore[arg-type]
     if morphs:
         # `from_array` would parse each token's features anew, which is ten times slower.
         for token, morph in zip(doc, morphs, strict=True):

@@ -167,11 +167,6 @@ def test_without_a_kernel_there_is_one_warning_and_the_same_tags(python, english
     code = """
 import sys, warnings
 sys.modules["spacy_hmm_tagger.lattice._lattice"] = None
-from corpora_scripts.data import ud, words_of
-from spacy_hmm_tagger.decoding.reference import ReferenceDecoder
-from spacy_hmm_tagger.models.base import Query
-from spacy_hmm_tagger.models.hmm.reference import HMMLattice
-from spacy_hmm_tagger.text.normalise import is_plain_letter, normalise_word
 from spacy_hmm_tagger import Tagger
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")

@@ -211,9 +211,11 @@ cdef class HMMFinder(Finder):
         cdef const Candidate* candidate
         cdef Py_ssize_t position, count = 0, length = self.hmm_lattice.word_count
         cdef int* histories = <int*>reserve(&self.row_buffer, 2 * length * sizeof(int))
-        cdef unsigned int index, state, previous = BOUNDARY
+        cdef unsigned int index, nearby, state, previous = BOUNDARY
         for position in range(length):
-            for index in range(min(columns[position].count, 2)):
+            # The search scores nothing for a word with no choice between two others.
+            nearby = columns[max(position - 1, 0)].count | columns[min(position + 1, length - 1)].count
+            for index in range(min(columns[position].count, 2) * ((nearby | columns[position].count) > 1)):
                 candidate = columns[position].candidates + index
                 state, histories[count] = candidate.state, history_row(self.tables, previous, candidate.context)
                 prefetch(self.tables.before.values + self.tables.before.rows[candidate.context].start)

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 
 from ...tables._memory cimport release, reserve
 from ._emissions cimport Candidate
-from ._lattice cimport NO, YES
+from ._lattice cimport MAYBE, NO, YES
 from ._transitions cimport BOUNDARY, ending_score, history_row, history_score, pair_score
 
 cdef double IMPOSSIBLE = -1e300
@@ -43,6 +43,10 @@ cdef class Search:
                     row[c].link = cell.link if score > row[c].score else row[c].link
                     row[c].score = max(row[c].score, score)
                 cell += 1
+            if count == 1 and groups == 0 and cell == end and not self.tables.forbids_steps:
+                # Every path now takes one pair of states, so that pair's score cannot change which is best.
+                top[0] = row.score
+                return 1
             for c in range(count):
                 row[c].score += current[c].emission + pair_score(
                     self.tables, b, b_context, column.word_class, current[c].state, current[c].context
@@ -104,10 +108,10 @@ cdef class Search:
             column = lattice.columns + position
             most_cells = 2 * self.cell_count * column.count + 1
             self.links = <Link*>reserve(&self.link_buffer, (self.link_count + most_cells) * sizeof(Link))
-            if self.cell_count == 1 and column.count == 1 and column.ends == NO and not self.tables.forbids_steps:
+            if self.cell_count == 1 and column.count == 1 and column.ends != MAYBE and not self.tables.forbids_steps:
                 # Every path takes this step, so its score cannot change which is best.
                 cell = self.cells
-                self.links[self.link_count] = Link(cell.link, 0, False)
+                self.links[self.link_count] = Link(cell.link, 0, column.ends)
                 cell[0] = Cell(0, self.link_count, cell.b, column.candidates.state, column.candidates.context)
                 self.link_count += 1
                 continue

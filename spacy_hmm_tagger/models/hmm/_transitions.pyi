@@ -1,4 +1,5 @@
+from ...features._words import Lexicon
 from . import transitions
 
 class Transitions:
-    def __init__(self, source: transitions.Transitions) -> None: ...
+    def __init__(self, source: transitions.Transitions, same_words: Lexicon | None = None) -> None: ...

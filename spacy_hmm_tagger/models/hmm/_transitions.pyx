@@ -2,6 +2,7 @@
 
 cimport cython
 
+from ...features._words cimport Lexicon
 from ...tables._keys cimport make_index
 from ...tables._rows cimport make_table
 
@@ -10,7 +11,8 @@ import numpy as np
 
 @cython.final
 cdef class Transitions(Memory):
-    def __cinit__(self, source):
+    def __cinit__(self, source, Lexicon same_words=None):
+        """`same_words` has the keys of the contexts in their order, so that its index can serve for them too."""
         cdef Py_ssize_t states = len(source.prior), contexts = len(source.contexts.columns)
         if states < 2:
             raise ValueError("the model has no states")
@@ -19,7 +21,11 @@ cdef class Transitions(Memory):
         self.state_count = <int>states
         self.trigram = make_table(self, source.trigram, len(source.bigram.columns), states)
         self.class_before = make_table(self, source.class_before, CLASSES * states, states)
-        self.context_words = make_index(self, source.context_keys)
+        if same_words is not None and same_words.counts.height == len(source.context_keys):
+            self.context_words = same_words.words
+            self.blocks.append(same_words)
+        else:
+            self.context_words = make_index(self, source.context_keys)
         self.contexts = make_table(self, source.contexts, len(source.context_keys), states)
         self.before = make_table(self, source.before, contexts, states)
         self.after = make_table(self, source.after, contexts, states)

@@ -29,11 +29,18 @@ if TYPE_CHECKING:
     from . import _cues, _emissions
 
 
+def _shares_words(tables: Tables) -> bool:
+    """Whether there are caseless tables with the words of the contexts, in order. In format 1 the order differs."""
+    caseless, keys = tables.caseless, tables.transitions.context_keys
+    return caseless is not None and np.array_equal(caseless.guesser.lexicon.keys, keys)
+
+
 def _compile(tables: Tables) -> tuple["_emissions.Emissions", "_emissions.Emissions | None", "_cues.Cues | None"]:
     """The kernel's copies of the cased tables, the caseless ones and the cues."""
     from . import _cues, _emissions, _transitions
 
-    transitions = _transitions.Transitions(tables.transitions)
+    same_words = tables.caseless.guesser.compiled[0] if tables.caseless and _shares_words(tables) else None
+    transitions = _transitions.Transitions(tables.transitions, same_words)
     return (
         _emissions.Emissions(tables.cased, transitions, tables.settings, 0),
         _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS) if tables.caseless else None,
@@ -145,7 +152,7 @@ class HMM(Model):
         parts |= nest("cues", tables.cues.to_parts()) if tables.cues else {}
         if tables.caseless:
             parts |= nest("caseless", tables.caseless.to_parts())
-            if np.array_equal(tables.caseless.guesser.lexicon.keys, tables.transitions.context_keys):
+            if _shares_words(tables):
                 parts = {name: part for name, part in parts.items() if name not in _caseless_words(tables.transitions)}
         return parts
 
