@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from spacy.language import Language
+from spacy.tokenizer import Tokenizer
 from spacy.util import registry
 
 from .chunks import add_noun_chunks
@@ -14,6 +15,9 @@ from .tags import TagComponent
 __all__ = ["SpanComponent", "TagComponent"]
 
 Scorer = Callable[..., dict[str, Any]]
+
+
+_REMEMBERED_CHUNKS = 200_000
 
 
 @registry.scorers("spacy_hmm_tagger.tagger_scorer.v1")
@@ -30,8 +34,15 @@ def make_spans_scorer() -> Scorer:
 
 @registry.callbacks("spacy_hmm_tagger.noun_chunks.v1")
 def make_noun_chunks_callback() -> Callable[[Language], Language]:
-    """For `after_pipeline_creation`: lets `doc.noun_chunks` work from English tags, with no parse."""
-    return add_noun_chunks
+    """For `after_pipeline_creation`: lets `doc.noun_chunks` work from English tags, and speeds up tokenising."""
+
+    def prepare(nlp: Language) -> Language:
+        # Tokenising takes most of this pipeline's time, and by default spaCy remembers only 10,000 chunks.
+        if isinstance(nlp.tokenizer, Tokenizer):
+            nlp.tokenizer.max_cache_size = _REMEMBERED_CHUNKS
+        return add_noun_chunks(nlp)
+
+    return prepare
 
 
 @Language.factory(
