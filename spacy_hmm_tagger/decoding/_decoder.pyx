@@ -1,9 +1,9 @@
 """The compiled decoder: it hands tokens to a workspace, and builds Python's results. contract.py describes it."""
 
 cimport cython
-from cpython.list cimport PyList_New, PyList_SET_ITEM
-from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
+from cpython.list cimport PyList_New
+from cpython.object cimport PyObject
+from cpython.tuple cimport PyTuple_GET_ITEM
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
@@ -22,7 +22,13 @@ from .checks import no_path_error
 from .contract import Decoding, Tagging
 
 cdef extern from "Python.h":
-    void PyObject_GC_UnTrack(void* item)
+    # With bare pointers, Cython does not count references of its own for each token.
+    PyObject* PyTuple_New(Py_ssize_t size) except NULL
+    void PyTuple_SET_ITEM(PyObject* pair, Py_ssize_t place, PyObject* item)
+    void PyList_SET_ITEM(list items, Py_ssize_t place, PyObject* item)
+    void Py_INCREF(PyObject* item)
+    bint PyUnicode_CheckExact(PyObject* item)
+    void PyObject_GC_UnTrack(PyObject* item)
     int PyGC_Disable()
     int PyGC_Enable()
 
@@ -41,15 +47,15 @@ cdef inline tuple as_tuple(words):
     return tuple(words) if type(words) is list or type(words) is tuple else tuple(as_tokens(words))
 
 
-cdef inline object pair_of(first, second, bint holds_no_cycle):
-    pair = PyTuple_New(2)
+cdef inline PyObject* new_pair(PyObject* first, PyObject* second, bint holds_no_cycle) except NULL:
+    cdef PyObject* pair = PyTuple_New(2)
     Py_INCREF(first)
     PyTuple_SET_ITEM(pair, 0, first)
     Py_INCREF(second)
     PyTuple_SET_ITEM(pair, 1, second)
     if holds_no_cycle:
         # This spares the collector a visit to every pair.
-        PyObject_GC_UnTrack(<void*>pair)
+        PyObject_GC_UnTrack(pair)
     return pair
 
 
@@ -180,19 +186,23 @@ cdef class Labeller(Memory):
             find_slot(&self.fixed_words, text_key(word))[0] = Slot(text_key(word), place)
 
     cdef list labelled(self, tuple given, Workspace work, Py_ssize_t start):
-        cdef Py_ssize_t place
+        cdef Py_ssize_t place, count = len(given)
+        cdef const int* states = work.states + start
+        cdef const Token* tokens = work.tokens + start
+        cdef PyObject* label
+        cdef PyObject* token
         cdef int number
-        cdef list labelled = PyList_New(len(given))
-        for place in range(len(given)):
-            number = work.states[start + place]
+        cdef list labelled = PyList_New(count)
+        for place in range(count):
+            number = states[place]
             if self.has_fixed_words:
-                number = max(number, find_key(&self.fixed_words, work.tokens[start + place].key))
-            item = <object>PyTuple_GET_ITEM(self.labels, number)
+                number = max(number, find_key(&self.fixed_words, tokens[place].key))
+            label, token = PyTuple_GET_ITEM(self.labels, number), PyTuple_GET_ITEM(given, place)
             if self.paired:
-                token = <object>PyTuple_GET_ITEM(given, place)
-                item = pair_of(token, item, self.labels_are_strings and type(token) is str)
-            Py_INCREF(item)
-            PyList_SET_ITEM(labelled, place, item)
+                label = new_pair(token, label, self.labels_are_strings and PyUnicode_CheckExact(token))
+            else:
+                Py_INCREF(label)
+            PyList_SET_ITEM(labelled, place, label)
         return labelled
 
     def one(self, words, allowed=None):
@@ -213,10 +223,8 @@ cdef class Labeller(Memory):
     def with_confidence(self, words, allowed=None):
         cdef tuple given = as_tuple(words)
         cdef Workspace work = self.decoder.search_one(given, allowed, None, Request(False, self.groups))
-        cdef list labelled = self.labelled(given, work, 0)
         cdef Py_ssize_t place
-        for place in range(len(given)):
-            labelled[place] = pair_of(labelled[place], work.confidences[place], type(labelled[place]) is str)
+        labelled = [(label, work.confidences[place]) for place, label in enumerate(self.labelled(given, work, 0))]
         self.decoder.give_back(work, len(given))
         return labelled
 

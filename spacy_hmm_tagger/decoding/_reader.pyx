@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.tuple cimport PyTuple_GET_ITEM
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, uint8_t, uint32_t, uint64_t
 
 from ..models._finder cimport StateSet
 from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index
@@ -12,7 +12,6 @@ from ..text._words cimport (
     PyUnicode_GET_LENGTH,
     PyUnicode_KIND,
     PyUnicode_READ,
-    is_between,
     string_key,
 )
 
@@ -34,7 +33,8 @@ cdef enum:
 cdef uint8_t letters[1 << 16]
 
 
-cdef bint has_plain_letters(void* text) except -1:
+cdef bint read_letters(void* text, Token* token) except -1:
+    """`read_plain` for a token that is not ASCII."""
     cdef int kind = PyUnicode_KIND(text)
     cdef void* data = PyUnicode_DATA(text)
     cdef uint32_t character
@@ -47,6 +47,7 @@ cdef bint has_plain_letters(void* text) except -1:
             letters[character] = PLAIN if is_plain_letter(chr(character)) else NOT_PLAIN
         if letters[character] != PLAIN:
             return False
+    token[0] = Token(text, string_key(text), NULL, NULL)
     return True
 
 
@@ -81,18 +82,18 @@ cdef class TokenReader(Memory):
         if not PyUnicode_CheckExact(text) or PyUnicode_GET_LENGTH(text) > MAX_WORD:
             return False
         if not PyUnicode_IS_COMPACT_ASCII(text):
-            token[0] = Token(text, string_key(text), NULL, NULL)
-            return has_plain_letters(text)
+            return read_letters(text, token)
         cdef const uint8_t* characters = <const uint8_t*>PyUnicode_DATA(text)
         cdef uint64_t key = EMPTY_KEY
-        cdef bint is_visible = True
+        cdef int8_t lowest = 127
         cdef Py_ssize_t index
         for index in range(PyUnicode_GET_LENGTH(text)):
             key = extend_key(key, characters[index])
-            is_visible &= is_between(characters[index], c'!', c'~')
+            # Adding one turns DEL negative, so that one comparison finds it, the space and the control characters.
+            lowest = min(lowest, <int8_t>(characters[index] + 1))
         token[0] = Token(text, key, NULL, NULL)
         # Every rewritten token is empty or starts with a mark that comes before the digits.
-        return is_visible and (characters[0] >= c'0' or find_key(&self.rewritten, key) < 0)
+        return lowest > c'!' and (characters[0] >= c'0' or find_key(&self.rewritten, key) < 0)
 
     cdef int read_sentence(
         self, tuple typed, Py_ssize_t start, Py_ssize_t stop, Token* tokens, list keep, spaces

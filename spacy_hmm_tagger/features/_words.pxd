@@ -17,6 +17,14 @@ cdef struct Features:
     double values[MAX_FEATURES]
 
 
+cdef struct Relative:
+    # A word that may be in the lexicon, as it is or else in lower case.
+    uint64_t relation  # where the keys of its features start from
+    uint64_t key, lowered_key
+    int counts  # when it gives features
+    int row  # once it has been looked up
+
+
 cdef inline void add_feature(Features* features, uint64_t key, double value) noexcept nogil:
     if features.count < MAX_FEATURES:
         features.keys[features.count], features.values[features.count] = key, value
@@ -39,7 +47,7 @@ cdef class Lexicon(Memory):
     cdef Word* endings  # [ending_count]: the corpus's commonest
     cdef int ending_count
     cdef void add_word_features(self, const Word* word, Features* features) noexcept nogil
-    cdef void add_casings(self, const Word* word, const Word* lowered, uint64_t key, Features* features) noexcept nogil
+    cdef int list_relatives(self, const Word* word, const Word* lowered, Relative* relatives) noexcept nogil
     cdef void add_relative(self, uint64_t relation, int row, Features* features) noexcept nogil
 
 

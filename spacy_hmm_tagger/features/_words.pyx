@@ -3,7 +3,8 @@
 cimport cython
 from libc.stdint cimport uint32_t
 
-from ..tables._keys cimport find_key, make_index
+from ..tables._keys cimport find_key, make_index, prefetch_key
+from ..tables._memory cimport prefetch
 from ..tables._rows cimport Entry, make_rows
 from ..text._words cimport (
     CAPITALISED,
@@ -44,6 +45,15 @@ cdef enum:
     LONGEST_CAPITALISED_SUFFIX = 3
     LONGEST_CUT = 8
     LONGEST_NAMED_CUT = 4
+    MAX_ENDINGS = 6
+    MOST_RELATIVES = 3 + 2 + LONGEST_CUT + MAX_ENDINGS  # other casings, parts, stems and longer words
+
+cdef enum:
+    # When a relative gives features.
+    ALWAYS
+    IF_KNOWN
+    IF_STEM  # the same; and the first stem that is known is also the longest one
+    IF_FIRST_STEM  # if it is known, and no longer stem is
 
 cdef double LEAST_SHARE = 0.1
 
@@ -110,6 +120,8 @@ cdef class Lexicon(Memory):
         self.words = make_index(self, lexicon.keys)
         self.counts = make_rows(self, lexicon.counts, len(lexicon.keys), lexicon.counts.width)
         endings = tuple(lexicon.endings)
+        if len(endings) > MAX_ENDINGS:
+            raise ValueError("there are too many word endings")
         self.ending_count = len(endings)
         self.endings = <Word*>self.allocate(len(endings) * sizeof(Word))
         for index in range(self.ending_count):
@@ -127,67 +139,76 @@ cdef class Lexicon(Memory):
             if entries[entry].value >= LEAST_SHARE * total:
                 add_feature(features, extend_key(relation, entries[entry].column), entries[entry].value / total)
 
-    cdef void add_casings(self, const Word* word, const Word* lowered, uint64_t key, Features* features) noexcept nogil:
-        cdef uint64_t casings[3]  # the keys of the word in lower case, Capitalised and in CAPITALS
-        cdef uint64_t relation = extend_key(kind_key(OTHER_CASING), c'0' + case_class(word))
-        cdef int index
-        casings[0] = casings[1] = casings[2] = EMPTY_KEY
-        for index in range(word.length):
-            casings[0] = extend_key(casings[0], lowered.text[index])
-            casings[1] = extend_key(casings[1], lowered.text[index] if index else to_upper(word.text[index]))
-            casings[2] = extend_key(casings[2], to_upper(word.text[index]))
-        for index in range(3):
-            if casings[index] != key:
-                self.add_relative(extend_key(relation, c'0' + index), find_key(&self.words, casings[index]), features)
-
-    cdef void add_word_features(self, const Word* word, Features* features) noexcept nogil:
-        cdef Word lowered
-        cdef int index, row, cut, first_joint = 0, last_joint = 0, length = word.length
+    cdef int list_relatives(self, const Word* word, const Word* lowered, Relative* relatives) noexcept nogil:
+        """The words that this one may be related to. Returns how many."""
+        cdef int index, cut, first_joint = 0, last_joint = 0, length = word.length
         cdef uint64_t prefixes[MAX_WORD + 1]  # the key of the first n characters
         cdef uint64_t lowered_prefixes[MAX_WORD + 1]
-        cdef uint64_t key, lowered_key
+        cdef uint64_t casings[3]  # the keys of the word in lower case, Capitalised and in CAPITALS
+        cdef uint64_t relation, key, lowered_key
         cdef uint32_t character
         cdef const Word* ending
-        cdef bint has_stem = False
-        lower_word(word, &lowered)
-        add_spelling(word, &lowered, features)
-
-        prefixes[0] = lowered_prefixes[0] = EMPTY_KEY
+        cdef Relative* relative = relatives
+        prefixes[0] = lowered_prefixes[0] = casings[1] = casings[2] = EMPTY_KEY
         for index in range(length):
             character = word.text[index]
             prefixes[index + 1] = extend_key(prefixes[index], character)
             lowered_prefixes[index + 1] = extend_key(lowered_prefixes[index], lowered.text[index])
+            casings[1] = extend_key(casings[1], lowered.text[index] if index else to_upper(character))
+            casings[2] = extend_key(casings[2], to_upper(character))
             if (character == c'-' or character == c' ' or character == c'/') and 0 < index < length - 1:
                 first_joint, last_joint = first_joint or index, index
-        self.add_casings(word, &lowered, prefixes[length], features)
 
+        casings[0], relation = lowered_prefixes[length], extend_key(kind_key(OTHER_CASING), c'0' + case_class(word))
+        for index in range(3):
+            relative[0] = Relative(extend_key(relation, c'0' + index), casings[index], casings[index], ALWAYS, -1)
+            relative += casings[index] != prefixes[length]
         if first_joint:
-            row = find_either(&self.words, prefixes[first_joint], lowered_prefixes[first_joint])
-            self.add_relative(kind_key(FIRST_PART), row, features)
+            relative[0] = Relative(kind_key(FIRST_PART), prefixes[first_joint], lowered_prefixes[first_joint], ALWAYS, -1)
             key = extend_text(EMPTY_KEY, word.text + last_joint + 1, length - last_joint - 1)
             lowered_key = extend_text(EMPTY_KEY, lowered.text + last_joint + 1, length - last_joint - 1)
-            self.add_relative(kind_key(LAST_PART), find_either(&self.words, key, lowered_key), features)
-
+            relative[1] = Relative(kind_key(LAST_PART), key, lowered_key, ALWAYS, -1)
+            relative += 2
+        relation = kind_key(WITHOUT_ENDING)
         for cut in range(1, min(<int>LONGEST_CUT, length - 2) + 1):
-            if cut > LONGEST_NAMED_CUT and has_stem:
-                break
-            row = find_either(&self.words, prefixes[length - cut], lowered_prefixes[length - cut])
-            if row >= 0:
-                key = kind_key(WITHOUT_ENDING)
-                if cut <= LONGEST_NAMED_CUT:
-                    key = extend_text(key, lowered.text + length - cut, cut)
-                self.add_relative(key, row, features)
-                if not has_stem:
-                    self.add_relative(kind_key(LONGEST_STEM), row, features)
-                has_stem = True
-
+            relative[0] = Relative(relation, prefixes[length - cut], lowered_prefixes[length - cut], IF_FIRST_STEM, -1)
+            if cut <= LONGEST_NAMED_CUT:
+                relative.relation, relative.counts = extend_text(relation, lowered.text + length - cut, cut), IF_STEM
+            relative += 1
         for index in range(self.ending_count):
             ending = self.endings + index
+            relation = extend_text(kind_key(WITH_ENDING), ending.text, ending.length)
             key = extend_text(prefixes[length], ending.text, ending.length)
             lowered_key = extend_text(lowered_prefixes[length], ending.text, ending.length)
-            row = find_either(&self.words, key, lowered_key)
-            if row >= 0:
-                self.add_relative(extend_text(kind_key(WITH_ENDING), ending.text, ending.length), row, features)
+            relative[0] = Relative(relation, key, lowered_key, IF_KNOWN, -1)
+            relative += 1
+        return <int>(relative - relatives)
+
+    cdef void add_word_features(self, const Word* word, Features* features) noexcept nogil:
+        cdef Word lowered
+        cdef Relative relatives[MOST_RELATIVES]
+        cdef Relative* relative
+        cdef bint has_stem = False
+        lower_word(word, &lowered)
+        cdef int index, count = self.list_relatives(word, &lowered, relatives)
+        # Few relatives are in the cache. With one pass for each level of indirection, the misses overlap.
+        for index in range(count):
+            prefetch_key(&self.words, relatives[index].key)
+            prefetch_key(&self.words, relatives[index].lowered_key)
+        add_spelling(word, &lowered, features)
+        for index in range(count):
+            relatives[index].row = find_either(&self.words, relatives[index].key, relatives[index].lowered_key)
+            prefetch(self.counts.starts + relatives[index].row)
+        for index in range(count):
+            prefetch(self.counts.entries + self.counts.starts[relatives[index].row])
+        for index in range(count):
+            relative = relatives + index
+            if (relative.row < 0 and relative.counts != ALWAYS) or (has_stem and relative.counts == IF_FIRST_STEM):
+                continue
+            self.add_relative(relative.relation, relative.row, features)
+            if not has_stem and (relative.counts == IF_STEM or relative.counts == IF_FIRST_STEM):
+                self.add_relative(kind_key(LONGEST_STEM), relative.row, features)
+                has_stem = True
 
     def word_examples(self, words):
         """(starts, keys, values) of the words' features."""

@@ -1,9 +1,11 @@
 from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
+from libc.stdint cimport uint8_t, uint16_t
 
 cdef extern from *:
     """
     #if defined(__GNUC__)
-    #define hmm_prefetch(address) __builtin_prefetch(address)
+    /* Without the empty statement, GCC drops any call to a function that only prefetches. */
+    #define hmm_prefetch(address) do { __builtin_prefetch(address); __asm__ volatile(""); } while (0)
     #else
     #define hmm_prefetch(address) ((void)(address))
     #endif
@@ -35,6 +37,26 @@ cdef inline void release(Buffer* buffer) noexcept nogil:
     PyMem_RawFree(buffer.data)
 
 
+# Model files hold narrow types. Reading those where they lie, without a wider copy, shortens loading.
+
+cdef struct Numbers:
+    const uint8_t* narrow  # NULL if they are in `wide`
+    const uint16_t* wide
+
+
+cdef struct Scores:
+    const uint16_t* halves  # the bits of 16-bit floats; NULL if `floats` holds the scores themselves
+    const float* floats  # else the value of every such float
+
+
+cdef inline int number_at(Numbers numbers, Py_ssize_t index) noexcept nogil:
+    return numbers.narrow[index] if numbers.narrow else numbers.wide[index]
+
+
+cdef inline float score_at(Scores scores, Py_ssize_t index) noexcept nogil:
+    return scores.floats[scores.halves[index] if scores.halves else index]
+
+
 cdef void* data_of(array, str dtype, Py_ssize_t size) except NULL
 
 
@@ -42,3 +64,5 @@ cdef class Memory:
     cdef list blocks  # the arrays that C pointers lead into
     cdef void* allocate(self, size_t size) except NULL
     cdef const void* pin(self, array, str dtype, Py_ssize_t size) except NULL
+    cdef Numbers pin_numbers(self, array, Py_ssize_t size) except *
+    cdef Scores pin_scores(self, array, Py_ssize_t size) except *

@@ -1,7 +1,6 @@
 """Memory for compiled tables, and checked access to NumPy's arrays."""
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdint cimport uint16_t
 
 import numpy as np
 
@@ -40,18 +39,6 @@ cdef void* data_of(array, str dtype, Py_ssize_t size) except NULL:
     return data
 
 
-cdef object widened(halves):
-    """16-bit floats as 32-bit ones. A table does this several times as fast as NumPy."""
-    cdef Py_ssize_t index, count = halves.size
-    floats = np.empty(count, np.float32)
-    cdef const uint16_t* bits = <uint16_t*>data_of(halves, "float16", count)
-    cdef const float* table = <float*>data_of(EVERY_HALF, "float32", 1 << 16)
-    cdef float* values = <float*>data_of(floats, "float32", count)
-    for index in range(count):
-        values[index] = table[bits[index]]
-    return floats
-
-
 cdef class Memory:
     """Owns the blocks behind C tables for as long as it lives."""
 
@@ -66,7 +53,16 @@ cdef class Memory:
 
     cdef const void* pin(self, array, str dtype, Py_ssize_t size) except NULL:
         """The array's data as `dtype`. It is copied only if it has another type."""
-        is_half = dtype == "float32" and getattr(array, "dtype", None) == np.float16
-        block = widened(np.ascontiguousarray(array)) if is_half else np.ascontiguousarray(array, dtype)
+        block = np.ascontiguousarray(array, dtype)
         self.blocks.append(block)
         return data_of(block, dtype, size)
+
+    cdef Numbers pin_numbers(self, array, Py_ssize_t size) except *:
+        if array.dtype == np.uint8:
+            return Numbers(<const uint8_t*>self.pin(array, "uint8", size), NULL)
+        return Numbers(NULL, <const uint16_t*>self.pin(array, "uint16", size))
+
+    cdef Scores pin_scores(self, array, Py_ssize_t size) except *:
+        if array.dtype == np.float16:
+            return Scores(<const uint16_t*>self.pin(array, "float16", size), <float*>data_of(EVERY_HALF, "float32", -1))
+        return Scores(NULL, <const float*>self.pin(array, "float32", size))

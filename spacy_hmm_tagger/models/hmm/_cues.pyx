@@ -5,6 +5,8 @@ from libc.math cimport INFINITY
 
 from ._emissions cimport MAX_ALLOWED
 
+import numpy as np
+
 cdef enum:
     VERB = 1
     CLAUSE_EDGE = 2
@@ -23,37 +25,49 @@ cdef double UNIT = 1.0 / 32
 
 @cython.final
 cdef class Cues(Memory):
-    def __cinit__(self, cues, double beam):
-        self.beam = beam
+    def __cinit__(self, cues, int state_count, double beam):
+        self.state_count, self.beam = state_count, beam
         self.cue_count, self.state_cues, self.column_count = len(cues.roles), cues.state_cues, cues.weights.shape[2]
         if not 2 <= self.state_cues <= self.cue_count or cues.columns.max() >= self.column_count:
             raise ValueError("a cue or a column is out of range")
         cdef Py_ssize_t count = self.cue_count
         self.roles = <const uint8_t*>self.pin(cues.roles, "uint8", count)
-        self.columns = <const uint16_t*>self.pin(cues.columns, "uint16", count * self.state_cues)
+        # A state that came with further training has no weights, like the boundary.
+        states = np.arange(state_count)
+        columns = cues.columns[:, states * (states < self.state_cues)]
+        self.columns = <const uint16_t*>self.pin(columns, "uint16", count * state_count)
         self.weights = <const uint8_t*>self.pin(cues.weights, "uint8", SLOTS * count * self.column_count)
         self.screen = <const uint8_t*>self.pin(cues.screen, "uint8", 2 * count * self.column_count)
 
     cdef inline const uint8_t* row(self, int slot, int cue) noexcept nogil:
         return self.weights + (<Py_ssize_t>slot * self.cue_count + cue) * self.column_count
 
-    cdef inline int place(self, const Column* column, int state) noexcept nogil:
-        """Where in a row the weight for the word in that state is."""
-        return self.columns[<Py_ssize_t>column.cue * self.state_cues + state * (state < self.state_cues)]
+    cdef inline const uint16_t* places(self, const Column* column) noexcept nogil:
+        """For each state, where in a row the word's weight is."""
+        return self.columns + <Py_ssize_t>column.cue * self.state_count
 
     cdef inline void screen_word(self, Column* column, int before, int after, Candidate* room) noexcept nogil:
-        """Moves the candidates that pass the screen to `room`. `before` and `after` are the neighbours' cues."""
+        """Drops the candidates that fail the screen. If several are left, they move to `room`.
+
+        `before` and `after` are the neighbours' cues.
+        """
         cdef const uint8_t* left = self.screen + <Py_ssize_t>before * self.column_count
         cdef const uint8_t* right = self.screen + <Py_ssize_t>(self.cue_count + after) * self.column_count
+        cdef const uint16_t* places = self.places(column)
         cdef const Candidate* candidates = column.candidates
+        cdef const Candidate* best = candidates
         cdef double scores[MAX_ALLOWED]
-        cdef double top = -INFINITY
-        cdef int index, place, kept = 0, count = column.count
+        cdef double score, top = -INFINITY, second = -INFINITY
+        cdef Py_ssize_t index, place, kept = 0, count = column.count
         for index in range(count):
-            place = self.place(column, candidates[index].state)
-            scores[index] = candidates[index].emission + UNIT * (left[place] + right[place])
-            top = max(top, scores[index])
+            place = places[candidates[index].state]
+            scores[index] = score = candidates[index].emission + UNIT * (left[place] + right[place])
+            best = candidates + index if score > top else best
+            second, top = max(second, min(top, score)), max(top, score)
         cdef double least = -INFINITY if column.is_near_constraint else top - self.beam
+        if second < least:
+            column.candidates, column.count = best, 1
+            return
         for index in range(count):
             room[kept] = candidates[index]
             kept += not scores[index] < least
@@ -62,9 +76,11 @@ cdef class Cues(Memory):
     cdef inline void rescore(self, Column* column, const uint8_t** rows) noexcept nogil:
         """Adds their weights in `rows` to the candidates, which the screen has moved out of the model's tables."""
         cdef Candidate* candidates = <Candidate*>column.candidates
-        cdef int index, term, place, total
+        cdef const uint16_t* places = self.places(column)
+        cdef Py_ssize_t index, term, place
+        cdef int total
         for index in range(column.count):
-            place, total = self.place(column, candidates[index].state), -128 * TERMS
+            place, total = places[candidates[index].state], -128 * TERMS
             for term in range(TERMS):
                 total += rows[term][place]
             candidates[index].emission = <float>(candidates[index].emission + UNIT * total)
@@ -72,17 +88,18 @@ cdef class Cues(Memory):
     cdef Candidate* apply(self, Column* stretch, Py_ssize_t count, Candidate* room) noexcept nogil:
         """Gives each word with a choice new candidates, which are written to `room`. Returns what is left of that."""
         cdef const uint8_t* rows[TERMS]
+        cdef const uint8_t* roles = self.roles
         cdef Column* column
         cdef Py_ssize_t position
-        cdef int role, after = NO_CUE, edge = NO_CUE, verb = NO_CUE
-        cdef int verb_slot = LAST_VERB_IN_QUESTION if self.roles[stretch[count - 1].cue] & QUESTION_MARK else LAST_VERB
+        cdef int cue, after = NO_CUE, edge = NO_CUE, verb = NO_CUE
+        cdef int verb_slot = LAST_VERB_IN_QUESTION if roles[stretch[count - 1].cue] & QUESTION_MARK else LAST_VERB
         for position in range(count - 1, -1, -1):
             column = stretch + position
+            cue, column.next_edge = column.cue, edge
             if column.count > 1:
                 self.screen_word(column, stretch[position - 1].cue if position else NO_CUE, after, room)
                 room += column.count
-            after, column.next_edge = column.cue, edge
-            edge = column.cue if self.roles[column.cue] & (VERB | CLAUSE_EDGE) else edge
+            after, edge = cue, cue if roles[cue] & (VERB | CLAUSE_EDGE) else edge
         edge = NO_CUE
         for position in range(count):
             column = stretch + position
@@ -94,7 +111,7 @@ cdef class Cues(Memory):
                 rows[4], rows[5] = self.row(LAST_EDGE, edge), self.row(NEXT_EDGE, column.next_edge)
                 rows[6] = self.row(verb_slot, verb)
                 self.rescore(column, rows)
-            role = self.roles[column.cue]
-            verb = column.cue if role & VERB else verb
-            edge = column.cue if role & (VERB | CLAUSE_EDGE) else edge
+            cue = column.cue
+            verb = cue if roles[cue] & VERB else verb
+            edge = cue if roles[cue] & (VERB | CLAUSE_EDGE) else edge
         return room

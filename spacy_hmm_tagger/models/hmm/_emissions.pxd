@@ -18,7 +18,7 @@ cdef enum:
 
 cdef struct Candidate:
     float emission  # log P(state | word)
-    int context  # the number of (lower-cased word, state) in the transitions, or -1
+    int context  # of (lower-cased word, state) in the transitions, or NO_CONTEXT
     int state
 
 
@@ -28,7 +28,6 @@ cdef struct WordEntry:
     uint8_t count  # of candidates; 0 for a class
     uint8_t word_class
     uint16_t cue  # the one that it shows its neighbours, if the model has cues
-    int context  # its first; the others follow it
     float closing  # log P(the sentence ends | word)
     float opening  # log P(the word opens a sentence) / P(any word does)
 
@@ -52,6 +51,7 @@ cdef class Emissions(Memory):
     cdef int most_guesses  # this and the next two are as in `Settings`
     cdef double guess_count, guess_beam
 
+    cdef WordEntry* class_entry(self, const Token* token) noexcept nogil
     cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil
     cdef void mix_in_counts(self, int row, double* scores) noexcept nogil
     cdef int choose(self, const Token* token, int row, double* scores, Candidate* found) noexcept nogil

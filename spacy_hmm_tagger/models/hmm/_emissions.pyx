@@ -2,13 +2,15 @@
 
 cimport cython
 from libc.math cimport INFINITY, exp, log
+from libc.stdint cimport uint64_t
 from libc.string cimport memmove, memset
 
 from ...features._words cimport Features
-from ...tables._keys cimport find_key
-from ...tables._rows cimport Rows, find_entry
-from ...text._words cimport is_symbol, lower_word, lowered_key, read_word
-from ._transitions cimport CLASSES
+from ...tables._keys cimport find_key, prefetch_key
+from ...tables._memory cimport Scores, number_at, score_at
+from ...tables._rows cimport Rows, Source, checked_source
+from ...text._words cimport case_class, is_symbol, lower_word, lowered_key, read_word
+from ._transitions cimport CLASSES, context_of
 
 import numpy as np
 
@@ -43,38 +45,48 @@ cdef class Emissions(Memory):
             raise ValueError("the emission tables differ in size")
 
         cdef Memory scratch = Memory()
-        cdef Py_ssize_t row, entry, count = self.word_count, entries = len(emissions.candidates.columns)
-        cdef const int* starts = <const int*>scratch.pin(emissions.candidates.starts, "int32", count + 1)
-        cdef const uint16_t* states = <const uint16_t*>scratch.pin(emissions.candidates.columns, "uint16", entries)
-        cdef const float* values = <const float*>scratch.pin(emissions.candidates.values, "float32", entries)
+        cdef Py_ssize_t row, entry, count = self.word_count
+        cdef Source source = checked_source(scratch, emissions.candidates, count, self.state_count)
         cdef const int* context_rows = <const int*>scratch.pin(emissions.context_rows, "int32", count)
         cdef const uint8_t* classes = <const uint8_t*>scratch.pin(emissions.classes, "uint8", count)
-        cdef const float* closing = <const float*>scratch.pin(emissions.closing, "float32", count + CLASSES)
-        cdef const float* opening = <const float*>scratch.pin(emissions.opening, "float32", count + CLASSES)
+        cdef Scores closing = scratch.pin_scores(emissions.closing, count + CLASSES)
+        cdef Scores opening = scratch.pin_scores(emissions.opening, count + CLASSES)
         cue_array = np.zeros(count, np.uint16) if emissions.cues is None else emissions.cues
         cdef const uint16_t* cues = <const uint16_t*>scratch.pin(cue_array, "uint16", count)
-        cdef int context
-        cdef uint8_t size
+        cdef WordEntry* word
+        cdef int state, size
         self.highest_cue = cue_array.max(initial=0)
         self.words = <WordEntry*>self.allocate((count + CLASSES) * sizeof(WordEntry))
-        self.candidates = <Candidate*>self.allocate(entries * sizeof(Candidate))
-        for row in range(count, count + CLASSES):
-            self.words[row] = WordEntry(0, 0, <uint8_t>(row - count), 0, -1, closing[row], opening[row])
-        for row in range(count):
+        self.candidates = <Candidate*>self.allocate(source.entries * sizeof(Candidate))
+        for row in range(count + CLASSES):
+            word = self.words + row
+            word.closing, word.opening = score_at(closing, row), score_at(opening, row)
+            if row >= count:
+                word.word_class = <uint8_t>(row - count)
+                continue
+            size = source.starts[row + 1] - source.starts[row]
             if not (
-                0 <= starts[row] < starts[row + 1] <= min(entries, <Py_ssize_t>starts[row] + MAX_CANDIDATES)
+                1 <= size <= MAX_CANDIDATES
                 and classes[row] < CLASSES
-                and 0 <= context_rows[row] < transitions.contexts.height
+                and 0 <= context_rows[row] < transitions.context_word_count
             ):
                 raise ValueError("a word's index is out of range")
-            context = transitions.contexts.rows[context_rows[row]].start
-            size = <uint8_t>(starts[row + 1] - starts[row])
-            self.words[row] = WordEntry(starts[row], size, classes[row], cues[row], context, closing[row], opening[row])
-            for entry in range(starts[row], starts[row + 1]):
-                if not 0 < states[entry] < self.state_count:
+            word.start, word.count, word.word_class, word.cue = source.starts[row], size, classes[row], cues[row]
+            for entry in range(word.start, word.start + size):
+                state = number_at(source.columns, entry)
+                if state == 0:
                     raise ValueError("a word's state is out of range")
-                context = find_entry(&transitions.contexts, transitions.contexts.rows + context_rows[row], states[entry])
-                self.candidates[entry] = Candidate(values[entry], context, states[entry])
+                self.candidates[entry] = Candidate(
+                    score_at(source.values, entry), context_of(transitions, context_rows[row], state), state
+                )
+
+    cdef WordEntry* class_entry(self, const Token* token) noexcept nogil:
+        """The entry for an unknown word."""
+        cdef Word word
+        read_word(token.text, &word)
+        if self.class_offset:
+            lower_word(&word, &word)
+        return self.words + self.word_count + case_class(&word) + RARE + self.class_offset
 
     cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil:
         """log g(state | word), relative to the likeliest state."""
@@ -110,7 +122,9 @@ cdef class Emissions(Memory):
     cdef int choose(self, const Token* token, int row, double* scores, Candidate* found) noexcept nogil:
         """The candidates of a word that is unknown (row -1) or constrained. Returns how many: at least one."""
         cdef int state, index, count = 0
+        cdef uint64_t context_key = lowered_key(token.text)
         cdef Word word
+        prefetch_key(&self.transitions.context_words, context_key)
         read_word(token.text, &word)
         if self.class_offset:
             lower_word(&word, &word)
@@ -132,9 +146,7 @@ cdef class Emissions(Memory):
                 state = token.allowed.states[index]
                 count = keep_likeliest(found, count, MAX_ALLOWED, state, scores[state])
         count = count or keep_likeliest(found, 0, 1, 1, -INFINITY)
-        row = find_key(&self.transitions.context_words, lowered_key(token.text))
+        row = find_key(&self.transitions.context_words, context_key)
         for index in range(count):
-            found[index].context = find_entry(
-                &self.transitions.contexts, self.transitions.contexts.rows + row, found[index].state
-            )
+            found[index].context = context_of(self.transitions, row, found[index].state)
         return count

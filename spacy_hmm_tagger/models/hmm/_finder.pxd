@@ -34,18 +34,23 @@ cdef class HMMFinder(Finder):
     cdef object minor_state_array
     cdef const uint8_t* is_minor_state  # [state_count]
     cdef Guess* guesses  # [2 ** GUESS_BITS], by the top bits of the key
-    cdef int own_count  # of the lattice's own candidates so far
+    # Of the input so far: how many candidates are the lattice's own, and how many the known words have.
+    cdef Py_ssize_t own_count, candidate_count
+    cdef bint has_constraint
     cdef Buffer row_buffer, score_buffer
 
     cdef inline int case_of(self, const Token* token, int row) noexcept nogil
     cdef bint is_minor(self, const Token* token, int row) noexcept nogil
     cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil
-    cdef int add_guesses(self, Emissions emissions, const Token* token, int row, Column* column) except -1 nogil
-    cdef inline const WordEntry* fill_column(
+    cdef const WordEntry* guess_column(
         self, Emissions emissions, const Token* token, int row, Column* column
     ) except NULL nogil
     cdef int soften_context(self, Column* column) except -1 nogil
     cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil
-    cdef int prefetch_contexts(self) except -1 nogil
+    cdef int fill_stretch(
+        self, Emissions emissions, const Token* tokens, const int* rows, Py_ssize_t start, Py_ssize_t stop, double* last
+    ) except -1 nogil
+    cdef void settle_guesses(self) noexcept nogil
     cdef int add_cues(self) except -1 nogil
+    cdef void prefetch_contexts(self) noexcept nogil
     cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil

@@ -3,11 +3,11 @@
 cimport cython
 from cpython.mem cimport PyMem_RawFree
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t
-from libc.string cimport memcpy
+from libc.stdint cimport uint8_t, uint16_t
+from libc.string cimport memcpy, memset
 
 from ...lattice._lattice cimport Lattice
-from ...tables._keys cimport extend_key, find_key, prefetch_key, scatter
+from ...tables._keys cimport Index, extend_key, find_key, prefetch_key, scatter
 from ...tables._memory cimport data_of, prefetch, release, reserve
 from ...text._words cimport (
     CAPITALISED,
@@ -16,20 +16,27 @@ from ...text._words cimport (
     PyUnicode_GET_LENGTH,
     Word,
     case_class,
-    lower_word,
     lowered_key,
     read_word,
 )
 from ._emissions cimport MAX_ALLOWED, RARE, on_grid
-from ._lattice cimport MAYBE, NO, YES
-from ._transitions cimport BOUNDARY, COMMON, ending_score, history_row, history_score, pair_score
+from ._lattice cimport MAYBE, YES
+from ._transitions cimport BOUNDARY, NO_CONTEXT, History, ending_score, history_of, step_score
 
 cdef extern from "Python.h":
     void* PyMem_RawCalloc(size_t count, size_t size) nogil
 
+cdef enum:
+    LINE = 32  # the units in a line of the cache
+
 # These two are as in casing.py.
 cdef double LIKELY_END = -0.5
 cdef int LONGEST_MINOR_WORD = 4
+
+
+cdef inline void fill_column(Column* column, const Candidate* candidates, const WordEntry* entry) noexcept nogil:
+    column.candidates, column.count = candidates, entry.count
+    column.word_class, column.cue = entry.word_class, entry.cue
 
 
 @cython.final
@@ -39,6 +46,8 @@ cdef class HMMFinder(Finder):
             raise ValueError("the emissions belong to different models")
         if cues is not None and max(cased.highest_cue, (caseless or cased).highest_cue) >= cues.cue_count:
             raise ValueError("a cue is out of range")
+        if cues is not None and cues.state_count != cased.state_count:
+            raise ValueError("the cues belong to another model")
         self.cased, self.caseless, self.cues, self.tables = cased, caseless, cues, cased.transitions
         self.state_count, self.end_threshold = self.tables.state_count, settings.end_threshold
         self.lone_word_context, self.headline_words = settings.lone_word_context, settings.headline_words
@@ -93,12 +102,15 @@ cdef class HMMFinder(Finder):
             return rows[last_lower] < 0 and find_key(&self.caseless.lexicon.words, tokens[last_lower].key) >= 0
         return not (cases[LOWER] and cases[UPPER])
 
-    cdef int add_guesses(self, Emissions emissions, const Token* token, int row, Column* column) except -1 nogil:
-        """Gives the column candidates of its own. Guessing is slow and words repeat, so the last ones are kept."""
+    cdef const WordEntry* guess_column(
+        self, Emissions emissions, const Token* token, int row, Column* column
+    ) except NULL nogil:
+        """For a word that is unknown or constrained. Guessing is slow and words repeat, so the last guesses are kept."""
         cdef size_t room = (self.own_count + MAX_ALLOWED) * sizeof(Candidate)
         cdef Candidate* found = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
         cdef uint64_t key = extend_key(token.key, emissions.class_offset) ^ (token.allowed.key if token.allowed else 0)
         cdef Guess* guess = self.guesses + scatter(key, 64 - GUESS_BITS)
+        cdef const WordEntry* entry = emissions.words + row if row >= 0 else emissions.class_entry(token)
         cdef int index, best = 0, count = guess.count
         if count and guess.key == key:
             memcpy(found, guess.candidates, sizeof(guess.candidates))
@@ -107,53 +119,26 @@ cdef class HMMFinder(Finder):
             if count <= MOST_KEPT_GUESSES:
                 guess.key, guess.count = key, count
                 memcpy(guess.candidates, found, count * sizeof(Candidate))
-        column.count, column.own_start = count, self.own_count
+        fill_column(column, found, entry)
+        column.count, column.is_guessed, column.is_constrained = count, True, token.allowed != NULL
         self.own_count += count
+        self.has_constraint |= column.is_constrained
         if row < 0 and self.cues is not None:
             for index in range(1, count):
                 best = index if found[index].emission > found[best].emission else best
             column.cue = found[best].state if found[best].state < self.cues.state_cues else 1
-        return 0
-
-    cdef inline const WordEntry* fill_column(
-        self, Emissions emissions, const Token* token, int row, Column* column
-    ) except NULL nogil:
-        cdef const WordEntry* entry
-        cdef Word word
-        if row >= 0:
-            entry = emissions.words + row
-        else:
-            read_word(token.text, &word)
-            if emissions.class_offset:
-                lower_word(&word, &word)
-            entry = emissions.words + emissions.word_count + case_class(&word) + RARE + emissions.class_offset
-        column.candidates, column.count, column.own_start = emissions.candidates + entry.start, entry.count, -1
-        column.word_class, column.cue, column.is_constrained = entry.word_class, entry.cue, token.allowed != NULL
-        column.ends, column.end_weight, column.ends_stretch, column.is_near_constraint = NO, 0, False, False
-        prefetch(column.candidates)
-        prefetch(self.tables.before.rows + entry.context)
-        prefetch(self.tables.after.rows + entry.context)
-        prefetch(self.tables.histories.rows + entry.context)
-        if row < 0 or token.allowed:
-            self.add_guesses(emissions, token, row, column)
-        if self.cues is not None:
-            prefetch(self.cues.screen + column.cue * self.cues.column_count)
-            prefetch(self.cues.screen + (self.cues.cue_count + column.cue) * self.cues.column_count)
-            prefetch(self.cues.columns + column.cue * self.cues.state_cues)
         return entry
 
     cdef int soften_context(self, Column* column) except -1 nogil:
         """For a word on its own, takes part of what the sentence's edges say back out of the emissions."""
         cdef Candidate* own = <Candidate*>reserve(&self.hmm_lattice.own_candidates, MAX_ALLOWED * sizeof(Candidate))
+        cdef History start = history_of(self.tables, BOUNDARY, BOUNDARY, NO_CONTEXT)
         cdef double context
         cdef int index
         for index in range(column.count):
             own[index] = column.candidates[index]
-            context = (
-                pair_score(self.tables, BOUNDARY, -1, column.word_class, own[index].state, own[index].context)
-                + history_score(self.tables, BOUNDARY, BOUNDARY, -1, own[index].state)
-                + ending_score(self.tables, BOUNDARY, own[index].state, own[index].context)
-            )
+            context = step_score(self.tables, &start, column.word_class, own[index].state, own[index].context)
+            context += ending_score(self.tables, BOUNDARY, own[index].state, own[index].context)
             own[index].emission = <float>on_grid(own[index].emission - (1 - self.lone_word_context) * context)
         column.candidates = own
         return 0
@@ -161,101 +146,122 @@ cdef class HMMFinder(Finder):
     cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil:
         """Fills each word's column from the tables that suit the case of its stretch."""
         cdef int* rows = <int*>reserve(&self.row_buffer, count * sizeof(int))
-        cdef Column* columns = <Column*>reserve(&self.hmm_lattice.column_buffer, count * sizeof(Column))
+        cdef Index words = self.cased.lexicon.words
         cdef const WordEntry* known = self.cased.words
-        cdef const WordEntry* entry
-        cdef Py_ssize_t position, near, stop, start = 0
-        cdef double end_odds, closing = -INFINITY
-        cdef bint is_caseless
-        cdef int row
-        self.hmm_lattice.columns, self.hmm_lattice.word_count, self.own_count = columns, count, 0
+        cdef Py_ssize_t position, stop, start = 0
+        cdef double closing = -INFINITY
         # One pass for each level of indirection, so that the cache misses overlap.
         for position in range(count):
-            prefetch_key(&self.cased.lexicon.words, tokens[position].key)
+            prefetch_key(&words, tokens[position].key)
         for position in range(count):
-            rows[position] = find_key(&self.cased.lexicon.words, tokens[position].key)
-            prefetch(known + max(rows[position], 0))
+            rows[position] = find_key(&words, tokens[position].key)
+            prefetch(known + rows[position])
         while start < count:
             stop = start + 1
             while stop < count and not (rows[stop - 1] >= 0 and known[rows[stop - 1]].closing > LIKELY_END):
                 stop += 1
-            is_caseless = self.caseless is not None and self.lacks_case(tokens + start, rows + start, stop - start)
-            for position in range(start, stop):
-                if is_caseless:
-                    row = find_key(&self.caseless.lexicon.words, lowered_key(tokens[position].text))
-                    entry = self.fill_column(self.caseless, tokens + position, row, columns + position)
-                else:
-                    entry = self.fill_column(self.cased, tokens + position, rows[position], columns + position)
-                end_odds = closing + entry.opening
-                if end_odds > self.end_threshold and position:
-                    columns[position - 1].ends = MAYBE
-                    columns[position - 1].end_weight = <float>(self.end_caution * end_odds)
-                closing = entry.closing
-            columns[stop - 1].ends_stretch, start = True, stop
-        # The lattice's own candidates may have moved while they grew.
+            if self.caseless is not None and self.lacks_case(tokens + start, rows + start, stop - start):
+                for position in range(start, stop):
+                    rows[position] = find_key(&self.caseless.lexicon.words, lowered_key(tokens[position].text))
+                self.fill_stretch(self.caseless, tokens, rows, start, stop, &closing)
+            else:
+                self.fill_stretch(self.cased, tokens, rows, start, stop, &closing)
+            start = stop
+        return 0
+
+    cdef int fill_stretch(
+        self, Emissions emissions, const Token* tokens, const int* rows, Py_ssize_t start, Py_ssize_t stop, double* last
+    ) except -1 nogil:
+        """`last` holds the `closing` of the word before, and is given that of this stretch's last word."""
+        cdef Column* columns = self.hmm_lattice.columns
+        cdef const WordEntry* known = emissions.words
+        cdef const Candidate* candidates = emissions.candidates
+        cdef const WordEntry* entry
+        cdef Py_ssize_t position, candidate_count = 0
+        cdef double end_odds, closing = last[0], end_threshold = self.end_threshold
+        for position in range(start, stop):
+            if rows[position] < 0 or tokens[position].allowed:
+                entry = self.guess_column(emissions, tokens + position, rows[position], columns + position)
+            else:
+                entry = known + rows[position]
+                fill_column(columns + position, candidates + entry.start, entry)
+                prefetch(candidates + entry.start)
+                prefetch(candidates + entry.start + entry.count - 1)
+            candidate_count += entry.count
+            end_odds, closing = closing + entry.opening, entry.closing
+            if end_odds > end_threshold and position:
+                columns[position - 1].ends = MAYBE
+                columns[position - 1].end_weight = <float>(self.end_caution * end_odds)
+        columns[stop - 1].ends_stretch, last[0] = True, closing
+        self.candidate_count += candidate_count
+        return 0
+
+    cdef void settle_guesses(self) noexcept nogil:
+        """Points the columns at the lattice's own candidates, which may have moved, and marks what is near a constraint."""
+        cdef Column* columns = self.hmm_lattice.columns
         cdef const Candidate* own = <Candidate*>self.hmm_lattice.own_candidates.data
-        for position in range(count if self.own_count else 0):
-            if columns[position].own_start >= 0:
-                columns[position].candidates = own + columns[position].own_start
+        cdef Py_ssize_t position, near, count = self.hmm_lattice.word_count
+        for position in range(count):
+            if columns[position].is_guessed:
+                columns[position].candidates = own
+                own += columns[position].count
             if columns[position].is_constrained:
                 for near in range(max(position - 1, 0), min(position + 2, count)):
                     columns[near].is_near_constraint = True
-        return 0
-
-    cdef int prefetch_contexts(self) except -1 nogil:
-        """Starts loading the rows that the search will need, which for rarer words are not in the cache.
-
-        Few words have more than two candidates, and the first of the word before is the likeliest history.
-        """
-        cdef const Column* columns = self.hmm_lattice.columns
-        cdef const Candidate* candidate
-        cdef Py_ssize_t position, count = 0, length = self.hmm_lattice.word_count
-        cdef int* histories = <int*>reserve(&self.row_buffer, 2 * length * sizeof(int))
-        cdef unsigned int index, nearby, state, previous = BOUNDARY
-        for position in range(length):
-            # The search scores nothing for a word with no choice between two others.
-            nearby = columns[max(position - 1, 0)].count | columns[min(position + 1, length - 1)].count
-            for index in range(min(columns[position].count, 2) * ((nearby | columns[position].count) > 1)):
-                candidate = columns[position].candidates + index
-                state, histories[count] = candidate.state, history_row(self.tables, previous, candidate.context)
-                prefetch(self.tables.before.values + self.tables.before.rows[candidate.context].start)
-                prefetch(self.tables.after.values + self.tables.after.rows[candidate.context].start)
-                prefetch(self.tables.after_pair.rows + histories[count])
-                prefetch(self.tables.common_trigrams + (state % COMMON * COMMON + previous % COMMON) * COMMON)
-                count += 1
-            previous = columns[position].candidates.state
-        for position in range(count):
-            prefetch(self.tables.after_pair.values + self.tables.after_pair.rows[histories[position]].start)
-        return 0
 
     cdef int add_cues(self) except -1 nogil:
         cdef Column* columns = self.hmm_lattice.columns
-        cdef Py_ssize_t position, start = 0, candidates = 0
-        for position in range(self.hmm_lattice.word_count):
-            candidates += columns[position].count
-        cdef Candidate* room = <Candidate*>reserve(&self.hmm_lattice.cued_candidates, candidates * sizeof(Candidate))
+        cdef Py_ssize_t position, start = 0
+        cdef size_t size = (self.candidate_count + self.own_count) * sizeof(Candidate)
+        cdef Candidate* room = <Candidate*>reserve(&self.hmm_lattice.cued_candidates, size)
         for position in range(self.hmm_lattice.word_count):
             if columns[position].ends_stretch:
                 room, start = self.cues.apply(columns + start, position + 1 - start, room), position + 1
         return 0
 
+    cdef void prefetch_contexts(self) noexcept nogil:
+        """Starts loading the rows that the search will need, which for rarer words are not in the cache."""
+        cdef const Column* column = self.hmm_lattice.columns
+        cdef const Column* end = column + self.hmm_lattice.word_count
+        cdef const uint16_t* units = self.tables.units
+        cdef const uint16_t* first
+        cdef const uint16_t* last
+        while column < end:
+            # Few words have more than two candidates, and few contexts need more than two lines.
+            first, last = units + column.candidates.context, units + column.candidates[column.count - 1].context
+            prefetch(first)
+            prefetch(first + LINE)
+            prefetch(last)
+            prefetch(last + LINE)
+            prefetch(first + 2 * LINE)
+            column += 1
+
     cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil:
+        cdef size_t own_capacity = self.hmm_lattice.own_candidates.capacity
+        cdef Column* columns = <Column*>reserve(&self.hmm_lattice.column_buffer, count * sizeof(Column))
+        memset(columns, 0, count * sizeof(Column))
+        self.hmm_lattice.columns, self.hmm_lattice.word_count = columns, count
+        self.own_count, self.candidate_count, self.has_constraint = 0, 0, False
         self.look_words_up(tokens, count)
+        if self.has_constraint or self.hmm_lattice.own_candidates.capacity != own_capacity:
+            self.settle_guesses()
         if count > 1 and self.cues is not None:
             self.add_cues()
         self.prefetch_contexts()
         if count:
-            self.hmm_lattice.columns[count - 1].ends = YES
+            columns[count - 1].ends = YES
         if count == 1 and self.lone_word_context < 1:
-            self.soften_context(self.hmm_lattice.columns)
+            self.soften_context(columns)
         return 0
 
     cdef int find(self, const Token* tokens, Py_ssize_t count, int* states) except -1 nogil:
         cdef Py_ssize_t position
         self.fill_columns(tokens, count)
         cdef bint is_possible = self.search.run(self.hmm_lattice)
+        cdef const Column* columns = self.hmm_lattice.columns
+        cdef const int* path = self.hmm_lattice.path
         for position in range(count):
-            states[position] = self.hmm_lattice.columns[position].candidates[self.hmm_lattice.path[position]].state
+            states[position] = columns[position].candidates[path[position]].state
         return is_possible
 
     cdef int complete_lattice(self) except -1 nogil:

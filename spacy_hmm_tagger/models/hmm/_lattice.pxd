@@ -16,14 +16,14 @@ cdef enum:
 cdef struct Column:
     # One word of the sentence.
     const Candidate* candidates  # [count], in the model's tables or in one of the lattice's buffers
-    int own_start  # where the candidates are in `own_candidates`, or -1
-    float end_weight  # what `end_caution` adds if a sentence ends here; 0 unless that is in doubt
-    uint16_t cue  # this and the next are for a model with cues
-    uint16_t next_edge  # the cue of the next verb or clause edge in its stretch
     uint8_t count
     uint8_t word_class
+    uint16_t cue  # this and the next are for a model with cues
+    uint16_t next_edge  # the cue of the next verb or clause edge in its stretch
     uint8_t ends  # NO, YES or MAYBE
     uint8_t ends_stretch
+    float end_weight  # what `end_caution` adds if a sentence ends here; 0 unless that is in doubt
+    uint8_t is_guessed  # its candidates are in `own_candidates`
     uint8_t is_constrained
     uint8_t is_near_constraint  # it or a neighbour is constrained
 

@@ -5,9 +5,9 @@ cimport cython
 from ...lattice._lattice cimport Node
 from ...tables._memory cimport release
 from ._emissions cimport MAX_ALLOWED
-from ._transitions cimport BOUNDARY, ending_score, history_row, history_score, pair_score
+from ._transitions cimport BOUNDARY, NO_CONTEXT, History, ending_score, history_of, step_score
 
-cdef Candidate START_CANDIDATE = Candidate(0, -1, BOUNDARY)
+cdef Candidate START_CANDIDATE = Candidate(0, NO_CONTEXT, BOUNDARY)
 cdef Column START
 START.candidates, START.count, START.ends = &START_CANDIDATE, 1, YES
 
@@ -49,25 +49,26 @@ cdef class HMMLattice(Lattice):
         cdef const Column* column = self.columns + position
         cdef const Candidate* current = column.candidates
         cdef const Candidate* previous
-        cdef double pairs[MAX_ALLOWED]
+        cdef double own[MAX_ALLOWED]  # the part of each step that does not depend on a
+        cdef History history
         cdef double* row
-        cdef int a, b, c, first, history
+        cdef int a, b, c, first
         for b in range(middle.count):
             previous = middle.candidates + b
             if middle.ends == YES:
                 previous = &START_CANDIDATE
             for c in range(column.count):
-                pairs[c] = current[c].emission + pair_score(
-                    self.tables, previous.state, previous.context, column.word_class, current[c].state, current[c].context
-                )
+                own[c] = current[c].emission
                 if column.ends == YES:
-                    pairs[c] += ending_score(self.tables, previous.state, current[c].state, current[c].context)
+                    own[c] += ending_score(self.tables, previous.state, current[c].state, current[c].context)
             for a in range(oldest.count):
                 first = BOUNDARY if oldest.ends == YES or middle.ends == YES else oldest.candidates[a].state
-                history = history_row(self.tables, first, previous.context)
+                history = history_of(self.tables, first, previous.state, previous.context)
                 row = steps + (a * middle.count + b) * column.count
                 for c in range(column.count):
-                    row[c] = pairs[c] + history_score(self.tables, first, previous.state, history, current[c].state)
+                    row[c] = own[c] + step_score(
+                        self.tables, &history, column.word_class, current[c].state, current[c].context
+                    )
 
     def sentence_ends(self):
         return [self.columns[position].ends == YES for position in range(self.length)]

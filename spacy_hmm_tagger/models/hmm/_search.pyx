@@ -2,11 +2,12 @@
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.string cimport memset
 
 from ...tables._memory cimport release, reserve
 from ._emissions cimport Candidate
 from ._lattice cimport MAYBE, NO, YES
-from ._transitions cimport BOUNDARY, ending_score, history_row, history_score, pair_score
+from ._transitions cimport BOUNDARY, NO_CONTEXT, ending_score, history_of, step_score
 
 cdef double IMPOSSIBLE = -1e300
 
@@ -17,125 +18,102 @@ cdef class Search:
         self.tables, self.beam = tables, beam
 
     def __dealloc__(self):
-        release(&self.cell_buffer)
         release(&self.link_buffer)
-        release(&self.arrival_buffer)
 
-    cdef inline int score_arrivals(self, const Column* column, double* top) noexcept nogil:
-        """Fills `arrivals`, writes the best score among them, and returns the number of groups."""
-        cdef const Candidate* current = column.candidates
-        cdef const Cell* cell = self.cells
-        cdef const Cell* end = cell + self.cell_count
-        cdef Arrival* row = self.arrivals
-        cdef int c, b, b_context, history, choice, groups = 0, count = column.count
+    cdef inline double score_arrivals(self, const Column* column) noexcept nogil:
+        """Fills `arrivals`, and returns the best score among them. An arrival's group is its candidate's place."""
+        cdef const Candidate* current
+        cdef const Cell* cell
+        cdef Cell* arrival = NULL
+        cdef Cell* free = self.arrivals
+        cdef Py_ssize_t index, cell_count = self.cell_count
+        cdef int choice, group
         cdef double score, best = -INFINITY
-        while cell < end:
-            b, b_context, choice = cell.b, cell.b_context, self.links[cell.link].choice
-            history = history_row(self.tables, cell.a, b_context)
-            for c in range(count):
-                score = cell.score + history_score(self.tables, cell.a, b, history, current[c].state)
-                row[c] = Arrival(score, cell.link, b)
-            cell += 1
-            while cell < end and cell.b == b and self.links[cell.link].choice == choice:
-                history = history_row(self.tables, cell.a, b_context)
-                for c in range(count):
-                    score = cell.score + history_score(self.tables, cell.a, b, history, current[c].state)
-                    row[c].link = cell.link if score > row[c].score else row[c].link
-                    row[c].score = max(row[c].score, score)
-                cell += 1
-            if count == 1 and groups == 0 and cell == end and not self.tables.forbids_steps:
-                # Every path now takes one pair of states, so that pair's score cannot change which is best.
-                top[0] = row.score
-                return 1
-            for c in range(count):
-                row[c].score += current[c].emission + pair_score(
-                    self.tables, b, b_context, column.word_class, current[c].state, current[c].context
+        for index in range(cell_count):
+            cell = self.cells + index
+            self.histories[index] = history_of(self.tables, cell.a, cell.b, cell.b_context)
+        for choice in range(column.count):
+            current, group = column.candidates + choice, -1
+            for index in range(cell_count):
+                cell = self.cells + index
+                score = cell.score + current.emission + step_score(
+                    self.tables, self.histories + index, column.word_class, current.state, current.context
                 )
-                best = max(best, row[c].score)
-            row += count
-            groups += 1
-        top[0] = best
-        return groups
-
-    cdef inline double add_endings(self, const Column* column, int groups) noexcept nogil:
-        """Has every arrival end its sentence, and returns the best score."""
-        cdef Arrival* arrival = self.arrivals
-        cdef double best = -INFINITY
-        cdef int _group, c
-        for _group in range(groups):
-            for c in range(column.count):
-                arrival.score += column.end_weight + ending_score(
-                    self.tables, arrival.b, column.candidates[c].state, column.candidates[c].context
-                )
-                best = max(best, arrival.score)
-                arrival += 1
+                best = max(best, score)
+                if cell.group != group:
+                    arrival, free, group = free, free + 1, cell.group
+                    arrival[0] = Cell(score, cell.link, choice, cell.b, current.state, current.context)
+                elif score > arrival.score:
+                    arrival.score, arrival.link = score, cell.link
+        self.arrival_count = free - self.arrivals
         return best
 
-    cdef inline void keep_arrivals(self, const Column* column, int groups, double least, bint ends) noexcept nogil:
+    cdef inline double add_endings(self, const Column* column) noexcept nogil:
+        """Has every arrival end its sentence, and returns the best score."""
+        cdef Cell* arrival
+        cdef double best = -INFINITY
+        cdef Py_ssize_t index
+        for index in range(self.arrival_count):
+            arrival = self.arrivals + index
+            arrival.score += column.end_weight + ending_score(self.tables, arrival.a, arrival.b, arrival.b_context)
+            arrival.a, arrival.b, arrival.b_context = BOUNDARY, BOUNDARY, NO_CONTEXT
+            arrival.group += MAX_ALLOWED
+            best = max(best, arrival.score)
+        return best
+
+    cdef inline void keep_arrivals(self, Column* column, double least, bint ends) noexcept nogil:
         """Adds a cell for each arrival that scores at least `least`."""
-        cdef const Candidate* candidate
-        cdef const Arrival* arrival
+        cdef const Cell* arrival
         cdef Cell* cell = self.cells + self.cell_count
-        cdef int c, _group, is_kept, link = self.link_count
+        cdef Py_ssize_t index, is_kept, link = self.link_count
         least = max(least, IMPOSSIBLE)
-        for c in range(column.count):
-            candidate, arrival = column.candidates + c, self.arrivals + c
-            for _group in range(groups):
-                # Which arrivals survive is hard to predict, so each is written and only the kept ones are passed.
-                self.links[link] = Link(arrival.link, c, ends)
-                if ends:
-                    cell[0] = Cell(arrival.score, link, BOUNDARY, BOUNDARY, -1)
-                else:
-                    cell[0] = Cell(arrival.score, link, arrival.b, candidate.state, candidate.context)
-                is_kept = arrival.score >= least
-                cell += is_kept
-                link += is_kept
-                arrival += column.count
-        self.cell_count, self.link_count = <int>(cell - self.cells), link
+        for index in range(self.arrival_count):
+            # Which arrivals survive is hard to predict, so each is written and only the kept ones are passed.
+            arrival = self.arrivals + index
+            self.links[link] = Link(arrival.link, column, <unsigned int>arrival.group % MAX_ALLOWED, ends)
+            cell[0] = arrival[0]
+            cell.link, is_kept = link, arrival.score >= least
+            cell += is_kept
+            link += is_kept
+        self.cell_count, self.link_count = cell - self.cells, link
 
     cdef int run(self, HMMLattice lattice) except -1 nogil:
         """Sets the lattice's path and sentence ends. Returns whether any path is possible."""
-        cdef Py_ssize_t position, most_cells, length = lattice.word_count
-        cdef const Column* column
-        cdef Cell* cell
+        cdef Column* column = lattice.columns
+        cdef Column* end = column + lattice.word_count
+        cdef Cell* only = self.cells
         cdef double top, beam
-        cdef int groups
-        self.cells = <Cell*>reserve(&self.cell_buffer, sizeof(Cell))
         self.links = <Link*>reserve(&self.link_buffer, sizeof(Link))
-        self.cells[0], self.links[0] = Cell(0, 0, BOUNDARY, BOUNDARY, -1), Link(0, 0, True)
+        self.cells[0], self.links[0] = Cell(0, 0, 0, BOUNDARY, BOUNDARY, NO_CONTEXT), Link(0, NULL, 0, True)
         self.cell_count = self.link_count = 1
-        for position in range(length):
-            column = lattice.columns + position
-            most_cells = 2 * self.cell_count * column.count + 1
-            self.links = <Link*>reserve(&self.link_buffer, (self.link_count + most_cells) * sizeof(Link))
-            if self.cell_count == 1 and column.count == 1 and column.ends != MAYBE and not self.tables.forbids_steps:
-                # Every path takes this step, so its score cannot change which is best.
-                cell = self.cells
-                self.links[self.link_count] = Link(cell.link, 0, column.ends)
-                cell[0] = Cell(0, self.link_count, cell.b, column.candidates.state, column.candidates.context)
-                self.link_count += 1
-                continue
-            self.cells = <Cell*>reserve(&self.cell_buffer, most_cells * sizeof(Cell))
-            self.arrivals = <Arrival*>reserve(&self.arrival_buffer, most_cells * sizeof(Arrival))
-            groups = self.score_arrivals(column, &top)
+        while True:
+            if self.cell_count == 1 and not self.tables.forbids_steps:
+                # Every path takes these steps, so their scores cannot change which is best.
+                while column < end and column.count == 1 and column.ends != MAYBE:
+                    only.a, only.b, only.b_context = only.b, column.candidates.state, column.candidates.context
+                    column += 1
+            if column == end:
+                return self.trace_back(lattice)
+            top = self.score_arrivals(column)
+            self.links = <Link*>reserve(&self.link_buffer, (self.link_count + 2 * self.arrival_count + 1) * sizeof(Link))
             # A constraint can force an unlikely state, which may need an unlikely state before it.
-            beam = INFINITY if position + 1 < length and column[1].is_constrained else self.beam
+            beam = INFINITY if column + 1 < end and column[1].is_constrained else self.beam
             self.cell_count = 0
             if column.ends != YES:
-                self.keep_arrivals(column, groups, top - beam, False)
+                self.keep_arrivals(column, top - beam, False)
             if column.ends != NO:
-                top = self.add_endings(column, groups)
-                self.keep_arrivals(column, groups, top - beam, True)
-        return self.trace_back(lattice)
+                self.keep_arrivals(column, self.add_endings(column) - beam, True)
+            column += 1
 
     cdef int trace_back(self, HMMLattice lattice) except -1 nogil:
-        cdef Py_ssize_t position
         cdef const Link* link = self.links
         cdef const Link* other
         cdef const Link* before
         cdef double top = -INFINITY
-        cdef int index, rank, best_rank = 0
+        cdef Py_ssize_t index
+        cdef int rank, best_rank = 0
         lattice.path = <int*>reserve(&lattice.path_buffer, lattice.word_count * sizeof(int))
+        memset(lattice.path, 0, lattice.word_count * sizeof(int))
         for index in range(self.cell_count):
             # Ties go to the first candidate of the word before the last, as in the reference.
             other = self.links + self.cells[index].link
@@ -143,9 +121,7 @@ cdef class Search:
             rank = before.ends << 8 | before.choice
             if self.cells[index].score > top or (self.cells[index].score == top and rank < best_rank):
                 top, best_rank, link = self.cells[index].score, rank, other
-        for position in range(lattice.word_count - 1, -1, -1):
-            lattice.path[position] = link.choice
-            if self.cell_count:
-                lattice.columns[position].ends = link.ends
+        while link.column:
+            lattice.path[link.column - lattice.columns], link.column.ends = link.choice, link.ends
             link = self.links + link.previous
         return self.cell_count > 0

@@ -36,16 +36,6 @@ class Transitions:
     after: SparseRows  # context of b × c
     after_pair: SparseRows  # entry (context of b, a) of `before` × c
 
-    def filled_after_pair(self) -> tuple[SparseRows, SparseRows]:
-        """The entries of `before` whose row in `after_pair` holds anything, and those rows."""
-        before, table = self.before, self.after_pair
-        rows = np.flatnonzero((table.starts[1:] != table.starts[:-1]) | (table.defaults != 0))
-        starts = np.searchsorted(rows, before.starts).astype(np.int32)
-        return (
-            replace(before, starts=starts, columns=before.columns[rows], values=before.values[rows]),
-            replace(table, starts=np.append(table.starts[rows], table.starts[-1]), defaults=table.defaults[rows]),
-        )
-
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
         parts = {"prior": self.prior, "context_keys": self.context_keys}
