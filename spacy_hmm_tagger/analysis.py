@@ -14,7 +14,7 @@ from .decoding.contract import Allowed, Decoder, Tagging
 from .errors import TaggerError
 from .languages.catalogue import two_letter_code
 from .morphology.analyser import Analyser
-from .tables.records import records
+from .tables.records import named, records
 from .text.normalise import as_tokens
 from .text.sentences import ends_by_punctuation, paragraphs
 from .text.tokenise import Tokeniser, Tokens, tokeniser_for
@@ -93,16 +93,6 @@ def analyse(
         morphs = contents.analyser.choose_features(tagging.words, tagging.states, ends)
         lemmas = contents.analyser.lemmas(words, tagging.states, morphs) if "lemma" in columns else None
     return Analysis(tagging.states, ends, tagging.blanks, tagging.confidences, morphs, lemmas)
-
-
-def named(numbers: np.ndarray, names: Sequence[Any]) -> list[Any]:
-    """The name of each number."""
-    if len(numbers) < 2 * len(names):
-        return [names[number] for number in numbers.tolist()]
-    table = np.empty(len(names), object)
-    table[:] = names
-    listed: list[Any] = table[numbers].tolist()
-    return listed
 
 
 class MorphologyLabeller:

@@ -10,7 +10,6 @@ from .analysis import (
     analyse,
     by_sentence,
     has_column,
-    named,
     require_column,
     split_text,
     tokeniser_of,
@@ -24,6 +23,7 @@ from .languages.installed import how_to_get, installed_model
 from .learning.training_set import TaggedSentence
 from .models import METHODS, check_method, check_options
 from .probabilities import Alternative, distributions, likeliest, require_probabilities
+from .tables.records import named
 from .tagger import Tagger
 
 if TYPE_CHECKING:

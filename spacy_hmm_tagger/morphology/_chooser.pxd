@@ -10,14 +10,23 @@ from ..tables._rows cimport Rows
 cdef enum:
     MAX_CHOICES = 12
     MAX_NEIGHBOURS = 16
+    FOUND_BITS = 14
+    OPEN = -2
 
 
 cdef struct Item:
     # One word of a sentence.
     void* text  # the normalised word
+    uint64_t key  # of that in lower case
     int state
     int row  # in the priors
-    int label  # once it is chosen
+    int label  # OPEN until it is chosen, unless the row has only one
+
+
+cdef struct Found:
+    # What was last looked up for a word in a state. That takes a probe for each letter of its ending.
+    uint64_t key
+    int row, label  # as in `Item`
 
 
 cdef struct Neighbour:
@@ -38,8 +47,11 @@ cdef class Chooser(Memory):
     cdef int state_count, value_count
     cdef Neighbour neighbours[MAX_NEIGHBOURS]
     cdef int neighbour_count
+    cdef Found* found  # [2 ** FOUND_BITS], by the top bits of the key; the GIL guards it
 
+    cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil
     cdef Item item(self, void* text, int state) noexcept nogil
+    cdef inline Item remembered_item(self, void* text, int state) noexcept
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil
     cdef int score(
         self, const Item* items, Py_ssize_t count, Py_ssize_t position, double* by_value, double* scores

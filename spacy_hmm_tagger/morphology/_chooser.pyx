@@ -5,10 +5,10 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
 from ..features._words cimport Collector, add_feature
-from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index
+from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index, scatter
 from ..tables._memory cimport data_of
 from ..tables._rows cimport Entry, make_rows
-from ..text._words cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ, lowered_key, to_lower
+from ..text._words cimport PyUnicode_GET_LENGTH, character_at, lowered_key, to_lower
 
 import numpy as np
 
@@ -56,7 +56,8 @@ cdef class Run:
             if not isinstance(word, str) or not 0 <= self.states[place] < self.chooser.state_count:
                 raise ValueError("a word is no string, or its state is out of range")
             if PyUnicode_GET_LENGTH(<void*>word):
-                self.items[count], self.places[count] = self.chooser.item(<void*>word, self.states[place]), place
+                self.items[count] = self.chooser.remembered_item(<void*>word, self.states[place])
+                self.places[count] = place
                 count += 1
             if count and self.ends[place]:
                 break
@@ -79,26 +80,41 @@ cdef class Chooser(Memory):
         self.parts = <const int*>self.pin(chooser.traits[0], "int32", self.state_count)
         self.roles = <const int*>self.pin(chooser.traits[1], "int32", self.state_count)
         self.is_settled = <const uint8_t*>self.pin(priors.is_settled, "uint8", self.state_count)
+        self.found = <Found*>self.allocate(sizeof(Found) << FOUND_BITS)
         for step, first, last, role in neighbours:
             self.neighbours[self.neighbour_count] = Neighbour(step, first, last, role)
             self.neighbour_count += 1
 
-    cdef Item item(self, void* text, int state) noexcept nogil:
-        if self.is_settled[state]:
-            return Item(text, state, state, -1)
-        cdef int row = find_key(&self.rows, extend_key(lowered_key(text), state))
+    cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil:
+        cdef int longer, row = find_key(&self.rows, word_key)
         if row >= 0:
-            return Item(text, state, row, -1)
-        cdef Item item = Item(text, state, state, -1)
+            return row
         cdef uint64_t key = extend_key(EMPTY_KEY + 1, state)
         cdef Py_ssize_t index, length = PyUnicode_GET_LENGTH(text)
+        row = state
         for index in range(length - 1, max(length - LONGEST_ENDING, 0) - 1, -1):
-            key = extend_key(key, to_lower(PyUnicode_READ(PyUnicode_KIND(text), PyUnicode_DATA(text), index)))
-            row = find_key(&self.rows, key)
-            if row < 0:
+            key = extend_key(key, to_lower(character_at(text, index)))
+            longer = find_key(&self.rows, key)
+            if longer < 0:
                 break
-            item.row = row
-        return item
+            row = longer
+        return row
+
+    cdef Item item(self, void* text, int state) noexcept nogil:
+        cdef uint64_t key = lowered_key(text)
+        cdef int row = state if self.is_settled[state] else self.find_row(text, extend_key(key, state), state)
+        cdef int first = self.choices.starts[row]
+        cdef int label = self.choices.entries[first].column if self.choices.starts[row + 1] == first + 1 else OPEN
+        return Item(text, key, state, row, label)
+
+    cdef inline Item remembered_item(self, void* text, int state) noexcept:
+        cdef uint64_t key = lowered_key(text), word_key = extend_key(key, state)
+        cdef Found* found = self.found + scatter(word_key, 64 - FOUND_BITS)
+        cdef Item item
+        if found.key != word_key:
+            item = self.item(text, state)
+            found[0] = Found(word_key, item.row, item.label)
+        return Item(text, key, state, found.row, found.label)
 
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil:
         cdef const Item* own = items + position
@@ -110,7 +126,7 @@ cdef class Chooser(Memory):
         cdef uint64_t key
         features.count = 0
         add_feature(features, extend_key(extend_key(EMPTY_KEY, OWN_STATE), own.state), 1)
-        add_feature(features, key_of(OWN_WORD, part, lowered_key(own.text)), 1)
+        add_feature(features, key_of(OWN_WORD, part, own.key), 1)
         for slot in range(self.neighbour_count):
             neighbour, other = self.neighbours + slot, NULL
             for distance in range(neighbour.first, neighbour.last + 1):
@@ -121,7 +137,7 @@ cdef class Chooser(Memory):
             add_feature(features, extend_key(key_of(NEIGHBOUR_STATE, slot, own.state), other.state if other else 0), 1)
             if other == NULL:
                 continue
-            add_feature(features, extend_key(key_of(NEIGHBOUR_WORD, slot, part), lowered_key(other.text)), 1)
+            add_feature(features, extend_key(key_of(NEIGHBOUR_WORD, slot, part), other.key), 1)
             key = extend_key(key_of(NEIGHBOUR_VALUE, slot, part), self.parts[other.state])
             if other < own:
                 values, row = &self.label_values, other.label
@@ -156,6 +172,8 @@ cdef class Chooser(Memory):
         cdef Py_ssize_t position
         cdef int choice, best
         for position in range(count):
+            if items[position].label != OPEN:
+                continue
             best = 0
             for choice in range(1, self.score(items, count, position, by_value, scores)):
                 if scores[choice] > scores[best]:

@@ -1,37 +1,26 @@
 """A model's lemmas and features. They stay packed until they are asked for, so tagging alone never pays for them."""
 
-from collections import defaultdict
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress, count, repeat
-from operator import is_
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..native import is_compiled
 from ..storage.modelfile import Parts, check_indices, checked, nest, reading, unpack, within
 from ..tagsets.states import States
-from ..text.normalise import MAX_WORD, spelling_of
 from .chooser import Chooser
-from .lemmatiser import Entry, Lemmatiser
+from .lemmatiser import Lemmatiser
+from .tally import Tally
 
-_REMEMBERED_LEMMAS = 1 << 17
-
-
-class Tally(NamedTuple):
-    """How often each word was seen with each state, features and lemma. A number of -1 stands for "not given"."""
-
-    texts: list[str]  # the words, as `spelling_of` gives them, and the lemmas
-    word: np.ndarray
-    state: np.ndarray
-    morph: np.ndarray
-    lemma: np.ndarray
-    weight: np.ndarray
+if TYPE_CHECKING:
+    from . import _lemmatiser
 
 
 def _strings(value: object) -> list[str]:
-    if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
+    if not isinstance(value, list) or set(map(type, value)) - {str}:
         raise ValueError("its lemmas or features are malformed")
     return value
 
@@ -72,8 +61,7 @@ class Analyser:
 
     def __init__(self, states: States, packed: np.ndarray, has_lemmas: bool, has_features: bool) -> None:
         self.states, self.packed, self.has_lemmas, self.has_features = states, packed, has_lemmas, has_features
-        self._remembered: dict[int, dict[str, str]] = defaultdict(dict)  # a state with its features → token → lemma
-        self._remembered_count = 0
+        self._lock = threading.Lock()  # the lemmatiser grows its trees as it goes
 
     @cached_property
     def tables(self) -> Tables:
@@ -87,13 +75,12 @@ class Analyser:
         return (*self.tables.morphs, "")
 
     @cached_property
-    def _lemmatiser(self) -> Lemmatiser:
-        texts, *columns = self.tables.tally
-        rows = zip(*(column.tolist() for column in columns), strict=True)
-        entries = (
-            Entry(texts[word], state, morph, texts[lemma], n) for word, state, morph, lemma, n in rows if lemma >= 0
-        )
-        return Lemmatiser(entries, self.states, self.tables.dictionary)
+    def _lemmatiser(self) -> "Lemmatiser | _lemmatiser.Lemmatiser":
+        if not is_compiled():
+            return Lemmatiser(self.tables.tally, self.states, self.tables.dictionary)
+        from . import _lemmatiser
+
+        return _lemmatiser.Lemmatiser(self.tables.tally, self.states, self.tables.dictionary)
 
     def choose_features(self, normalised: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Each word's place in `morphs`."""
@@ -101,26 +88,10 @@ class Analyser:
             return np.full(len(normalised), -1, np.int32)
         return self.tables.chooser.choose(normalised, states, ends)
 
-    def _lemma(self, token: str, state: int, morph: int) -> str:
-        spelling = token if token.isalnum() and token.isascii() else spelling_of(token)
-        return self._lemmatiser.lemma(spelling, state, morph) if spelling else token
-
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
         """The lemma of each token as it was typed. `morphs` are from `choose_features`."""
-        if self._remembered_count > _REMEMBERED_LEMMAS:
-            self._remembered, self._remembered_count = defaultdict(dict), 0
-        readings = (states.astype(np.int64) * (len(self.morphs) + 1) + morphs).tolist()
-        tables = list(map(self._remembered.__getitem__, readings))
-        # Most tokens have been met before, and this finds them without a Python call for each.
-        lemmas: list[Any] = list(map(dict.get, tables, tokens))
-        for place in compress(count(), map(is_, lemmas, repeat(None))):
-            token, table = tokens[place], tables[place]
-            lemmas[place] = table.get(token) or self._lemma(token, int(states[place]), int(morphs[place]))
-            # Remembering huge tokens would keep them in memory.
-            if len(token) <= MAX_WORD and self._remembered_count <= _REMEMBERED_LEMMAS:
-                table[token] = lemmas[place]
-                self._remembered_count += 1
-        return lemmas
+        with self._lock:
+            return self._lemmatiser.lemmas(tokens, states, morphs)
 
     def to_parts(self) -> Parts:
         """The array and fields to store."""

@@ -11,10 +11,11 @@ from ..storage.modelfile import pack
 from ..tagsets.states import States
 from ..text.case import lower
 from ..text.normalise import MAX_WORD, normalise_word, spelling_of
-from .analyser import Analyser, Tables, Tally
+from .analyser import Analyser, Tables
 from .chooser import Chooser
 from .fitting import Corpus, fit_chooser, label_values, with_new_priors
 from .priors import Sightings
+from .tally import Tally
 
 MAX_MORPHS = 20_000
 # (word, state, the number of its features or -1, lemma or None) → weight

@@ -1,3 +1,6 @@
 from typing import Any
 
+import numpy as np
+
+def named(numbers: np.ndarray, names: tuple[Any, ...]) -> list[Any]: ...
 def records(kind: type, columns: list[list[Any]]) -> list[Any]: ...

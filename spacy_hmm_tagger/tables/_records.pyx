@@ -1,12 +1,28 @@
-"""Builds named tuples from columns. `records` in records.py is the reference."""
+"""Builds columns of results, and named tuples from columns. records.py has the references."""
 
-from cpython.list cimport PyList_GET_ITEM
+from cpython.list cimport PyList_GET_ITEM, PyList_New, PyList_SET_ITEM
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_SET_ITEM
+
+from ._memory cimport data_of
 
 cdef extern from "Python.h":
     object PyType_GenericAlloc(type kind, Py_ssize_t items)
     void PyObject_GC_UnTrack(void* item)
+
+
+def named(numbers, tuple names not None):
+    cdef Py_ssize_t place, count = len(numbers)
+    cdef const int* number = <int*>data_of(numbers, "int32", count)
+    for place in range(count):
+        if not -len(names) <= number[place] < len(names):
+            raise IndexError("a number has no name")
+    cdef list found = PyList_New(count)
+    for place in range(count):
+        name = names[number[place] + len(names) * (number[place] < 0)]
+        Py_INCREF(name)
+        PyList_SET_ITEM(found, place, name)
+    return found
 
 
 def records(type kind not None, list columns not None):

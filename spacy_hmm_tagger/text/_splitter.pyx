@@ -1,19 +1,37 @@
 """Splits text at white space, and remembers each chunk's tokens. `reference_split` in tokenise.py is the reference."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_Substring
+from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData, PyUnicode_Substring
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from ..tables._keys cimport EMPTY_KEY, GrowingIndex, extend_key, find_key
-from ..tables._memory cimport Buffer, data_of, release, reserve
-from ._words cimport MAX_WORD, Py_UNICODE_ISSPACE, PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ
+from ..tables._keys cimport EMPTY_KEY, GrowingIndex, Index, extend_key, find_key, make_index
+from ..tables._memory cimport Buffer, Memory, data_of, release, reserve
+from ._words cimport (
+    MAX_WORD,
+    Py_UNICODE_ISSPACE,
+    PyUnicode_DATA,
+    PyUnicode_GET_LENGTH,
+    PyUnicode_KIND,
+    PyUnicode_READ,
+    Word,
+    extend_text,
+    is_between,
+    read_word,
+)
 
 import numpy as np
+
+from ..tables.keys import text_keys
 
 cdef enum:
     # When this many chunks are remembered, they are all forgotten, so memory stays flat on ever-new words.
     MOST_CHUNKS = 170_000
+    CASE_BIT = 32  # is set in an unaccented letter that is in lower case
+    STAND_IN = 81  # Q: no special case has a run of several
+    # The typographic dashes, quotes and dots lie between these two.
+    HYPHEN = 0x2010
+    ELLIPSIS = 0x2026
 
 ctypedef fused Character:
     uint8_t
@@ -35,7 +53,7 @@ cdef inline bint spells(chunk, const Character* characters, Py_ssize_t length) n
 
 
 @cython.final
-cdef class Splitter:
+cdef class Splitter(Memory):
     """Not to be shared between threads."""
 
     cdef object cutter  # None if every chunk is one token
@@ -43,12 +61,17 @@ cdef class Splitter:
     # Each entry is a chunk that is one token, or a tuple of the chunk and its tokens. A tuple with no tokens is a
     # chunk that must be cut together with its neighbours.
     cdef list entries
+    cdef bint has_stand_ins
+    cdef Index noticed_runs
     # Of the call in hand, one item a token:
     cdef list words
     cdef Buffer starts, spaces
 
     def __cinit__(self, cutter):
         self.cutter, self.index, self.entries = cutter, GrowingIndex(), []
+        noticed_runs = cutter and cutter.noticed_runs()
+        if noticed_runs:
+            self.has_stand_ins, self.noticed_runs = True, make_index(self, text_keys(noticed_runs))
 
     def __dealloc__(self):
         release(&self.starts)
@@ -61,24 +84,73 @@ cdef class Splitter:
         self.words.append(word)
         return 0
 
+    cdef inline object remembered(self, uint64_t key, const Character* characters, Py_ssize_t length):
+        """The entry of the chunk with these characters, or None."""
+        cdef int row = find_key(&self.index.index, key)
+        if row < 0:
+            return None
+        entry = self.entries[row]
+        return entry if spells((<tuple>entry)[0] if type(entry) is tuple else entry, characters, length) else None
+
+    cdef int remember(self, entry, uint64_t key) except -1:
+        if len(self.entries) == MOST_CHUNKS:
+            self.index, self.entries = GrowingIndex(), []
+        self.entries.append(entry)
+        return self.index.add(key, len(self.entries) - 1)
+
+    cdef object cut(self, str chunk):
+        tokens = [chunk] if self.cutter is None else self.cutter.chunk_tokens(chunk)
+        return chunk if tokens is not None and len(tokens) == 1 else (chunk, *(tokens or ()))
+
+    cdef bint make_stand_in(self, str chunk, Word* stand_in) noexcept:
+        """Writes a chunk that the rules cut in the same places, as `Cutter.noticed_runs` explains. False if none is."""
+        cdef int place, start = 0
+        cdef uint32_t character
+        read_word(<void*>chunk, stand_in)
+        for place in range(stand_in.length + 1):
+            character = stand_in.text[place] if place < stand_in.length else <uint32_t>c' '
+            if is_between(character | CASE_BIT, c'a', c'z'):
+                continue
+            if is_between(character, c'0', c'9') or (character > 127 and not is_between(character, HYPHEN, ELLIPSIS)):
+                return False
+            if find_key(&self.noticed_runs, extend_text(EMPTY_KEY, stand_in.text + start, place - start)) < 0:
+                while start < place:
+                    stand_in.text[start] = STAND_IN | stand_in.text[start] & CASE_BIT
+                    start += 1
+            start = place + 1
+        return True
+
+    cdef object cut_alike(self, str chunk, const Word* stand_in):
+        """The rules are slow, and most new chunks differ from an old one only in letters that they do not notice."""
+        cdef uint64_t key = extend_text(EMPTY_KEY, stand_in.text, stand_in.length)
+        cdef Py_ssize_t index, start, stop = 0
+        model = self.remembered(key, <const uint32_t*>stand_in.text, stand_in.length)
+        if model is None:
+            model = self.cut(PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, stand_in.text, stand_in.length))
+            self.remember(model, key)
+        if type(model) is not tuple:
+            return chunk
+        cdef list entry = [chunk]
+        for index in range(1, len(<tuple>model)):
+            start, stop = stop, stop + len((<tuple>model)[index])
+            entry.append(PyUnicode_Substring(chunk, start, stop))
+        return tuple(entry)
+
     cdef object new_entry(self, str chunk, uint64_t key):
-        entry = chunk
-        if self.cutter is not None:
-            tokens = self.cutter.chunk_tokens(chunk)
-            if tokens is None or len(tokens) > 1:
-                entry = (chunk, *(tokens or ()))
-        if len(chunk) <= MAX_WORD:
-            if len(self.entries) == MOST_CHUNKS:
-                self.index, self.entries = GrowingIndex(), []
-            self.entries.append(entry)
-            self.index.add(key, len(self.entries) - 1)
+        cdef Word stand_in
+        if len(chunk) > MAX_WORD:
+            return self.cut(chunk)
+        if self.has_stand_ins and self.make_stand_in(chunk, &stand_in):
+            entry = self.cut_alike(chunk, &stand_in)
+        else:
+            entry = self.cut(chunk)
+        self.remember(entry, key)
         return entry
 
     cdef bint add_chunks(self, str text, const Character* characters) except -1:
         """Returns False, part of the way through, if the text has a chunk that depends on its neighbours."""
         cdef Py_ssize_t start, index, stop = 0, length = len(text)
         cdef uint64_t key
-        cdef int row
         while True:
             while stop < length and Py_UNICODE_ISSPACE(characters[stop]):
                 stop += 1
@@ -88,9 +160,8 @@ cdef class Splitter:
             while stop < length and not Py_UNICODE_ISSPACE(characters[stop]):
                 key = extend_key(key, characters[stop])
                 stop += 1
-            row = find_key(&self.index.index, key)
-            entry = self.entries[row] if row >= 0 else None
-            if row < 0 or not spells((<tuple>entry)[0] if type(entry) is tuple else entry, characters + start, stop - start):
+            entry = self.remembered(key, characters + start, stop - start)
+            if entry is None:
                 entry = self.new_entry(PyUnicode_Substring(text, start, stop), key)
             if type(entry) is not tuple:
                 self.add_token(entry, start, True)

@@ -63,6 +63,10 @@ cdef inline uint32_t to_upper(uint32_t character) noexcept nogil:
     return Py_UNICODE_TOUPPER(character)
 
 
+cdef inline uint32_t character_at(void* text, Py_ssize_t index) noexcept nogil:
+    return PyUnicode_READ(PyUnicode_KIND(text), PyUnicode_DATA(text), index)
+
+
 cdef inline void read_word(void* text, Word* word) noexcept nogil:
     cdef int index, kind = PyUnicode_KIND(text)
     cdef void* data = PyUnicode_DATA(text)
@@ -106,15 +110,18 @@ cdef inline uint64_t extend_text(uint64_t key, const uint32_t* text, int length)
     return key
 
 
-cdef inline uint64_t string_key(void* text) noexcept nogil:
-    """`text_key` of a str."""
+cdef inline uint64_t extend_string(uint64_t key, void* text) noexcept nogil:
     cdef int kind = PyUnicode_KIND(text)
     cdef void* data = PyUnicode_DATA(text)
-    cdef uint64_t key = EMPTY_KEY
     cdef Py_ssize_t index
     for index in range(PyUnicode_GET_LENGTH(text)):
         key = extend_key(key, PyUnicode_READ(kind, data, index))
     return key
+
+
+cdef inline uint64_t string_key(void* text) noexcept nogil:
+    """`text_key` of a str."""
+    return extend_string(EMPTY_KEY, text)
 
 
 cdef inline uint64_t lowered_key(void* text) noexcept nogil:

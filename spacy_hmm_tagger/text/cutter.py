@@ -5,6 +5,7 @@ infixes. Then, wherever a run of tokens spells a special case such as "a.m." or 
 """
 
 import re
+import string
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
@@ -16,6 +17,7 @@ from .rules import Rules
 LONGEST_CHUNK = 499
 CHUNK = re.compile(r"\S+")
 _LETTERS = re.compile("[a-zA-Z]*")
+_AFFIX_RUNS = ("US", *string.ascii_letters)  # as in US$, 's and °C
 Span = tuple[int, int]
 
 
@@ -107,6 +109,15 @@ class Cutter:
             for pattern in self._patterns.get(piece, ()):
                 if tuple(pieces[start : start + len(pattern)]) == pattern:
                     yield start, start + len(pattern)
+
+    def noticed_runs(self) -> set[str] | None:
+        """The runs of unaccented letters that the rules know by their spelling, or None if any run may matter.
+
+        Among punctuation, they see only the length and the capitals of any other run.
+        """
+        if not self._rules.letters_are_inert:
+            return None
+        return {*_LETTERS.findall(" ".join(self._rules.special_cases)), *_AFFIX_RUNS}
 
     def chunk_tokens(self, chunk: str) -> list[str] | None:
         """The chunk's tokens, or None if they depend on the chunks around it, as very few do."""
