@@ -14,7 +14,7 @@ from .decoding.contract import Allowed, Decoder, Tagging
 from .errors import TaggerError
 from .languages.catalogue import two_letter_code
 from .morphology.analyser import Analyser
-from .tables.records import named, records
+from .tables.records import Column, named, records
 from .text.normalise import as_tokens
 from .text.sentences import ends_by_punctuation, paragraphs
 from .text.tokenise import Tokeniser, Tokens, tokeniser_for
@@ -161,17 +161,11 @@ def annotate(contents: Contents, decoder: Decoder, text: str) -> list[list[Word]
     states, analyser = contents.model.states, contents.analyser
     columns = [column for column in MORPHOLOGY_COLUMNS if has_column(analyser, column)]
     found = analyse(contents, decoder, words, stops, spaces, columns=columns)
-    morphs = lacking = [None] * len(words)
-    if analyser and analyser.has_features and found.morphs is not None:
-        morphs = named(found.morphs, analyser.morphs)
-    fields: list[list[Any]] = [
-        words,
-        named(found.states, states.tags),
-        named(found.states, states.column("upos")) if states.has_upos else lacking,
-        found.lemmas or lacking,
-        morphs,
-        starts.tolist(),
-        (starts + np.fromiter(map(len, words), np.int64, len(words))).tolist(),
+    fields: list[Column] = [
+        (found.states, states.tags),
+        (found.states, states.column("upos")) if states.has_upos else None,
+        found.lemmas,
+        (found.morphs, analyser.morphs) if analyser and analyser.has_features and found.morphs is not None else None,
     ]
     with without_collecting():
-        return by_sentence(records(Word, fields), found.ends, stops)
+        return by_sentence(records(Word, words, fields, starts), found.ends, stops)

@@ -7,7 +7,7 @@ from cpython.tuple cimport PyTuple_GET_ITEM
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
-from ..tables._keys cimport Index, Slot, empty_index, find_key, find_slot
+from ..tables._keys cimport Index, claim_slot, empty_index, find_key
 from ..tables._memory cimport Memory, data_of
 from ..text._words cimport PyUnicode_GET_LENGTH, Token
 from ._reader cimport TokenReader
@@ -181,9 +181,9 @@ cdef class Labeller(Memory):
         self.labels_are_strings = all([type(label) is str for label in self.labels])
         self.has_fixed_words = bool(labels.by_word)
         # Every token is looked up here, and a table that is nearly empty answers at the first slot.
-        self.fixed_words = empty_index(self, 16 * len(labels.by_word))
+        self.fixed_words = empty_index(self, 4 * len(labels.by_word))
         for place, word in enumerate(labels.by_word, self.state_count):
-            find_slot(&self.fixed_words, text_key(word))[0] = Slot(text_key(word), place)
+            claim_slot(&self.fixed_words, text_key(word)).row = place
 
     cdef list labelled(self, tuple given, Workspace work, Py_ssize_t start):
         cdef Py_ssize_t place, count = len(given)

@@ -10,7 +10,7 @@ from ..tables._rows cimport Rows
 cdef enum:
     MAX_CHOICES = 12
     MAX_NEIGHBOURS = 16
-    FOUND_BITS = 14
+    FOUND_BITS = 16
     OPEN = -2
 
 
@@ -26,7 +26,8 @@ cdef struct Item:
 cdef struct Found:
     # What was last looked up for a word in a state. That takes a probe for each letter of its ending.
     uint64_t key
-    int row, label  # as in `Item`
+    uint64_t word_key  # this and the rest are as in `Item`
+    int row, label
 
 
 cdef struct Neighbour:
@@ -51,7 +52,7 @@ cdef class Chooser(Memory):
 
     cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil
     cdef Item item(self, void* text, int state) noexcept nogil
-    cdef inline Item remembered_item(self, void* text, int state) noexcept
+    cdef inline Item remembered_item(self, text, int state) noexcept
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil
     cdef int score(
         self, const Item* items, Py_ssize_t count, Py_ssize_t position, double* by_value, double* scores

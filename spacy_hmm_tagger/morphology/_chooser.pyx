@@ -6,9 +6,9 @@ from libc.string cimport memset
 
 from ..features._words cimport Collector, add_feature
 from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index, scatter
-from ..tables._memory cimport data_of
+from ..tables._memory cimport data_of, prefetch
 from ..tables._rows cimport Entry, make_rows
-from ..text._words cimport PyUnicode_GET_LENGTH, character_at, lowered_key, to_lower
+from ..text._words cimport PyUnicode_GET_LENGTH, character_at, lowered_key, quick_key, to_lower
 
 import numpy as np
 
@@ -44,6 +44,12 @@ cdef class Run:
         self.chooser, self.words = chooser, tuple(words)
         self.states = <int*>data_of(states, "int32", len(self.words))
         self.ends = <uint8_t*>data_of(ends, "bool", len(self.words))
+        cdef Py_ssize_t place
+        for place in range(len(self.words)):
+            word = self.words[place]
+            if not isinstance(word, str) or not 0 <= self.states[place] < chooser.state_count:
+                raise ValueError("a word is no string, or its state is out of range")
+            prefetch(chooser.found + scatter(extend_key(quick_key(word), self.states[place]), 64 - FOUND_BITS))
         self.item_block = bytearray(len(self.words) * sizeof(Item))
         self.place_block = bytearray(len(self.words) * sizeof(Py_ssize_t))
         self.items, self.places = <Item*><char*>self.item_block, <Py_ssize_t*><char*>self.place_block
@@ -53,10 +59,8 @@ cdef class Run:
         cdef Py_ssize_t place, count = 0
         for place in range(self.next_place, len(self.words)):
             word, self.next_place = self.words[place], place + 1
-            if not isinstance(word, str) or not 0 <= self.states[place] < self.chooser.state_count:
-                raise ValueError("a word is no string, or its state is out of range")
             if PyUnicode_GET_LENGTH(<void*>word):
-                self.items[count] = self.chooser.remembered_item(<void*>word, self.states[place])
+                self.items[count] = self.chooser.remembered_item(word, self.states[place])
                 self.places[count] = place
                 count += 1
             if count and self.ends[place]:
@@ -107,14 +111,14 @@ cdef class Chooser(Memory):
         cdef int label = self.choices.entries[first].column if self.choices.starts[row + 1] == first + 1 else OPEN
         return Item(text, key, state, row, label)
 
-    cdef inline Item remembered_item(self, void* text, int state) noexcept:
-        cdef uint64_t key = lowered_key(text), word_key = extend_key(key, state)
-        cdef Found* found = self.found + scatter(word_key, 64 - FOUND_BITS)
+    cdef inline Item remembered_item(self, text, int state) noexcept:
+        cdef uint64_t key = extend_key(quick_key(text), state)
+        cdef Found* found = self.found + scatter(key, 64 - FOUND_BITS)
         cdef Item item
-        if found.key != word_key:
-            item = self.item(text, state)
-            found[0] = Found(word_key, item.row, item.label)
-        return Item(text, key, state, found.row, found.label)
+        if found.key != key:
+            item = self.item(<void*>text, state)
+            found[0] = Found(key, item.key, item.row, item.label)
+        return Item(<void*>text, found.word_key, state, found.row, found.label)
 
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil:
         cdef const Item* own = items + position

@@ -9,10 +9,10 @@ from ..tables._keys cimport (
     GrowingIndex,
     Index,
     Slot,
+    claim_slot,
     empty_index,
     extend_key,
     find_key,
-    find_slot,
     scatter,
 )
 from ..tables._memory cimport Memory, data_of, prefetch
@@ -29,6 +29,7 @@ from ..text._words cimport (
     is_between,
     lower_word,
     lowered_key,
+    quick_key,
     read_word,
     string_key,
     to_lower,
@@ -70,6 +71,11 @@ cdef struct Entry:
     int edit  # its number in `endings`, or UNASKED
     int next_of_word, next_in_state  # the later entries with the same `word_key` or state; -1 after the last
     float weight
+
+
+cdef struct Remembered:
+    uint64_t key  # of a token with its state and features
+    void* lemma  # a str; NULL if the token is its own lemma
 
 
 cdef struct Query:
@@ -126,8 +132,8 @@ cdef class Lemmatiser(Memory):
     cdef GrowingIndex trees  # the key of a part of speech, or of a state with features → a root in `endings`
     cdef bint drops_commas
     # The last lemma in each of a fixed number of slots, so memory stays flat on ever-new words.
-    cdef uint64_t* remembered_keys
-    cdef list remembered  # None for a token that is its own lemma
+    cdef Remembered* remembered
+    cdef list remembered_lemmas  # keeps them alive
 
     def __cinit__(self, tally, states, dictionary):
         cdef Py_ssize_t index
@@ -139,8 +145,8 @@ cdef class Lemmatiser(Memory):
         self.first_in_state = <int*>self.pin([-1] * self.state_count, "int32", self.state_count)
         self.casings = <int*>self.pin([UNASKED] * (self.state_count * CASES), "int32", -1)
         self.endings, self.trees, self.drops_commas = Endings(), GrowingIndex(), reference.drops_commas(tally)
-        self.remembered_keys = <uint64_t*>self.allocate(sizeof(uint64_t) << REMEMBERED_BITS)
-        self.remembered = [None] * (1 << REMEMBERED_BITS)
+        self.remembered = <Remembered*>self.allocate(sizeof(Remembered) << REMEMBERED_BITS)
+        self.remembered_lemmas = [None] * (1 << REMEMBERED_BITS)
         self.read_entries(tally)
         self.known_lemmas = empty_index(self, self.entry_count + sum(map(len, dictionary.values())))
         for index in range(self.entry_count):
@@ -179,13 +185,13 @@ cdef class Lemmatiser(Memory):
         self.words = empty_index(self, self.entry_count)
         for row in range(self.entry_count - 1, -1, -1):
             entry = self.entries + row
-            slot = find_slot(&self.words, entry.word_key)
+            slot = claim_slot(&self.words, entry.word_key)
             entry.next_of_word, entry.next_in_state = slot.row, self.first_in_state[entry.state]
-            slot[0], self.first_in_state[entry.state] = Slot(entry.word_key, row), row
+            slot.row = self.first_in_state[entry.state] = row
         return 0
 
     cdef inline void add_known(self, uint64_t key, int part) noexcept:
-        find_slot(&self.known_lemmas, extend_key(key, part))[0] = Slot(extend_key(key, part), 0)
+        claim_slot(&self.known_lemmas, extend_key(key, part)).row = 0
 
     cdef inline bint is_known(self, uint64_t key, int part) noexcept:
         return find_key(&self.known_lemmas, extend_key(key, part)) >= 0
@@ -290,7 +296,7 @@ cdef class Lemmatiser(Memory):
         """0 if the edit does not fit the word, and more than 1 if it gives a known lemma."""
         cdef const Word* lowered = &query.lowered
         cdef str old_start, new_start, old_end, new_end
-        old_start, new_start, old_end, new_end = edit
+        old_start, new_start, old_end, new_end = <tuple>edit
         cdef int start = len(old_start), stop = lowered.length - len(old_end)
         if start >= stop or not has_at(lowered, 0, old_start) or not has_at(lowered, stop, old_end):
             return 0
@@ -328,6 +334,7 @@ cdef class Lemmatiser(Memory):
         cdef Word word
         cdef int place, case, change = KEEP
         cdef bint has_letter = False
+        cdef str old_start, new_start, old_end, new_end
         if len(text) > MAX_WORD:
             return text
         read_word(<void*>text, &word)
@@ -350,34 +357,43 @@ cdef class Lemmatiser(Memory):
             text = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, word.text, word.length)
         if self.is_base_form(&query):
             return text
-        old_start, new_start, old_end, new_end = self.likeliest_edit(&query)
+        edit = self.likeliest_edit(&query)
+        if edit is self.endings.edits[UNCHANGED]:
+            return text
+        old_start, new_start, old_end, new_end = <tuple>edit
         return new_start + text[len(old_start):len(text) - len(old_end)] + new_end
+
+    cdef str learn(self, str token, int state, int morph, uint64_t key):
+        """The lemma of a token that is not remembered."""
+        cdef str spelling = token if is_plain(token) else spelling_of(token)
+        cdef str lemma = self.lemma(spelling, state, morph) if spelling else token
+        cdef Py_ssize_t slot = scatter(key, 64 - REMEMBERED_BITS)
+        if lemma == token:
+            self.remembered[slot] = Remembered(key, NULL)
+        elif len(lemma) <= MAX_WORD:
+            self.remembered[slot], self.remembered_lemmas[slot] = Remembered(key, <void*>lemma), lemma
+        return lemma
 
     def lemmas(self, tokens, states, morphs):
         cdef list lemmas = list(tokens)
-        cdef Py_ssize_t place, slot, count = len(lemmas)
+        cdef Py_ssize_t place, count = len(lemmas)
         cdef const int* state = <int*>data_of(states, "int32", count)
         cdef const int* morph = <int*>data_of(morphs, "int32", count)
         cdef bytearray key_block = bytearray(count * sizeof(uint64_t))
         cdef uint64_t* keys = <uint64_t*><char*>key_block
+        cdef const Remembered* remembered
         for place in range(count):
-            if not isinstance(lemmas[place], str) or not 0 <= state[place] < self.state_count:
+            token = lemmas[place]
+            if not isinstance(token, str) or not 0 <= state[place] < self.state_count:
                 raise ValueError("a token is no string, or its state is out of range")
-            keys[place] = extend_key(extend_key(string_key(<void*>lemmas[place]), state[place]), morph[place] + 1)
+            if type(token) is not str:
+                token = lemmas[place] = str.__str__(token)
+            keys[place] = extend_key(extend_key(quick_key(token), state[place]), morph[place] + 1)
+            prefetch(self.remembered + scatter(keys[place], 64 - REMEMBERED_BITS))
         for place in range(count):
-            if place + 8 < count:
-                prefetch(self.remembered_keys + scatter(keys[place + 8], 64 - REMEMBERED_BITS))
-            slot = scatter(keys[place], 64 - REMEMBERED_BITS)
-            if self.remembered_keys[slot] == keys[place]:
-                lemma = self.remembered[slot]
-            else:
-                token = str.__str__(lemmas[place])
-                spelling = token if is_plain(token) else spelling_of(token)
-                lemma = self.lemma(spelling, state[place], morph[place]) if spelling else token
-                lemma = None if lemma == token else lemma
-                # Remembering huge lemmas would keep them in memory.
-                if len(token) <= MAX_WORD:
-                    self.remembered_keys[slot], self.remembered[slot] = keys[place], lemma
-            if lemma is not None:
-                lemmas[place] = lemma
+            remembered = self.remembered + scatter(keys[place], 64 - REMEMBERED_BITS)
+            if remembered.key != keys[place]:
+                lemmas[place] = self.learn(lemmas[place], state[place], morph[place], keys[place])
+            elif remembered.lemma:
+                lemmas[place] = <object>remembered.lemma
         return lemmas

@@ -12,6 +12,7 @@ cdef extern from *:
 cdef struct Slot:
     uint64_t key
     int row  # -1 in an empty slot
+    bint was_passed  # whether a key that belongs here or before lies further on; if not, a search can stop here
 
 
 cdef struct Index:
@@ -36,17 +37,24 @@ cdef inline void prefetch_key(const Index* index, uint64_t key) noexcept nogil:
     prefetch(index.slots + scatter(key, index.shift))
 
 
-cdef inline Slot* find_slot(const Index* index, uint64_t key) noexcept nogil:
-    """The slot that holds the key, or the empty one where it belongs."""
+cdef inline Slot* claim_slot(Index* index, uint64_t key) noexcept nogil:
+    """The key's slot, whose row the caller is to set. That is -1 if the key is new."""
     cdef uint64_t place = scatter(key, index.shift)
     while index.slots[place].key != key and index.slots[place].row >= 0:
+        index.slots[place].was_passed = True
         place = (place + 1) & index.mask
+    index.slots[place].key = key
     return index.slots + place
 
 
 cdef inline int find_key(const Index* index, uint64_t key) noexcept nogil:
     """The key's row, or -1."""
-    return find_slot(index, key).row
+    cdef uint64_t place = scatter(key, index.shift)
+    while index.slots[place].key != key:
+        if not index.slots[place].was_passed:
+            return -1
+        place = (place + 1) & index.mask
+    return index.slots[place].row
 
 
 cdef Index empty_index(Memory owner, Py_ssize_t room) except *

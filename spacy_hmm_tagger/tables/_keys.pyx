@@ -28,8 +28,8 @@ cdef Index make_index(Memory owner, keys) except *:
     for row in range(count):
         if row + 16 < count:
             prefetch_key(&index, key[row + 16])
-        slot = find_slot(&index, key[row])
-        slot.key, slot.row = key[row], <int>row
+        slot = claim_slot(&index, key[row])
+        slot.row = <int>row
         # Keys from a forged file could all collide, and loading would take quadratic time.
         probes += (<uint64_t>(slot - index.slots) - scatter(key[row], index.shift)) & index.mask
         if probes > 64 * <uint64_t>count + 4096:
@@ -53,9 +53,9 @@ cdef class GrowingIndex:
             self.index = empty_index(larger, 4 * self.room)
             for place in range(old.mask + 1):
                 if old.slots[place].row >= 0:
-                    find_slot(&self.index, old.slots[place].key)[0] = old.slots[place]
+                    claim_slot(&self.index, old.slots[place].key).row = old.slots[place].row
             self.memory, self.room = larger, 4 * self.room
-        find_slot(&self.index, key)[0] = Slot(key, row)
+        claim_slot(&self.index, key).row = row
         self.count += 1
         return 0
 

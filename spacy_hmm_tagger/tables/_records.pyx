@@ -1,8 +1,9 @@
-"""Builds columns of results, and named tuples from columns. records.py has the references."""
+"""Turns columns of results into a named tuple a token. records.py has the references."""
 
 from cpython.list cimport PyList_GET_ITEM, PyList_New, PyList_SET_ITEM
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_SET_ITEM
+from libc.stdint cimport int64_t
 
 from ._memory cimport data_of
 
@@ -25,17 +26,34 @@ def named(numbers, tuple names not None):
     return found
 
 
-def records(type kind not None, list columns not None):
-    cdef Py_ssize_t row, place, width = len(columns), count = len(columns[0]) if columns else 0
-    if not issubclass(kind, tuple) or any([type(column) is not list or len(column) != count for column in columns]):
-        raise ValueError("records are tuples, made from lists of one length")
-    cdef list made = []
+cdef inline void set_item(record, Py_ssize_t place, item) noexcept:
+    Py_INCREF(item)
+    PyTuple_SET_ITEM(record, place, item)
+
+
+cdef list listed(column, Py_ssize_t count):
+    if type(column) is tuple:
+        column = named(column[0], tuple(column[1]))
+    elif column is None:
+        column = [None] * count
+    if len(column) != count:
+        raise ValueError("the columns differ in length")
+    return column
+
+
+def records(type kind not None, list words not None, columns, starts):
+    cdef Py_ssize_t row, place, count = len(words)
+    cdef const int64_t* start = <int64_t*>data_of(starts, "int64", count)
+    cdef list made = [], lists = [words] + [listed(column, count) for column in columns]
+    cdef Py_ssize_t width = len(lists)
+    if not issubclass(kind, tuple):
+        raise TypeError("records are tuples")
     for row in range(count):
-        record = PyType_GenericAlloc(kind, width)
+        record = PyType_GenericAlloc(kind, width + 2)
         for place in range(width):
-            item = <object>PyList_GET_ITEM(<list>columns[place], row)
-            Py_INCREF(item)
-            PyTuple_SET_ITEM(record, place, item)
+            set_item(record, place, <object>PyList_GET_ITEM(<list>lists[place], row))
+        set_item(record, width, start[row])
+        set_item(record, width + 1, start[row] + len(<str?>words[row]))
         PyObject_GC_UnTrack(<void*>record)
         made.append(record)
     return made

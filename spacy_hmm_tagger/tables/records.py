@@ -1,4 +1,4 @@
-"""Builds columns of results, and turns columns into rows."""
+"""Turns columns of results into a named tuple a token."""
 
 import sys
 from collections.abc import Sequence
@@ -8,6 +8,8 @@ import numpy as np
 
 from ..native import is_compiled
 
+# A list of values, or 32-bit numbers with the name of each, or None for a column that is None throughout.
+Column = list[Any] | tuple[np.ndarray, Sequence[Any]] | None
 # From 3.14 a tuple holds its hash as well, which the kernel's way of making one would leave unset.
 _TUPLES_ARE_PLAIN = sys.version_info < (3, 14)
 
@@ -15,16 +17,21 @@ _TUPLES_ARE_PLAIN = sys.version_info < (3, 14)
 def named(numbers: np.ndarray, names: Sequence[Any]) -> list[Any]:
     """The name of each of some 32-bit numbers."""
     if is_compiled():
-        from . import _records
+        from ._records import named
 
-        return _records.named(numbers, tuple(names))
+        return named(numbers, tuple(names))
     return [names[number] for number in numbers.tolist()]
 
 
-def records(kind: type, columns: list[list[Any]]) -> list[Any]:
-    """A named tuple for each row. The items must be strings, numbers or None: the collector need not look at those."""
-    if is_compiled() and _TUPLES_ARE_PLAIN:
-        from . import _records
+def records(kind: type, words: list[str], columns: Sequence[Column], starts: np.ndarray) -> list[Any]:
+    """For each word: the word, its item in each column, and the offsets at which it starts and stops.
 
-        return _records.records(kind, columns)
-    return list(map(kind, *columns))
+    The items must be strings, numbers or None: the collector need not look at those.
+    """
+    if is_compiled() and _TUPLES_ARE_PLAIN:
+        from ._records import records
+
+        return records(kind, words, columns, starts)
+    listed = (named(*column) if isinstance(column, tuple) else column or [None] * len(words) for column in columns)
+    stops = (start + len(word) for start, word in zip(starts.tolist(), words, strict=True))
+    return list(map(kind, words, *listed, starts.tolist(), stops))

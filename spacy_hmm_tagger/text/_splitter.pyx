@@ -1,20 +1,21 @@
 """Splits text at white space, and remembers each chunk's tokens. `reference_split` in tokenise.py is the reference."""
 
 cimport cython
+from cpython.sequence cimport PySequence_Fast_ITEMS
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData, PyUnicode_Substring
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
-from ..tables._keys cimport EMPTY_KEY, GrowingIndex, Index, extend_key, find_key, make_index
-from ..tables._memory cimport Buffer, Memory, data_of, release, reserve
+from ..tables._keys cimport EMPTY_KEY, GrowingIndex, Index, extend_key, find_key, make_index, prefetch_key
+from ..tables._memory cimport Buffer, Memory, data_of, prefetch, release, reserve
 from ._words cimport (
     MAX_WORD,
     Py_UNICODE_ISSPACE,
     PyUnicode_DATA,
     PyUnicode_GET_LENGTH,
     PyUnicode_KIND,
-    PyUnicode_READ,
     Word,
+    character_at,
     extend_text,
     is_between,
     read_word,
@@ -27,6 +28,8 @@ from ..tables.keys import text_keys
 cdef enum:
     # When this many chunks are remembered, they are all forgotten, so memory stays flat on ever-new words.
     MOST_CHUNKS = 170_000
+    BLOCK = 32  # chunks that are looked up together
+    FIRST_CHARACTERS = 48  # about where they are in a str
     CASE_BIT = 32  # is set in an unaccented letter that is in lower case
     STAND_IN = 81  # Q: no special case has a run of several
     # The typographic dashes, quotes and dots lie between these two.
@@ -39,15 +42,38 @@ ctypedef fused Character:
     uint32_t
 
 
+cdef struct Chunk:
+    Py_ssize_t start, stop
+    uint64_t key
+
+
+cdef inline bint is_space(uint32_t character) noexcept:
+    return not is_between(character, c'!', c'~') and Py_UNICODE_ISSPACE(character)
+
+
+cdef inline bint find_chunk(const Character* characters, Py_ssize_t length, Chunk* chunk) noexcept:
+    """Moves `chunk` on to the next one, and returns whether there is one."""
+    cdef Py_ssize_t start = chunk.stop, stop
+    cdef uint64_t key = EMPTY_KEY
+    while start < length and is_space(characters[start]):
+        start += 1
+    stop = start
+    while stop < length and not is_space(characters[stop]):
+        key = extend_key(key, characters[stop])
+        stop += 1
+    chunk[0] = Chunk(start, stop, key)
+    return start < stop
+
+
 cdef inline bint spells(chunk, const Character* characters, Py_ssize_t length) noexcept:
     """Whether a remembered chunk is this text, and not another with the same key."""
-    cdef int kind = PyUnicode_KIND(<void*>chunk)
-    cdef void* data = PyUnicode_DATA(<void*>chunk)
     cdef Py_ssize_t index
     if PyUnicode_GET_LENGTH(<void*>chunk) != length:
         return False
+    if PyUnicode_KIND(<void*>chunk) == sizeof(Character):
+        return memcmp(PyUnicode_DATA(<void*>chunk), characters, length * sizeof(Character)) == 0
     for index in range(length):
-        if PyUnicode_READ(kind, data, index) != characters[index]:
+        if character_at(<void*>chunk, index) != characters[index]:
             return False
     return True
 
@@ -147,31 +173,50 @@ cdef class Splitter(Memory):
         self.remember(entry, key)
         return entry
 
+    cdef void prefetch_entries(self, const Chunk* chunks, int count) noexcept:
+        """With one pass for each level of indirection, the cache misses of some chunks overlap."""
+        cdef int rows[BLOCK]
+        cdef int index
+        for index in range(count):
+            rows[index] = find_key(&self.index.index, chunks[index].key)
+            prefetch(PySequence_Fast_ITEMS(self.entries) + rows[index])
+        for index in range(count):
+            if rows[index] >= 0:
+                prefetch(PySequence_Fast_ITEMS(self.entries)[rows[index]])
+                prefetch(<char*>PySequence_Fast_ITEMS(self.entries)[rows[index]] + FIRST_CHARACTERS)
+
+    cdef inline bint add_entry(self, entry, Py_ssize_t start) except -1:
+        """Returns False for a chunk that depends on its neighbours."""
+        cdef Py_ssize_t index
+        if type(entry) is not tuple:
+            self.add_token(entry, start, True)
+            return True
+        for index in range(1, len(<tuple>entry)):
+            word = (<tuple>entry)[index]
+            self.add_token(word, start, index == len(<tuple>entry) - 1)
+            start += PyUnicode_GET_LENGTH(<void*>word)
+        return len(<tuple>entry) > 1
+
     cdef bint add_chunks(self, str text, const Character* characters) except -1:
         """Returns False, part of the way through, if the text has a chunk that depends on its neighbours."""
-        cdef Py_ssize_t start, index, stop = 0, length = len(text)
-        cdef uint64_t key
-        while True:
-            while stop < length and Py_UNICODE_ISSPACE(characters[stop]):
-                stop += 1
-            if stop == length:
-                return True
-            start, key = stop, EMPTY_KEY
-            while stop < length and not Py_UNICODE_ISSPACE(characters[stop]):
-                key = extend_key(key, characters[stop])
-                stop += 1
-            entry = self.remembered(key, characters + start, stop - start)
-            if entry is None:
-                entry = self.new_entry(PyUnicode_Substring(text, start, stop), key)
-            if type(entry) is not tuple:
-                self.add_token(entry, start, True)
-            elif len(<tuple>entry) == 1:
-                return False
-            else:
-                for index in range(1, len(<tuple>entry)):
-                    word = (<tuple>entry)[index]
-                    self.add_token(word, start, index == len(<tuple>entry) - 1)
-                    start += PyUnicode_GET_LENGTH(<void*>word)
+        cdef Chunk chunks[BLOCK]
+        cdef Chunk chunk = Chunk(0, 0, 0)
+        cdef int index, count = BLOCK
+        while count == BLOCK:
+            count = 0
+            while count < BLOCK and find_chunk(characters, len(text), &chunk):
+                prefetch_key(&self.index.index, chunk.key)
+                chunks[count] = chunk
+                count += 1
+            self.prefetch_entries(chunks, count)
+            for index in range(count):
+                chunk = chunks[index]
+                entry = self.remembered(chunk.key, characters + chunk.start, chunk.stop - chunk.start)
+                if entry is None:
+                    entry = self.new_entry(PyUnicode_Substring(text, chunk.start, chunk.stop), chunk.key)
+                if not self.add_entry(entry, chunk.start):
+                    return False
+        return True
 
     cdef int add_text(self, str text) except -1:
         cdef Py_ssize_t start, stop, before = len(self.words)

@@ -133,3 +133,10 @@ cdef inline uint64_t lowered_key(void* text) noexcept nogil:
     for index in range(PyUnicode_GET_LENGTH(text)):
         key = extend_key(key, to_lower(PyUnicode_READ(kind, data, index)))
     return key
+
+
+cdef inline uint64_t quick_key(text) noexcept:
+    """A key of a str that lasts as long as the process. Python keeps its own hash, so that costs nothing to ask again."""
+    if sizeof(Py_hash_t) < sizeof(uint64_t) or type(text) is not str:
+        return string_key(<void*>text)
+    return hash(text)

@@ -7,11 +7,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 MAX_WORD = 64
 OPENING_QUOTE, CLOSING_QUOTE = "``", "''"
 
+_STRAIGHT_QUOTES = frozenset("\"'")
 _BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _WHOLE_TOKENS = {
     **_BRACKETS,
@@ -123,8 +125,8 @@ def _pair_single_quotes(words: list[str], typed: Sequence[str]) -> None:
 def direct_quotes(words: list[str], typed: Sequence[str], spaces: Sequence[object] | None) -> None:
     """Turns the straight quotes among normalised `words`, in place: by `spaces` if known, and else by pairing."""
     if spaces is not None:
-        straight = _places(typed, '"') + _places(typed, "'")
-        typed = curl_quotes(typed, spaces)
+        straight = _straight_quotes(typed)
+        typed = _curled(typed, spaces, straight)
         for place in straight:
             words[place] = normalise_word(typed[place])
     if '"' in words:
@@ -166,10 +168,18 @@ def normalise_sentence(words: Sequence[str], spaces: Sequence[object] | None = N
     return normalised
 
 
+def _straight_quotes(words: Sequence[str]) -> list[int]:
+    return list(compress(range(len(words)), map(_STRAIGHT_QUOTES.__contains__, words)))
+
+
 def curl_quotes(words: Sequence[str], spaces: Sequence[object]) -> list[str]:
     """Turns straight quotes the way that the spacing around them shows. `spaces` says which tokens one follows."""
+    return _curled(words, spaces, _straight_quotes(words))
+
+
+def _curled(words: Sequence[str], spaces: Sequence[object], straight: list[int]) -> list[str]:
     curled = list(words)
-    for place in sorted(_places(words, '"') + _places(words, "'")):
+    for place in straight:
         before, after = curled[place - 1] if place else "", words[place + 1] if place + 1 < len(words) else ""
         free_before = not before.strip() or spaces[place - 1] or before in ("(", "[", "“", "‘", "--", "—")
         free_after = not after.strip() or spaces[place]
