@@ -1,5 +1,3 @@
 from collections.abc import Sequence
 
-import numpy as np
-
-def join(words: list[str], numbers: np.ndarray, endings: list[bytes], stops: Sequence[int]) -> bytes: ...
+def join(columns: list[list[str]], stops: Sequence[int]) -> bytes: ...

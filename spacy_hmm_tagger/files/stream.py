@@ -18,7 +18,7 @@ from ..text.tokenise import Tokeniser
 from .options import Options
 from .reading import Batch, numbered
 from .tables import Record
-from .writers import WRITERS, Output, Tagged, join_slashed
+from .writers import WRITERS, Output, Tagged
 
 
 class _Run(NamedTuple):
@@ -108,8 +108,6 @@ class FileTagger:
         tokens = run.words if run.pos is None else list(zip(run.words, run.pos, strict=True))
         confidence_of = options.tag_column if options.confidence else None
         found = self._backend.analyse(tokens, run.breaks, run.spaces, None, confidence_of, options.extra_columns)
-        if format == "slash" and not options.extra_columns:
-            return Output(join_slashed(run.words, found.states, self._tags, run.stops))
         alternatives = []
         for start, stop in pairwise([0, *run.stops] if options.nbest else []):
             spaces = None if run.spaces is None else run.spaces[start:stop]

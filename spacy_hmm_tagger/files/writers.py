@@ -66,15 +66,13 @@ class Output(NamedTuple):
     header: bytes = b""  # written once, before the first body
 
 
-def join_slashed(words: list[str], numbers: np.ndarray, labels: Sequence[str], stops: Sequence[int]) -> bytes:
-    """word/LABEL with a line up to each stop. `numbers` picks each word's label, and a space in a word becomes _."""
+def join_slashed(columns: list[list[str]], stops: Sequence[int]) -> bytes:
+    """word/LABEL/LABEL with a line up to each stop. A space in a cell becomes _."""
     if is_compiled():
         from ._slash import join
 
-        return join(words, numbers, [f"/{label} ".encode() for label in labels], stops)
-    tokens = [
-        f"{word.replace(' ', '_')}/{labels[number]}" for word, number in zip(words, numbers.tolist(), strict=True)
-    ]
+        return join(columns, stops)
+    tokens = ["/".join(row).replace(" ", "_") for row in zip(*columns, strict=True)]
     return "".join(" ".join(tokens[start:stop]) + "\n" for start, stop in pairwise([0, *stops])).encode()
 
 
@@ -82,8 +80,7 @@ def _slash(tagged: Tagged) -> Output:
     cells, options = tagged.cells(), tagged.options
     replaces_tag = options.column in options.extra_columns
     names = dict.fromkeys(["word", options.column if replaces_tag else "tag", *options.extra_columns])
-    tokens = ["/".join(row).replace(" ", "_") for row in zip(*(cells[name] for name in names), strict=True)]
-    return Output("".join(" ".join(tokens[span]) + "\n" for _, _, span in tagged.units()).encode())
+    return Output(join_slashed([cells[name] for name in names], tagged.stops))
 
 
 def _tsv(tagged: Tagged) -> Output:

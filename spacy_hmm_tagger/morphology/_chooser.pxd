@@ -1,7 +1,6 @@
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint16_t, uint64_t
 
-from ..features._weights cimport Weights
 from ..features._words cimport Features
 from ..tables._keys cimport Index
 from ..tables._memory cimport Memory
@@ -41,7 +40,8 @@ cdef class Chooser(Memory):
     cdef Rows choices  # row × label: log probability
     cdef Rows expected  # row × value
     cdef Rows label_values  # label × value
-    cdef Weights weights  # feature × value
+    cdef const uint16_t* weights  # feature × value, as packed rows
+    cdef Index weight_rows  # a feature's key → the offset of its row
     cdef const int* parts  # [state_count]: each state's part of speech
     cdef const int* roles  # [state_count]
     cdef const unsigned char* is_settled  # [state_count]: whether every word in the state has one and the same label
@@ -50,11 +50,13 @@ cdef class Chooser(Memory):
     cdef int neighbour_count
     cdef Found* found  # [2 ** FOUND_BITS], by the top bits of the key; the GIL guards it
 
+    cdef int pack_weights(self, weights) except -1
     cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil
     cdef Item item(self, void* text, int state) noexcept nogil
     cdef inline Item remembered_item(self, text, int state) noexcept
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil
+    cdef int find_weights(self, Features* features, const uint16_t** rows) noexcept nogil
     cdef int score(
-        self, const Item* items, Py_ssize_t count, Py_ssize_t position, double* by_value, double* scores
+        self, const Item* items, Py_ssize_t count, Py_ssize_t position, int* holders_of, double* scores
     ) noexcept nogil
-    cdef void choose_sentence(self, Item* items, Py_ssize_t count, double* by_value) noexcept nogil
+    cdef void choose_sentence(self, Item* items, Py_ssize_t count, int* holders_of) noexcept nogil

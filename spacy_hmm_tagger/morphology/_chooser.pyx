@@ -2,11 +2,11 @@
 
 cimport cython
 from libc.stdint cimport uint8_t
-from libc.string cimport memset
 
-from ..features._words cimport Collector, add_feature
-from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index, scatter
+from ..features._words cimport MAX_FEATURES, Collector, add_feature
+from ..tables._keys cimport EMPTY_KEY, Slot, extend_key, find_key, make_index, prefetch_key, scatter
 from ..tables._memory cimport data_of, prefetch
+from ..tables._packed cimport Packer, Unpacked, grown, half_in, shrunk
 from ..tables._rows cimport Entry, make_rows
 from ..text._words cimport PyUnicode_GET_LENGTH, character_at, lowered_key, quick_key, to_lower
 
@@ -72,15 +72,16 @@ cdef class Run:
 cdef class Chooser(Memory):
     def __cinit__(self, chooser, neighbours):
         priors, self.state_count, self.value_count = chooser.priors, len(chooser.states), chooser.label_values.width
-        self.rows, self.weights = make_index(self, priors.keys), Weights(chooser.weights)
+        self.rows = make_index(self, priors.keys)
+        self.pack_weights(chooser.weights)
         self.label_values = make_rows(self, chooser.label_values, len(chooser.label_values), self.value_count)
         self.choices = make_rows(self, priors.choices, len(priors.keys), self.label_values.height)
         self.expected = make_rows(self, priors.expected, len(priors.keys), self.value_count)
         sizes = np.diff(priors.choices.starts)
         if len(sizes) < self.state_count or sizes.min() < 1 or sizes.max() > MAX_CHOICES:
             raise ValueError("a word has too few or too many labels")
-        if self.weights.rows.width != self.value_count or len(neighbours) > MAX_NEIGHBOURS:
-            raise ValueError("the chooser's tables differ in size")
+        if len(neighbours) > MAX_NEIGHBOURS:
+            raise ValueError("there are too many neighbours")
         self.parts = <const int*>self.pin(chooser.traits[0], "int32", self.state_count)
         self.roles = <const int*>self.pin(chooser.traits[1], "int32", self.state_count)
         self.is_settled = <const uint8_t*>self.pin(priors.is_settled, "uint8", self.state_count)
@@ -88,6 +89,19 @@ cdef class Chooser(Memory):
         for step, first, last, role in neighbours:
             self.neighbours[self.neighbour_count] = Neighbour(step, first, last, role)
             self.neighbour_count += 1
+
+    cdef int pack_weights(self, weights) except -1:
+        cdef Unpacked table = Unpacked(weights.rows, len(weights.keys), self.value_count)
+        cdef Packer packer = Packer(table.most_units())
+        cdef Slot* slot
+        cdef size_t place
+        self.blocks.append(packer)
+        self.weights, self.weight_rows = packer.units, make_index(self, weights.keys)
+        for place in range(self.weight_rows.mask + 1):
+            slot = self.weight_rows.slots + place
+            if slot.row >= 0:
+                slot.row = packer.add_scores(table, slot.row)
+        return 0
 
     cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil:
         cdef int longer, row = find_key(&self.rows, word_key)
@@ -150,28 +164,56 @@ cdef class Chooser(Memory):
             for entry in range(values.starts[row], values.starts[row + 1]):
                 add_feature(features, extend_key(key, values.entries[entry].column), values.entries[entry].value)
 
+    cdef int find_weights(self, Features* features, const uint16_t** rows) noexcept nogil:
+        """Writes the row of each feature that has one, moves their values to the front, and returns how many do."""
+        cdef int index, offset, count = 0
+        for index in range(features.count):
+            prefetch_key(&self.weight_rows, features.keys[index])
+        for index in range(features.count):
+            offset = find_key(&self.weight_rows, features.keys[index])
+            rows[count], features.values[count] = self.weights + offset, features.values[index]
+            prefetch(rows[count])
+            count += offset >= 0
+        return count
+
     cdef int score(
-        self, const Item* items, Py_ssize_t count, Py_ssize_t position, double* by_value, double* scores
+        self, const Item* items, Py_ssize_t count, Py_ssize_t position, int* holders_of, double* scores
     ) noexcept nogil:
-        """Writes the score of each of a word's choices, and returns how many it has."""
+        """Writes the score of each of a word's choices, up to a constant, and returns how many it has.
+
+        `holders_of` has a zero for each value, and is left so.
+        """
         cdef const Entry* choices = self.choices.entries + self.choices.starts[items[position].row]
         cdef int size = self.choices.starts[items[position].row + 1] - self.choices.starts[items[position].row]
-        cdef int choice, entry, label
+        cdef const uint16_t* rows[MAX_FEATURES]
+        cdef const Rows* values = &self.label_values
+        cdef int choice, other, entry, index, value, holders, row_count
+        cdef double total
         cdef Features features
         if size == 1:
             scores[0] = 0
             return 1
         self.fill(items, count, position, &features)
-        memset(by_value, 0, self.value_count * sizeof(double))
-        self.weights.add_scores(&features, by_value)
+        row_count = self.find_weights(&features, rows)
+        # For each value, a bit for each choice that has it. Only the few that set the choices apart need weighing.
         for choice in range(size):
-            label, scores[choice] = choices[choice].column, choices[choice].value
-            for entry in range(self.label_values.starts[label], self.label_values.starts[label + 1]):
-                scores[choice] += by_value[self.label_values.entries[entry].column]
+            scores[choice] = choices[choice].value
+            for entry in range(values.starts[choices[choice].column], values.starts[choices[choice].column + 1]):
+                holders_of[values.entries[entry].column] |= 1 << choice
+        for choice in range(size):
+            for entry in range(values.starts[choices[choice].column], values.starts[choices[choice].column + 1]):
+                value = values.entries[entry].column
+                holders, holders_of[value], total = holders_of[value], 0, 0
+                if holders == 0 or holders == (1 << size) - 1:
+                    continue
+                for index in range(row_count):
+                    total += features.values[index] * shrunk(half_in(rows[index], value))
+                for other in range(size):
+                    scores[other] += grown(total) * (holders >> other & 1)
         return size
 
-    cdef void choose_sentence(self, Item* items, Py_ssize_t count, double* by_value) noexcept nogil:
-        """Sets each item's label. `by_value` is room for a score for each value."""
+    cdef void choose_sentence(self, Item* items, Py_ssize_t count, int* holders_of) noexcept nogil:
+        """Sets each item's label. `holders_of` is as for `score`."""
         cdef double scores[MAX_CHOICES]
         cdef Py_ssize_t position
         cdef int choice, best
@@ -179,18 +221,18 @@ cdef class Chooser(Memory):
             if items[position].label != OPEN:
                 continue
             best = 0
-            for choice in range(1, self.score(items, count, position, by_value, scores)):
+            for choice in range(1, self.score(items, count, position, holders_of, scores)):
                 if scores[choice] > scores[best]:
                     best = choice
             items[position].label = self.choices.entries[self.choices.starts[items[position].row] + best].column
 
     def choose(self, words, states, ends):
         cdef Run run = Run(self, words, states, ends)
-        result, scratch = np.full(len(run.words), -1, np.int32), bytearray(self.value_count * sizeof(double))
+        result, scratch = np.full(len(run.words), -1, np.int32), bytearray(self.value_count * sizeof(int))
         cdef int* labels = <int*>data_of(result, "int32", -1)
         cdef Py_ssize_t position, count = run.next_sentence()
         while count:
-            self.choose_sentence(run.items, count, <double*><char*>scratch)
+            self.choose_sentence(run.items, count, <int*><char*>scratch)
             for position in range(count):
                 labels[run.places[position]] = run.items[position].label
             count = run.next_sentence()

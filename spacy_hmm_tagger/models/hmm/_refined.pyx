@@ -87,7 +87,9 @@ cdef class TwoStageFinder(Finder):
     cdef const Token* tokens
     cdef Item* items
     cdef uint8_t* ends
-    cdef Buffer token_buffer, allowed_buffer, item_buffer, end_buffer, value_buffer
+    cdef Buffer token_buffer, allowed_buffer, item_buffer, end_buffer
+    cdef bytearray value_block
+    cdef int* holders_of  # in `value_block`, for the chooser
 
     def __cinit__(self, Finder coarse not None, Chooser chooser not None, coarse_numbers):
         self.coarse, self.chooser, self.number_array = coarse, chooser, coarse_numbers
@@ -97,14 +99,14 @@ cdef class TwoStageFinder(Finder):
             raise ValueError("the two stages have different states")
         self.lattice = self.refined = RefinedLattice()
         self.refined.coarse = coarse.lattice
-        reserve(&self.value_buffer, chooser.value_count * sizeof(double))
+        self.value_block = bytearray(chooser.value_count * sizeof(int))
+        self.holders_of = <int*><char*>self.value_block
 
     def __dealloc__(self):
         release(&self.token_buffer)
         release(&self.allowed_buffer)
         release(&self.item_buffer)
         release(&self.end_buffer)
-        release(&self.value_buffer)
 
     cdef Token* coarse_tokens(self) except NULL nogil:
         """The tokens, with their constraints in coarse states."""
@@ -133,8 +135,9 @@ cdef class TwoStageFinder(Finder):
         """For the word at `position` of the sentence start:stop, in its item's state."""
         cdef const Allowed* allowed = self.tokens[position].allowed
         cdef int index, state, first = self.chooser.choices.starts[self.items[position].row]
-        cdef double* by_value = <double*>self.value_buffer.data
-        cdef int size = self.chooser.score(self.items + start, stop - start, position - start, by_value, found.scores)
+        cdef int size = self.chooser.score(
+            self.items + start, stop - start, position - start, self.holders_of, found.scores
+        )
         found.count = found.best = 0
         for index in range(size):
             state = self.chooser.choices.entries[first + index].column
