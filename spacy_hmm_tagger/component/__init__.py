@@ -11,13 +11,11 @@ from .chunks import add_noun_chunks
 from .scoring import score_spans, score_tokens
 from .spans import SpanComponent
 from .tags import TagComponent
+from .tokeniser import quick_tokenizer
 
 __all__ = ["SpanComponent", "TagComponent"]
 
 Scorer = Callable[..., dict[str, Any]]
-
-
-_REMEMBERED_CHUNKS = 200_000
 
 
 @registry.scorers("spacy_hmm_tagger.tagger_scorer.v1")
@@ -34,15 +32,14 @@ def make_spans_scorer() -> Scorer:
 
 @registry.callbacks("spacy_hmm_tagger.noun_chunks.v1")
 def make_noun_chunks_callback() -> Callable[[Language], Language]:
-    """For `after_pipeline_creation`: lets `doc.noun_chunks` work from English tags, and speeds up tokenising."""
+    """For `after_pipeline_creation`: lets `doc.noun_chunks` work from English tags."""
+    return add_noun_chunks
 
-    def prepare(nlp: Language) -> Language:
-        # Tokenising takes most of this pipeline's time, and by default spaCy remembers only 10,000 chunks.
-        if isinstance(nlp.tokenizer, Tokenizer):
-            nlp.tokenizer.max_cache_size = _REMEMBERED_CHUNKS
-        return add_noun_chunks(nlp)
 
-    return prepare
+@registry.tokenizers("spacy_hmm_tagger.tokenizer.v1")
+def make_tokenizer() -> Callable[[Language], Tokenizer]:
+    """The ready pipeline's tokeniser: a `spacy.tokenizer.Tokenizer` that gives the usual tokens sooner."""
+    return quick_tokenizer
 
 
 @Language.factory(

@@ -1,7 +1,7 @@
 """Reads a Doc's words through arrays, which is many times faster than through its tokens."""
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from spacy.strings import StringStore
 from spacy.tokens import Doc
 
 from ..native import is_compiled
+from .arrays import doc_bounds, read_attributes
 
 _ALWAYS_READ = (ORTH, SENT_START, SPACY)
 
@@ -35,15 +36,13 @@ class DocReader:
     def _words(self, orths: np.ndarray, strings: StringStore) -> list[Any]:
         if self._spellings is None:
             return [strings[orth] for orth in orths.tolist()]
-        return self._spellings.words(np.ascontiguousarray(orths), strings)
+        return self._spellings.words(orths, strings)
 
     def read(self, docs: Sequence[Doc], further: Sequence[int] = ()) -> Run:
         """The tokens of one Doc or more, with ORTH, SENT_START, SPACY and any `further` attributes."""
-        wanted: Any = [*_ALWAYS_READ, *further]
-        arrays = [doc.to_array(wanted) for doc in docs]
-        attributes = dict(zip(wanted, np.concatenate(arrays).T, strict=True))
-        words = self._words(attributes[ORTH], docs[0].vocab.strings)
-        return Run(words, list(accumulate(map(len, arrays), initial=0)), attributes)
+        wanted = [*_ALWAYS_READ, *further]
+        attributes = dict(zip(wanted, read_attributes(docs, wanted), strict=True))
+        return Run(self._words(attributes[ORTH], docs[0].vocab.strings), doc_bounds(docs), attributes)
 
 
 def sentence_ranges(doc: Doc) -> list[tuple[int, int]]:

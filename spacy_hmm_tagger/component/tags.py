@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby, pairwise, repeat, starmap
+from itertools import groupby, pairwise, repeat
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -23,7 +23,7 @@ from ..text.sentences import PARAGRAPH_BREAK
 from .base import ModelComponent, TrainingSentence
 from .reading import DocReader, Run
 from .scoring import score_tokens
-from .writing import Ids, Prediction, add_tags, register_confidence, sentence_starts, write
+from .writing import Ids, Prediction, Results, add_tags, register_confidence, sentence_starts, write
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
@@ -185,22 +185,17 @@ class TagComponent(ModelComponent):
         stops, confidence_of = self._stops(run, fixed_starts), "tag" if self._confidence else None
         found = backend.analyse(run.words, stops, preset[SPACY], allowed, confidence_of, columns)
 
-        rows, morphs = ids.rows(found), ids.morphs(found)
+        rows = ids.rows(found)
         for attribute in rows.keys() & kept:
             rows[attribute] = np.where(preset[attribute], preset[attribute], rows[attribute])
-        for place in np.flatnonzero(preset[MORPH]).tolist() if MORPH in kept else ():
-            morphs[place] = None
         if self._sentences:
             rows[SENT_START] = np.where(fixed_starts, fixed_starts, sentence_starts(found, np.array(run.doc_bounds)))
-        attributes, values = list(rows), np.array(list(rows.values()))
-        confidences = []
-        if found.confidences is not None:
+        confidences = found.confidences
+        if confidences is not None:
             # A preset tag that the model lacks has no probability.
-            confidences = (found.confidences * (rows[TAG] == ids.rows_of_tags(found)[0])).tolist()
-        # These loops run in C, which matters when the Docs are short.
-        spans = list(starmap(slice, pairwise(run.doc_bounds)))
-        parts = (map(whole.__getitem__, spans) for whole in (values.T, morphs, confidences))
-        return list(map(Prediction._make, zip(repeat(attributes), *parts)))
+            confidences = confidences * (rows[TAG] == ids.rows_of_tags(found)[0])
+        results = Results(list(rows), np.array(list(rows.values())), confidences)
+        return list(zip(repeat(results), run.doc_bounds, run.doc_bounds[1:], strict=False))
 
     def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
         """Tags Docs without changing them.
@@ -224,8 +219,7 @@ class TagComponent(ModelComponent):
             docs: The Docs.
             predictions: What `predict` gave for them.
         """
-        for doc, prediction in zip(docs, predictions, strict=True):
-            write(doc, prediction)
+        write(docs, predictions)
 
     def _input(self, sentence: Doc | Span) -> tuple[list[str], list[str], Allowed]:
         tags, pos = np.array([(token.tag, token.pos) for token in sentence], np.uint64).reshape(-1, 2).T

@@ -1,15 +1,17 @@
 """Writes a model's results into Docs, as spaCy's IDs."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
-from spacy.attrs import LEMMA, POS, TAG
+from spacy.attrs import LEMMA, MORPH, POS, TAG
 from spacy.parts_of_speech import IDS as POS_IDS
-from spacy.tokens import Doc, MorphAnalysis, Token
+from spacy.tokens import Doc, Token
 from spacy.vocab import Vocab
 
-from ..backend import Analysis, Backend, named
+from ..backend import Analysis, Backend
+from .arrays import write_attributes
 
 SPACE_TAG = "_SP"
 CONFIDENCE = "tag_confidence"
@@ -17,13 +19,16 @@ CONFIDENCE = "tag_confidence"
 _NO_START = np.uint64(2**64 - 1)
 
 
-class Prediction(NamedTuple):
-    """What is to be written into one Doc."""
+class Results(NamedTuple):
+    """What is to be written into some Docs in a row."""
 
     attributes: list[int]
-    values: np.ndarray  # token × attribute
-    morphs: Sequence[MorphAnalysis | None] = ()  # None for a token that keeps its own
-    confidences: Sequence[float] = ()
+    values: np.ndarray  # attribute × token
+    confidences: np.ndarray | None
+
+
+# One Doc's part of some results: where its tokens start and stop in them.
+Prediction = tuple[Results, int, int]
 
 
 def register_confidence() -> None:
@@ -53,7 +58,7 @@ class Ids:
     """A model's labels as the IDs of one vocabulary."""
 
     def __init__(self, backend: Backend, vocab: Vocab, *, with_morphs: bool) -> None:
-        self._backend, self._strings = backend, vocab.strings
+        self._strings = vocab.strings
         states = backend.states.items[1:]
         tags = add_tags(vocab, [state.tag for state in states])
         # The boundary's column serves for white space.
@@ -64,7 +69,7 @@ class Ids:
             ],
             np.uint64,
         )[: 1 + backend.states.has_upos]
-        self._morphs = [MorphAnalysis(vocab, morph) for morph in backend.morphs] if with_morphs else []
+        self._morphs = np.array(list(map(vocab.morphology.add, backend.morphs if with_morphs else ())), np.uint64)
 
     def rows_of_tags(self, found: Analysis) -> np.ndarray:
         """Each token's TAG, and in a second row its POS if the model has UPOS."""
@@ -76,22 +81,30 @@ class Ids:
         if found.lemmas is not None:
             ids = {lemma: self._strings.add(lemma) for lemma in set(found.lemmas)}
             rows[LEMMA] = np.fromiter(map(ids.__getitem__, found.lemmas), np.uint64, len(found.lemmas))
+        if len(self._morphs) and found.morphs is not None:
+            rows[MORPH] = self._morphs[found.morphs]
         return rows
 
-    def morphs(self, found: Analysis) -> list[Any]:
-        """Each token's features, if they are wanted."""
-        return named(found.morphs, self._morphs) if self._morphs and found.morphs is not None else []
 
-
-def write(doc: Doc, prediction: Prediction) -> None:
-    """Sets a Doc's attributes."""
-    attributes, values, morphs, confidences = prediction
-    doc.from_array(attributes, values)  # type: ignore[arg-type]
-    if morphs:
-        # `from_array` would parse each token's features anew, which is ten times slower.
-        for token, morph in zip(doc, morphs, strict=True):
-            if morph is not None:
-                token.morph = morph
-    if confidences:
-        for token, confidence in zip(doc, confidences, strict=True):
+def _write(docs: list[Doc], results: Results, start: int, stop: int) -> None:
+    write_attributes(docs, results.attributes, results.values[:, start:stop])
+    if results.confidences is not None:
+        for token, confidence in zip(chain(*docs), results.confidences[start:stop].tolist(), strict=True):
             token._.set(CONFIDENCE, confidence)
+
+
+def write(docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
+    """Sets the Docs' attributes. Those that were predicted together, as they nearly always are, are set together."""
+    together: list[Doc] = []
+    held, held_start, held_stop = None, 0, 0
+    for doc, (results, start, stop) in zip(docs, predictions, strict=True):
+        if len(doc) != stop - start:
+            raise ValueError(f"a Doc of {len(doc)} tokens was given the prediction for one of {stop - start}")
+        if results is not held or start != held_stop:
+            if held:
+                _write(together, held, held_start, held_stop)
+            together, held, held_start = [], results, start
+        together.append(doc)
+        held_stop = stop
+    if held:
+        _write(together, held, held_start, held_stop)

@@ -38,14 +38,31 @@ def _special_cases(table: Mapping[str, list[dict[Any, Any]]], *text_keys: object
     }
 
 
-def _english_rules() -> Rules:
+def _english_patterns() -> tuple[list[str], list[str], list[str], Any]:
     shared = spacy_data("lang.punctuation")
+    infixes = spacy_data("lang.en.punctuation").TOKENIZER_INFIXES
+    url_match = spacy_data("lang.tokenizer_exceptions").URL_MATCH
+    return list(shared.TOKENIZER_PREFIXES), list(shared.TOKENIZER_SUFFIXES), list(infixes), url_match
+
+
+def are_english_patterns(prefixes: Any, suffixes: Any, infixes: Any, url_match: Any) -> bool:
+    """Whether these are spaCy's English ones, unchanged, and from a release that the tests have compared."""
+    try:
+        *affixes, english_url_match = _english_patterns()
+        is_same_url = english_url_match.__self__ == url_match.__self__
+        return is_same_url and affixes == [list(patterns or ()) for patterns in (prefixes, suffixes, infixes)]
+    except (ImportError, AttributeError):
+        return False
+
+
+def _english_rules() -> Rules:
+    prefixes, suffixes, infixes, url_match = _english_patterns()
     return Rules(
-        _any_of(shared.TOKENIZER_PREFIXES, before="^").match,
-        _any_of(shared.TOKENIZER_SUFFIXES, after="$").search,
-        _any_of(spacy_data("lang.en.punctuation").TOKENIZER_INFIXES).finditer,
+        _any_of(prefixes, before="^").match,
+        _any_of(suffixes, after="$").search,
+        _any_of(infixes).finditer,
         None,
-        spacy_data("lang.tokenizer_exceptions").URL_MATCH,
+        url_match,
         _special_cases(spacy_data("lang.en.tokenizer_exceptions").TOKENIZER_EXCEPTIONS, ORTH),
         letters_are_inert=True,
     )
