@@ -24,6 +24,8 @@ from .tags import tags
 from .terminal import say
 from .train import train
 
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+
 app = typer.Typer(
     help="A fast, explainable HMM part-of-speech tagger.",
     no_args_is_help=True,
@@ -85,6 +87,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
-    # What has been imported stays to the end, so the collector need not go over it again.
+    # What has been imported stays to the end, and the commands make few cycles, so the collector has little to find.
     gc.freeze()
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     app(prog_name="hmm-tagger")

@@ -26,6 +26,7 @@ _MARKS = [
 ]
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-", b"\xfd7zXZ", b"\x89PNG", b"\x89HMMTAG")
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_new_tuple = tuple.__new__  # makes a named tuple with no call to Python code
 _LAST_GAP = re.compile(r".*\s", re.DOTALL)
 _ENCODING_ADVICE = "If it is in a legacy code page, name that: for example --encoding cp1252"
 
@@ -87,10 +88,17 @@ def read_lines(path: PathLike, encoding: str | None = None, *, is_prose: bool = 
     """Lines without their endings or byte-order marks. A long line of prose comes in pieces, cut at spaces."""
     name = "standard input" if path == STANDARD_INPUT else str(path)
     number, held, follows_return = 1, "", False
+    longest = _PROSE_PIECE if is_prose else MAX_LINE + 1
     with ExitStack() as stack:
         try:
             stream = _open(path, name, encoding, stack)
-            while piece := stream.readline(_PROSE_PIECE if is_prose else MAX_LINE + 1):
+            while piece := stream.readline(longest):
+                is_ordinary = piece[-1] == "\n" and piece.isascii() and "\0" not in piece and len(piece) < longest
+                if is_ordinary and not held and not follows_return:
+                    # Nearly every line is, and what follows would take as long as tagging a few of its words.
+                    yield _new_tuple(Line, (name, number, piece.rstrip("\r\n\x1a")))
+                    number += 1
+                    continue
                 # Python's csv module on Windows ends lines with CR CR LF unless it is told not to.
                 is_rest_of_ending = follows_return and piece in ("\r\n", "\n")
                 follows_return = piece[-1] == "\r"

@@ -64,5 +64,6 @@ cdef class Memory:
     cdef list blocks  # the arrays that C pointers lead into
     cdef void* allocate(self, size_t size) except NULL
     cdef const void* pin(self, array, str dtype, Py_ssize_t size) except NULL
+    cdef const void* copy(self, array, str dtype, Py_ssize_t size) except NULL
     cdef Numbers pin_numbers(self, array, Py_ssize_t size) except *
     cdef Scores pin_scores(self, array, Py_ssize_t size) except *

@@ -1,6 +1,7 @@
 """Memory for compiled tables, and checked access to NumPy's arrays."""
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from libc.string cimport memcpy
 
 import numpy as np
 
@@ -56,6 +57,11 @@ cdef class Memory:
         block = np.ascontiguousarray(array, dtype)
         self.blocks.append(block)
         return data_of(block, dtype, size)
+
+    cdef const void* copy(self, array, str dtype, Py_ssize_t size) except NULL:
+        """`pin`, for a table that is read all the time and so is better off in huge pages."""
+        block = np.ascontiguousarray(array, dtype)
+        return memcpy(self.allocate(block.nbytes), data_of(block, dtype, size), block.nbytes)
 
     cdef Numbers pin_numbers(self, array, Py_ssize_t size) except *:
         if array.dtype == np.uint8:

@@ -35,9 +35,9 @@ cdef class Cues(Memory):
         # A state that came with further training has no weights, like the boundary.
         states = np.arange(state_count)
         columns = cues.columns[:, states * (states < self.state_cues)]
-        self.columns = <const uint16_t*>self.pin(columns, "uint16", count * state_count)
-        self.weights = <const uint8_t*>self.pin(cues.weights, "uint8", SLOTS * count * self.column_count)
-        self.screen = <const uint8_t*>self.pin(cues.screen, "uint8", 2 * count * self.column_count)
+        self.columns = <const uint16_t*>self.copy(columns, "uint16", count * state_count)
+        self.weights = <const uint8_t*>self.copy(cues.weights, "uint8", SLOTS * count * self.column_count)
+        self.screen = <const uint8_t*>self.copy(cues.screen, "uint8", 2 * count * self.column_count)
 
     cdef inline const uint8_t* row(self, int slot, int cue) noexcept nogil:
         return self.weights + (<Py_ssize_t>slot * self.cue_count + cue) * self.column_count
