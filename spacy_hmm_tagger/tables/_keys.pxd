@@ -65,4 +65,5 @@ cdef class GrowingIndex:
     cdef Memory memory
     cdef Index index
     cdef Py_ssize_t count, room  # keys held, and how many fit before it must grow
+    cdef void clear(self) noexcept
     cdef int add(self, uint64_t key, int row) except -1

@@ -5,16 +5,20 @@ from ._memory cimport data_of
 import numpy as np
 
 
+cdef void empty_slots(Index* index) noexcept:
+    cdef uint64_t place
+    for place in range(index.mask + 1):
+        index.slots[place] = Slot(0, -1, False)
+
+
 cdef Index empty_index(Memory owner, Py_ssize_t room) except *:
     cdef Index index
-    cdef uint64_t place
     cdef int bits = 2
     while (<Py_ssize_t>1 << bits) < room + room // 2 + 1:
         bits += 1
     index.shift, index.mask = 64 - bits, (<uint64_t>1 << bits) - 1
     index.slots = <Slot*>owner.allocate((index.mask + 1) * sizeof(Slot))
-    for place in range(index.mask + 1):
-        index.slots[place].row = -1
+    empty_slots(&index)
     return index
 
 
@@ -43,6 +47,11 @@ cdef class GrowingIndex:
     def __cinit__(self):
         self.memory, self.room = Memory(), 340
         self.index = empty_index(self.memory, self.room)
+
+    cdef void clear(self) noexcept:
+        """Forgets every key, and keeps the room."""
+        empty_slots(&self.index)
+        self.count = 0
 
     cdef int add(self, uint64_t key, int row) except -1:
         cdef Index old = self.index

@@ -24,7 +24,7 @@ cdef object zeroed_bytes(Py_ssize_t size):
     free = arena
     if len(free) < size:
         free = np.zeros(ARENA + HUGE_PAGE, np.uint8)
-        free = free[-<size_t>data_of(free, "uint8", -1) % HUGE_PAGE:]
+        free = free[-<size_t>data_of(free, "uint8", -1) % HUGE_PAGE:][:ARENA]
     arena = free[size:]
     return free[:size]
 

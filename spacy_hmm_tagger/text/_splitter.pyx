@@ -120,7 +120,8 @@ cdef class Splitter(Memory):
 
     cdef int remember(self, entry, uint64_t key) except -1:
         if len(self.entries) == MOST_CHUNKS:
-            self.index, self.entries = GrowingIndex(), []
+            self.index.clear()
+            self.entries.clear()
         self.entries.append(entry)
         return self.index.add(key, len(self.entries) - 1)
 

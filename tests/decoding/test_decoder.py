@@ -1,5 +1,4 @@
 import random
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -138,19 +137,21 @@ def test_tags_do_not_depend_on_threads_batches_or_history(english):
         assert list(pool.map(english.tag, reversed(sentences))) == expected[::-1]
 
 
-# The process's own resident memory. Its recorded peak would start at that of the much larger test process.
+# Python traces the kernel's allocations and NumPy's too. Unlike resident memory, that count is the same on every run.
+# The largest cache is emptied every 170,000 new words, so each half of the run sees it full.
 GROWTH = """
-import os
+import tracemalloc
 from spacy_hmm_tagger import Tagger
 tagger, sizes, leak, letters = Tagger.load(), [], [], str.maketrans("0123456789", "abcdefghij")
-for batch in range(40):
-    words = [f"{{'wwwé'[n % 4]}}{{batch}}x{{n}}".translate(letters) for n in range(20_000)]
+tagger.annotate("Birds sing.")
+tracemalloc.start()
+for batch in range(36):
+    words = [f"{{'wwwé'[n % 4]}}{{batch + 100}}x{{n}}s".translate(letters) for n in range(10_000)]
     {work}
-    sizes.append(int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGE_SIZE") >> 20)
-print(max(sizes[20:]) - max(sizes[:20]))"""
+    sizes.append(tracemalloc.get_traced_memory()[0] >> 20)
+print(max(sizes[18:]) - max(sizes[:18]))"""
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize(
     ("work", "is_flat"),
     [
@@ -160,7 +161,7 @@ print(max(sizes[20:]) - max(sizes[:20]))"""
     ],
 )
 def test_memory_stays_flat_on_ever_new_words_and_a_leak_would_show(python, compiled, work, is_flat):
-    assert (int(python("-c", GROWTH.format(work=work))) < 12) is is_flat
+    assert (int(python("-c", GROWTH.format(work=work))) < 6) is is_flat
 
 
 def test_without_a_kernel_there_is_one_warning_and_the_same_tags(python, english):

@@ -1,13 +1,17 @@
 import pickle
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
 
 import pytest
 import toy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from corpora_scripts.data import ud, words_of
 from spacy_hmm_tagger import Tagger, TaggerError, read_corpus
+from spacy_hmm_tagger.backend import Backend
 from spacy_hmm_tagger.morphology.edits import edit_between
+from spacy_hmm_tagger.morphology.lemmatiser import Lemmatiser
 
 SENTENCE = "These sheep barked de la Ana .".split()
 
@@ -103,3 +107,37 @@ def test_words_are_ordinary_named_tuples_with_or_without_the_kernel(inflected, w
     plain = Tagger.from_bytes(inflected.to_bytes()).annotate(text)
     assert pickle.loads(pickle.dumps(compiled)) == plain
     assert hash(compiled[0][1]) == hash(plain[0][1]) and compiled[0][1]._replace(start=0).lemma == "dog"
+
+
+def lemmas_both_ways(tagger, sentences):
+    """From the kernel and from the reference, for the same tags and features."""
+    analyser, words = tagger._contents.analyser, [word for sentence in sentences for word in sentence]
+    found = Backend(tagger).analyse(words, list(accumulate(map(len, sentences))), columns=["lemma"])
+    reference = Lemmatiser(analyser.tables.tally, analyser.states, analyser.tables.dictionary)
+    return found.lemmas, reference.lemmas(words, found.states, found.morphs)
+
+
+@pytest.mark.parametrize("treebank", ["en_ewt", "fr_sequoia", "tr_imst"])
+def test_the_kernel_gives_the_references_lemmas(data, compiled, english, treebank):
+    tagger = english if treebank == "en_ewt" else Tagger.train(ud(treebank, "train")[:600])
+    sentences = words_of(ud(treebank, "dev")[:400])
+    shouted = [[word.upper() for word in words] for words in sentences[:50]]
+    from_kernel, from_reference = lemmas_both_ways(tagger, sentences + shouted)
+    assert from_kernel == from_reference
+
+
+ODD_LETTERS = "aeginsdS'’ 1,0İßΣ\u0301\u200b"
+
+
+@given(st.lists(st.text(ODD_LETTERS, max_size=9) | st.text(max_size=70), min_size=1, max_size=60))
+@settings(max_examples=15)
+def test_the_kernel_gives_the_references_lemmas_for_odd_tokens(compiled, english, words):
+    from_kernel, from_reference = lemmas_both_ways(english, [[*words, "12,000"]])
+    assert from_kernel == from_reference
+
+
+def test_threads_may_share_a_new_lemmatiser(data, english):
+    sentences, tagger = words_of(ud("en_ewt", "dev")[:600]), Tagger.from_bytes(english.to_bytes())
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda words: tagger.tag(words, column="lemma"), sentences))
+    assert found == english.tag_sents(sentences, column="lemma")

@@ -7,6 +7,7 @@ import pytest
 import spacy
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from spacy.lang.en import English
 
 from spacy_hmm_tagger import TaggerError
 from spacy_hmm_tagger.text.cutter import LONGEST_CHUNK, Cutter
@@ -29,12 +30,20 @@ PIECES = [
     "D",
 ]
 PIECES += ["Mr", "e", "g", "can", "not", "n't", "'s", "word", "Word", "é", "l", "www.", ".com", "http://", "EE.", "UU."]
+WORDS = ["Inc", "inc", "NATO", "McCoy", "qq", "Qq", "xD", "org", "cannot", "’S", "°F", "US$", "C$", "--", "—", "ft"]
 texts = st.lists(st.sampled_from(PIECES), max_size=14).map("".join)
 
 
 @pytest.fixture(scope="module")
 def tokenizers():
     return {lang: spacy.blank(lang).tokenizer for lang in ("en", "fr", "es", "de", "pt", "tr", "xx")}
+
+
+@pytest.fixture(scope="module")
+def ready_tokenizer():
+    tokenizer = spacy.load("spacy_hmm_tagger").tokenizer
+    assert tokenizer.suffix_search.__self__.pattern.startswith("(?=")
+    return tokenizer
 
 
 def spacys(tokenizer, text):
@@ -61,6 +70,23 @@ def test_any_text_gets_spacys_tokens(tokenizers, lang, text):
     assert pairs(tokeniser_for(lang).split([text])) == spacys(tokenizers[lang], text)
 
 
+@settings(max_examples=1500)
+@given(text=st.lists(st.sampled_from([*PIECES, *WORDS]), max_size=8).map("".join))
+def test_stand_ins_and_guarded_patterns_change_no_token(tokenizers, ready_tokenizer, text):
+    expected = spacys(tokenizers["en"], text)
+    assert pairs(tokeniser_for("en").split([text])) == spacys(ready_tokenizer, text) == expected
+
+
+def test_no_special_case_could_be_taken_for_a_stand_in():
+    runs = Cutter(rules_or_tokenizer("en")).noticed_runs()
+    assert {run for run in runs if set(run.lower()) == {"q"}} == {"q", "Q"}
+
+
+def test_patterns_that_a_user_has_changed_are_not_guarded(monkeypatch):
+    monkeypatch.setattr(English.Defaults, "suffixes", [*English.Defaults.suffixes, "ish"])
+    assert [token.text for token in spacy.load("spacy_hmm_tagger").make_doc("greenish")] == ["green", "ish"]
+
+
 def test_special_cases_among_other_marks_and_across_spaces(tokenizers):
     cutter, cases = Cutter(rules_or_tokenizer("en")), sorted(tokenizers["en"].rules)
     for number, case in enumerate(cases):
@@ -80,11 +106,13 @@ def check_lines(lang, tokenizer, lines):
         assert words[start:stop] == [token.text for token in tokenizer(line) if not token.is_space]
 
 
-def test_all_the_shared_english_text(tokenizers, data, compiled):
+def test_all_the_shared_english_text(tokenizers, ready_tokenizer, data, compiled):
     paths = sorted((data / "text").glob("*.gz"))
     assert paths
     for path in paths:
-        check_lines("en", tokenizers["en"], gzip.decompress(path.read_bytes()).decode().splitlines())
+        lines = gzip.decompress(path.read_bytes()).decode().splitlines()
+        check_lines("en", tokenizers["en"], lines)
+        check_lines("en", ready_tokenizer, lines[::10])
 
 
 @pytest.mark.parametrize("treebank", ["fr_sequoia", "pt_bosque", "tr_imst", "en_ewt"])

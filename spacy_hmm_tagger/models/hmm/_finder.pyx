@@ -227,7 +227,7 @@ cdef class HMMFinder(Finder):
         cdef const uint16_t* first
         cdef const uint16_t* last
         while column < end:
-            # Few words have more than two candidates, and few contexts need more than two lines.
+            # Few words have more than two candidates, and few contexts are longer than this.
             first, last = units + column.candidates.context, units + column.candidates[column.count - 1].context
             prefetch(first)
             prefetch(first + LINE)

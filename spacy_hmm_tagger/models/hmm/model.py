@@ -44,7 +44,9 @@ def _compile(tables: Tables) -> tuple["_emissions.Emissions", "_emissions.Emissi
     return (
         _emissions.Emissions(tables.cased, transitions, tables.settings, 0),
         _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS) if tables.caseless else None,
-        _cues.Cues(tables.cues, len(tables.transitions.prior), tables.settings.screen_beam or math.inf) if tables.cues else None,
+        _cues.Cues(tables.cues, len(tables.transitions.prior), tables.settings.screen_beam or math.inf)
+        if tables.cues
+        else None,
     )
 
 
