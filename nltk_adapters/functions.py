@@ -126,7 +126,7 @@ def tag_text(text: str, tagset: str | None = None, lang: str = "eng") -> list[Ta
     words, _, spaces, stops = split_text(text, tagger.lang)
     with without_collecting():
         pairs, ends = labeller.run(words, stops, spaces)
-        return by_sentence(pairs, ends, stops)
+        return by_sentence(pairs, Backend(tagger).sentence_ends(words, ends, stops), stops)
 
 
 def lemmatize(tokens: Iterable[str], lang: str = "eng") -> list[str]:

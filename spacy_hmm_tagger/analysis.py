@@ -12,11 +12,11 @@ import numpy as np
 from .contents import Contents
 from .decoding.contract import Allowed, Decoder, Tagging
 from .errors import TaggerError
-from .languages.catalogue import two_letter_code
+from .languages.catalogue import ENGLISH, two_letter_code
 from .morphology.analyser import Analyser
 from .tables.records import Column, named, records
 from .text.normalise import as_tokens
-from .text.sentences import ends_by_punctuation, paragraphs
+from .text.sentences import ends_by_punctuation, mended_ends, paragraphs
 from .text.tokenise import Tokeniser, Tokens, tokeniser_for
 
 MORPHOLOGY_COLUMNS = ("lemma", "morph")
@@ -48,7 +48,7 @@ class Analysis(NamedTuple):
     """The results for a run of tokens, one item a token. What was not asked for is None."""
 
     states: np.ndarray
-    ends: np.ndarray  # whether the token ends a sentence
+    ends: np.ndarray  # whether the search ended a sentence there; see `sentence_ends`
     blanks: np.ndarray  # whether it has nothing visible in it
     confidences: np.ndarray | None
     morphs: np.ndarray | None  # a place in the analyser's `morphs`
@@ -93,6 +93,13 @@ def analyse(
         morphs = contents.analyser.choose_features(tagging.words, tagging.states, ends)
         lemmas = contents.analyser.lemmas(words, tagging.states, morphs) if "lemma" in columns else None
     return Analysis(tagging.states, ends, tagging.blanks, tagging.confidences, morphs, lemmas)
+
+
+def sentence_ends(contents: Contents, words: Sequence[Any], ends: np.ndarray, stops: Sequence[int]) -> np.ndarray:
+    """The ends to show to users, given those of an `Analysis`. No tag or lemma depends on the difference."""
+    if not contents.model.finds_sentences or contents.model.states.is_iob:
+        return ends
+    return mended_ends(words, ends, stops, colon_ends=contents.card["lang"] != ENGLISH)
 
 
 class MorphologyLabeller:
@@ -167,5 +174,6 @@ def annotate(contents: Contents, decoder: Decoder, text: str) -> list[list[Word]
         found.lemmas,
         (found.morphs, analyser.morphs) if analyser and analyser.has_features and found.morphs is not None else None,
     ]
+    ends = sentence_ends(contents, words, found.ends, stops)
     with without_collecting():
-        return by_sentence(records(Word, words, fields, starts), found.ends, stops)
+        return by_sentence(records(Word, words, fields, starts), ends, stops)

@@ -11,6 +11,7 @@ from .analysis import (
     by_sentence,
     has_column,
     require_column,
+    sentence_ends,
     split_text,
     tokeniser_of,
     without_collecting,
@@ -27,6 +28,8 @@ from .tables.records import named
 from .tagger import Tagger
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from .explain.trellis import Trellis
 
 __all__ = [
@@ -138,6 +141,10 @@ class Backend:
         if confidence_of:
             self.require_probabilities()
         return analyse(self._contents, self._decoder, words, stops, spaces, allowed, confidence_of, columns)
+
+    def sentence_ends(self, words: Sequence[Any], ends: "np.ndarray", stops: Sequence[int]) -> "np.ndarray":
+        """The ends to show to users, given those that the search found in a run."""
+        return sentence_ends(self._contents, words, ends, stops)
 
     def posteriors(
         self, words: Iterable[Any], spaces: Any, allowed: Allowed, column: str = "tag"

@@ -189,7 +189,9 @@ class TagComponent(ModelComponent):
         for attribute in rows.keys() & kept:
             rows[attribute] = np.where(preset[attribute], preset[attribute], rows[attribute])
         if self._sentences:
-            rows[SENT_START] = np.where(fixed_starts, fixed_starts, sentence_starts(found, np.array(run.doc_bounds)))
+            ends = backend.sentence_ends(run.words, found.ends, stops)
+            starts = sentence_starts(ends, found.blanks, np.array(run.doc_bounds))
+            rows[SENT_START] = np.where(fixed_starts, fixed_starts, starts)
         confidences = found.confidences
         if confidences is not None:
             # A preset tag that the model lacks has no probability.

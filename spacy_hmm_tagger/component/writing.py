@@ -42,15 +42,13 @@ def add_tags(vocab: Vocab, tags: Sequence[str]) -> dict[str, int]:
     return {tag: vocab.strings.add(tag, allow_transient=False) for tag in (SPACE_TAG, *tags)}  # type: ignore[call-arg]
 
 
-def sentence_starts(found: Analysis, doc_starts: np.ndarray) -> np.ndarray:
+def sentence_starts(ends: np.ndarray, blanks: np.ndarray, doc_starts: np.ndarray) -> np.ndarray:
     """The values of SENT_START. White space stays with the sentence before it."""
-    starts = np.full(len(found.ends), _NO_START)
-    visible = np.flatnonzero(~found.blanks)
-    follows_end = visible[1:][found.ends[visible[:-1]]]
-    is_in_same_doc = np.searchsorted(doc_starts, visible[:-1][found.ends[visible[:-1]]], "right") == np.searchsorted(
-        doc_starts, follows_end, "right"
-    )
-    starts[follows_end[is_in_same_doc]] = starts[doc_starts[doc_starts < len(starts)]] = 1
+    starts, visible = np.full(len(ends), _NO_START), np.flatnonzero(~blanks)
+    is_end = ends[visible[:-1]]
+    last, first = visible[:-1][is_end], visible[1:][is_end]
+    is_in_same_doc = np.searchsorted(doc_starts, last, "right") == np.searchsorted(doc_starts, first, "right")
+    starts[first[is_in_same_doc]] = starts[doc_starts[doc_starts < len(starts)]] = 1
     return starts
 
 

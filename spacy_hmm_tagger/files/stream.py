@@ -112,7 +112,9 @@ class FileTagger:
         for start, stop in pairwise([0, *run.stops] if options.nbest else []):
             spaces = None if run.spaces is None else run.spaces[start:stop]
             alternatives.append(self._backend.nbest(tokens[start:stop], spaces, {}, options.nbest, options.tag_column))
-        ends, columns = None if run.spaces is None else found.ends, self._columns(run, found)
+        shows_sentences = run.spaces is not None and format not in ("slash", "jsonl")
+        ends = self._backend.sentence_ends(tokens, found.ends, run.breaks) if shows_sentences else None
+        columns = self._columns(run, found)
         return WRITERS[format](
             Tagged(batch, options, run.stops, columns, self._tags == self._upos, ends, run.spaces, alternatives)
         )

@@ -32,7 +32,7 @@ class Tagged:
     # "word" and "tag", then whichever of "upos", "lemma", "morph" and "confidence" there are.
     columns: dict[str, list[Any]]
     tags_are_upos: bool
-    ends: np.ndarray | None  # whether a token ends a sentence, for raw text; otherwise a unit is a sentence
+    ends: np.ndarray | None  # whether a token ends a sentence; None if a unit is a sentence, or none is shown
     spaces: np.ndarray | None  # whether a space follows it, for raw text
     alternatives: list[list[Alternative]]  # for each unit, if they were asked for
 
