@@ -62,6 +62,12 @@ def inflected(tmp_path_factory):
     return Tagger.train(read_corpus(toy.write(tmp_path_factory.mktemp("toy") / "toy.conllu", toy.inflected())))
 
 
+@pytest.fixture
+def corpus(tmp_path):
+    """A small CoNLL-U file."""
+    return toy.write(tmp_path / "toy.conllu", toy.conllu(toy.sentences()))
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """No test sees the user's own downloaded models, and none can reach the real mirror."""

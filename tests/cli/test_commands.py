@@ -13,13 +13,6 @@ from spacy_hmm_tagger import Tagger
 HOSTILE = "<script>document.title='hacked'</script><img/src=x>[/bold]"
 
 
-@pytest.fixture
-def corpus(tmp_path):
-    path = tmp_path / "toy.conllu"
-    path.write_text(toy.conllu(toy.sentences()), "utf-8")
-    return path
-
-
 def test_info(cli):
     shown = cli("info").stdout
     assert all(text in shown for text in ("kernel: ", "CC BY-SA", "model-labelled", "Silveira"))

@@ -2,17 +2,9 @@ import json
 import sys
 from pathlib import Path
 
-import pytest
 import toy
 
 HOSTILE = "<script>document.title='hacked'</script><img/src=x>[/bold]"
-
-
-@pytest.fixture
-def corpus(tmp_path):
-    path = tmp_path / "toy.conllu"
-    path.write_text(toy.conllu(toy.sentences()), "utf-8")
-    return path
 
 
 def test_compare_trains_every_peer_and_names_a_missing_one(cli, corpus, monkeypatch):

@@ -5,13 +5,6 @@ import pytest
 import toy
 
 
-@pytest.fixture
-def corpus(tmp_path):
-    path = tmp_path / "toy.conllu"
-    path.write_text(toy.conllu(toy.sentences()), "utf-8")
-    return path
-
-
 def test_evaluate(cli, corpus):
     Path("train.txt").write_text("a/DT dog/NN\na/DT cat/NN\nold/JJ a/DT a/DT dog/NN dog/NN old/JJ\n")
     Path("gold.txt").write_text("a/DT dog/NN\na/DT dog/JJ new/NN\n")

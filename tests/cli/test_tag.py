@@ -17,13 +17,6 @@ from spacy_hmm_tagger import read_corpus
 COMMAND = [sys.executable, "-m", "spacy_hmm_tagger"]
 
 
-@pytest.fixture
-def corpus(tmp_path):
-    path = tmp_path / "toy.conllu"
-    path.write_text(toy.conllu(toy.sentences()), "utf-8")
-    return path
-
-
 def test_tag_formats(cli):
     assert cli("tag", stdin="Birds sing.\n\nWe don't.").stdout == "Birds/NNS sing/VBP ./.\n\nWe/PRP do/VBP n't/RB ./.\n"
     assert cli("tag", "--input", "tokens", "--column", "upos", stdin="U.S. dogs\n").stdout == "U.S./PROPN dogs/NOUN\n"

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 import spacy
 import toy
+from pipelines import TEXT, pipeline, tags
 from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 
@@ -12,17 +13,6 @@ import spacy_hmm_tagger
 from spacy_hmm_tagger import TaggerError
 
 CONFIGS = Path(spacy_hmm_tagger.__file__).with_name("configs")
-TEXT = 'She said "the dogs  are barking". We left.'
-
-
-def pipeline(lang="en", factory="hmm_tagger", **config):
-    nlp = spacy.blank(lang)
-    nlp.add_pipe(factory, config=config)
-    return nlp
-
-
-def tags(doc):
-    return [(token.tag_, token.pos_) for token in doc]
 
 
 def examples(nlp, tagged):

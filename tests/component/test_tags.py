@@ -3,22 +3,11 @@ import pickle
 import pytest
 import spacy
 import toy
+from pipelines import TEXT, pipeline, tags
 from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 
 from spacy_hmm_tagger import Tagger, TaggerError
-
-TEXT = 'She said "the dogs  are barking". We left.'
-
-
-def pipeline(lang="en", factory="hmm_tagger", **config):
-    nlp = spacy.blank(lang)
-    nlp.add_pipe(factory, config=config)
-    return nlp
-
-
-def tags(doc):
-    return [(token.tag_, token.pos_) for token in doc]
 
 
 def test_tags_pos_white_space_and_quotes():
