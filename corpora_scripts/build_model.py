@@ -58,6 +58,7 @@ SETTINGS = Settings(
     screen_beam=4.5,
     lone_word_context=0.1,
     headline_words=4,
+    opener_weight=1,
     caseless=True,
 )
 _DICTIONARY_WEIGHT = 0.5

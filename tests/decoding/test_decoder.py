@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corpora_scripts.data import ud, words_of
+from spacy_hmm_tagger import Tagger, read_corpus
 from spacy_hmm_tagger.decoding.reference import ReferenceDecoder
 from spacy_hmm_tagger.models.base import Query
 from spacy_hmm_tagger.models.hmm.reference import HMMLattice
@@ -32,7 +33,7 @@ ODD = [
     ".",
 ]
 tokens = st.lists(
-    st.sampled_from([*ODD, "the", "dog", "Runs", "well-known", "1,000"]) | st.text(max_size=8), max_size=8
+    st.sampled_from([*ODD, "the", "dog", "Runs", "Mice", "well-known", "1,000"]) | st.text(max_size=8), max_size=8
 )
 
 
@@ -76,7 +77,7 @@ def listed(english):
 def test_the_kernel_and_the_reference_agree_on_any_tokens(compiled, listed, words, chance):
     spaces = chance.choice([None, [chance.random() < 0.5 for _ in words]])
     allowed = {
-        at: frozenset(chance.sample(range(1, 60), chance.choice([1, 3, 40])))
+        at: frozenset(chance.sample(range(1, len(listed._model.states)), chance.choice([1, 3, 40])))
         for at in range(len(words))
         if chance.random() < 0.2
     }
@@ -88,6 +89,14 @@ def test_the_kernel_and_the_reference_agree_on_real_text(compiled, english, data
     for words in [*sentences, sentences[3] + sentences[4] + sentences[5], *([word] for word in sentences[9])]:
         for change in (str, str.lower, str.title):
             check_against_reference(english, list(map(change, words)))
+
+
+def test_the_kernel_and_the_reference_agree_with_many_states(compiled, data):
+    sentences = read_corpus("nltk:brown:news")
+    tagger = Tagger.train(sentences[:1500])
+    assert len(tagger._model.states) > 128
+    for words in words_of(sentences[1400:1600:5]):
+        check_against_reference(tagger, words)
 
 
 @given(tokens)

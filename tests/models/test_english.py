@@ -45,6 +45,15 @@ def test_a_semicolon_or_a_dash_between_clauses_is_a_colon(english, mark):
     assert english.tag(f"We waited all day {mark} nobody came .".split())[4] == ":"
 
 
+@pytest.mark.parametrize("start", [[], ["``"], ["It", "rained", "."]])
+@pytest.mark.parametrize(("word", "lemma"), [("Geese", "goose"), ("Mice", "mouse")])
+def test_a_capital_at_the_start_does_not_make_a_known_word_a_name(english, start, word, lemma):
+    words = [*start, word, "were", "everywhere", "."]
+    assert not english._model.knows(word)
+    assert (english.tag(words)[len(start)], english.tag(words, column="lemma")[len(start)]) == ("NNS", lemma)
+    assert english.tag(["We", "met", "Mr.", word, "today", "."])[3] == "NNP"
+
+
 def test_the_bundled_model_learns_a_new_tag(english, compiled):
     updated = english.update([[("Take", "VB"), ("zorbex", "DRUG"), ("daily", "RB")]], 5)
     assert updated.tag("They should take zorbex .".split()) == ["PRP", "MD", "VB", "DRUG", "."]

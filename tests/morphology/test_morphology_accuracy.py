@@ -23,5 +23,5 @@ def test_a_trained_models_lemmas_and_features(treebank, floors):
 
 def test_the_ready_pipelines_sentences_and_noun_chunks():
     nlp, gum = spacy.load("spacy_hmm_tagger"), ud("en_gum", "dev")
-    assert measure.sentence_f1(nlp, gum) >= 94
+    assert min(measure.sentence_f1(nlp, gum), measure.sentence_f1(nlp, gum[:900])) >= 94
     assert measure.chunk_f1(nlp, spacy_pipeline(), gum) >= 90

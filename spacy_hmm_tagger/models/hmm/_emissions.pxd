@@ -48,10 +48,11 @@ cdef class Emissions(Memory):
     cdef int word_count, state_count
     cdef int highest_cue
     cdef int class_offset  # CASELESS in the tables for text in one case, else 0
-    cdef int most_guesses  # this and the next two are as in `Settings`
-    cdef double guess_count, guess_beam
+    cdef int most_guesses  # this and the next three are as in `Settings`
+    cdef double guess_count, guess_beam, opener_weight
 
     cdef WordEntry* class_entry(self, const Token* token) noexcept nogil
     cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil
-    cdef void mix_in_counts(self, int row, double* scores) noexcept nogil
-    cdef int choose(self, const Token* token, int row, double* scores, Candidate* found) noexcept nogil
+    cdef double total_count(self, int row) noexcept nogil
+    cdef void mix_in_counts(self, int row, double guess_count, double* scores) noexcept nogil
+    cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* found) noexcept nogil

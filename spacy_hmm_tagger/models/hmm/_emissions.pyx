@@ -30,6 +30,16 @@ cdef int keep_likeliest(Candidate* found, int count, int most, int state, double
     return count + 1
 
 
+cdef inline void from_top(double* scores, int state_count) noexcept nogil:
+    """Makes the scores relative to the best."""
+    cdef double top = -INFINITY
+    cdef int state
+    for state in range(1, state_count):
+        top = max(top, scores[state])
+    for state in range(1, state_count):
+        scores[state] -= top
+
+
 @cython.final
 cdef class Emissions(Memory):
     def __cinit__(self, emissions, Transitions transitions not None, settings, int class_offset):
@@ -38,6 +48,7 @@ cdef class Emissions(Memory):
         self.offsets = <const float*>self.pin(emissions.guesser.offsets, "float32", self.state_count)
         self.symbol_offsets = <const float*>self.pin(emissions.guesser.symbol_offsets, "float32", self.state_count)
         self.guess_count, self.guess_beam = settings.guess_count, settings.guess_beam
+        self.opener_weight = settings.opener_weight
         self.most_guesses, self.word_count = settings.most_guesses, self.lexicon.counts.height
         if not 1 <= self.most_guesses <= MAX_CANDIDATES or class_offset not in (0, CASELESS):
             raise ValueError("the number of guesses is out of range")
@@ -91,7 +102,6 @@ cdef class Emissions(Memory):
     cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil:
         """log g(state | word), relative to the likeliest state."""
         cdef Features features
-        cdef double top = -INFINITY
         cdef int state
         features.count = 0
         self.lexicon.add_word_features(word, &features)
@@ -99,44 +109,52 @@ cdef class Emissions(Memory):
         self.weights.add_scores(&features, scores)
         for state in range(1, self.state_count):
             scores[state] += offsets[state]
-            top = max(top, scores[state])
-        for state in range(1, self.state_count):
-            scores[state] -= top
+        from_top(scores, self.state_count)
 
-    cdef void mix_in_counts(self, int row, double* scores) noexcept nogil:
-        """Turns the guess for a known word into log P(state | word)."""
+    cdef double total_count(self, int row) noexcept nogil:
+        cdef double total = 0
+        cdef int entry
+        for entry in range(self.lexicon.counts.starts[row], self.lexicon.counts.starts[row + 1]):
+            total += self.lexicon.counts.entries[entry].value
+        return total
+
+    cdef void mix_in_counts(self, int row, double guess_count, double* scores) noexcept nogil:
+        """Turns a guess into log P(state | word), given the counts in a row and how much the guess counts."""
         cdef const Rows* counts = &self.lexicon.counts
-        cdef double guessed = 0, seen = 0
+        cdef double guessed = 0, total = self.total_count(row) + guess_count
         cdef int state, entry
         for state in range(1, self.state_count):
             scores[state] = exp(scores[state])
             guessed += scores[state]
         for state in range(1, self.state_count):
-            scores[state] = self.guess_count * scores[state] / guessed
+            scores[state] = guess_count * scores[state] / guessed
         for entry in range(counts.starts[row], counts.starts[row + 1]):
             scores[counts.entries[entry].column] += counts.entries[entry].value
-            seen += counts.entries[entry].value
         for state in range(1, self.state_count):
-            scores[state] = log(scores[state] / (seen + self.guess_count) + 1e-300)
+            scores[state] = log(scores[state] / total + 1e-300)
 
-    cdef int choose(self, const Token* token, int row, double* scores, Candidate* found) noexcept nogil:
+    cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* found) noexcept nogil:
         """The candidates of a word that is unknown (row -1) or constrained. Returns how many: at least one."""
-        cdef int state, index, count = 0
-        cdef uint64_t context_key = lowered_key(token.text)
+        cdef int state, index, lower_row, count = 0
+        cdef uint64_t lower_key = lowered_key(token.text)
         cdef Word word
-        prefetch_key(&self.transitions.context_words, context_key)
+        prefetch_key(&self.transitions.context_words, lower_key)
         read_word(token.text, &word)
         if self.class_offset:
             lower_word(&word, &word)
         if token.allowed == NULL:
             self.guess(&word, self.symbol_offsets if is_symbol(&word) else self.offsets, scores)
+            lower_row = find_key(&self.lexicon.words, lower_key) if is_opener and self.opener_weight else -1
+            if lower_row >= 0:
+                self.mix_in_counts(lower_row, self.total_count(lower_row) / self.opener_weight, scores)
+                from_top(scores, self.state_count)
             for state in range(1, self.state_count):
                 if scores[state] >= -self.guess_beam:
                     count = keep_likeliest(found, count, self.most_guesses, state, on_grid(scores[state]))
         else:
             self.guess(&word, self.offsets, scores)
             if row >= 0:
-                self.mix_in_counts(row, scores)
+                self.mix_in_counts(row, self.guess_count, scores)
             for state in range(1, self.state_count):
                 scores[state] = on_grid(scores[state])
             if row >= 0:
@@ -146,7 +164,7 @@ cdef class Emissions(Memory):
                 state = token.allowed.states[index]
                 count = keep_likeliest(found, count, MAX_ALLOWED, state, scores[state])
         count = count or keep_likeliest(found, 0, 1, 1, -INFINITY)
-        row = find_key(&self.transitions.context_words, context_key)
+        row = find_key(&self.transitions.context_words, lower_key)
         for index in range(count):
             found[index].context = context_of(self.transitions, row, found[index].state)
         return count

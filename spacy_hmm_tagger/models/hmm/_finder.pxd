@@ -43,7 +43,7 @@ cdef class HMMFinder(Finder):
     cdef bint is_minor(self, const Token* token, int row) noexcept nogil
     cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil
     cdef const WordEntry* guess_column(
-        self, Emissions emissions, const Token* token, int row, Column* column
+        self, Emissions emissions, const Token* token, int row, bint is_opener, Column* column
     ) except NULL nogil
     cdef int soften_context(self, Column* column) except -1 nogil
     cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil

@@ -16,6 +16,7 @@ from ...text._words cimport (
     PyUnicode_GET_LENGTH,
     Word,
     case_class,
+    is_symbol,
     lowered_key,
     read_word,
 )
@@ -32,6 +33,17 @@ cdef enum:
 # These two are as in casing.py.
 cdef double LIKELY_END = -0.5
 cdef int LONGEST_MINOR_WORD = 4
+
+
+cdef Py_ssize_t first_word(const Token* tokens, Py_ssize_t count) noexcept nogil:
+    """The place of the first token that is no symbol, or `count`."""
+    cdef Py_ssize_t position
+    cdef Word word
+    for position in range(count):
+        read_word(tokens[position].text, &word)
+        if not is_symbol(&word):
+            return position
+    return count
 
 
 cdef inline void fill_column(Column* column, const Candidate* candidates, const WordEntry* entry) noexcept nogil:
@@ -103,19 +115,20 @@ cdef class HMMFinder(Finder):
         return not (cases[LOWER] and cases[UPPER])
 
     cdef const WordEntry* guess_column(
-        self, Emissions emissions, const Token* token, int row, Column* column
+        self, Emissions emissions, const Token* token, int row, bint is_opener, Column* column
     ) except NULL nogil:
         """For a word that is unknown or constrained. Guessing is slow and words repeat, so the last guesses are kept."""
         cdef size_t room = (self.own_count + MAX_ALLOWED) * sizeof(Candidate)
         cdef Candidate* found = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
-        cdef uint64_t key = extend_key(token.key, emissions.class_offset) ^ (token.allowed.key if token.allowed else 0)
+        cdef uint64_t key = extend_key(token.key, emissions.class_offset + is_opener)
+        key ^= token.allowed.key if token.allowed else 0
         cdef Guess* guess = self.guesses + scatter(key, 64 - GUESS_BITS)
         cdef const WordEntry* entry = emissions.words + row if row >= 0 else emissions.class_entry(token)
         cdef int index, best = 0, count = guess.count
         if count and guess.key == key:
             memcpy(found, guess.candidates, sizeof(guess.candidates))
         else:
-            count = emissions.choose(token, row, <double*>self.score_buffer.data, found)
+            count = emissions.choose(token, row, is_opener, <double*>self.score_buffer.data, found)
             if count <= MOST_KEPT_GUESSES:
                 guess.key, guess.count = key, count
                 memcpy(guess.candidates, found, count * sizeof(Candidate))
@@ -177,11 +190,15 @@ cdef class HMMFinder(Finder):
         cdef const WordEntry* known = emissions.words
         cdef const Candidate* candidates = emissions.candidates
         cdef const WordEntry* entry
-        cdef Py_ssize_t position, candidate_count = 0
+        cdef Py_ssize_t position, opener = -1, candidate_count = 0
         cdef double end_odds, closing = last[0], end_threshold = self.end_threshold
         for position in range(start, stop):
             if rows[position] < 0 or tokens[position].allowed:
-                entry = self.guess_column(emissions, tokens + position, rows[position], columns + position)
+                if opener < 0:
+                    opener = start + first_word(tokens + start, stop - start)
+                entry = self.guess_column(
+                    emissions, tokens + position, rows[position], position == opener, columns + position
+                )
             else:
                 entry = known + rows[position]
                 fill_column(columns + position, candidates + entry.start, entry)

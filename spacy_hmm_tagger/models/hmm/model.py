@@ -170,7 +170,7 @@ class HMM(Model):
         if (
             not all(map(math.isfinite, asdict(settings).values()))
             or least <= 0
-            or min(settings.search_beam, settings.screen_beam) < 0
+            or min(settings.search_beam, settings.screen_beam, settings.opener_weight) < 0
         ):
             raise ValueError("its settings are out of range")
         transitions = Transitions.from_parts(within("transitions", parts), len(states))

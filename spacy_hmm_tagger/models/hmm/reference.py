@@ -10,7 +10,7 @@ import numpy as np
 from ...lattice import BOUNDARY, Lattice
 from ...lattice.reference import viterbi
 from ...tables.keys import key_index, text_key
-from ...text.case import case_class, lower
+from ...text.case import case_class, is_symbol, lower
 from ..base import Query
 from .casing import lacks_case, stretches
 from .cues import NO_CUE, Cues
@@ -62,11 +62,11 @@ def _on_grid(scores: np.ndarray) -> np.ndarray:
 
 
 def word_candidates(
-    word: str, emissions: Emissions, allowed: frozenset[int] | None, settings: Settings
+    word: str, emissions: Emissions, allowed: frozenset[int] | None, settings: Settings, is_opener: bool = False
 ) -> dict[int, float]:
     """State → log P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α).
 
-    For an unknown word that is g, here relative to its likeliest state.
+    For an unknown word that is g, here relative to its likeliest state. An opener is the first word of a stretch.
     """
     lexicon = emissions.guesser.lexicon
     row = lexicon.find(word)
@@ -79,6 +79,10 @@ def word_candidates(
         guess, counts = np.exp(scores), lexicon.counts.dense(row)
         mass = counts + settings.guess_count * guess / guess.sum()
         scores = np.log(mass / (counts.sum() + settings.guess_count) + 1e-300)
+    elif is_opener and settings.opener_weight and allowed is None and lexicon.find(lower(word)) >= 0:
+        guess, counts = np.exp(scores), lexicon.counts.dense(lexicon.find(lower(word)))
+        mass = settings.opener_weight * counts / counts.sum() + guess / guess.sum()
+        scores = np.log(mass / mass.max() + 1e-300)
     rounded = _on_grid(scores)
     rounded[usual] = stored
     if allowed is None:
@@ -99,11 +103,11 @@ class Entry(NamedTuple):
     cue: int
 
 
-def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tables: Tables) -> Entry:
+def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tables: Tables, is_opener: bool) -> Entry:
     row, class_offset = emissions.guesser.lexicon.find(word), CASELESS if emissions is tables.caseless else 0
     word_class = int(emissions.classes[row]) if row >= 0 else case_class(word) + RARE + class_offset
     edge_row = row if row >= 0 else len(emissions.classes) + word_class
-    candidates, cue = word_candidates(word, emissions, allowed, tables.settings), 0
+    candidates, cue = word_candidates(word, emissions, allowed, tables.settings, is_opener), 0
     if tables.cues and emissions.cues is not None:
         cue = (
             int(emissions.cues[row]) if row >= 0 else tables.cues.of_state(max(candidates, key=candidates.__getitem__))
@@ -122,7 +126,11 @@ def stretch_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
             stretch, tables.cased, tables.caseless, tables.settings, tables.is_minor_state
         ):
             stretch, emissions = list(map(lower, stretch)), tables.caseless
-        yield [_entry(word, emissions, query.allowed.get(at), tables) for at, word in enumerate(stretch, start)]
+        opener = next((at for at, word in enumerate(stretch, start) if not is_symbol(word)), -1)
+        yield [
+            _entry(word, emissions, query.allowed.get(at), tables, at == opener)
+            for at, word in enumerate(stretch, start)
+        ]
         start += len(stretch)
 
 

@@ -45,6 +45,9 @@ class Settings:
     lone_word_context: float = 1
     # With at least this many capitalised words, Title Case is read by the caseless tables. With 0 it never is.
     headline_words: int = 0
+    # A capital says little at the start of a sentence. There, the guess for an unknown word is mixed with the counts
+    # of the same word in lower case, which weigh this much against its 1.
+    opener_weight: float = 0
     temperature: float = 1
     caseless: bool = False
     first_added_state: int = 0  # states from this one on came with further training; 0 if none did
