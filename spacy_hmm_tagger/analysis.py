@@ -1,8 +1,6 @@
 """Tags a run of tokens and, where they are asked for, goes on to its sentences, features and lemmas."""
 
-import gc
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
@@ -10,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .contents import Contents
+from .decoding.batches import without_collecting
 from .decoding.contract import Allowed, Decoder, Tagging
 from .errors import TaggerError
 from .languages.catalogue import ENGLISH, two_letter_code
@@ -148,18 +147,6 @@ def by_sentence(items: list[Any], ends: np.ndarray, stops: Sequence[int]) -> lis
     """Cuts a run at its `stops`, and after each token that ends a sentence."""
     cuts = sorted({0, *stops, *(np.flatnonzero(ends) + 1).tolist()})
     return [items[start:stop] for start, stop in pairwise(cuts)]
-
-
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """For building many results that hold no cycles. The collector would go over them again and again."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def annotate(contents: Contents, decoder: Decoder, text: str) -> list[list[Word]]:

@@ -14,10 +14,9 @@ from .analysis import (
     sentence_ends,
     split_text,
     tokeniser_of,
-    without_collecting,
 )
 from .contents import BUNDLED_MODEL, commonest_words
-from .decoding.batches import batched, label_sentences, threads_for
+from .decoding.batches import batched, label_sentences, threads_for, without_collecting
 from .decoding.contract import Allowed, Labeller, Labels
 from .languages.catalogue import ENGLISH, two_letter_code
 from .languages.installed import how_to_get, installed_model

@@ -1,8 +1,10 @@
 """Tags many sentences, a batch at a time, on one thread or several."""
 
+import gc
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -38,11 +40,33 @@ def map_in_order(
         yield pending.popleft().result()
 
 
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """For building many results that hold no cycles. The collector would go over them again and again."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
 def threads_for(sentences: Iterable[Any]) -> int:
     """A few for a long list. Building the results holds the GIL, so more would gain little."""
     if not isinstance(sentences, list | tuple) or len(sentences) < 4 * _BATCH:
         return 1
     return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 4)
+
+
+def _labelled_batches(labeller: SentenceLabeller, batches: Iterable[list[Any]], threads: int) -> Iterator[list[Any]]:
+    if threads == 1:
+        yield from map(labeller.many, batches)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(threads) as pool:
+        yield from map_in_order(pool, labeller.many, batches, 4 * threads)
 
 
 def label_sentences(
@@ -56,10 +80,6 @@ def label_sentences(
     if iter(sentences) is sentences:
         # A generator may refill one list, or yield groups that die with the next, so each is copied at once.
         sentences = (words if isinstance(words, str | bytes) else tuple(words) for words in sentences)
-    batches = batched(sentences, _BATCH)
-    if threads == 1:
-        return list(chain.from_iterable(map(labeller.many, batches)))
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(threads) as pool:
-        return list(chain.from_iterable(map_in_order(pool, labeller.many, batches, 4 * threads)))
+    # Collecting would take a fifth of the time, and keep other threads waiting. But a lazy input may make garbage.
+    with without_collecting() if isinstance(sentences, list | tuple) else nullcontext():
+        return list(chain.from_iterable(_labelled_batches(labeller, batched(sentences, _BATCH), threads)))

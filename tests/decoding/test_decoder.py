@@ -1,3 +1,4 @@
+import gc
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -144,6 +145,17 @@ def test_tags_do_not_depend_on_threads_batches_or_history(english):
     assert english.tag_sents(iter(sentences), threads=3) == expected
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(english.tag, reversed(sentences))) == expected[::-1]
+
+
+@pytest.mark.parametrize("was_collecting", [True, False])
+def test_the_collector_is_left_as_it_was_even_after_an_error(english, was_collecting):
+    (gc.enable if was_collecting else gc.disable)()
+    try:
+        with pytest.raises(TypeError):
+            english.tag_sents([["a"]] * 600 + [[1]], threads=2)
+        assert gc.isenabled() is was_collecting
+    finally:
+        gc.enable()
 
 
 # Python traces the kernel's allocations and NumPy's too. Unlike resident memory, that count is the same on every run.
