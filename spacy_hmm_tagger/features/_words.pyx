@@ -164,7 +164,8 @@ cdef class Lexicon(Memory):
             relative[0] = Relative(extend_key(relation, c'0' + index), casings[index], casings[index], ALWAYS, -1)
             relative += casings[index] != prefixes[length]
         if first_joint:
-            relative[0] = Relative(kind_key(FIRST_PART), prefixes[first_joint], lowered_prefixes[first_joint], ALWAYS, -1)
+            key, lowered_key = prefixes[first_joint], lowered_prefixes[first_joint]
+            relative[0] = Relative(kind_key(FIRST_PART), key, lowered_key, ALWAYS, -1)
             key = extend_text(EMPTY_KEY, word.text + last_joint + 1, length - last_joint - 1)
             lowered_key = extend_text(EMPTY_KEY, lowered.text + last_joint + 1, length - last_joint - 1)
             relative[1] = Relative(kind_key(LAST_PART), key, lowered_key, ALWAYS, -1)

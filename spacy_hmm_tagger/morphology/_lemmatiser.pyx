@@ -37,7 +37,7 @@ from ..text._words cimport (
 )
 from ._endings cimport UNCHANGED, Endings, Odds
 
-from ..text.case import lower
+from ..text.case import is_symbol, lower
 from ..text.normalise import spelling_of
 from . import lemmatiser as reference
 from .edits import edit_between
@@ -368,6 +368,8 @@ cdef class Lemmatiser(Memory):
         cdef str spelling = token if is_plain(token) else spelling_of(token)
         cdef str lemma = self.lemma(spelling, state, morph) if spelling else token
         cdef Py_ssize_t slot = scatter(key, 64 - REMEMBERED_BITS)
+        if spelling is not token and lemma == spelling and is_symbol(spelling):
+            lemma = token
         if lemma == token:
             self.remembered[slot] = Remembered(key, NULL)
         elif len(lemma) <= MAX_WORD:

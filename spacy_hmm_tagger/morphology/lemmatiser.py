@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..tagsets.states import States
-from ..text.case import UNCASED, case_class, lower, upper
+from ..text.case import UNCASED, case_class, is_symbol, lower, upper
 from ..text.normalise import MAX_WORD, spelling_of
 from .edits import UNCHANGED, Edit, edit_between
 from .tally import Tally
@@ -218,9 +218,12 @@ class Lemmatiser:
             return word
         return self._likeliest_edit(lowered, state, morph).apply(word)
 
+    def _token_lemma(self, token: str, state: int, morph: int) -> str:
+        spelling = spelling_of(token)
+        lemma = self._lemma(spelling, state, morph) if spelling else token
+        # An emoji keeps the invisible marks that hold it together.
+        return token if lemma == spelling and is_symbol(spelling) else lemma
+
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
         """The lemma of each token as it was typed. One with nothing visible in it is its own lemma."""
-        return [
-            self._lemma(spelling, state, morph) if (spelling := spelling_of(token)) else token
-            for token, state, morph in zip(tokens, states.tolist(), morphs.tolist(), strict=True)
-        ]
+        return list(map(self._token_lemma, tokens, states.tolist(), morphs.tolist()))

@@ -31,7 +31,7 @@ cdef enum:
     BLOCK = 32  # chunks that are looked up together
     FIRST_CHARACTERS = 48  # about where they are in a str
     CASE_BIT = 32  # is set in an unaccented letter that is in lower case
-    STAND_IN = 81  # Q: no special case has a run of several
+    STAND_IN = 81  # the letter Q, since no special case has several of those in a row
     # The typographic dashes, quotes and dots lie between these two.
     HYPHEN = 0x2010
     ELLIPSIS = 0x2026

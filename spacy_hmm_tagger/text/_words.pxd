@@ -136,7 +136,7 @@ cdef inline uint64_t lowered_key(void* text) noexcept nogil:
 
 
 cdef inline uint64_t quick_key(text) noexcept:
-    """A key of a str that lasts as long as the process. Python keeps its own hash, so that costs nothing to ask again."""
+    """A key of a str, for this process only. Python's own hash serves, since a str remembers it."""
     if sizeof(Py_hash_t) < sizeof(uint64_t) or type(text) is not str:
         return string_key(<void*>text)
     return hash(text)

@@ -43,6 +43,11 @@ def test_blank_and_odd_tokens_are_their_own_lemmas(inflected, english):
     ]
 
 
+def test_an_emoji_keeps_its_joiners_in_its_lemma(english):
+    emoji = ["👩\u200d💻", "❤\ufe0f"]
+    assert english.tag(["Thanks", *emoji], column="lemma")[1:] == emoji
+
+
 def test_a_constraint_reaches_the_lemma(english):
     words = ["We", "saw", "wood"]
     assert [english.tag(words, column="lemma", constraints={1: tag})[1] for tag in ("VBD", "VBP")] == ["see", "saw"]

@@ -134,7 +134,10 @@ cdef class Emissions(Memory):
             scores[state] = log(scores[state] / total + 1e-300)
 
     cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* found) noexcept nogil:
-        """The candidates of a word that is unknown (row -1) or constrained. Returns how many: at least one."""
+        """The candidates of a word that is unknown (row -1) or constrained. Returns how many: at least one.
+
+        `is_opener` says whether it is the first word of its stretch.
+        """
         cdef int state, index, lower_row, count = 0
         cdef uint64_t lower_key = lowered_key(token.text)
         cdef Word word

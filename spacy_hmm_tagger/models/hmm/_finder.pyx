@@ -214,7 +214,7 @@ cdef class HMMFinder(Finder):
         return 0
 
     cdef void settle_guesses(self) noexcept nogil:
-        """Points the columns at the lattice's own candidates, which may have moved, and marks what is near a constraint."""
+        """Points columns at their guesses, which may have moved, and marks the columns that are near a constraint."""
         cdef Column* columns = self.hmm_lattice.columns
         cdef const Candidate* own = <Candidate*>self.hmm_lattice.own_candidates.data
         cdef Py_ssize_t position, near, count = self.hmm_lattice.word_count
