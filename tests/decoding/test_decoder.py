@@ -158,7 +158,7 @@ def test_the_collector_is_left_as_it_was_even_after_an_error(english, was_collec
         gc.enable()
 
 
-# Python traces the kernel's allocations and NumPy's too. Unlike resident memory, that count is the same on every run.
+# Python traces the kernel's allocations and NumPy's too. Unlike resident memory, that count varies by only a few KiB.
 # The largest cache is emptied every 170,000 new words, so each half of the run sees it full.
 GROWTH = """
 import tracemalloc
