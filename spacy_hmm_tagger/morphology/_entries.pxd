@@ -1,0 +1,57 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from ..tables._keys cimport Index
+from ..tables._memory cimport Memory
+from ..text._words cimport Word, to_lower, to_upper
+
+cdef enum:
+    UNASKED = -1
+    # What happens to a word's capitals, as in the reference.
+    KEEP = 0
+    LOWER = 1
+    CAPITALISE = 2
+
+
+cdef struct Entry:
+    # One way that a word was seen.
+    void* word  # this and the next are items of `texts`
+    void* lemma
+    uint64_t word_key, lemma_key  # in lower case
+    int state, morph, case
+    int edit  # its number in the lemmatiser's `Endings`, or UNASKED
+    int next_of_word, next_in_state  # the later entries with the same `word_key` or state; -1 after the last
+    float weight
+
+
+cdef struct Query:
+    void* text  # a token as `spelling_of` gives it
+    Word lowered
+    uint64_t key  # of `lowered`
+    int state, morph, part
+
+
+cdef inline uint32_t recased(uint32_t character, Py_ssize_t place, int change) noexcept:
+    if change == KEEP:
+        return character
+    return to_upper(character) if change == CAPITALISE and place == 0 else to_lower(character)
+
+
+@cython.final
+cdef class Entries(Memory):
+    cdef tuple texts
+    cdef Entry* entries  # [entry_count]
+    cdef int entry_count, state_count, name_part
+    cdef int* parts  # [state_count]: each state's part of speech, as a number
+    cdef int* first_in_state  # [state_count]: an entry, or -1
+    cdef int* casings  # [state_count][CASES]
+    cdef Index words  # a `word_key` → its first entry
+    cdef Index known_lemmas  # the keys of lemmas, each extended by a part of speech
+
+    cdef int read_entries(self, tally) except -1
+    cdef void add_known(self, uint64_t key, int part) noexcept
+    cdef bint is_known(self, uint64_t key, int part) noexcept
+    cdef bint belongs(self, const Entry* entry, const Query* query, bint is_narrow) noexcept
+    cdef Entry* next_pair(self, const Entry* last, const Query* query, bint is_narrow) noexcept
+    cdef int count_casings(self, const Query* query, int case, bint in_state, int* hits) noexcept
+    cdef int casing(self, const Query* query, int case) noexcept

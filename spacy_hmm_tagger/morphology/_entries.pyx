@@ -1,0 +1,131 @@
+"""What the corpus and the dictionary say of lemmas, indexed for the lemmatiser. lemmatiser.py is the reference."""
+
+cimport cython
+
+from ..tables._keys cimport Slot, claim_slot, empty_index, extend_key, find_key
+from ..text._words cimport PyUnicode_GET_LENGTH, case_class, character_at, lowered_key, read_word, string_key
+from ._endings cimport UNCHANGED
+
+from . import lemmatiser as reference
+
+cdef enum:
+    CASES = 4
+
+cdef int CASING_SAMPLE = reference.CASING_SAMPLE
+
+
+cdef bint starts_like_lemma(const Entry* entry, int change) noexcept:
+    cdef Py_ssize_t place, length = min(PyUnicode_GET_LENGTH(entry.word), 2)
+    for place in range(min(length, PyUnicode_GET_LENGTH(entry.lemma))):
+        if recased(character_at(entry.word, place), place, change) != character_at(entry.lemma, place):
+            return False
+    return length == min(PyUnicode_GET_LENGTH(entry.lemma), 2)
+
+
+@cython.final
+cdef class Entries(Memory):
+    def __cinit__(self, tally, states, dictionary):
+        cdef Py_ssize_t index
+        cdef str lemma
+        names = reference.parts_of(states)
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        self.state_count, self.name_part = len(names), numbers.get("PROPN", -1)
+        self.parts = <int*>self.pin([numbers[name] for name in names], "int32", self.state_count)
+        self.first_in_state = <int*>self.pin([-1] * self.state_count, "int32", self.state_count)
+        self.casings = <int*>self.pin([UNASKED] * (self.state_count * CASES), "int32", -1)
+        self.read_entries(tally)
+        self.known_lemmas = empty_index(self, self.entry_count + sum(map(len, dictionary.values())))
+        for index in range(self.entry_count):
+            self.add_known(self.entries[index].lemma_key, self.parts[self.entries[index].state])
+        for name in numbers.keys() & dictionary.keys():
+            for lemma in dictionary[name]:
+                self.add_known(string_key(<void*>lemma), numbers[name])
+
+    cdef int read_entries(self, tally) except -1:
+        cdef Memory scratch = Memory()
+        cdef Py_ssize_t row, count = len(tally.word)
+        cdef const int* words = <int*>scratch.pin(tally.word, "int32", count)
+        cdef const int* states = <int*>scratch.pin(tally.state, "int32", count)
+        cdef const int* morphs = <int*>scratch.pin(tally.morph, "int32", count)
+        cdef const int* lemmas = <int*>scratch.pin(tally.lemma, "int32", count)
+        cdef const float* weights = <float*>scratch.pin(tally.weight, "float32", count)
+        cdef Entry* entry
+        cdef Slot* slot
+        cdef Word word
+        cdef str text, lemma
+        self.texts, self.entries = tuple(tally.texts), <Entry*>self.allocate(count * sizeof(Entry))
+        for row in range(count):
+            if lemmas[row] < 0:
+                continue
+            if not (words[row] >= 0 and max(words[row], lemmas[row]) < len(self.texts)):
+                raise ValueError("a word or lemma is out of range")
+            if not 0 <= states[row] < self.state_count:
+                raise ValueError("a state is out of range")
+            entry, text, lemma = self.entries + self.entry_count, self.texts[words[row]], self.texts[lemmas[row]]
+            entry.word, entry.lemma = <void*>text, <void*>lemma
+            entry.word_key, entry.lemma_key = lowered_key(entry.word), lowered_key(entry.lemma)
+            entry.state, entry.morph, entry.weight = states[row], morphs[row], weights[row]
+            read_word(entry.word, &word)
+            entry.case, entry.edit = case_class(&word), UNCHANGED if entry.word_key == entry.lemma_key else UNASKED
+            self.entry_count += 1
+        self.words = empty_index(self, self.entry_count)
+        for row in range(self.entry_count - 1, -1, -1):
+            entry = self.entries + row
+            slot = claim_slot(&self.words, entry.word_key)
+            entry.next_of_word, entry.next_in_state = slot.row, self.first_in_state[entry.state]
+            slot.row = self.first_in_state[entry.state] = row
+        return 0
+
+    cdef void add_known(self, uint64_t key, int part) noexcept:
+        claim_slot(&self.known_lemmas, extend_key(key, part)).row = 0
+
+    cdef bint is_known(self, uint64_t key, int part) noexcept:
+        return find_key(&self.known_lemmas, extend_key(key, part)) >= 0
+
+    cdef bint belongs(self, const Entry* entry, const Query* query, bint is_narrow) noexcept:
+        """Whether the entry has the query's part of speech; or, if narrow, its state and features."""
+        if is_narrow:
+            return entry.state == query.state and entry.morph == query.morph
+        return self.parts[entry.state] == query.part
+
+    cdef Entry* next_pair(self, const Entry* last, const Query* query, bint is_narrow) noexcept:
+        """Walks the entries that belong, with each pair of a word and a lemma once. NULL starts and ends the walk."""
+        cdef int index = self.first_in_state[query.state] if is_narrow else 0
+        cdef Entry* entry
+        cdef const Entry* earlier
+        if last:
+            index = last.next_in_state if is_narrow else <int>(last - self.entries) + 1
+        while 0 <= index < self.entry_count:
+            entry = self.entries + index
+            if self.belongs(entry, query, is_narrow):
+                earlier = self.entries + find_key(&self.words, entry.word_key)
+                while earlier.lemma_key != entry.lemma_key or not self.belongs(earlier, query, is_narrow):
+                    earlier = self.entries + earlier.next_of_word
+                if earlier == entry:
+                    return entry
+            index = entry.next_in_state if is_narrow else index + 1
+        return NULL
+
+    cdef int count_casings(self, const Query* query, int case, bint in_state, int* hits) noexcept:
+        """Counts how often each change is right in a sample of words with that case. Returns the sample's size."""
+        cdef const Entry* entry
+        cdef int index, change, size = 0
+        for index in range(self.entry_count - 1, -1, -1):
+            entry = self.entries + index
+            if entry.case == case and (entry.state == query.state if in_state else self.belongs(entry, query, False)):
+                for change in range(3):
+                    hits[change] += starts_like_lemma(entry, change)
+                size += 1
+                if size == CASING_SAMPLE:
+                    break
+        return size
+
+    cdef int casing(self, const Query* query, int case) noexcept:
+        cdef int* casing = self.casings + query.state * CASES + case
+        cdef int[3] hits = [0, 0, 0]
+        if casing[0] == UNASKED:
+            if not self.count_casings(query, case, True, hits):
+                self.count_casings(query, case, False, hits)
+            casing[0] = LOWER if hits[LOWER] > hits[KEEP] else KEEP
+            casing[0] = CAPITALISE if hits[CAPITALISE] > hits[casing[0]] else casing[0]
+        return casing[0]
