@@ -144,7 +144,7 @@ def lemmatize(tokens: Iterable[str], lang: str = "eng") -> list[str]:
         NotImplementedError: The language has not been downloaded.
 
     Examples:
-        >>> lemmatize(["The", "geese", "were", "flying"])
-        ['the', 'goose', 'be', 'fly']
+        >>> lemmatize(["Geese", "were", "flying"])
+        ['goose', 'be', 'fly']
     """
     return _tagger(lang).tag(tokens, column="lemma")

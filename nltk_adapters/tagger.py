@@ -11,6 +11,7 @@ from spacy_hmm_tagger.backend import Backend, Labels, TaggedSentence, label_sent
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.storage.atomic import PathLike
 from spacy_hmm_tagger.tagger import Tagger
+from spacy_hmm_tagger.tagsets.penn import TRACE
 from spacy_hmm_tagger.tagsets.states import Column, Constraints
 from spacy_hmm_tagger.text.normalise import as_tokens
 
@@ -19,12 +20,10 @@ from .functions import Tagged
 if TYPE_CHECKING:
     from spacy_hmm_tagger.explain.trellis import Trellis
 
-_TRACE = "-NONE-"
-
 
 def _scorable(gold: Iterable[TaggedSentence]) -> list[Tagged]:
     """(word, tag) pairs, without the traces that training drops too."""
-    sentences = [[(token[0], token[1]) for token in sentence if token[1] != _TRACE] for sentence in gold]
+    sentences = [[(token[0], token[1]) for token in sentence if token[1] != TRACE] for sentence in gold]
     if not any(sentences):
         raise TaggerError("there are no tags to score against")
     return sentences

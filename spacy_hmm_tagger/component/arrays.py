@@ -15,15 +15,14 @@ import spacy
 from spacy.tokens import Doc
 
 from ..native import is_compiled
-
-_KNOWN_RELEASES = "3.8."
+from ..text.spacy_data import CHECKED_RELEASES
 
 
 @cache
 def _checked_structs() -> ModuleType | None:
     from . import _structs
 
-    return _structs if spacy.__version__.startswith(_KNOWN_RELEASES) and _structs.is_layout_known() else None
+    return _structs if spacy.__version__.startswith(CHECKED_RELEASES) and _structs.is_layout_known() else None
 
 
 def doc_bounds(docs: Sequence[Doc]) -> list[int]:

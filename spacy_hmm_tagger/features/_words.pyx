@@ -5,7 +5,7 @@ from libc.stdint cimport uint32_t
 
 from ..tables._keys cimport find_key, make_index, prefetch_key
 from ..tables._memory cimport prefetch
-from ..tables._rows cimport Entry, make_rows
+from ..tables._rows cimport Entry, make_rows, row_sum
 from ..text._words cimport (
     CAPITALISED,
     MAX_WORD,
@@ -129,12 +129,10 @@ cdef class Lexicon(Memory):
 
     cdef void add_relative(self, uint64_t relation, int row, Features* features) noexcept nogil:
         cdef const Entry* entries = self.counts.entries
-        cdef double total = 0
+        cdef double total = row_sum(&self.counts, row)
         cdef int entry
         if row < 0:
             add_feature(features, relation, 1)
-        for entry in range(self.counts.starts[row], self.counts.starts[row + 1]):
-            total += entries[entry].value
         for entry in range(self.counts.starts[row], self.counts.starts[row + 1]):
             if entries[entry].value >= LEAST_SHARE * total:
                 add_feature(features, extend_key(relation, entries[entry].column), entries[entry].value / total)

@@ -91,9 +91,9 @@ class FileTagger:
         pairs = [word.rpartition("/") for word in run.words]
         return run._replace(words=[word for word, _, _ in pairs], pos=[pos for _, _, pos in pairs])
 
-    def _columns(self, run: _Run, found: Analysis) -> dict[str, list[Any]]:
+    def _columns(self, run: _Run, found: Analysis, format: str) -> dict[str, list[Any]]:
         columns = {"word": run.words, "tag": named(found.states, self._tags)}
-        if self._upos:
+        if self._upos and format != "slash":
             columns["upos"] = named(found.states, self._upos)
         if found.lemmas is not None:
             columns["lemma"] = found.lemmas
@@ -114,7 +114,7 @@ class FileTagger:
             alternatives.append(self._backend.nbest(tokens[start:stop], spaces, {}, options.nbest, options.tag_column))
         shows_sentences = run.spaces is not None and format not in ("slash", "jsonl")
         ends = self._backend.sentence_ends(tokens, found.ends, run.breaks) if shows_sentences else None
-        columns = self._columns(run, found)
+        columns = self._columns(run, found, format)
         return WRITERS[format](
             Tagged(batch, options, run.stops, columns, self._tags == self._upos, ends, run.spaces, alternatives)
         )

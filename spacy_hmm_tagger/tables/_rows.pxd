@@ -13,6 +13,14 @@ cdef struct Rows:
     int height, width
 
 
+cdef inline double row_sum(const Rows* rows, int row) noexcept nogil:
+    cdef double total = 0
+    cdef int entry
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        total += rows.entries[entry].value
+    return total
+
+
 cdef struct Source:
     # The arrays of a `SparseRows`, checked but not copied.
     const int* starts  # [height + 1]

@@ -1,6 +1,6 @@
 # Words as the kernel reads them. Everything here is inline, so there is no module to build.
 
-from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
 from ..tables._keys cimport EMPTY_KEY, extend_key
 

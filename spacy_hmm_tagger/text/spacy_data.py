@@ -15,8 +15,9 @@ from types import ModuleType
 from typing import Any
 
 _ALIAS = "_spacy_hmm_tagger_spacy_data"
-# The releases whose modules the tests compare with spaCy itself. Any other is imported in the usual way.
-_CHECKED_VERSION = re.compile(r"""__version__ = ["']3\.8\.""")
+# The releases of spaCy whose insides the tests have checked. Any other is used only through its public interface.
+CHECKED_RELEASES = "3.8."
+_CHECKED_VERSION = re.compile(f"""__version__ = ["']{re.escape(CHECKED_RELEASES)}""")
 ORTH = "ORTH"
 _lock = threading.Lock()
 

@@ -53,6 +53,5 @@ cdef class Emissions(Memory):
 
     cdef WordEntry* class_entry(self, const Token* token) noexcept nogil
     cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil
-    cdef double total_count(self, int row) noexcept nogil
     cdef void mix_in_counts(self, int row, double guess_count, double* scores) noexcept nogil
     cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* found) noexcept nogil

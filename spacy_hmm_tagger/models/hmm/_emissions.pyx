@@ -8,7 +8,7 @@ from libc.string cimport memmove, memset
 from ...features._words cimport Features
 from ...tables._keys cimport find_key, prefetch_key
 from ...tables._memory cimport Scores, number_at, score_at
-from ...tables._rows cimport Rows, Source, checked_source
+from ...tables._rows cimport Rows, Source, checked_source, row_sum
 from ...text._words cimport case_class, is_symbol, lower_word, lowered_key, read_word
 from ._transitions cimport CLASSES, context_of
 
@@ -111,17 +111,10 @@ cdef class Emissions(Memory):
             scores[state] += offsets[state]
         from_top(scores, self.state_count)
 
-    cdef double total_count(self, int row) noexcept nogil:
-        cdef double total = 0
-        cdef int entry
-        for entry in range(self.lexicon.counts.starts[row], self.lexicon.counts.starts[row + 1]):
-            total += self.lexicon.counts.entries[entry].value
-        return total
-
     cdef void mix_in_counts(self, int row, double guess_count, double* scores) noexcept nogil:
         """Turns a guess into log P(state | word), given the counts in a row and how much the guess counts."""
         cdef const Rows* counts = &self.lexicon.counts
-        cdef double guessed = 0, total = self.total_count(row) + guess_count
+        cdef double guessed = 0, total = row_sum(counts, row) + guess_count
         cdef int state, entry
         for state in range(1, self.state_count):
             scores[state] = exp(scores[state])
@@ -149,7 +142,7 @@ cdef class Emissions(Memory):
             self.guess(&word, self.symbol_offsets if is_symbol(&word) else self.offsets, scores)
             lower_row = find_key(&self.lexicon.words, lower_key) if is_opener and self.opener_weight else -1
             if lower_row >= 0:
-                self.mix_in_counts(lower_row, self.total_count(lower_row) / self.opener_weight, scores)
+                self.mix_in_counts(lower_row, row_sum(&self.lexicon.counts, lower_row) / self.opener_weight, scores)
                 from_top(scores, self.state_count)
             for state in range(1, self.state_count):
                 if scores[state] >= -self.guess_beam:

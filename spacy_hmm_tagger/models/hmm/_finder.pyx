@@ -46,6 +46,13 @@ cdef Py_ssize_t first_word(const Token* tokens, Py_ssize_t count) noexcept nogil
     return count
 
 
+cdef inline int likeliest_state(const Candidate* candidates, int count) noexcept nogil:
+    cdef int index, best = 0
+    for index in range(1, count):
+        best = index if candidates[index].emission > candidates[best].emission else best
+    return candidates[best].state
+
+
 cdef inline void fill_column(Column* column, const Candidate* candidates, const WordEntry* entry) noexcept nogil:
     column.candidates, column.count = candidates, entry.count
     column.word_class, column.cue = entry.word_class, entry.cue
@@ -88,11 +95,8 @@ cdef class HMMFinder(Finder):
     cdef bint is_minor(self, const Token* token, int row) noexcept nogil:
         if row < 0 or PyUnicode_GET_LENGTH(token.text) > LONGEST_MINOR_WORD:
             return False
-        cdef const Candidate* candidates = self.cased.candidates + self.cased.words[row].start
-        cdef int index, best = 0
-        for index in range(1, self.cased.words[row].count):
-            best = index if candidates[index].emission > candidates[best].emission else best
-        return self.is_minor_state[candidates[best].state]
+        cdef const WordEntry* entry = self.cased.words + row
+        return self.is_minor_state[likeliest_state(self.cased.candidates + entry.start, entry.count)]
 
     cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil:
         """`lacks_case` of casing.py. `rows` are the words' rows in the cased lexicon."""
@@ -124,7 +128,7 @@ cdef class HMMFinder(Finder):
         key ^= token.allowed.key if token.allowed else 0
         cdef Guess* guess = self.guesses + scatter(key, 64 - GUESS_BITS)
         cdef const WordEntry* entry = emissions.words + row if row >= 0 else emissions.class_entry(token)
-        cdef int index, best = 0, count = guess.count
+        cdef int state, count = guess.count
         if count and guess.key == key:
             memcpy(found, guess.candidates, sizeof(guess.candidates))
         else:
@@ -137,9 +141,8 @@ cdef class HMMFinder(Finder):
         self.own_count += count
         self.has_constraint |= column.is_constrained
         if row < 0 and self.cues is not None:
-            for index in range(1, count):
-                best = index if found[index].emission > found[best].emission else best
-            column.cue = found[best].state if found[best].state < self.cues.state_cues else 1
+            state = likeliest_state(found, count)
+            column.cue = state if state < self.cues.state_cues else 1
         return entry
 
     cdef int soften_context(self, Column* column) except -1 nogil:
