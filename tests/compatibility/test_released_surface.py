@@ -1,4 +1,4 @@
-"""What release a6acff8 offered still works. The files in tests/stored were written by it, and are never made again."""
+"""What each release offered still works. The files in tests/stored were written by them, and are never made again."""
 
 import json
 import pickle
@@ -10,15 +10,16 @@ import surface
 from spacy_hmm_tagger import CorpusError, Tagger
 
 STORED = Path(__file__).parents[1] / "stored"
-RELEASE = STORED / "release-a6acff8"
+RELEASE, SECOND_RELEASE = STORED / "release-a6acff8", STORED / "release-eb3b9a4"
+each_release = pytest.mark.parametrize("release", [RELEASE, SECOND_RELEASE], ids=lambda folder: folder.name)
 
 
-def recorded(name):
-    return json.loads((RELEASE / f"{name}.json").read_text("utf-8"))
+def recorded(name, release=RELEASE):
+    return json.loads((release / f"{name}.json").read_text("utf-8"))
 
 
-def unpickled(name):
-    return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
+def unpickled(name, release=RELEASE):
+    return pickle.loads((release / f"{name}.pickle").read_bytes())
 
 
 TAGS = recorded("tags")
@@ -36,22 +37,25 @@ def accepts_every_call_of(old, new):
     )
 
 
-def test_names_and_arguments():
+@each_release
+def test_names_and_arguments(release):
     today = surface.python_names()
-    for name, parameters in recorded("names").items():
+    for name, parameters in recorded("names", release).items():
         assert name in today
         assert parameters is None or accepts_every_call_of(parameters, today[name]), name
 
 
-def test_config_keys_and_their_defaults():
+@each_release
+def test_config_keys_and_their_defaults(release):
     today = surface.config_keys()
-    for factory, config in recorded("config").items():
+    for factory, config in recorded("config", release).items():
         assert {key: today[factory][key] for key in config} == config
 
 
-def test_flags_with_their_defaults_and_choices():
+@each_release
+def test_flags_with_their_defaults_and_choices(release):
     today = surface.flags()
-    for flag, old in recorded("flags").items():
+    for flag, old in recorded("flags", release).items():
         assert today[flag]["default"] == old["default"], flag
         assert today[flag]["required"] <= old["required"], flag
         assert set(today[flag]["choices"]) >= set(old["choices"]), flag
@@ -85,3 +89,32 @@ def test_pickled_results():
     assert alternatives[0].tags == trellis.best.tags == ["DT", "NN"]
     assert "<svg" in trellis.to_svg()
     assert (spans[0].label, report.done, type(error)) == ("NP", [], CorpusError)
+
+
+def test_a_pickled_corpus_still_teaches_lemmas_and_multiword_tokens():
+    corpus = unpickled("corpus", SECOND_RELEASE)
+    assert corpus[0][-1] == (".", None, "PUNCT")
+    assert Tagger.train(corpus).tag(["These", "dogs", "barked", "du", "Ana"], column="lemma")[1:4] == [
+        "dog",
+        "bark",
+        "de",
+    ]
+
+
+def test_the_second_releases_pickled_taggers_and_results():
+    assert unpickled("tagger", SECOND_RELEASE).tag(["zorb", "dogs"], column="lemma")[1] == "dog"
+    assert unpickled("hmm_tagger", SECOND_RELEASE).tag(["These", "dogs"]) == [("These", "DET"), ("dogs", "NOUN")]
+    sentences, alternatives, trellis, doc = unpickled("results", SECOND_RELEASE)
+    assert sentences[0][1]._asdict() == dict(
+        text="dogs", tag="NOUN", upos="NOUN", lemma="dog", morph="Number=Plur", start=6, end=10
+    )
+    assert alternatives[0].tags == trellis.best.tags == ["DET", "NOUN", "VERB"]
+    assert doc[1].lemma_ == "dog"
+
+
+def test_the_second_releases_pickled_pipeline_runs_in_a_new_process(python):
+    code = f"""
+import pickle
+doc = pickle.load(open({str(SECOND_RELEASE / "pipeline.pickle")!r}, "rb"))("These dogs barked.")
+print(doc[1].lemma_, doc[1].morph, len(list(doc.sents)), len(list(doc.noun_chunks)))"""
+    assert python("-c", code) == "dog Number=Plur 1 0\n"
