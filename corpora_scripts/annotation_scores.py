@@ -8,8 +8,8 @@ import spacy
 from spacy.tokens import Doc
 
 from spacy_hmm_tagger import Tagger
-from spacy_hmm_tagger.backend import batched
 from spacy_hmm_tagger.corpus.selection import Sentence
+from spacy_hmm_tagger.engine import batched
 from spacy_hmm_tagger.evaluation.gold import morphology_scores
 from spacy_hmm_tagger.tagsets.annotation import annotation_of
 

@@ -3,8 +3,8 @@
 1. A teacher, all-MiniLM-L6-v2, is fine-tuned on UD English EWT.
 2. It and en_core_web_sm give their opinions of four million tokens of untagged text.
 3. The HMM is counted from EWT and from the voters' labels.
-4. The cues are fitted to the errors of four HMMs that each lack a fold of the text.
-5. The screen is fitted to the choices of the whole model.
+4. The context features are fitted to the errors of four HMMs that each lack a fold of the text.
+5. Candidate pruning is fitted to the choices of the whole model.
 6. Lemmas and features are learnt from EWT and the dictionary, and confidence is calibrated on EWT's development split.
 """
 
@@ -22,12 +22,12 @@ from scipy.optimize import minimize_scalar
 
 import spacy_hmm_tagger
 from spacy_hmm_tagger import Tagger
-from spacy_hmm_tagger.contents import BUNDLED_MODEL, Contents, new_card
 from spacy_hmm_tagger.corpus.selection import Sentence
+from spacy_hmm_tagger.engine.contents import BUNDLED_MODEL, Contents, new_card
 from spacy_hmm_tagger.learning.training_set import prepare
-from spacy_hmm_tagger.models.base import Run, no_progress
+from spacy_hmm_tagger.models.base import TrainingRun, no_progress
+from spacy_hmm_tagger.models.hmm.context import ContextWeights
 from spacy_hmm_tagger.models.hmm.counts import Counts
-from spacy_hmm_tagger.models.hmm.cues import Cues
 from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.models.hmm.settings import Settings
 from spacy_hmm_tagger.morphology import training
@@ -35,7 +35,7 @@ from spacy_hmm_tagger.morphology.analyser import Analyser
 from spacy_hmm_tagger.storage.atomic import atomic_write
 
 from .data import words_of
-from .english import counting, dictionary, fit_cues, fit_screen
+from .english import counting, dictionary, fit_context, fit_pruning
 from .english.conventions import converted_ewt
 from .english.opinions import collect_opinions, has_all_opinions
 
@@ -55,7 +55,7 @@ SETTINGS = Settings(
     widest_beam=8.5,
     end_caution=0.5,
     search_beam=5,
-    screen_beam=4.5,
+    pruning_beam=4.5,
     lone_word_context=0.1,
     headline_words=4,
     opener_weight=1,
@@ -86,18 +86,20 @@ def _label_text(work: Path) -> None:
         collect_opinions(trained_teacher(work, converted_ewt("train"), converted_ewt("dev")), work)
 
 
-def _held_out(text: counting.Text, folds: list[Counts], blank: Cues, fold: int) -> fit_cues.Examples:
+def _held_out(text: counting.Text, folds: list[Counts], blank: ContextWeights, fold: int) -> fit_context.Examples:
     others = reduce(add, folds[:fold] + folds[fold + 1 :])
-    model = HMM.from_counts(others, text.states, replace(SETTINGS, caseless=False, screen_beam=0), Run()).with_cues(
-        blank
+    model = HMM.from_counts(
+        others, text.states, replace(SETTINGS, caseless=False, pruning_beam=0), TrainingRun()
+    ).with_context(blank)
+    return fit_context.held_out_examples(
+        model, counting.fold_of(text.gold, fold) + counting.fold_of(text.labelled, fold)
     )
-    return fit_cues.held_out_examples(model, counting.fold_of(text.gold, fold) + counting.fold_of(text.labelled, fold))
 
 
-def _cues(work: Path, text: counting.Text, folds: list[Counts]) -> Cues:
-    blank = fit_cues.blank_cues(reduce(add, folds), text.states)
+def _context_weights(work: Path, text: counting.Text, folds: list[Counts]) -> ContextWeights:
+    blank = fit_context.blank_weights(reduce(add, folds), text.states)
     examples = [_step(work, f"errors-{n}", partial(_held_out, text, folds, blank, n)) for n in range(len(folds))]
-    return fit_cues.fit_cues(blank, examples)
+    return fit_context.fit_context(blank, examples)
 
 
 def _analyser(text: counting.Text) -> Analyser:
@@ -114,12 +116,12 @@ def _with_settings(model: HMM, **changes: Any) -> HMM:
     return HMM(model.states, replace(model.tables, settings=replace(model.tables.settings, **changes)), model.counts())
 
 
-def _screened(work: Path, model: HMM, text: counting.Text) -> HMM:
-    """The screen learns from a fold of the text, and from some of that again in lower case."""
+def _pruned(work: Path, model: HMM, text: counting.Text) -> HMM:
+    """Candidate pruning learns from a fold of the text, and from some of that again in lower case."""
     sample = words_of(text.gold + counting.fold_of(text.labelled, 0))
     sample += [[word.lower() for word in words] for words in sample[::8]]
-    return model.with_cues(
-        _step(work, "screen", partial(fit_screen.fit_screen, _with_settings(model, screen_beam=0), sample))
+    return model.with_context(
+        _step(work, "screen", partial(fit_pruning.fit_pruning, _with_settings(model, pruning_beam=0), sample))
     )
 
 
@@ -144,10 +146,10 @@ def build(work: Path) -> Tagger:
     _label_text(work)
     text = _step(work, "text", partial(counting.read_text, work))
     folds = [_step(work, f"counts-{n}", partial(counting.fold_counts, text, n)) for n in range(counting.FOLDS)]
-    cues = _step(work, "cues", partial(_cues, work, text, folds))
+    context = _step(work, "cues", partial(_context_weights, work, text, folds))
     counts = counting.without_most_oddities(reduce(add, folds)) + counting.doubt_counts(text)
     counts += dictionary.reading_counts(set(counts.vocabulary), text.states, _DICTIONARY_WEIGHT)
-    model = _screened(work, HMM.from_counts(counts, text.states, SETTINGS, Run()).with_cues(cues), text)
+    model = _pruned(work, HMM.from_counts(counts, text.states, SETTINGS, TrainingRun()).with_context(context), text)
     model = _calibrated(model, converted_ewt("dev"))
     card = new_card("hmm", "en", sum(map(len, text.gold + text.labelled)), description=CARD.read_text("utf-8"))
     return Tagger(Contents(model, card, analyser=_analyser(text)))

@@ -13,8 +13,8 @@ import numpy as np
 
 import nltk_adapters
 from spacy_hmm_tagger import Tagger, read_corpus
-from spacy_hmm_tagger.backend import batched
 from spacy_hmm_tagger.corpus.selection import Sentence
+from spacy_hmm_tagger.engine import batched
 from spacy_hmm_tagger.evaluation.comparison import classic_tags, spacy_tagger, words_only
 from spacy_hmm_tagger.evaluation.gold import column_of
 from spacy_hmm_tagger.evaluation.peers import TagFunction

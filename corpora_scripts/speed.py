@@ -18,7 +18,7 @@ from typing import NamedTuple
 from nltk.tokenize.treebank import TreebankWordDetokenizer
 
 from spacy_hmm_tagger import read_corpus
-from spacy_hmm_tagger.backend import batched
+from spacy_hmm_tagger.engine import batched
 
 from .data import data_folder, print_table, ud, words_of
 

@@ -6,7 +6,6 @@ from typing import Any
 from nltk.chunk.api import ChunkParserI
 from nltk.tree import Tree
 
-from spacy_hmm_tagger.backend import Backend
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.storage.atomic import PathLike
 from spacy_hmm_tagger.tagger import Tagger, Token
@@ -39,7 +38,7 @@ class HMMChunker(ChunkParserI):
     """
 
     def __init__(self, tagger: Tagger) -> None:
-        if not Backend(tagger).states.is_iob:
+        if not tagger.engine.states.is_iob:
             raise TaggerError("a chunker needs a model trained on IOB labels or on trees with chunks in them")
         self.tagger = tagger
 

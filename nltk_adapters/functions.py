@@ -3,15 +3,7 @@
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
-from spacy_hmm_tagger.backend import (
-    Backend,
-    Labeller,
-    by_sentence,
-    label_sentences,
-    split_text,
-    threads_for,
-    without_collecting,
-)
+from spacy_hmm_tagger.engine import Labeller, Labels, label_sentences, threads_for
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.languages.catalogue import ENGLISH, two_letter_code
 from spacy_hmm_tagger.languages.installed import how_to_get, installed_model
@@ -31,9 +23,13 @@ def _tagger(lang: str) -> Tagger:
 
 
 @lru_cache(maxsize=16)
+def _labels(tagger: Tagger, tagset: str | None) -> Labels:
+    return labels_for(tagger.engine.states, tagset, is_english=tagger.lang == ENGLISH)
+
+
+@lru_cache(maxsize=16)
 def _labeller(tagger: Tagger, tagset: str | None) -> Labeller:
-    backend = Backend(tagger)
-    return backend.labeller(labels_for(backend.states, tagset, is_english=tagger.lang == ENGLISH))
+    return tagger.engine.decoder.labeller(_labels(tagger, tagset))
 
 
 @cache
@@ -122,11 +118,7 @@ def tag_text(text: str, tagset: str | None = None, lang: str = "eng") -> list[Ta
         [[('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')], [('We', 'PRP'), ('listen', 'VBP'), ('.', '.')]]
     """
     tagger = _tagger(lang)
-    labeller = _labeller(tagger, tagset)
-    words, _, spaces, stops = split_text(text, tagger.lang)
-    with without_collecting():
-        pairs, ends = labeller.run(words, stops, spaces)
-        return by_sentence(pairs, Backend(tagger).sentence_ends(words, ends, stops), stops)
+    return tagger.engine.tag_text(text, _labels(tagger, tagset))
 
 
 def lemmatize(tokens: Iterable[str], lang: str = "eng") -> list[str]:

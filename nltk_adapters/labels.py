@@ -1,6 +1,6 @@
 """A model's states in the tagsets that NLTK's users ask for."""
 
-from spacy_hmm_tagger.backend import Labels
+from spacy_hmm_tagger.engine import Labels
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.tagsets import penn
 from spacy_hmm_tagger.tagsets.states import State, States

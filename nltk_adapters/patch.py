@@ -3,6 +3,7 @@
 Replacing `nltk.pos_tag` would miss those. But it looks its helpers up at each call, so they are what is replaced.
 """
 
+import os
 import threading
 from collections.abc import Callable, Iterable
 from importlib import import_module
@@ -14,6 +15,9 @@ from spacy_hmm_tagger.tagger import Tagger
 from .functions import Tagged, goes_to_nltk, pos_tag
 
 _lock = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    # A fork waits for a patch that is half made, so the child gets a free lock and a whole NLTK.
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 _patches: set["Patch"] = set()
 _originals: dict[tuple[ModuleType, str], Any] = {}
 

@@ -16,7 +16,6 @@ from nltk.parse.api import ParserI
 from nltk.tag.api import TaggerI
 from nltk.tree import Tree
 
-from spacy_hmm_tagger.backend import Backend
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.tagger import Tagger
 from spacy_hmm_tagger.text.normalise import as_tokens
@@ -107,7 +106,7 @@ class TagParser(ParserI):
 
     def _sequences(self, words: list[str]) -> list[list[str]]:
         tagged = [self._tagger.tag(words)]
-        if isinstance(self._tagger, HMMTagger) and Backend(self._tagger.tagger).has_probabilities:
+        if isinstance(self._tagger, HMMTagger) and self._tagger.tagger.engine.model.has_probabilities:
             tagged += [pairs for pairs, _ in self._tagger.nbest(words, self._max_sequences) if pairs != tagged[0]]
         return [[tag for _, tag in pairs] for pairs in tagged[: self._max_sequences]]
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from nltk.metrics import ConfusionMatrix
 from nltk.tag.sequential import SequentialBackoffTagger
 
-from spacy_hmm_tagger.backend import Backend, Labels, TaggedSentence, label_sentences
+from spacy_hmm_tagger.engine import Labels, TaggedSentence, label_sentences
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.storage.atomic import PathLike
 from spacy_hmm_tagger.tagger import Tagger
@@ -46,8 +46,8 @@ class HMMTagger(SequentialBackoffTagger):
             raise TypeError("HMMTagger takes a Tagger; for a file use HMMTagger.load, for sentences HMMTagger.train")
         super().__init__()
         self._tagger, self._column = tagger or Tagger.load(), column
-        backend = Backend(self._tagger)
-        self._labeller = backend.labeller(Labels(backend.states.column(column), paired=True))
+        engine = self._tagger.engine
+        self._labeller = engine.decoder.labeller(Labels(engine.states.column(column), paired=True))
         self._last = threading.local()
 
     @classmethod

@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from .downloading.install import download
     from .files.cluster import tag_files
     from .tagger import Tagger
+    from .tagsets.annotation import TaggedWord
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "CorpusError",
     "ModelFileError",
     "NoPathError",
+    "TaggedWord",
     "Tagger",
     "TaggerError",
     "Word",
@@ -29,6 +31,7 @@ __all__ = [
 
 # Each is imported when it is first used, so that a program starts with only what it needs.
 _MODULES = {
+    "TaggedWord": "tagsets.annotation",
     "Tagger": "tagger",
     "Word": "analysis",
     "download": "downloading.install",

@@ -4,8 +4,16 @@ import warnings
 from functools import cache
 from importlib import import_module
 
-# Between them, these import every compiled module that tagging needs.
-_MODULES = ("models.hmm._finder", "decoding._decoder")
+# Between them, these import every compiled module that tagging needs. None is left for the first call to import, since
+# a fork during an import strands that module's lock.
+_MODULES = (
+    "models.hmm._search",
+    "decoding._decoder",
+    "morphology._classifier",
+    "morphology._lemmatiser",
+    "segmentation._splitter",
+    "tables._records",
+)
 
 
 @cache

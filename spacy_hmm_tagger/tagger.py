@@ -1,19 +1,19 @@
 """Tagger: the one door into the core."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from .analysis import MORPHOLOGY_COLUMNS, MorphologyLabeller, Word, annotate
-from .contents import Contents, new_card, read_bundled, read_file
-from .decoding import make_decoder
-from .decoding.batches import label_sentences
-from .decoding.contract import Decoding, Labeller, Labels, SentenceLabeller
+from .analysis import Word
+from .engine import BUNDLED_MODEL, Engine, TaggedSentence, label_sentences
+from .engine.contents import Contents, new_card, read_bundled, read_file
 from .errors import TaggerError
 from .languages.catalogue import ENGLISH, two_letter_code
-from .learning.training_set import TaggedSentence
-from .probabilities import Alternative, distributions, likeliest, require_probabilities
+from .languages.installed import how_to_get, installed_model
+from .probabilities import Alternative
 from .storage.atomic import PathLike, atomic_write
 from .tagsets.iob import Span, to_spans
 from .tagsets.states import Column, Constraints
@@ -40,9 +40,7 @@ class Tagger:
     def __init__(self, _contents: Contents) -> None:
         if not isinstance(_contents, Contents):
             raise TypeError("get a Tagger from Tagger.load() or Tagger.train(sentences)")
-        self._contents, self._model, self._card = _contents, _contents.model, _contents.card
-        self._decoder = make_decoder(_contents.model, _contents.lexicon, _contents.card["needs_pos"])
-        self._labellers: dict[str, Labeller] = {}
+        self.engine = Engine(_contents)  # for this project's wrappers; it is not part of the promised interface
 
     @classmethod
     def train(
@@ -59,8 +57,8 @@ class Tagger:
         """Learns a model from tagged sentences.
 
         Args:
-            tagged_sents: Sentences of (word, tag) or (word, tag, upos). A tag of None or "_" is missing. Sentences
-                that `read_corpus` took from CoNLL-U also teach lemmas, features and contractions.
+            tagged_sents: Sentences of (word, tag) or (word, tag, upos). A tag of None or "_" is missing. A
+                `TaggedWord`, such as `read_corpus` gives, also teaches its lemma and features.
             method: "hmm", "bigram", "frequency", "rules", "memm", "perceptron", "crf" or "bilstm-crf".
             lang: The language's code, which picks the tokeniser for raw text.
             tag_map: Each tag's UPOS, where the tagset is not Penn's, Brown's or UD's.
@@ -75,7 +73,7 @@ class Tagger:
             TaggerError: The corpus is empty or has too many tags, or an option is unknown or out of range.
             TypeError: The sentences do not have the form above.
         """
-        from .training import train
+        from .engine.training import train
 
         return cls(train(tagged_sents, method, lang, tag_map, seed, progress, options))
 
@@ -129,8 +127,6 @@ class Tagger:
             return cls(read_file(os.fspath(path)))
         if lang is None or two_letter_code(lang) == ENGLISH:
             return _bundled()
-        from .languages.installed import how_to_get, installed_model
-
         if (installed := installed_model(lang)) is None:
             raise TaggerError(how_to_get(lang))
         facts = installed.stat()
@@ -157,7 +153,7 @@ class Tagger:
         Returns:
             The contents of a model file.
         """
-        return self._contents.to_bytes()
+        return self.engine.contents.to_bytes()
 
     def save(self, path: PathLike) -> None:
         """Writes the model to one file, which appears whole or not at all.
@@ -180,36 +176,23 @@ class Tagger:
     @property
     def method(self) -> str:
         """The name of the method that the model was trained with."""
-        return str(self._card["method"])
+        return str(self.engine.card["method"])
 
     @property
     def lang(self) -> str | None:
         """The code of the model's language, if it was given one."""
-        lang: str | None = self._card["lang"]
+        lang: str | None = self.engine.card["lang"]
         return lang
 
     @property
     def tags(self) -> tuple[str, ...]:
         """The model's own tags, sorted."""
-        return tuple(sorted(self._model.states.by_field["tag"]))
+        return tuple(sorted(self.engine.states.by_field["tag"]))
 
     @property
     def has_upos(self) -> bool:
         """Whether the model also gives the universal tags of Universal Dependencies."""
-        return self._model.states.has_upos
-
-    def _tag_labeller(self, column: str) -> Labeller:
-        if column not in self._labellers:
-            self._labellers[column] = self._decoder.labeller(Labels(self._model.states.column(column)))
-        return self._labellers[column]
-
-    def _labeller(self, column: str) -> SentenceLabeller:
-        if column in MORPHOLOGY_COLUMNS:
-            return MorphologyLabeller(self._contents, self._decoder, column)
-        return self._labellers.get(column) or self._tag_labeller(column)
-
-    def _decode(self, words: Iterable[Token], column: str, constraints: Constraints | None) -> Decoding:
-        return self._decoder.decode(words, self._model.states.allowed(constraints, column))
+        return self.engine.states.has_upos
 
     def tag(
         self, words: Iterable[Token], *, column: AnyColumn = "tag", constraints: Constraints | None = None
@@ -232,9 +215,9 @@ class Tagger:
             TypeError: `words` is one string, or a token is not a string.
         """
         if constraints is None:
-            return self._labeller(column).one(words)
-        allowed = self._model.states.allowed(constraints, "tag" if column in MORPHOLOGY_COLUMNS else column)
-        return self._labeller(column).one(words, allowed)
+            return self.engine.labeller(column).one(words)
+        allowed = self.engine.states.allowed(constraints, "upos" if column == "upos" else "tag")
+        return self.engine.labeller(column).one(words, allowed)
 
     def tag_sents(
         self, sentences: Iterable[Iterable[Token]], *, column: AnyColumn = "tag", threads: int = 1
@@ -252,7 +235,7 @@ class Tagger:
         Raises:
             TaggerError: As for `tag`, or `threads` is out of range.
         """
-        return label_sentences(self._labeller(column), sentences, threads)
+        return label_sentences(self.engine.labeller(column), sentences, threads)
 
     def annotate(self, text: str) -> list[list[Word]]:
         """Takes raw text to sentences of words, with their tags, lemmas, features and offsets.
@@ -274,7 +257,7 @@ class Tagger:
             >>> [[word.lemma for word in sentence] for sentence in Tagger.load().annotate("Birds sing. Dogs bark.")]
             [['bird', 'sing', '.'], ['dog', 'bark', '.']]
         """
-        return annotate(self._contents, self._decoder, text)
+        return self.engine.annotate(text)
 
     def spans(self, words: Iterable[Token], *, constraints: Constraints | None = None) -> list[Span]:
         """Finds chunks, entities or fields, with a model that was trained on IOB labels.
@@ -289,7 +272,7 @@ class Tagger:
         Raises:
             TaggerError: The model's tags are not IOB labels.
         """
-        if not self._model.states.is_iob:
+        if not self.engine.states.is_iob:
             raise TaggerError("this model was not trained on IOB labels, so it finds no spans")
         return to_spans(self.tag(words, constraints=constraints))
 
@@ -309,9 +292,9 @@ class Tagger:
         Raises:
             TaggerError: As for `tag`, or the method has no probabilities.
         """
-        require_probabilities(self._model)
-        allowed = None if constraints is None else self._model.states.allowed(constraints, column)
-        return self._tag_labeller(column).with_confidence(words, allowed)
+        self.engine.require(probabilities=True)
+        allowed = None if constraints is None else self.engine.states.allowed(constraints, column)
+        return self.engine.tag_labeller(column).with_confidence(words, allowed)
 
     def posteriors(
         self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
@@ -329,7 +312,7 @@ class Tagger:
         Raises:
             TaggerError: As for `confidence`.
         """
-        return distributions(self._model, self._decode(words, column, constraints), column)
+        return self.engine.posteriors(words, None, self.engine.states.allowed(constraints, column), column)
 
     def nbest(
         self, words: Iterable[Token], n: int = 5, *, column: Column = "tag", constraints: Constraints | None = None
@@ -348,7 +331,7 @@ class Tagger:
         Raises:
             TaggerError: As for `confidence`, or n is out of range.
         """
-        return likeliest(self._model, self._decode(words, column, constraints), column, n)
+        return self.engine.nbest(words, None, self.engine.states.allowed(constraints, column), n, column)
 
     def explain(
         self, words: Iterable[Token], *, column: Column = "tag", constraints: Constraints | None = None
@@ -366,9 +349,7 @@ class Tagger:
         Raises:
             TaggerError: As for `tag`, or there are too few or too many tokens.
         """
-        from .explain.trellis import build_trellis
-
-        return build_trellis(self._model, self._decode(words, column, constraints), column)
+        return self.engine.explain(words, None, self.engine.states.allowed(constraints, column), column)
 
     def with_lexicon(
         self, lexicon: Mapping[str, str | Iterable[str]] | PathLike, *, encoding: str | None = None
@@ -390,7 +371,7 @@ class Tagger:
             from .corpus.wordlists import read_lexicon
 
             lexicon = read_lexicon(lexicon, frozenset(self.tags), encoding)
-        return Tagger(self._contents._replace(lexicon=self._contents.lexicon.extended(lexicon)))
+        return Tagger(self.engine.contents._replace(lexicon=self.engine.contents.lexicon.extended(lexicon)))
 
     def update(
         self,
@@ -414,9 +395,9 @@ class Tagger:
         Raises:
             TaggerError: As for `train`, or the method cannot be trained further.
         """
-        from .training import update
+        from .engine.training import update
 
-        return Tagger(update(self._contents, tagged_sents, weight, tag_map, progress))
+        return Tagger(update(self.engine.contents, tagged_sents, weight, tag_map, progress))
 
     @property
     def textbook(self) -> "Textbook":
@@ -427,7 +408,7 @@ class Tagger:
         """
         from .textbook import Textbook
 
-        return Textbook(self._model, self._decoder)
+        return Textbook(self.engine.model, self.engine.decoder)
 
     def baum_welch(
         self, sentences: Iterable[Iterable[str]], iterations: int = 10, *, tolerance: float = 1e-9
@@ -448,7 +429,22 @@ class Tagger:
         """
         from .textbook import baum_welch
 
-        return Tagger(self._contents._replace(model=baum_welch(self.textbook, sentences, iterations, tolerance)))
+        model = baum_welch(self.engine.model, self.engine.decoder, sentences, iterations, tolerance)
+        return Tagger(self.engine.contents._replace(model=model))
+
+
+def model_file(lang: str | None) -> Path:
+    """The file that `default_tagger` reads."""
+    return (lang and installed_model(lang)) or Path(__file__).parent / BUNDLED_MODEL
+
+
+def default_tagger(lang: str | None) -> Tagger:
+    """The model for a user who names none: the language's, if it has been downloaded, and else the English one."""
+    if lang and installed_model(lang):
+        return Tagger.load(lang=lang)
+    if lang and lang != "xx" and two_letter_code(lang) != ENGLISH:
+        warnings.warn(f"the English model is used, because {how_to_get(lang)}", stacklevel=2)
+    return Tagger.load()
 
 
 @cache

@@ -24,22 +24,25 @@ class _NotTextbookError(TaggerError, AttributeError):
     """From a property, so `hasattr` and `inspect` must take it for a missing attribute."""
 
 
+def _as_bigram(model: Model) -> BigramHMM:
+    if not isinstance(model, BigramHMM):
+        raise _NotTextbookError("this needs the textbook HMM: train with method='bigram', or use Tagger.from_tables")
+    return model
+
+
+def _decodable(decoder: Decoder, words: Iterable[str]) -> list[str]:
+    """The words that are not blank. Decoding them names any that no path can pass."""
+    return list(filter(None, decoder.decode(words).words))
+
+
 class Textbook:
     """From `Tagger.textbook`. Logarithms are natural; with `log=True` a long sentence does not underflow."""
 
     def __init__(self, _model: Model, _decoder: Decoder) -> None:
-        if not isinstance(_model, BigramHMM):
-            raise _NotTextbookError(
-                "this needs the textbook HMM: train with method='bigram', or use Tagger.from_tables"
-            )
-        self._decoder, self._model = _decoder, _model
+        self._decoder, self._model = _decoder, _as_bigram(_model)
 
     def _words(self, words: Iterable[str]) -> list[str]:
         return self._model.normalise(as_tokens(words))
-
-    def _decodable(self, words: Iterable[str]) -> list[str]:
-        """The words that are not blank. Decoding them names any that no path can pass."""
-        return list(filter(None, self._decoder.decode(words).words))
 
     def _states(self, tags: Iterable[str]) -> list[int]:
         return [min(self._model.states.matching(tag, "tag")) for tag in as_tokens(tags)]
@@ -115,7 +118,7 @@ class Textbook:
         Raises:
             TaggerError: The model gives the words no probability.
         """
-        symbols = self._decodable(words)
+        symbols = _decodable(self._decoder, words)
         if not symbols:
             return 0.0
         emission, transition = log(self._model.emissions(symbols)), log(self._model.transition)
@@ -172,10 +175,12 @@ def _as(log_probability: float, as_log: bool) -> float:
     return log_probability if as_log else math.exp(log_probability)
 
 
-def baum_welch(textbook: Textbook, sentences: Iterable[Iterable[str]], iterations: int, tolerance: float) -> BigramHMM:
-    """The model after up to `iterations` rounds of re-estimation."""
-    model, best = textbook._model, -math.inf
-    texts = [words for sentence in sentences if (words := textbook._decodable(sentence))]
+def baum_welch(
+    model: Model, decoder: Decoder, sentences: Iterable[Iterable[str]], iterations: int, tolerance: float
+) -> BigramHMM:
+    """The model after up to `iterations` rounds of re-estimation (Baum, Petrie, Soules and Weiss, 1970)."""
+    model, best = _as_bigram(model), -math.inf
+    texts = [words for sentence in sentences if (words := _decodable(decoder, sentence))]
     if not texts or iterations < 1:
         raise TaggerError("Baum-Welch needs at least one word and one iteration")
     for _ in range(iterations):

@@ -32,7 +32,7 @@ def test_the_package_works_from_a_zip(python, tmp_path):
     code = """
 import sys
 sys.path.insert(0, "code.zip")
-sys.meta_path = [finder for finder in sys.meta_path if "editable" not in repr(finder).lower()]
+sys.meta_path = [search for search in sys.meta_path if "editable" not in repr(search).lower()]
 import spacy_hmm_tagger
 from spacy_hmm_tagger import Tagger
 ruled = Tagger.train([[("a", "DT")]], "rules")

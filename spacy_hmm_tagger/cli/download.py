@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from ..backend import Backend
 from ..errors import TaggerError
 from ..languages.catalogue import find_treebank, treebanks
 from ..languages.installed import installed_model, model_path, models_folder
@@ -17,7 +16,7 @@ def _installed_treebank(lang: str) -> str | None:
     if (path := installed_model(lang)) is None:
         return None
     try:
-        return str(Backend(Tagger.load(path)).card.get("treebank", ""))
+        return str(Tagger.load(path).engine.card.get("treebank", ""))
     except (TaggerError, OSError):
         return ""
 
@@ -56,6 +55,6 @@ def download(
             advance(share)
 
         tagger = install.download(lang, treebank=treebank, progress=report)
-    print(f"Accuracy on its test file: {install.describe_scores(Backend(tagger).card['scores'])}")
+    print(f"Accuracy on its test file: {install.describe_scores(tagger.engine.card['scores'])}")
     print(f"Installed {model_path(chosen.lang)}")
     print(f'Try it: hmm-tagger tag --lang {chosen.lang} --lemmas --text "..."')

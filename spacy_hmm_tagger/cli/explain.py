@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from ..backend import Backend, tokeniser_of
 from ..errors import TaggerError
 from ..storage.atomic import atomic_write
 from . import options as shared
@@ -48,9 +47,9 @@ def explain(
     )
     words, spaces = sentence.split(), None
     if not tokens and (tagger.lang or tagger.method != "bigram"):
-        words, _, spaces, _ = tokeniser_of(lang or tagger.lang).split([sentence])
-    backend, shown = Backend(tagger), shared.model_column(column)
-    trellis = backend.explain(words, spaces, backend.states.allowed(_constraints(fix or []), shown), shown)
+        words, _, spaces, _ = tagger.engine.tokenise([sentence], lang)
+    engine, shown = tagger.engine, shared.model_column(column)
+    trellis = engine.explain(words, spaces, engine.states.allowed(_constraints(fix or []), shown), shown)
     if output:
         with atomic_write(output) as stream:
             stream.write(trellis.to_svg().encode())

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..backend import default_tagger
 from ..errors import TaggerError
 from ..storage.lines import suffix
-from ..tagger import Tagger
+from ..tagger import Tagger, default_tagger
 
 if TYPE_CHECKING:
     from ..corpus.selection import Sentence

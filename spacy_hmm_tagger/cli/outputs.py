@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..backend import model_file
 from ..errors import TaggerError
 from ..storage.lines import STANDARD_INPUT
+from ..tagger import model_file
 
 Input = str | Path | None
 

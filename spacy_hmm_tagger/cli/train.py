@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..backend import METHODS, Backend, check_method
+from ..engine import METHODS, check_method
 from ..errors import TaggerError
 from ..tagger import Tagger
 from . import options as shared
@@ -83,8 +83,8 @@ def train(
             lang = lang or language_of(sources)
             tagger = Tagger.train(sentences, method, lang=lang, tag_map=mapping, seed=seed, progress=advance, **options)
     tagger.save(output)
-    if not tagger.has_upos and not Backend(tagger).states.is_iob:
+    if not tagger.has_upos and not tagger.engine.states.is_iob:
         say("warning: the tagset is not Penn's, Brown's or UD's, so pos_ will stay unset; --tag-map fills it")
-    extras = [name for column, name in (("lemma", "lemmas"), ("morph", "features")) if Backend(tagger).has(column)]
+    extras = [name for column, name in (("lemma", "lemmas"), ("morph", "features")) if column in tagger.engine.columns]
     learnt = ", ".join([f"{len(tagger.tags)} tags", *extras])
     say(f"wrote {output}: {learnt}, learnt from {sum(map(len, sentences)):,} tokens in {len(sentences):,} sentences")

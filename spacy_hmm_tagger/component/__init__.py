@@ -7,11 +7,12 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.util import registry
 
+from ..spacy_insides.tokeniser import quick_tokenizer
 from .chunks import add_noun_chunks
+from .names import accept_familiar_names
 from .scoring import score_spans, score_tokens
 from .spans import SpanComponent
 from .tags import TagComponent
-from .tokeniser import quick_tokenizer
 
 __all__ = ["SpanComponent", "TagComponent"]
 
@@ -32,8 +33,8 @@ def make_spans_scorer() -> Scorer:
 
 @registry.callbacks("spacy_hmm_tagger.noun_chunks.v1")
 def make_noun_chunks_callback() -> Callable[[Language], Language]:
-    """For `after_pipeline_creation`: lets `doc.noun_chunks` work from English tags."""
-    return add_noun_chunks
+    """For `after_pipeline_creation`: lets `doc.noun_chunks` work from English tags, and `select_pipes` as usual."""
+    return lambda nlp: accept_familiar_names(add_noun_chunks(nlp))
 
 
 @registry.tokenizers("spacy_hmm_tagger.tokenizer.v1")
@@ -44,7 +45,7 @@ def make_tokenizer() -> Callable[[Language], Tokenizer]:
 
 @Language.factory(
     "hmm_tagger",
-    assigns=["token.tag", "token.pos"],
+    assigns=["token.tag", "token.pos", "token.lemma", "token.morph", "token.is_sent_start", "doc.sents"],
     default_config={
         "model": None,
         "overwrite": True,

@@ -1,6 +1,5 @@
 """What both components share: holding a model, training it, and saving it with the pipeline."""
 
-import inspect
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -15,8 +14,9 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..backend import batched, check_options
+from ..engine import batched, check_options
 from ..errors import TaggerError
+from ..spacy_insides.training_loop import is_under_spacy_train
 from ..storage.atomic import PathLike
 from ..tagger import Tagger
 
@@ -30,17 +30,8 @@ _TRAINING_ARGUMENTS = ("method", "seed", "progress")
 
 def _restore(kind: type["ModelComponent"], attributes: dict[str, Any]) -> "ModelComponent":
     component = kind.__new__(kind)
-    for name, value in attributes.items():
-        setattr(component, name, value)
-    component._on_creation()
+    component.__setstate__(attributes)
     return component
-
-
-def _is_under_spacy_train() -> bool:
-    frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__") != "spacy.training.loop":
-        frame = frame.f_back
-    return frame is not None
 
 
 class ModelComponent(Pipe):
@@ -75,6 +66,11 @@ class ModelComponent(Pipe):
         self._known_tags()
         # The binding holds compiled objects, and is made again on first use.
         return _restore, (type(self), vars(self) | {"name": self.name, "_binding": None, "_learnt": frozenset()})
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        for name, value in attributes.items():
+            setattr(self, name, value)
+        self._on_creation()
 
     def _on_creation(self) -> None:
         """Runs when the component is unpickled, too."""
@@ -216,7 +212,7 @@ class ModelComponent(Pipe):
         Returns:
             `losses`, unchanged.
         """
-        if not self._has_warned and not _is_under_spacy_train():
+        if not self._has_warned and not is_under_spacy_train():
             references = self._references(examples, "update")
             if any(self._is_annotated(doc) and hash(doc.text) not in self._learnt for doc in references):
                 self._has_warned = True

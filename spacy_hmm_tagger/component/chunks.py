@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from spacy.attrs import LOWER, POS, SENT_START, TAG
 from spacy.language import Language
+from spacy.strings import StringStore
 from spacy.tokens import Doc, Span
 
 from ..tagsets.ud import by_tag, word_set
@@ -35,6 +38,7 @@ _CHUNK = re.compile(rf"(?:D?[DS]Q?(?:R?V|{_MODIFIER}){{0,12}}|(?!_)(?:{_MODIFIER
 # Such nouns are adverbs in all but name, which spaCy's parser leaves out of its chunks.
 _TIMES = word_set("today yesterday tomorrow tonight")
 _COLUMNS: Any = [TAG, POS, LOWER, SENT_START]
+_last: tuple[np.ndarray, list[tuple[int, int]]] = np.zeros(0), []
 
 
 def _letter(tag: str, pos: str, lowered: str) -> str:
@@ -43,23 +47,34 @@ def _letter(tag: str, pos: str, lowered: str) -> str:
     return "x" if lowered in _TIMES else _LETTERS.get(tag, "x" if lowered.isalpha() else ".")
 
 
+def _find_chunks(rows: np.ndarray, strings: StringStore) -> list[tuple[int, int]]:
+    letters = "".join(_letter(strings[tag], strings[pos], strings[word]) for tag, pos, word in rows[:, :3].tolist())
+    sentences = pairwise([0, *np.flatnonzero(rows[:, 3] == 1).tolist(), len(letters)])
+    return [chunk.span() for start, stop in sentences for chunk in _CHUNK.finditer(letters, start, stop)]
+
+
+def _doc_chunks(doc: Doc) -> list[tuple[int, int]]:
+    """spaCy asks for all of a Doc's chunks once for each sentence, so the last answer is kept while its tags stand."""
+    global _last
+    rows, (last_rows, chunks) = doc.to_array(_COLUMNS), _last
+    if not np.array_equal(rows, last_rows):
+        chunks = _find_chunks(rows, doc.vocab.strings)
+        _last = rows, chunks
+    return chunks
+
+
 def noun_chunks(text: Doc | Span) -> Iterator[tuple[int, int, int]]:
     """(start, end, label) of each base noun phrase. A Doc that has been parsed gets spaCy's own."""
-    doc, strings = text.doc, text.vocab.strings
+    doc = text.doc
     if doc.has_annotation("DEP") and len(doc):
         from spacy.lang.en.syntax_iterators import noun_chunks as from_parse
 
-        yield from from_parse(text)
-        return
+        return from_parse(text)
     if not doc.has_annotation("TAG"):
         raise ValueError("noun_chunks needs tags, and this Doc has none; is the component hmm_tagger disabled?")
-    rows = doc.to_array(_COLUMNS)
-    letters = "".join(_letter(strings[tag], strings[pos], strings[word]) for tag, pos, word in rows[:, :3].tolist())
-    first, stop = (text.start, text.end) if isinstance(text, Span) else (0, len(doc))
-    starts = [first, *(at for at in (rows[:, 3] == 1).nonzero()[0].tolist() if first < at < stop)]
-    for start, end in zip(starts, [*starts[1:], stop], strict=True):
-        for chunk in _CHUNK.finditer(letters, start, end):
-            yield chunk.start(), chunk.end(), strings.add("NP")
+    first, last = (text.start, text.end) if isinstance(text, Span) else (0, len(doc))
+    label = doc.vocab.strings.add("NP")
+    return ((start, end, label) for start, end in _doc_chunks(doc) if first <= start and end <= last)
 
 
 def add_noun_chunks(nlp: Language) -> Language:

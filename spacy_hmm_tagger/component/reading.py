@@ -10,12 +10,12 @@ from spacy.strings import StringStore
 from spacy.tokens import Doc
 
 from ..native import is_compiled
-from .arrays import doc_bounds, read_attributes
+from ..spacy_insides.arrays import doc_bounds, read_attributes
 
 _ALWAYS_READ = (ORTH, SENT_START, SPACY)
 
 
-class Run(NamedTuple):
+class DocTokens(NamedTuple):
     """The tokens of some Docs in a row."""
 
     words: list[str]
@@ -38,11 +38,11 @@ class DocReader:
             return [strings[orth] for orth in orths.tolist()]
         return self._spellings.words(orths, strings)
 
-    def read(self, docs: Sequence[Doc], further: Sequence[int] = ()) -> Run:
+    def read(self, docs: Sequence[Doc], further: Sequence[int] = ()) -> DocTokens:
         """The tokens of one Doc or more, with ORTH, SENT_START, SPACY and any `further` attributes."""
         wanted = [*_ALWAYS_READ, *further]
         attributes = dict(zip(wanted, read_attributes(docs, wanted), strict=True))
-        return Run(self._words(attributes[ORTH], docs[0].vocab.strings), doc_bounds(docs), attributes)
+        return DocTokens(self._words(attributes[ORTH], docs[0].vocab.strings), doc_bounds(docs), attributes)
 
 
 def sentence_ranges(doc: Doc) -> list[tuple[int, int]]:

@@ -7,7 +7,6 @@ from spacy.tokens import Doc, Span
 from spacy.util import filter_spans
 from spacy.vocab import Vocab
 
-from ..backend import Backend
 from ..errors import TaggerError
 from ..tagger import Tagger
 from ..tagsets import iob
@@ -85,7 +84,7 @@ class SpanComponent(ModelComponent):
         return constraints
 
     def _find(self, doc: Doc) -> list[Span]:
-        tokens, found = self._tokens(doc, Backend(self.tagger).needs_pos), []
+        tokens, found = self._tokens(doc, self.tagger.engine.needs_pos), []
         is_taken = [self._key is None and token.ent_iob_ in ("B", "I") for token in doc]
         for start, stop in sentence_ranges(doc):
             constraints = self._preset_constraints(doc[start:stop]) if any(is_taken[start:stop]) else None

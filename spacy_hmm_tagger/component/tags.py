@@ -2,26 +2,26 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby, pairwise, repeat
+from itertools import groupby, repeat
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from spacy.attrs import DEP, IS_SPACE, LEMMA, MORPH, POS, SENT_START, SPACY, TAG
+from spacy.attrs import IS_SPACE, LEMMA, MORPH, POS, SENT_START, SPACY, TAG
 from spacy.strings import StringStore
 from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
-from ..backend import Allowed, Backend
 from ..corpus.libraries import doc_rows
+from ..engine import Allowed, Engine
 from ..languages.catalogue import two_letter_code
 from ..languages.installed import installed_model
 from ..probabilities import Alternative
+from ..segmentation.sentences import PARAGRAPH_BREAK
 from ..tagger import Tagger
 from ..tagsets.annotation import annotated
-from ..text.sentences import PARAGRAPH_BREAK
 from .base import ModelComponent, TrainingSentence
-from .reading import DocReader, Run
+from .reading import DocReader, DocTokens
 from .scoring import score_tokens
 from .writing import Ids, Prediction, Results, add_tags, register_confidence, sentence_starts, write
 
@@ -36,16 +36,16 @@ class _Binding(NamedTuple):
     """What tagging the Docs of one vocabulary needs."""
 
     strings: StringStore | None  # None if the IDs must be made again next time
-    backend: Backend
+    engine: Engine
     ids: Ids
     reader: DocReader
 
 
-def _constraints(backend: Backend, tags: np.ndarray, pos: np.ndarray, strings: StringStore) -> Allowed:
+def _constraints(engine: Engine, tags: np.ndarray, pos: np.ndarray, strings: StringStore) -> Allowed:
     """Preset tags as constraints, which a preset POS narrows. A tag that the model does not know constrains nothing."""
     places = np.flatnonzero(tags | pos)
     presets = list(zip(tags[places].tolist(), pos[places].tolist(), strict=True))
-    by_field, states = backend.states.by_field, {}
+    by_field, states = engine.states.by_field, {}
     for tag_id, pos_id in set(presets):
         by_pos = by_field["upos"].get(strings[pos_id], frozenset())
         by_tag = by_field["tag"].get(strings[tag_id], by_pos)
@@ -62,7 +62,7 @@ class TagComponent(ModelComponent):
         confidence: Whether to put each tag's probability in `token._.tag_confidence`.
         lemmas: Whether to set `lemma_`.
         morphology: Whether to set `morph`.
-        sentences: Whether to set sentence boundaries.
+        sentences: Whether to set sentence boundaries. Those that are set already always stay.
         lexicon: A dict or a file that gives words their tags.
         tag_map: For training, a dict or a file that gives each tag's UPOS.
         scorer: The function that `nlp.evaluate` calls, or None.
@@ -146,51 +146,50 @@ class TagComponent(ModelComponent):
             )
 
     def _bound(self, vocab: Vocab) -> _Binding:
-        backend, old = Backend(self.tagger), self._binding
+        engine, old = self.tagger.engine, self._binding
         if old and old.strings is vocab.strings:
             return old
         if old is None:
             self._warn_of_misfit()
         # A tag that the text of a memory zone also holds goes with the zone, so it is added again next time.
         strings = None if vocab.in_memory_zone else vocab.strings  # type: ignore[attr-defined]
-        ids = Ids(backend, vocab, with_morphs=self._morphology)
-        self._binding = binding = _Binding(strings, backend, ids, old.reader if old else DocReader())
+        ids = Ids(engine, vocab, with_morphs=self._morphology)
+        self._binding = binding = _Binding(strings, engine, ids, old.reader if old else DocReader())
         return binding
 
-    def _fixed_starts(self, run: Run) -> np.ndarray:
-        """The preset values of SENT_START that stay. Those of a parse always do, or the parse would be broken."""
-        preset = run.attributes[SENT_START]
-        if not (self._sentences and self._overwrite):
-            return preset
-        is_parsed = [run.attributes[DEP][start:stop].any() for start, stop in pairwise(run.doc_bounds)]
-        return preset * np.repeat(is_parsed, np.diff(run.doc_bounds))
-
-    def _stops(self, run: Run, fixed_starts: np.ndarray) -> list[int]:
+    def _offsets(self, run: DocTokens, fixed_starts: np.ndarray) -> list[int]:
         """Where the search must end a sentence."""
         is_stop = np.append(fixed_starts == 1, True)
         is_stop[run.doc_bounds] = True
         if self._sentences:
             for place in np.flatnonzero(run.attributes[IS_SPACE][:-1]).tolist():
                 is_stop[place + 1] |= bool(PARAGRAPH_BREAK.search(run.words[place])) and not fixed_starts[place + 1]
-        stops: list[int] = (np.flatnonzero(is_stop[1:]) + 1).tolist()
-        return stops
+        offsets: list[int] = (np.flatnonzero(is_stop[1:]) + 1).tolist()
+        return offsets
 
     def _predict(self, docs: Sequence[Doc], vocab: Vocab) -> list[Prediction]:
-        _, backend, ids, reader = self._bound(vocab)
+        _, engine, ids, reader = self._bound(vocab)
         columns = ["lemma"] * self._lemmas + ["morph"] * self._morphology
         kept = [] if self._overwrite else [TAG, POS] + [LEMMA] * self._lemmas + [MORPH] * self._morphology
-        run = reader.read(docs, kept + [DEP, IS_SPACE] * self._sentences)
-        preset, fixed_starts = run.attributes, self._fixed_starts(run)
-        allowed = None if self._overwrite else _constraints(backend, preset[TAG], preset[POS], vocab.strings)
-        stops, confidence_of = self._stops(run, fixed_starts), "tag" if self._confidence else None
-        found = backend.analyse(run.words, stops, preset[SPACY], allowed, confidence_of, columns)
+        run = reader.read(docs, kept + [IS_SPACE] * self._sentences)
+        preset, fixed_starts = run.attributes, run.attributes[SENT_START]
+        allowed = None if self._overwrite else _constraints(engine, preset[TAG], preset[POS], vocab.strings)
+        offsets, confidence_of = self._offsets(run, fixed_starts), "tag" if self._confidence else None
+        found = engine.analyse(
+            run.words,
+            offsets,
+            preset[SPACY],
+            allowed=allowed,
+            confidence_of=confidence_of,
+            columns=columns,
+            sentences=self._sentences,
+        )
 
         rows = ids.rows(found)
         for attribute in rows.keys() & kept:
             rows[attribute] = np.where(preset[attribute], preset[attribute], rows[attribute])
         if self._sentences:
-            ends = backend.sentence_ends(run.words, found.ends, stops)
-            starts = sentence_starts(ends, found.blanks, np.array(run.doc_bounds))
+            starts = sentence_starts(found.ends, found.blanks, np.array(run.doc_bounds))
             rows[SENT_START] = np.where(fixed_starts, fixed_starts, starts)
         confidences = found.confidences
         if confidences is not None:
@@ -225,7 +224,7 @@ class TagComponent(ModelComponent):
 
     def _input(self, sentence: Doc | Span) -> tuple[list[str], list[str], Allowed]:
         tags, pos = np.array([(token.tag, token.pos) for token in sentence], np.uint64).reshape(-1, 2).T
-        allowed = {} if self._overwrite else _constraints(Backend(self.tagger), tags, pos, sentence.vocab.strings)
+        allowed = {} if self._overwrite else _constraints(self.tagger.engine, tags, pos, sentence.vocab.strings)
         return [token.text for token in sentence], [token.whitespace_ for token in sentence], allowed
 
     def posteriors(self, sentence: Doc | Span) -> list[dict[str, float]]:
@@ -240,7 +239,7 @@ class TagComponent(ModelComponent):
         Raises:
             TaggerError: The model's method has no probabilities.
         """
-        return Backend(self.tagger).posteriors(*self._input(sentence))
+        return self.tagger.engine.posteriors(*self._input(sentence))
 
     def nbest(self, sentence: Doc | Span, n: int = 5) -> list[Alternative]:
         """Lists the likeliest tag sequences.
@@ -255,7 +254,7 @@ class TagComponent(ModelComponent):
         Raises:
             TaggerError: The model's method has no probabilities, or n is out of range.
         """
-        return Backend(self.tagger).nbest(*self._input(sentence), n)
+        return self.tagger.engine.nbest(*self._input(sentence), n)
 
     def explain(self, sentence: Doc | Span) -> "Trellis":
         """Shows why each tag was chosen.
@@ -269,4 +268,4 @@ class TagComponent(ModelComponent):
         Raises:
             TaggerError: There are too few or too many tokens.
         """
-        return Backend(self.tagger).explain(*self._input(sentence))
+        return self.tagger.engine.explain(*self._input(sentence))

@@ -10,8 +10,9 @@ from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, Token
 from spacy.vocab import Vocab
 
-from ..backend import Analysis, Backend
-from .arrays import write_attributes
+from ..analysis import Analysis
+from ..engine import Engine
+from ..spacy_insides.arrays import write_attributes
 
 SPACE_TAG = "_SP"
 CONFIDENCE = "tag_confidence"
@@ -55,9 +56,9 @@ def sentence_starts(ends: np.ndarray, blanks: np.ndarray, doc_starts: np.ndarray
 class Ids:
     """A model's labels as the IDs of one vocabulary."""
 
-    def __init__(self, backend: Backend, vocab: Vocab, *, with_morphs: bool) -> None:
+    def __init__(self, engine: Engine, vocab: Vocab, *, with_morphs: bool) -> None:
         self._strings = vocab.strings
-        states = backend.states.items[1:]
+        states = engine.states.items[1:]
         tags = add_tags(vocab, [state.tag for state in states])
         # The boundary's column serves for white space.
         self._tags = np.array(
@@ -66,8 +67,8 @@ class Ids:
                 [POS_IDS["SPACE"], *(POS_IDS[state.upos or ""] for state in states)],
             ],
             np.uint64,
-        )[: 1 + backend.states.has_upos]
-        self._morphs = np.array(list(map(vocab.morphology.add, backend.morphs if with_morphs else ())), np.uint64)
+        )[: 1 + engine.states.has_upos]
+        self._morphs = np.array(list(map(vocab.morphology.add, engine.morphs if with_morphs else ())), np.uint64)
 
     def rows_of_tags(self, found: Analysis) -> np.ndarray:
         """Each token's TAG, and in a second row its POS if the model has UPOS."""

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import CorpusError
-from ..tagsets.annotation import Annotation
+from ..tagsets.annotation import Annotation, morph_of
 from ..tagsets.penn import TRACE
 from ..tagsets.ud import UPOS
 from .contractions import find_contractions
-from .rows import Row, lemma_of, morph_of
+from .rows import Row, lemma_of
 
 NLTK_PREFIX = "nltk:"
 

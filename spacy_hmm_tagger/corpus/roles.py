@@ -8,8 +8,9 @@ from itertools import pairwise
 from ..errors import CorpusError
 from ..storage.lines import Line
 from ..tagsets import find_upos_rule, iob
+from ..tagsets.annotation import morph_of
 from ..tagsets.ud import UPOS, by_tag
-from .rows import is_mostly, lemma_of, morph_of, share
+from .rows import is_mostly, lemma_of, share
 
 ROLES = ("word", "tag", "upos", "iob", "lemma", "feats", "id", "sentence", "_")
 TAG_ROLES = frozenset({"tag", "upos", "iob"})

@@ -1,6 +1,5 @@
 """What every corpus reader takes and yields, and the checks that they share."""
 
-import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,14 +8,13 @@ from typing import NamedTuple
 
 from ..errors import CorpusError
 from ..storage.lines import Line, excerpt
-from ..tagsets.annotation import NO_ANNOTATION, Annotation
+from ..tagsets.annotation import NO_ANNOTATION, Annotation, morph_of
 from ..tagsets.states import MAX_STATES
 from ..tagsets.ud import UPOS, upos_problem
 
 MAX_SENTENCE = 2_000_000
 MAX_TAG_LENGTH = 200
 _NO_LEMMA = frozenset({"", "_", "<unknown>", "@card@", "@ord@"})
-_FEATURES = re.compile(r"[^=|\s]+=[^=|\s]+(\|[^=|\s]+=[^=|\s]+)*")
 _ASCII_SPACE = " \t\r\n\v\f"
 
 
@@ -65,15 +63,6 @@ def trimmed(cell: str) -> str:
 def lemma_of(word: str, cell: str | None) -> str | None:
     """None for the marks that tools write where they have no lemma."""
     return None if cell is None or (cell in _NO_LEMMA and cell != word) else sys.intern(cell)
-
-
-def morph_of(cell: str | None) -> str | None:
-    """Features as Universal Dependencies writes and orders them; "" for none, and None for other notations."""
-    if cell in ("_", ""):
-        return ""
-    if cell is None or not _FEATURES.fullmatch(cell):
-        return None
-    return sys.intern("|".join(sorted(cell.split("|"), key=lambda feature: feature.partition("=")[0].lower())))
 
 
 class RowMaker:

@@ -135,7 +135,7 @@ def read_corpus(
 
     Returns:
         Sentences of (word, tag), or of (word, tag, upos) where the source has UPOS and no `column` is asked for. A
-        missing tag is None. The tuples also carry any lemmas, features and contractions along to training.
+        missing tag is None. Where the source has lemmas or features, each of these is a `TaggedWord`.
 
     Raises:
         CorpusError: A file cannot be read as a corpus. The message names the line and the cause.

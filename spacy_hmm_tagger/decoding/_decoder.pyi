@@ -16,7 +16,7 @@ class CompiledDecoder:
     def tag_run(
         self,
         words: Sequence[Any],
-        stops: Sequence[int],
+        offsets: Sequence[int],
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,

@@ -29,8 +29,6 @@ cdef extern from "Python.h":
     void Py_INCREF(PyObject* item)
     bint PyUnicode_CheckExact(PyObject* item)
     void PyObject_GC_UnTrack(PyObject* item)
-    int PyGC_Disable()
-    int PyGC_Enable()
 
 cdef enum:
     # Below this many tokens, handing the GIL over costs more than it gives.
@@ -63,7 +61,7 @@ cdef Py_ssize_t search_all(Workspace work, const Py_ssize_t* starts, Py_ssize_t 
     """Returns how many of the sentences were searched before one had no path."""
     cdef Py_ssize_t sentence
     for sentence in range(count):
-        if not work.search(starts[sentence], starts[sentence + 1], request):
+        if not work.tag_sentence(starts[sentence], starts[sentence + 1], request):
             return sentence
     return count
 
@@ -102,7 +100,7 @@ cdef class CompiledDecoder:
                 if token.allowed:
                     allowed[len(places)] = frozenset([token.allowed.states[n] for n in range(token.allowed.count)])
                 places.append(place)
-        return Decoding(list(given), words, places, allowed, work.finder.take_lattice(), states)
+        return Decoding(list(given), words, places, allowed, work.search.take_lattice(), states)
 
     cdef Py_ssize_t search(self, Workspace work, const Py_ssize_t* starts, Py_ssize_t count, Request request) except -1:
         if starts[count] < LEAST_WITHOUT_GIL:
@@ -119,15 +117,15 @@ cdef class CompiledDecoder:
             raise no_path_error(self.decoding(work, given, 0, []))
         return work
 
-    cdef Workspace search_run(self, tuple given, stops, spaces, allowed, Request request):
-        cdef Py_ssize_t index, count = len(stops)
+    cdef Workspace search_run(self, tuple given, offsets, spaces, allowed, Request request):
+        cdef Py_ssize_t index, count = len(offsets)
         cdef Workspace work = self.borrow(len(given))
-        self.reader.read(given, work.tokens, work.keep, stops, spaces, allowed)
+        self.reader.read(given, work.tokens, work.keep, offsets, spaces, allowed)
         cdef bytearray start_block = bytearray((count + 1) * sizeof(Py_ssize_t))
         cdef Py_ssize_t* starts = <Py_ssize_t*><char*>start_block
         starts[0] = 0
         for index in range(count):
-            starts[index + 1] = stops[index]
+            starts[index + 1] = offsets[index]
         index = self.search(work, starts, count, request)
         if index < count:
             raise no_path_error(self.decoding(work, given[starts[index]:starts[index + 1]], starts[index], []))
@@ -144,13 +142,13 @@ cdef class CompiledDecoder:
         self.give_back(work, len(given))
         return decoding
 
-    def tag_run(self, words, stops, spaces=None, allowed=None, groups=None, with_words=False):
+    def tag_run(self, words, offsets, spaces=None, allowed=None, groups=None, with_words=False):
         cdef tuple given = as_tuple(words)
         cdef Py_ssize_t place, count = len(given)
         cdef Request request = Request(True, NULL)
         if groups is not None:
             request.groups = <int*>data_of(groups, "int32", len(self.model.states))
-        cdef Workspace work = self.search_run(given, stops, spaces, allowed, request)
+        cdef Workspace work = self.search_run(given, offsets, spaces, allowed, request)
         states, ends, blanks, confidences = np.empty(count, np.int32), np.empty(count, bool), np.empty(count, bool), None
         cdef uint8_t* is_blank = <uint8_t*>data_of(blanks, "bool", count)
         memcpy(data_of(states, "int32", count), work.states, count * sizeof(int))
@@ -212,14 +210,6 @@ cdef class Labeller(Memory):
         self.decoder.give_back(work, len(given))
         return labelled
 
-    def run(self, words, stops, spaces):
-        cdef tuple given = as_tuple(words)
-        cdef Workspace work = self.decoder.search_run(given, stops, spaces, None, Request(True, NULL))
-        labelled, ends = self.labelled(given, work, 0), np.empty(len(given), bool)
-        memcpy(data_of(ends, "bool", -1), work.ends, len(given))
-        self.decoder.give_back(work, len(given))
-        return labelled, ends
-
     def with_confidence(self, words, allowed=None):
         cdef tuple given = as_tuple(words)
         cdef Workspace work = self.decoder.search_one(given, allowed, None, Request(False, self.groups))
@@ -242,11 +232,6 @@ cdef class Labeller(Memory):
         index = self.decoder.search(work, starts, count, STATES_ONLY)
         if index < count:
             raise no_path_error(self.decoder.decoding(work, given[index], starts[index], []))
-        # No garbage is made here, and no other thread runs, so the collector need not look in every few hundred pairs.
-        cdef bint was_collecting = PyGC_Disable()
-        try:
-            return [self.labelled(given[index], work, starts[index]) for index in range(count)]
-        finally:
-            if was_collecting:
-                PyGC_Enable()
-            self.decoder.give_back(work, starts[count])
+        labelled = [self.labelled(given[index], work, starts[index]) for index in range(count)]
+        self.decoder.give_back(work, starts[count])
+        return labelled

@@ -4,7 +4,7 @@ cimport cython
 from cpython.tuple cimport PyTuple_GET_ITEM
 from libc.stdint cimport int8_t, uint8_t, uint32_t, uint64_t
 
-from ..models._finder cimport StateSet
+from ..models._search cimport StateSet
 from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index
 from ..text._words cimport (
     MAX_WORD,
@@ -133,20 +133,20 @@ cdef class TokenReader(Memory):
                     token.allowed = self.by_normal_form.allowed[find_key(&self.by_normal_form.words, token.key)]
         return 0
 
-    cdef int read(self, tuple given, Token* tokens, list keep, stops, spaces, allowed) except -1:
+    cdef int read(self, tuple given, Token* tokens, list keep, offsets, spaces, allowed) except -1:
         """Writes a `Token` for each item of `given`. They are valid while that and `keep` live.
 
-        `stops` cuts the tokens into sentences; None makes them one.
+        `offsets` cuts the tokens into sentences; None makes them one.
         """
         cdef tuple typed = given, pos = None
         cdef Py_ssize_t place, stop, start = 0, count = len(given)
         if self.is_iob:
             typed, pos = split_pos(given, self.needs_pos)
             keep.append((typed, pos))
-        if stops is None:
+        if offsets is None:
             self.read_sentence(typed, 0, count, tokens, keep, spaces)
         else:
-            for stop in stops:
+            for stop in offsets:
                 if not start <= stop <= count:
                     raise ValueError("the sentences are out of order")
                 self.read_sentence(typed, start, stop, tokens, keep, spaces)

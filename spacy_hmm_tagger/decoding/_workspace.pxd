@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
-from ..models._finder cimport Finder
+from ..models._search cimport Search
 from ..tables._memory cimport Buffer, Memory
 from ..text._words cimport Token
 
@@ -14,7 +14,7 @@ cdef struct Request:
 
 @cython.final
 cdef class Workspace(Memory):
-    cdef Finder finder
+    cdef Search search
     cdef int blank  # the state of a blank token
     cdef const uint8_t* continues_span  # [state_count]: whether the state's label is I-
     cdef double scale  # what scores are multiplied by before they become probabilities
@@ -27,6 +27,6 @@ cdef class Workspace(Memory):
     cdef Buffer token_buffer, state_buffer, end_buffer, confidence_buffer, visible_buffer, posterior_buffer
 
     cdef int make_room(self, Py_ssize_t count) except -1
-    cdef int search(self, Py_ssize_t start, Py_ssize_t stop, Request request) except -1 nogil
+    cdef int tag_sentence(self, Py_ssize_t start, Py_ssize_t stop, Request request) except -1 nogil
     cdef int add_confidences(self, Py_ssize_t start, Py_ssize_t count, const int* groups) except -1 nogil
     cdef void spread_over_blanks(self, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t found) noexcept nogil

@@ -9,12 +9,12 @@ from ..text._words cimport PyUnicode_GET_LENGTH
 
 @cython.final
 cdef class Workspace(Memory):
-    """A finder and the arrays of one call. Not to be shared between threads."""
+    """A search and the arrays of one call. Not to be shared between threads."""
 
     def __cinit__(self, model):
-        self.finder, self.keep, self.scale = model.finder(), [], 1 / model.temperature
+        self.search, self.keep, self.scale = model.search(), [], 1 / model.temperature
         self.blank = model.states.blank
-        self.continues_span = <const uint8_t*>self.pin(model.states.continues_span, "uint8", self.finder.state_count)
+        self.continues_span = <const uint8_t*>self.pin(model.states.continues_span, "uint8", self.search.state_count)
 
     def __dealloc__(self):
         release(&self.token_buffer)
@@ -31,7 +31,7 @@ cdef class Workspace(Memory):
         self.confidences = <double*>reserve(&self.confidence_buffer, count * sizeof(double))
         return 0
 
-    cdef int search(self, Py_ssize_t start, Py_ssize_t stop, Request request) except -1 nogil:
+    cdef int tag_sentence(self, Py_ssize_t start, Py_ssize_t stop, Request request) except -1 nogil:
         """Tags tokens[start:stop]. Returns whether any path is possible."""
         cdef Token* visible = self.tokens + start
         cdef Py_ssize_t place, count = 0
@@ -42,10 +42,10 @@ cdef class Workspace(Memory):
             for place in range(start, stop):
                 visible[count] = self.tokens[place]
                 count += PyUnicode_GET_LENGTH(self.tokens[place].text) > 0
-        if not self.finder.find(visible, count, self.states + start):
+        if not self.search.find(visible, count, self.states + start):
             return False
         if request.wants_ends:
-            self.finder.mark_sentence_ends(self.ends + start, count)
+            self.search.mark_sentence_ends(self.ends + start, count)
         if request.groups:
             self.add_confidences(start, count, request.groups)
         if count < stop - start:
@@ -53,14 +53,14 @@ cdef class Workspace(Memory):
         return True
 
     cdef int add_confidences(self, Py_ssize_t start, Py_ssize_t count, const int* groups) except -1 nogil:
-        self.finder.complete_lattice()
-        cdef const Py_ssize_t* starts = self.finder.lattice.starts
-        cdef const Node* nodes = self.finder.lattice.nodes
+        self.search.complete_lattice()
+        cdef const Py_ssize_t* starts = self.search.lattice.starts
+        cdef const Node* nodes = self.search.lattice.nodes
         cdef double* posteriors = <double*>reserve(&self.posterior_buffer, starts[count] * sizeof(double))
         cdef Py_ssize_t position, index
         cdef double total
         cdef int group
-        self.finder.lattice.forward_backward(self.scale, posteriors, &total)
+        self.search.lattice.forward_backward(self.scale, posteriors, &total)
         for position in range(count):
             group, total = groups[self.states[start + position]], 0
             for index in range(starts[position], starts[position + 1]):

@@ -1,10 +1,8 @@
 """Tags many sentences, a batch at a time, on one thread or several."""
 
-import gc
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -40,18 +38,6 @@ def map_in_order(
         yield pending.popleft().result()
 
 
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """For building many results that hold no cycles. The collector would go over them again and again."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()
-
-
 def threads_for(sentences: Iterable[Any]) -> int:
     """A few for a long list. Building the results holds the GIL, so more would gain little."""
     if not isinstance(sentences, list | tuple) or len(sentences) < 4 * _BATCH:
@@ -80,6 +66,4 @@ def label_sentences(
     if iter(sentences) is sentences:
         # A generator may refill one list, or yield groups that die with the next, so each is copied at once.
         sentences = (words if isinstance(words, str | bytes) else tuple(words) for words in sentences)
-    # Collecting would take a fifth of the time, and keep other threads waiting. But a lazy input may make garbage.
-    with without_collecting() if isinstance(sentences, list | tuple) else nullcontext():
-        return list(chain.from_iterable(_labelled_batches(labeller, batched(sentences, _BATCH), threads)))
+    return list(chain.from_iterable(_labelled_batches(labeller, batched(sentences, _BATCH), threads)))

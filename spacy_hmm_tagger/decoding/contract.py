@@ -53,9 +53,6 @@ class SentenceLabeller(Protocol):
 class Labeller(SentenceLabeller, Protocol):
     """Tags with one set of `Labels`."""
 
-    def run(self, words: Sequence[Any], stops: Sequence[int], spaces: Any) -> tuple[list[Any], np.ndarray]:
-        """A label for each token of a run, as for `Decoder.tag_run`, and whether each ends a sentence."""
-
     def with_confidence(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[tuple[Any, float]]:
         """Each token's label, and the summed probability of the states that have it."""
 
@@ -77,13 +74,13 @@ class Decoder(Protocol):
     def tag_run(
         self,
         words: Sequence[Any],
-        stops: Sequence[int],
+        offsets: Sequence[int],
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
         with_words: bool = False,
     ) -> Tagging:
-        """Tags a run of tokens that is cut into sentences at `stops`, the last of which is its length.
+        """Tags a run of tokens that is cut into sentences at `offsets`, the last of which is its length.
 
         With `groups`, from `label_groups`, it also gives confidences; and `with_words`, the normalised words.
         """

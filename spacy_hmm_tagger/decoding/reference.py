@@ -78,17 +78,17 @@ class ReferenceDecoder:
     def tag_run(
         self,
         words: Sequence[Any],
-        stops: Sequence[int],
+        offsets: Sequence[int],
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
         with_words: bool = False,
     ) -> Tagging:
-        """Tags a run of tokens that is cut into sentences at `stops`."""
+        """Tags a run of tokens that is cut into sentences at `offsets`."""
         states, ends, blanks = np.zeros(len(words), np.int32), np.zeros(len(words), bool), np.ones(len(words), bool)
         confidences, normalised = np.ones(len(words)), []
         allowed = allowed or {}
-        for start, stop in pairwise([0, *stops]):
+        for start, stop in pairwise([0, *offsets]):
             limits = {place - start: allowed[place] for place in range(start, stop) if place in allowed}
             decoding = self.decode(words[start:stop], limits, None if spaces is None else spaces[start:stop])
             places = start + np.array(decoding.places, int)
@@ -121,10 +121,6 @@ class _Labeller:
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[Any]]:
         return [self.one(words) for words in sentences]
-
-    def run(self, words: Sequence[Any], stops: Sequence[int], spaces: Any) -> tuple[list[Any], np.ndarray]:
-        tagging = self.decoder.tag_run(words, stops, spaces, with_words=True)
-        return self._labelled(words, tagging.words or [], tagging.states.tolist()), tagging.ends
 
     def with_confidence(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[tuple[Any, float]]:
         decoding = self.decoder.decode(words, allowed)

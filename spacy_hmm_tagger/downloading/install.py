@@ -6,7 +6,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..backend import Backend
 from ..corpus.sources import read_corpus
 from ..errors import TaggerError
 from ..evaluation.gold import evaluate, gold_for
@@ -63,7 +62,8 @@ def _install(treebank: Treebank, report: Callable[[str, float], None]) -> Tagger
         report("reading", 0)
         tagger = Tagger.train(read_corpus(files["train"]), lang=treebank.lang, progress=partial(report, "training"))
         report("scoring", 0)
-        tagger = Backend(tagger).with_card(_card(treebank, _scores(tagger, files["test"])))
+        card = {**tagger.engine.card, **_card(treebank, _scores(tagger, files["test"]))}
+        tagger = Tagger(tagger.engine.contents._replace(card=card))
     tagger.save(target)
     return tagger
 

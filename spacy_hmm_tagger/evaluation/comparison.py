@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..backend import check_method
 from ..corpus.selection import Sentence
+from ..engine import check_method
 from ..errors import TaggerError
 from ..tagger import Tagger
 from ..tagsets import iob, penn

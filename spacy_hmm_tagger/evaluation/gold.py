@@ -6,7 +6,6 @@ from itertools import chain
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
-from ..backend import Backend
 from ..corpus.selection import Sentence
 from ..errors import TaggerError
 from ..tagger import Tagger
@@ -42,9 +41,9 @@ def tag_counts(tags: Tags) -> Counter[str]:
 
 def gold_for(tagger: Tagger, read: Callable[[Any], list[Sentence]], asked: str | None) -> Gold:
     """The corpus's own tags if the model has that tagset, and otherwise UPOS. `read` takes a column's name."""
-    backend = Backend(tagger)
-    if backend.states.is_iob:
-        sentences = read("pos+iob" if backend.needs_pos else "iob")
+    engine = tagger.engine
+    if engine.states.is_iob:
+        sentences = read("pos+iob" if engine.needs_pos else "iob")
         tags = [iob.to_iob2(labels) for labels in column_of(sentences, 1)]
         return Gold(column_of(sentences, 0), tags, "tag", "iob", [])
     sentences = read(asked)
@@ -82,7 +81,7 @@ def _tag_gold(tagger: Tagger, sentences: list[Sentence], asked: str | None) -> G
             [f"{1 - shared / counts.total():.0%} of the gold tags are not among the model's."],
         )
     theirs, ours = (
-        " ".join(list(tagset)[:8]) for tagset in (dict(counts.most_common()), Backend(tagger).states.tags[1:])
+        " ".join(list(tagset)[:8]) for tagset in (dict(counts.most_common()), tagger.engine.states.tags[1:])
     )
     raise TaggerError(f"the corpus ({theirs} ...) and the model ({ours} ...) have different tagsets")
 
@@ -90,8 +89,8 @@ def _tag_gold(tagger: Tagger, sentences: list[Sentence], asked: str | None) -> G
 def morphology_scores(tagger: Tagger, sentences: Sequence[Sentence]) -> dict[str, Any]:
     """The share of exact matches for lemmas and for features, where both the model and the corpus have them."""
     scores: dict[str, Any] = {}
-    columns: tuple[Any, ...] = ("lemma", "morph")
-    for column in filter(Backend(tagger).has, columns):
+    columns: tuple[Any, ...] = tagger.engine.columns
+    for column in columns:
         gold = [getattr(annotation_of(token), column) for sentence in sentences for token in sentence]
         if any(gold):
             predicted = chain.from_iterable(tagger.tag_sents(column_of(sentences, 0), column=column))
@@ -106,9 +105,9 @@ def morphology_scores(tagger: Tagger, sentences: Sequence[Sentence]) -> dict[str
 
 def evaluate(tagger: Tagger, gold: Gold, top: int = 10) -> dict[str, Any]:
     """The scores that `hmm-tagger evaluate --json` prints, with the `top` commonest confusions."""
-    backend, predicted = Backend(tagger), tagger.tag_sents(gold.words, column=gold.column)
+    engine, predicted = tagger.engine, tagger.tag_sents(gold.words, column=gold.column)
     plain = ([word if isinstance(word, str) else word[0] for word in words] for words in gold.words)
-    known = map(backend.knows, plain)
+    known = map(engine.knows, plain)
     spans = {"spans": span_scores(gold.tags, predicted)} if gold.name == "iob" else {}
     return {
         "column": gold.name,

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..backend import Backend, batched, named, tokeniser_of
 from ..corpus.formats.conllu import Block
+from ..engine import batched, named
 from ..errors import TaggerError
 from ..storage.lines import excerpt
 from ..tagger import Tagger
@@ -41,13 +41,13 @@ def evaluate_raw_text(tagger: Tagger, blocks: Iterable[Block], name: str, lang: 
     A gold token is right if the token that covers its first character has its tag. `f1` is stricter: there a token
     must also have the gold token's start and end.
     """
-    backend, tokeniser = Backend(tagger), tokeniser_of(lang or tagger.lang)
-    labels = backend.states.column("upos" if name == "upos" and tagger.has_upos else "tag")
+    engine = tagger.engine
+    labels = engine.states.column("upos" if name == "upos" and tagger.has_upos else "tag")
     counts, mismatches = Counter[str](), Counter[tuple[str, str]]()
     for batch in batched((block for block in blocks if block.words), 500):
         gold = [list(_gold_tokens(block, name.upper())) for block in batch]
-        words, starts, spaces, stops = tokeniser.split([block.text or "" for block in batch])
-        tags = named(backend.analyse(words, stops, spaces).states, labels)
+        words, starts, spaces, stops = engine.tokenise([block.text or "" for block in batch], lang)
+        tags = named(engine.analyse(words, stops, spaces).states, labels)
         counts["predicted"] += len(words)
         for tokens, first, stop in zip(gold, [0, *stops], stops, strict=False):
             covering = np.searchsorted(starts[first:stop], [token.start for token in tokens], "right") + first - 1

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ..sharing import cached_property
 from ..storage.modelfile import Parts, checked, nest, within
 from ..tables.keys import key_index, text_key, text_keys
 from ..tables.rows import SparseRows

@@ -1,10 +1,10 @@
 """A linear model over keyed features: score(state) = Σ value · weight(feature, state)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ..sharing import cached_property
 from ..storage.modelfile import Parts, checked, nest, within
 from ..tables.keys import key_index
 from ..tables.rows import SparseRows

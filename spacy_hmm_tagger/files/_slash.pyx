@@ -5,14 +5,14 @@ from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from ..tables._memory cimport Buffer, release, reserve
 
 
-def join(list columns not None, stops):
+def join(list columns not None, offsets):
     cdef Py_ssize_t stop, length, index, place = 0, size = 0, count = min(map(len, columns))
     cdef Buffer buffer = Buffer(NULL, 0)
     cdef const char* cell
     cdef list column
     cdef char* text = <char*>reserve(&buffer, 8 * len(columns) * count)
     try:
-        for stop in stops:
+        for stop in offsets:
             if not place <= stop <= count:
                 raise ValueError("the lines are out of order")
             if stop == place:

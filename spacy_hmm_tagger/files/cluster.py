@@ -8,10 +8,9 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-from ..backend import default_tagger
 from ..errors import TaggerError
 from ..storage.atomic import PARTIAL_SUFFIX, PathLike, partial_prefix
-from ..tagger import Tagger
+from ..tagger import Tagger, default_tagger
 from . import worker
 from .options import Options
 from .reading import files_in

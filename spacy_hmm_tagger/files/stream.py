@@ -2,31 +2,32 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..backend import Analysis, Backend, named, tokeniser_of
+from ..analysis import Analysis
 from ..corpus.formats.conllu import Block
+from ..engine import named
 from ..errors import TaggerError
+from ..segmentation.sentences import paragraphs
+from ..segmentation.tokenise import Tokeniser
+from ..sharing import cached_property
 from ..storage.lines import Line
 from ..tagger import Tagger
-from ..text.sentences import paragraphs
-from ..text.tokenise import Tokeniser
 from .options import Options
 from .reading import Batch, numbered
 from .tables import Record
 from .writers import WRITERS, Output, Tagged
 
 
-class _Run(NamedTuple):
+class _BatchTokens(NamedTuple):
     """The tokens of a batch in a row."""
 
     words: list[str]
-    stops: list[int]  # of the units
-    breaks: list[int]  # the stops, and those of any paragraphs inside a unit
+    offsets: list[int]  # of the units
+    breaks: list[int]  # the offsets, and those of any paragraphs inside a unit
     spaces: np.ndarray | None = None  # known only for raw text
     pos: list[str] | None = None
 
@@ -40,12 +41,9 @@ class FileTagger:
     """Turns batches into the bytes to write."""
 
     def __init__(self, tagger: Tagger, options: Options) -> None:
-        self.tagger, self.options, self._backend = tagger, options, Backend(tagger)
-        if options.confidence or options.nbest:
-            self._backend.require_probabilities()
-        for column in options.extra_columns:
-            self._backend.require(column)
-        states = self._backend.states
+        self.tagger, self.options, self._engine = tagger, options, tagger.engine
+        self._engine.require(options.extra_columns, probabilities=bool(options.confidence or options.nbest))
+        states = self._engine.states
         self._tags = states.column(options.tag_column)
         self._upos = states.column("upos") if states.has_upos else None
 
@@ -56,49 +54,48 @@ class FileTagger:
     def _at_spaces(self) -> Tokeniser:
         return Tokeniser(None)
 
-    def _conllu_run(self, blocks: list[Block]) -> _Run:
+    def _conllu_run(self, blocks: list[Block]) -> _BatchTokens:
         words = [block.column("FORM") for block in blocks]
-        stops, pos = list(accumulate(map(len, words))), None
-        if self._backend.needs_pos:
+        offsets, pos = list(accumulate(map(len, words))), None
+        if self._engine.needs_pos:
             pairs = (pair for block in blocks for pair in zip(block.column("XPOS"), block.column("UPOS"), strict=True))
             pos = [upos if tag == "_" else tag for tag, upos in pairs]
-        return _Run(list(chain.from_iterable(words)), stops, stops, pos=pos)
+        return _BatchTokens(list(chain.from_iterable(words)), offsets, offsets, pos=pos)
 
-    def _raw_run(self, batch: Batch) -> _Run:
+    def _raw_run(self, batch: Batch) -> _BatchTokens:
         is_table = batch.kind != "text"
         texts = [unit.line.text for unit in batch.units] if is_table else [line.text for line in batch.units]
         texts = [text if text.isascii() else unicodedata.normalize("NFC", text) for text in texts]
-        tokeniser = tokeniser_of(self.options.lang or self.tagger.lang)
         if not is_table:
-            words, _, spaces, stops = tokeniser.split(texts)
-            return _Run(words, stops, stops, spaces)
+            words, _, spaces, offsets = self._engine.tokenise(texts, self.options.lang)
+            return _BatchTokens(words, offsets, offsets, spaces)
         parts = [paragraphs(text)[0] for text in texts]
-        words, _, spaces, breaks = tokeniser.split(list(chain.from_iterable(parts)))
-        return _Run(words, [breaks[count - 1] for count in accumulate(map(len, parts))], breaks, spaces)
+        words, _, spaces, breaks = self._engine.tokenise(list(chain.from_iterable(parts)), self.options.lang)
+        return _BatchTokens(words, [breaks[count - 1] for count in accumulate(map(len, parts))], breaks, spaces)
 
-    def _run(self, batch: Batch) -> _Run:
+    def _run(self, batch: Batch) -> _BatchTokens:
         if batch.kind == "conllu":
             return self._conllu_run(batch.units)
         if batch.kind == "tokens":
-            words, _, _, stops = self._at_spaces.split([line.text for line in batch.units])
-            run = _Run(words, stops, stops)
+            words, _, _, offsets = self._at_spaces.split([line.text for line in batch.units])
+            run = _BatchTokens(words, offsets, offsets)
         else:
             run = self._raw_run(batch)
-        if not self._backend.needs_pos:
+        if not self._engine.needs_pos:
             return run
         if run.words and (run.spaces is not None or not all("/" in word[1:-1] for word in run.words)):
             raise TaggerError("this model reads a POS column: give it CoNLL-U, or word/POS lines with --input tokens")
         pairs = [word.rpartition("/") for word in run.words]
         return run._replace(words=[word for word, _, _ in pairs], pos=[pos for _, _, pos in pairs])
 
-    def _columns(self, run: _Run, found: Analysis, format: str) -> dict[str, list[Any]]:
+    def _columns(self, run: _BatchTokens, found: Analysis, format: str) -> dict[str, list[Any]]:
         columns = {"word": run.words, "tag": named(found.states, self._tags)}
         if self._upos and format != "slash":
             columns["upos"] = named(found.states, self._upos)
         if found.lemmas is not None:
             columns["lemma"] = found.lemmas
         if found.morphs is not None and "morph" in self.options.extra_columns:
-            columns["morph"] = named(found.morphs, self._backend.morphs)
+            columns["morph"] = named(found.morphs, self._engine.morphs)
         if found.confidences is not None:
             columns["confidence"] = found.confidences.tolist()
         return columns
@@ -107,16 +104,23 @@ class FileTagger:
         options, run, format = self.options, self._run(batch), self.options.format_for(batch.kind)
         tokens = run.words if run.pos is None else list(zip(run.words, run.pos, strict=True))
         confidence_of = options.tag_column if options.confidence else None
-        found = self._backend.analyse(tokens, run.breaks, run.spaces, None, confidence_of, options.extra_columns)
-        alternatives = []
-        for start, stop in pairwise([0, *run.stops] if options.nbest else []):
-            spaces = None if run.spaces is None else run.spaces[start:stop]
-            alternatives.append(self._backend.nbest(tokens[start:stop], spaces, {}, options.nbest, options.tag_column))
         shows_sentences = run.spaces is not None and format not in ("slash", "jsonl")
-        ends = self._backend.sentence_ends(tokens, found.ends, run.breaks) if shows_sentences else None
+        found = self._engine.analyse(
+            tokens,
+            run.breaks,
+            run.spaces,
+            confidence_of=confidence_of,
+            columns=options.extra_columns,
+            sentences=shows_sentences,
+        )
+        alternatives = []
+        for start, stop in pairwise([0, *run.offsets] if options.nbest else []):
+            spaces = None if run.spaces is None else run.spaces[start:stop]
+            alternatives.append(self._engine.nbest(tokens[start:stop], spaces, {}, options.nbest, options.tag_column))
+        ends = found.ends if shows_sentences else None
         columns = self._columns(run, found, format)
         return WRITERS[format](
-            Tagged(batch, options, run.stops, columns, self._tags == self._upos, ends, run.spaces, alternatives)
+            Tagged(batch, options, run.offsets, columns, self._tags == self._upos, ends, run.spaces, alternatives)
         )
 
     def render(self, batch: Batch) -> Output:

@@ -28,7 +28,7 @@ class Tagged:
 
     batch: Batch
     options: Options
-    stops: list[int]  # for each unit, how many tokens there are up to its end
+    offsets: list[int]  # for each unit, how many tokens there are up to its end
     # "word" and "tag", then whichever of "upos", "lemma", "morph" and "confidence" there are.
     columns: dict[str, list[Any]]
     tags_are_upos: bool
@@ -38,7 +38,7 @@ class Tagged:
 
     def units(self) -> Iterator[tuple[int, Any, slice]]:
         """Each unit with its number and its tokens."""
-        ranges = (slice(start, stop) for start, stop in pairwise([0, *self.stops]))
+        ranges = (slice(start, stop) for start, stop in pairwise([0, *self.offsets]))
         return (
             (self.batch.first_number + n, unit, span)
             for n, (unit, span) in enumerate(zip(self.batch.units, ranges, strict=True))
@@ -66,21 +66,21 @@ class Output(NamedTuple):
     header: bytes = b""  # written once, before the first body
 
 
-def join_slashed(columns: list[list[str]], stops: Sequence[int]) -> bytes:
+def join_slashed(columns: list[list[str]], offsets: Sequence[int]) -> bytes:
     """word/LABEL/LABEL with a line up to each stop. A space in a cell becomes _."""
     if is_compiled():
         from ._slash import join
 
-        return join(columns, stops)
+        return join(columns, offsets)
     tokens = ["/".join(row).replace(" ", "_") for row in zip(*columns, strict=True)]
-    return "".join(" ".join(tokens[start:stop]) + "\n" for start, stop in pairwise([0, *stops])).encode()
+    return "".join(" ".join(tokens[start:stop]) + "\n" for start, stop in pairwise([0, *offsets])).encode()
 
 
 def _slash(tagged: Tagged) -> Output:
     cells, options = tagged.cells(), tagged.options
     replaces_tag = options.column in options.extra_columns
     names = dict.fromkeys(["word", options.column if replaces_tag else "tag", *options.extra_columns])
-    return Output(join_slashed([cells[name] for name in names], tagged.stops))
+    return Output(join_slashed([cells[name] for name in names], tagged.offsets))
 
 
 def _tsv(tagged: Tagged) -> Output:

@@ -1,4 +1,7 @@
-"""The decoders in plain Python. The compiled kernel gives the same answers."""
+"""The decoders in plain Python. The compiled kernel gives the same answers.
+
+See Rabiner, "A tutorial on hidden Markov models and selected applications in speech recognition" (1989).
+"""
 
 from abc import ABC, abstractmethod
 

@@ -1,4 +1,7 @@
-"""L2-regularised fitting by L-BFGS."""
+"""L2-regularised fitting by L-BFGS.
+
+See Liu and Nocedal, "On the limited memory BFGS method for large scale optimization" (1989).
+"""
 
 from collections.abc import Callable, Iterator
 

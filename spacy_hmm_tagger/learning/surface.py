@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from ..tagsets.annotation import AnnotatedToken, Annotation, annotated, annotation_of
+from ..segmentation.tokenise import Tokeniser
+from ..tagsets.annotation import Annotation, TaggedWord, annotated, annotation_of
 from ..text.case import is_symbol
-from ..text.tokenise import Tokeniser
 
 Token = tuple[Any, ...]
 # A tokeniser that cuts more of the words than this, as one for Chinese characters does, would drown the treebank.
@@ -86,7 +86,7 @@ class SurfaceForms:
         for given in sentences:
             sentence = list(given) if isinstance(given, Iterator) else given
             yield sentence
-            if isinstance(sentence, list | tuple) and AnnotatedToken in map(type, sentence):
+            if isinstance(sentence, list | tuple) and TaggedWord in map(type, sentence):
                 written = as_written(sentence)
                 for news in self._news(written, sentence), self._news(self._as_tokenised(written), written):
                     if any(any(token[1:]) for token in news):

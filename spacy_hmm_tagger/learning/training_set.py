@@ -13,7 +13,7 @@ from ..errors import TaggerError
 from ..lattice import BOUNDARY
 from ..tables.rows import SparseRows
 from ..tagsets import find_upos_rule, iob
-from ..tagsets.annotation import NO_ANNOTATION, AnnotatedToken, Annotation, annotation_of
+from ..tagsets.annotation import NO_ANNOTATION, Annotation, TaggedWord, annotation_of
 from ..tagsets.penn import TRACE
 from ..tagsets.states import MAX_STATES, State, States
 from ..tagsets.ud import UPOS, upos_problem
@@ -106,7 +106,7 @@ def _columns(sentence: TaggedSentence, normalise: Normaliser) -> _Columns:
         words, pos = zip(*words, strict=True)
     if TRACE in tags:
         words = tuple("" if tag == TRACE else word for word, tag in zip(words, tags, strict=True))
-    is_annotated = AnnotatedToken in map(type, rows)
+    is_annotated = TaggedWord in map(type, rows)
     annotations = list(zip(words, map(annotation_of, rows), strict=True)) if is_annotated else []
     columns: list[Sequence[Any]] = [normalise(words), tags, upos, pos, annotations]
     if "" in columns[0]:

@@ -11,7 +11,7 @@ from .base import Model
 
 # Imported on use, so that the other methods cost the HMM nothing.
 METHODS = {
-    "hmm": "hmm.default.DefaultHMM",
+    "hmm": "hmm.model.HMM",
     "bigram": "bigram.model.BigramHMM",
     "frequency": "rules.frequency.Frequency",
     "rules": "rules.model.Rules",
@@ -36,6 +36,11 @@ def model_class(method: str) -> type[Model]:
     return found
 
 
+def model_factory(method: str) -> Any:
+    """What has the method's `train` and `from_parts`: its class, or for "hmm" the module that picks one of two."""
+    return import_module(f"{__name__}.hmm.default") if method == "hmm" else model_class(method)
+
+
 def _check_option(name: str, value: Any, default: Any) -> None:
     """An option must have the type of its default. The method checks the range."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
@@ -58,7 +63,7 @@ def check_options(method: str, options: Mapping[str, Any]) -> None:
     check_method(method)
     if not options:
         return
-    parameters = inspect.signature(model_class(method).train).parameters
+    parameters = inspect.signature(model_factory(method).train).parameters
     defaults = {name: parameter.default for name, parameter in parameters.items() if name not in ("data", "run")}
     for name, value in sorted(options.items()):
         if name not in defaults:

@@ -16,7 +16,7 @@ from ..tagsets.states import States
 from ..text.normalise import direct_quotes, normalise_sentence, normalise_word
 
 if TYPE_CHECKING:
-    from ._finder import Finder
+    from ._search import Search
 
 MAX_OPTION = 1_000_000
 Progress = Callable[[float], None]
@@ -27,15 +27,15 @@ def no_progress(share: float) -> None:
 
 
 @dataclass(frozen=True)
-class Run:
+class TrainingRun:
     """What every training is given besides its data."""
 
     seed: int = 0
     advance: Progress = field(default=no_progress)  # takes the share of the training that is done
 
-    def part(self, start: float, stop: float) -> "Run":
+    def part(self, start: float, stop: float) -> "TrainingRun":
         """For a step that makes up this range of the training."""
-        return Run(self.seed, lambda share: self.advance(start + share * (stop - start)))
+        return TrainingRun(self.seed, lambda share: self.advance(start + share * (stop - start)))
 
 
 class Query(NamedTuple):
@@ -70,7 +70,7 @@ class Model(ABC):
 
     @classmethod
     @abstractmethod
-    def train(cls, data: TrainingSet, run: Run) -> "Model":
+    def train(cls, data: TrainingSet, run: TrainingRun) -> "Model":
         """A method's options are further keyword arguments."""
 
     @abstractmethod
@@ -99,7 +99,7 @@ class Model(ABC):
         """The lattice of a first-order method, from its word × state and state × state log scores."""
         return chain_lattice(_constrain(emission, query.allowed), transition, self.beam_for(self.states))
 
-    def updated(self, data: TrainingSet, weight: float, run: Run) -> "Model":
+    def updated(self, data: TrainingSet, weight: float, run: TrainingRun) -> "Model":
         """A new model that has also seen `data`, counted `weight` times."""
         raise TaggerError("only the methods 'hmm' and 'bigram' can be trained further; train this one again instead")
 
@@ -132,11 +132,11 @@ class Model(ABC):
                 return lattice, path
         return lattice, None
 
-    def finder(self) -> "Finder":
+    def search(self) -> "Search":
         """A new compiled search that agrees with `solve`. A method overrides this if the kernel can score its words."""
-        from ._finder import ScoringFinder
+        from ._search import ScoringSearch
 
-        return ScoringFinder(self.solve, len(self.states))
+        return ScoringSearch(self.solve, len(self.states))
 
 
 def _constrain(emission: np.ndarray, allowed: Mapping[int, frozenset[int]]) -> np.ndarray:

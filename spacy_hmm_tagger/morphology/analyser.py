@@ -1,17 +1,16 @@
 """A model's lemmas and features. They stay packed until they are asked for, so tagging alone never pays for them."""
 
-import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..native import is_compiled
+from ..sharing import Pool, cached_property
 from ..storage.modelfile import Parts, check_indices, checked, nest, reading, unpack, within
 from ..tagsets.states import States
-from .chooser import Chooser
+from .classifier import MorphClassifier
 from .lemmatiser import Lemmatiser
 from .tally import Tally
 
@@ -31,13 +30,13 @@ class Tables:
 
     morphs: list[str]  # each bundle of features, such as "Case=Nom|Number=Plur"
     tally: Tally
-    chooser: Chooser | None  # of the features; None if the corpus had none
+    classifier: MorphClassifier | None  # of the features; None if the corpus had none
     dictionary: Mapping[str, list[str]]  # UPOS → lemmas that the corpus may lack
 
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
         parts = {"morphs": self.morphs, "dictionary": self.dictionary} | nest("tally", self.tally._asdict())
-        return parts | (nest("chooser", self.chooser.to_parts()) if self.chooser else {})
+        return parts | (nest("chooser", self.classifier.to_parts()) if self.classifier else {})
 
     @classmethod
     def from_parts(cls, parts: Parts, states: States) -> "Tables":
@@ -51,9 +50,9 @@ class Tables:
             "lemma": (-1, len(texts)),
         }
         columns = {name: check_indices(checked(stored[name], np.int32, len(weight)), *ranges[name]) for name in ranges}
-        chooser = Chooser.from_parts(within("chooser", parts), states, len(morphs)) if morphs else None
+        classifier = MorphClassifier.from_parts(within("chooser", parts), states, len(morphs)) if morphs else None
         dictionary = {part: _strings(lemmas) for part, lemmas in parts["dictionary"].items()}
-        return cls(morphs, Tally(texts, weight=weight, **columns), chooser, dictionary)
+        return cls(morphs, Tally(texts, weight=weight, **columns), classifier, dictionary)
 
 
 class Analyser:
@@ -61,7 +60,8 @@ class Analyser:
 
     def __init__(self, states: States, packed: np.ndarray, has_lemmas: bool, has_features: bool) -> None:
         self.states, self.packed, self.has_lemmas, self.has_features = states, packed, has_lemmas, has_features
-        self._lock = threading.Lock()  # the lemmatiser grows its trees as it goes
+        self.columns = ("lemma",) * has_lemmas + ("morph",) * has_features
+        self._lemmatisers = Pool(self._new_lemmatiser)  # each grows its trees as it goes
 
     @cached_property
     def tables(self) -> Tables:
@@ -74,8 +74,7 @@ class Analyser:
         """The bundles of features by number. The last, which is also number -1, is for a word with none."""
         return (*self.tables.morphs, "")
 
-    @cached_property
-    def _lemmatiser(self) -> "Lemmatiser | _lemmatiser.Lemmatiser":
+    def _new_lemmatiser(self) -> "Lemmatiser | _lemmatiser.Lemmatiser":
         if not is_compiled():
             return Lemmatiser(self.tables.tally, self.states, self.tables.dictionary)
         from . import _lemmatiser
@@ -84,14 +83,16 @@ class Analyser:
 
     def choose_features(self, normalised: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Each word's place in `morphs`."""
-        if self.tables.chooser is None:
+        if self.tables.classifier is None:
             return np.full(len(normalised), -1, np.int32)
-        return self.tables.chooser.choose(normalised, states, ends)
+        return self.tables.classifier.choose(normalised, states, ends)
 
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
         """The lemma of each token as it was typed. `morphs` are from `choose_features`."""
-        with self._lock:
-            return self._lemmatiser.lemmas(tokens, states, morphs)
+        lemmatiser = self._lemmatisers.borrow()
+        lemmas = lemmatiser.lemmas(tokens, states, morphs)
+        self._lemmatisers.give_back(lemmatiser)
+        return lemmas
 
     def to_parts(self) -> Parts:
         """The array and fields to store."""

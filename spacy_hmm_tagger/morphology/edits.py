@@ -1,4 +1,7 @@
-"""The change that turns a word into its lemma, in a form that applies to other words."""
+"""The change that turns a word into its lemma, in a form that applies to other words.
+
+See Chrupała, "Simple data-driven context-sensitive lemmatization" (2006).
+"""
 
 from difflib import SequenceMatcher
 from typing import NamedTuple

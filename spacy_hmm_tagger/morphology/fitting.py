@@ -1,4 +1,4 @@
-"""Trains a `Chooser`."""
+"""Trains a `MorphClassifier`."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from ..learning.optimiser import minimise, slices, softmax
 from ..native import is_compiled
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
-from .chooser import Chooser, sentence_places
+from .classifier import MorphClassifier, sentence_places
 from .priors import MAX_CHOICES, Priors, Sightings, estimate_priors
 
 _FOLDS = 4
@@ -58,17 +58,17 @@ def _no_weights(values: int) -> Weights:
 
 
 def _reference_examples(
-    chooser: Chooser, words: Sequence[str], states: np.ndarray, ends: np.ndarray, gold: np.ndarray
+    classifier: MorphClassifier, words: Sequence[str], states: np.ndarray, ends: np.ndarray, gold: np.ndarray
 ) -> tuple[list[int], list[int], Examples]:
     used, rows, features = [], [], []
     for places in sentence_places(words, ends):
-        items, labels = [chooser.item(words[place], int(states[place])) for place in places], gold[places].tolist()
+        items, labels = [classifier.item(words[place], int(states[place])) for place in places], gold[places].tolist()
         for position, item in enumerate(items):
-            choices = chooser.priors.choices.entries(item.row)[0].tolist()
+            choices = classifier.priors.choices.entries(item.row)[0].tolist()
             if len(choices) > 1 and labels[position] in choices:
                 used.append(places[position])
                 rows.append(item.row)
-                features.append(chooser.features(items, labels, position))
+                features.append(classifier.features(items, labels, position))
     return used, rows, Examples.of(features)
 
 
@@ -81,23 +81,23 @@ class _Problem(NamedTuple):
     gold: np.ndarray
 
 
-def _problem(chooser: Chooser, corpus: Corpus, tokens: np.ndarray) -> _Problem:
+def _problem(classifier: MorphClassifier, corpus: Corpus, tokens: np.ndarray) -> _Problem:
     words = [corpus.vocabulary[word] for word in corpus.words[tokens].tolist()]
     states, gold = np.maximum(corpus.states[tokens], 0).astype(np.int32), corpus.labels[tokens].astype(np.int32)
     ends = np.isin(tokens + 1, corpus.starts)
     if is_compiled():
-        places, rows, arrays = chooser.compiled.examples(words, states, ends, gold)
+        places, rows, arrays = classifier.compiled.examples(words, states, ends, gold)
         examples = Examples(*arrays)
     else:
-        places, rows, examples = _reference_examples(chooser, words, states, ends, gold)
-    table, row = chooser.priors.choices, np.array(rows, np.int64)
+        places, rows, examples = _reference_examples(classifier, words, states, ends, gold)
+    table, row = classifier.priors.choices, np.array(rows, np.int64)
     entries = table.starts[row, None] + np.arange(MAX_CHOICES)
     is_there = entries < table.starts[row + 1, None]
     entries = np.where(is_there, entries, 0)
     return _Problem(examples, table.columns[entries], np.where(is_there, table.values[entries], -np.inf), gold[places])
 
 
-def _held_out_problem(untrained: Chooser, corpus: Corpus, fallback: np.ndarray) -> _Problem:
+def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.ndarray) -> _Problem:
     """Each fold is described by priors from the others, so that its words are as often unseen as a new text's are."""
     block = np.repeat(np.arange(len(corpus.starts) - 1) // _SENTENCES_A_BLOCK, np.diff(corpus.starts))
     is_sampled = block // _FOLDS % -(-len(block) // _MOST_TOKENS) == 0
@@ -105,8 +105,8 @@ def _held_out_problem(untrained: Chooser, corpus: Corpus, fallback: np.ndarray) 
     for fold in range(_FOLDS):
         is_held_out = block % _FOLDS == fold
         others = corpus._replace(labels=np.where(is_held_out, -1, corpus.labels)).sightings()
-        chooser = replace(untrained, priors=estimate_priors(others, fallback, untrained.label_values))
-        parts.append(_problem(chooser, corpus, np.flatnonzero(is_held_out & is_sampled)))
+        classifier = replace(untrained, priors=estimate_priors(others, fallback, untrained.label_values))
+        parts.append(_problem(classifier, corpus, np.flatnonzero(is_held_out & is_sampled)))
     examples, *columns = zip(*parts, strict=True)
     return _Problem(Examples.joined(examples), *map(np.concatenate, columns))
 
@@ -143,12 +143,12 @@ def _fit_weights(problem: _Problem, values: SparseRows, advance: Callable[[float
     return design.finish(minimise(loss, observed, l2=_L2, iterations=_ITERATIONS, advance=advance), _LEAST_WEIGHT)
 
 
-def fit_chooser(
+def fit_classifier(
     corpus: Corpus, states: States, values: SparseRows, fallback: np.ndarray, advance: Callable[[float], None]
-) -> Chooser:
+) -> MorphClassifier:
     """`values` is from `label_values`, and `fallback` gives each state's label if the corpus never has the state."""
     priors: Priors = estimate_priors(corpus.sightings(), fallback, values)
-    untrained = Chooser(states, values, priors, _no_weights(values.width))
+    untrained = MorphClassifier(states, values, priors, _no_weights(values.width))
     if priors.is_settled.all():
         return untrained
     problem = _held_out_problem(untrained, corpus, fallback)
@@ -157,7 +157,9 @@ def fit_chooser(
     return replace(untrained, weights=_fit_weights(problem, values, advance))
 
 
-def with_new_priors(old: Chooser, seen: Sightings, states: States, values: SparseRows, fallback: np.ndarray) -> Chooser:
+def with_new_priors(
+    old: MorphClassifier, seen: Sightings, states: States, values: SparseRows, fallback: np.ndarray
+) -> MorphClassifier:
     """For further training, which may add states, labels and values. The weights stay as they are."""
     weights = replace(old.weights, rows=replace(old.weights.rows, width=values.width))
-    return Chooser(states, values, estimate_priors(seen, fallback, values), weights)
+    return MorphClassifier(states, values, estimate_priors(seen, fallback, values), weights)

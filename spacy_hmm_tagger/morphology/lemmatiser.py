@@ -6,12 +6,12 @@ The kernel has a compiled twin.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from ..sharing import cached_property
 from ..tagsets.states import States
 from ..text.case import UNCASED, case_class, is_symbol, lower, upper
 from ..text.normalise import MAX_WORD, spelling_of

@@ -1,12 +1,15 @@
-"""P(label | word, state), before any context: from the word's own counts, backed off to its ever shorter endings."""
+"""P(label | word, state), before any context: from the word's own counts, backed off to its ever shorter endings.
+
+See Brants, "TnT: a statistical part-of-speech tagger" (2000), on backing off to shorter endings.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..sharing import cached_property
 from ..storage.modelfile import Parts, check_indices, checked, nest, within
 from ..tables.keys import EMPTY_KEY, extend_key, extend_keys, key_index, text_key, text_keys
 from ..tables.rows import SparseRows, to_half

@@ -12,8 +12,8 @@ from ..tagsets.states import States
 from ..text.case import lower
 from ..text.normalise import MAX_WORD, normalise_word, spelling_of
 from .analyser import Analyser, Tables
-from .chooser import Chooser
-from .fitting import Corpus, fit_chooser, label_values, with_new_priors
+from .classifier import MorphClassifier
+from .fitting import Corpus, fit_classifier, label_values, with_new_priors
 from .priors import Sightings
 from .tally import Tally
 
@@ -58,15 +58,17 @@ def _fallbacks(seen: Sightings, states: States) -> np.ndarray:
     return np.array([by_tag[tag].most_common(1)[0][0] if by_tag[tag] else 0 for tag in states.tags])
 
 
-def _chooser(data: TrainingSet, labels: np.ndarray, tables: Tables, advance: Callable[[float], None]) -> Chooser | None:
+def _classifier(
+    data: TrainingSet, labels: np.ndarray, tables: Tables, advance: Callable[[float], None]
+) -> MorphClassifier | None:
     if not tables.morphs:
         return None
     seen, values = _sightings(tables.tally), label_values(tables.morphs, _values)
     fallback = _fallbacks(seen, data.states)
-    if tables.chooser:
-        return with_new_priors(tables.chooser, seen, data.states, values, fallback)
+    if tables.classifier:
+        return with_new_priors(tables.classifier, seen, data.states, values, fallback)
     vocabulary, words = data.lowered()
-    return fit_chooser(
+    return fit_classifier(
         Corpus(vocabulary, words, data.gold, labels, data.starts), data.states, values, fallback, advance
     )
 
@@ -103,5 +105,5 @@ def learn_morphology(
         if state != MISSING and (note.lemma or label != MISSING) and len(word) <= MAX_WORD:
             counts[spelling_of(word), state, label, note.lemma and spelling_of(note.lemma)] += weight * count
     listed = old.tables.dictionary if old else {part: sorted(lemmas) for part, lemmas in (dictionary or {}).items()}
-    tables = Tables(list(morphs), as_tally(counts), old.tables.chooser if old else None, listed)
-    return packed(Tables(tables.morphs, tables.tally, _chooser(data, labels, tables, advance), listed), data.states)
+    tables = Tables(list(morphs), as_tally(counts), old.tables.classifier if old else None, listed)
+    return packed(Tables(tables.morphs, tables.tally, _classifier(data, labels, tables, advance), listed), data.states)

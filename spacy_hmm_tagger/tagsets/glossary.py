@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import import_module
+from typing import Any
 
-from ..text.spacy_data import spacy_data
+from ..spacy_insides.data import spacy_data
 from .ud import UPOS
 
 _LEAST_COVERAGE = 0.8
@@ -14,8 +15,9 @@ _MORE = {"(": "left bracket", ")": "right bracket"}
 
 @cache
 def _glossary() -> Mapping[str, str]:
+    module: Any
     try:
-        module = spacy_data("glossary")
+        module = spacy_data("spacy.glossary")
     except ImportError:
         module = import_module("spacy.glossary")
     return {**_MORE, **module.GLOSSARY}

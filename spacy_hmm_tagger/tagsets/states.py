@@ -1,12 +1,12 @@
 """A model's hidden states, and the tags that each stands for."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..errors import TaggerError
+from ..sharing import cached_property
 from . import iob
 from .ud import UPOS
 

@@ -1,1 +1,1 @@
-"""Normalising tokens, and cutting raw text into them."""
+"""Letter case, and normalising tokens."""

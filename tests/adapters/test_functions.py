@@ -29,7 +29,7 @@ def test_classic_conventions_and_tagsets():
 
 def test_the_tags_and_their_mapping_are_nltks_own(data, english):
     assert set(penn.TO_PETROV) == nltk.tag.PerceptronTagger().classes
-    assert {penn.to_classic(*state[:2]) for state in english._model.states.items[1:]} <= set(penn.TO_PETROV)
+    assert {penn.to_classic(*state[:2]) for state in english.engine.model.states.items[1:]} <= set(penn.TO_PETROV)
     assert all(nltk.map_tag("en-ptb", "universal", tag) == universal for tag, universal in penn.TO_PETROV.items())
 
 

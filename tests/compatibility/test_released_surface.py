@@ -105,9 +105,15 @@ def test_the_second_releases_pickled_taggers_and_results():
     assert unpickled("tagger", SECOND_RELEASE).tag(["zorb", "dogs"], column="lemma")[1] == "dog"
     assert unpickled("hmm_tagger", SECOND_RELEASE).tag(["These", "dogs"]) == [("These", "DET"), ("dogs", "NOUN")]
     sentences, alternatives, trellis, doc = unpickled("results", SECOND_RELEASE)
-    assert sentences[0][1]._asdict() == dict(
-        text="dogs", tag="NOUN", upos="NOUN", lemma="dog", morph="Number=Plur", start=6, end=10
-    )
+    assert sentences[0][1]._asdict() == {
+        "text": "dogs",
+        "tag": "NOUN",
+        "upos": "NOUN",
+        "lemma": "dog",
+        "morph": "Number=Plur",
+        "start": 6,
+        "end": 10,
+    }
     assert alternatives[0].tags == trellis.best.tags == ["DET", "NOUN", "VERB"]
     assert doc[1].lemma_ == "dog"
 

@@ -13,7 +13,7 @@ EXPECTED = json.loads((STORED / "expected.json").read_text("utf-8"))
 
 @pytest.mark.parametrize("name", EXPECTED["scores"])
 def test_released_models_give_the_scores_that_they_gave(name):
-    decoding = Tagger.load(STORED / f"{name}.hmm")._decoder.decode(EXPECTED["words"])
+    decoding = Tagger.load(STORED / f"{name}.hmm").engine.decoder.decode(EXPECTED["words"])
     states, score = EXPECTED["scores"][name]
     assert decoding.lattice.best_path() == (states, pytest.approx(score, abs=1e-3))
 

@@ -4,7 +4,7 @@ import pytest
 import spacy
 from spacy.tokens import Doc
 
-from spacy_hmm_tagger.component import arrays
+from spacy_hmm_tagger.spacy_insides import arrays
 
 TEXTS = ['The geese were flying.\n\n"We saw them," she said.', "", " ", "Hi", "Zoë isn't here. " * 30]
 

@@ -62,14 +62,14 @@ if __name__ == "__main__":
 
 
 @pytest.mark.parametrize("overwrite", [True, False])
-def test_preset_lemmas_features_and_boundaries_are_overwritten_or_kept(overwrite):
+def test_preset_lemmas_and_features_are_overwritten_or_kept_and_boundaries_always_stay(overwrite):
     nlp = spacy.load("spacy_hmm_tagger", config={"components.hmm_tagger.overwrite": overwrite})
     doc = nlp.make_doc("The dogs barked. We left.")
     doc[1].lemma_, doc[1].is_sent_start, doc[4].is_sent_start = "hound", True, False
     doc[1].set_morph("Foo=Bar")
     nlp(doc)
     found = doc[1].lemma_, str(doc[1].morph), [sentence.start for sentence in doc.sents]
-    assert found == (("dog", "Number=Plur", [0, 4]) if overwrite else ("hound", "Foo=Bar", [0, 1]))
+    assert found == (("dog", "Number=Plur", [0, 1]) if overwrite else ("hound", "Foo=Bar", [0, 1]))
     assert doc[2].lemma_ == "bark"
 
 

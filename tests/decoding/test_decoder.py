@@ -40,7 +40,7 @@ tokens = st.lists(
 
 def reference_decoder(tagger):
     """Plain Python from end to end."""
-    return ReferenceDecoder(PlainHMM(tagger._model), tagger._contents.lexicon, False)
+    return ReferenceDecoder(PlainHMM(tagger.engine.model), tagger.engine.contents.lexicon, False)
 
 
 class PlainHMM:
@@ -59,9 +59,10 @@ class PlainHMM:
 
 
 def check_against_reference(tagger, words, spaces=None, allowed=None):
-    groups, stops = tagger._model.states.groups("tag"), [len(words)]
+    groups, offsets = tagger.engine.model.states.groups("tag"), [len(words)]
     ours, theirs = (
-        d.tag_run(words, stops, spaces, allowed, groups, True) for d in (tagger._decoder, reference_decoder(tagger))
+        d.tag_run(words, offsets, spaces, allowed, groups, True)
+        for d in (tagger.engine.decoder, reference_decoder(tagger))
     )
     assert ours.words == theirs.words
     for name in ("states", "ends", "blanks"):
@@ -78,7 +79,7 @@ def listed(english):
 def test_the_kernel_and_the_reference_agree_on_any_tokens(compiled, listed, words, chance):
     spaces = chance.choice([None, [chance.random() < 0.5 for _ in words]])
     allowed = {
-        at: frozenset(chance.sample(range(1, len(listed._model.states)), chance.choice([1, 3, 40])))
+        at: frozenset(chance.sample(range(1, len(listed.engine.model.states)), chance.choice([1, 3, 40])))
         for at in range(len(words))
         if chance.random() < 0.2
     }
@@ -95,7 +96,7 @@ def test_the_kernel_and_the_reference_agree_on_real_text(compiled, english, data
 def test_the_kernel_and_the_reference_agree_with_many_states(compiled, data):
     sentences = read_corpus("nltk:brown:news")
     tagger = Tagger.train(sentences[:1500])
-    assert len(tagger._model.states) > 128
+    assert len(tagger.engine.model.states) > 128
     for words in words_of(sentences[1400:1600:5]):
         check_against_reference(tagger, words)
 

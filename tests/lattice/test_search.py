@@ -84,7 +84,7 @@ def test_first_order_lattice(build, seed):
 @given(seeds)
 def test_second_order_kernel_and_reference(seed):
     tagger, words = random_hmm(seed)
-    model = tagger._model
+    model = tagger.engine.model
     query = Query(words, {0: frozenset({1, 3})} if seed % 3 == 0 else {})
     reference = HMMLattice(model.tables, query)
     best_with_any_sentence_ends = max(score for _, score in all_paths(reference))
@@ -100,10 +100,10 @@ def test_second_order_kernel_and_reference(seed):
 @given(seeds)
 def test_nbest_and_posteriors_sum_the_paths_of_each_tag_sequence(seed):
     tagger, words = random_hmm(seed)
-    decoder, weights = tagger._decoder, defaultdict(float)
+    decoder, weights = tagger.engine.decoder, defaultdict(float)
     for states, score in all_paths(decoder.decode(words).lattice):
-        weights[tuple(tagger._model.states.tags[state] for state in states)] += math.exp(
-            score / tagger._model.temperature
+        weights[tuple(tagger.engine.model.states.tags[state] for state in states)] += math.exp(
+            score / tagger.engine.model.temperature
         )
     expected = {tags: weight / sum(weights.values()) for tags, weight in weights.items()}
     found = tagger.nbest(words, 1000)
@@ -173,7 +173,7 @@ def test_a_short_nbest_list_is_the_top_of_the_full_one(search, seed):
 
 def test_nbest_on_thousands_of_ambiguous_words_gives_exact_probabilities(english, compiled):
     words = random.Random(0).choices("that as have like about since all been so up this back".split(), k=8000)
-    lattice, groups = english._decoder.decode(words).lattice, english._model.states.groups("tag")
+    lattice, groups = english.engine.decoder.decode(words).lattice, english.engine.model.states.groups("tag")
     found = best_sequences(lattice, groups, 1, 20)
     assert len({tuple(groups[states]) for states, _ in found}) == 20
     assert found[0][1] >= sequence_log_probability(lattice, groups, 1, lattice.best_path()[0]) - 1e-6
@@ -193,7 +193,7 @@ def test_forward_backward_on_a_lattice_too_large_to_keep_its_steps(compiled):
 @given(seeds)
 def test_a_narrow_beam_drops_the_same_paths_in_the_kernel_and_the_reference(seed):
     tagger, words = random_hmm(seed)
-    model, words = tagger._model, words + random_hmm(seed + 1)[1] * 2
+    model, words = tagger.engine.model, words + random_hmm(seed + 1)[1] * 2
     tables = replace(model.tables, settings=replace(model.tables.settings, search_beam=0.3))
     query = Query(words, {2: frozenset({1, 3})} if seed % 2 else {})
     reference = HMMLattice(tables, query)

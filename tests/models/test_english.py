@@ -3,7 +3,6 @@ from dataclasses import replace
 import pytest
 
 from corpora_scripts.build_model import CARD, MODEL, SETTINGS
-from spacy_hmm_tagger.backend import Backend
 
 
 @pytest.mark.parametrize(
@@ -24,8 +23,8 @@ def test_special_tokens(english, word, tags):
 
 def test_the_file_was_built_from_the_settings_and_the_card(english):
     assert MODEL.stat().st_size <= 20_000_000
-    assert replace(english._model.tables.settings, temperature=1) == SETTINGS
-    assert Backend(english).card["description"] == CARD.read_text("utf-8")
+    assert replace(english.engine.model.tables.settings, temperature=1) == SETTINGS
+    assert english.engine.card["description"] == CARD.read_text("utf-8")
 
 
 @pytest.mark.parametrize("symbol", ["•", "→", "⇒", "▪", "✔", "★", "🦩", "⌘", "※", "∮", "➤➤"])
@@ -49,7 +48,7 @@ def test_a_semicolon_or_a_dash_between_clauses_is_a_colon(english, mark):
 @pytest.mark.parametrize(("word", "lemma"), [("Geese", "goose"), ("Mice", "mouse")])
 def test_a_capital_at_the_start_does_not_make_a_known_word_a_name(english, start, word, lemma):
     words = [*start, word, "were", "everywhere", "."]
-    assert not english._model.knows(word)
+    assert not english.engine.model.knows(word)
     assert (english.tag(words)[len(start)], english.tag(words, column="lemma")[len(start)]) == ("NNS", lemma)
     assert english.tag(["We", "met", "Mr.", word, "today", "."])[3] == "NNP"
 

@@ -43,7 +43,7 @@ def test_every_method_learns_and_shares_the_features(method):
 def test_training_and_tagging_without_the_kernel_give_the_same(name, without_kernel):
     def run():
         tagger = Tagger.train(toy.sentences(12), name)
-        return tagger._decoder.decode(UNSEEN).lattice.best_path()
+        return tagger.engine.decoder.decode(UNSEEN).lattice.best_path()
 
     states, score = run()
     without_kernel()
@@ -74,7 +74,7 @@ def test_the_crfs_partition_function():
 
 
 def test_the_memm_is_locally_normalised():
-    model = Tagger.train(toy.pairs(10), "memm")._model
+    model = Tagger.train(toy.pairs(10), "memm").engine.model
     every_state = dict.fromkeys(range(len(UNSEEN)), frozenset(range(1, len(model.states))))
     assert model.lattice(Query(UNSEEN, every_state)).posteriors(1)[1] == pytest.approx(0, abs=1e-3)
 

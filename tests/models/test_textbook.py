@@ -184,6 +184,6 @@ def test_the_trellis_adds_up_along_the_best_path(english):
         (cell,) = (cell for cell in column if cell.tag == tag)
         total += cell.transition + cell.emission
         assert (cell.score, cell.backpointer) == (pytest.approx(total), previous)
-    assert total == pytest.approx(english._decoder.decode(words).lattice.best_path()[1])
+    assert total == pytest.approx(english.engine.decoder.decode(words).lattice.best_path()[1])
     assert trellis._repr_svg_().startswith("<svg")
     assert "runner-up" in str(trellis)

@@ -20,7 +20,7 @@ words = st.lists(
 @pytest.fixture(scope="module")
 def fine():
     tagger = Tagger.from_bytes(Tagger.train(toy.finely_tagged()).to_bytes())
-    assert isinstance(tagger._model, TwoStageHMM)
+    assert isinstance(tagger.engine.model, TwoStageHMM)
     return tagger
 
 
@@ -46,11 +46,11 @@ def test_upos_and_its_probabilities_are_those_of_a_model_trained_on_upos_alone(f
 
 @given(words, st.sets(st.integers(1, 30), max_size=3))
 def test_the_kernel_and_the_reference_agree(fine, compiled, words, allowed):
-    model, query = fine._model, Query(words, {0: frozenset(allowed)} if allowed else {})
+    model, query = fine.engine.model, Query(words, {0: frozenset(allowed)} if allowed else {})
     rough = Query(words, {0: frozenset(model.coarse_numbers[list(allowed)].tolist())} if allowed else {})
     coarse_lattice = HMMLattice(model.coarse.tables, rough)
     coarse_lattice.settle()
-    ours, theirs = model.lattice(query), RefinedLattice(coarse_lattice, model.chooser, model.coarse_numbers, query)
+    ours, theirs = model.lattice(query), RefinedLattice(coarse_lattice, model.classifier, model.coarse_numbers, query)
     assert ours.best_path() == (theirs.best_path()[0], pytest.approx(theirs.best_path()[1]))
     assert ours.posteriors(1)[0] == pytest.approx(theirs.posteriors(1)[0])
 

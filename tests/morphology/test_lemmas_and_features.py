@@ -8,8 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from corpora_scripts.data import ud, words_of
-from spacy_hmm_tagger import Tagger, TaggerError, read_corpus
-from spacy_hmm_tagger.backend import Backend
+from spacy_hmm_tagger import TaggedWord, Tagger, TaggerError, read_corpus
 from spacy_hmm_tagger.morphology.edits import edit_between
 from spacy_hmm_tagger.morphology.lemmatiser import Lemmatiser
 
@@ -65,7 +64,7 @@ def test_tags_are_the_same_with_or_without_them(tmp_path):
 def test_tagging_alone_never_unpacks_them(inflected):
     tagger = Tagger.from_bytes(inflected.to_bytes())
     tagger.tag(SENTENCE)
-    assert "tables" not in vars(tagger._contents.analyser)
+    assert "tables" not in vars(tagger.engine.contents.analyser)
 
 
 @pytest.mark.filterwarnings("ignore:the English rules")
@@ -92,7 +91,7 @@ def test_the_reference_trains_and_chooses_as_the_kernel_does(data, without_kerne
     expected, stored = compiled.tag_sents(dev, column="morph"), compiled.to_bytes()
     without_kernel()
     assert Tagger.from_bytes(stored).tag_sents(dev, column="morph") == expected
-    weights = [tagger._contents.analyser.tables.chooser.weights for tagger in (compiled, Tagger.train(train))]
+    weights = [tagger.engine.contents.analyser.tables.classifier.weights for tagger in (compiled, Tagger.train(train))]
     assert len(set(weights[0].keys) ^ set(weights[1].keys)) < 0.01 * len(weights[0].keys)
 
 
@@ -116,8 +115,8 @@ def test_words_are_ordinary_named_tuples_with_or_without_the_kernel(inflected, w
 
 def lemmas_both_ways(tagger, sentences):
     """From the kernel and from the reference, for the same tags and features."""
-    analyser, words = tagger._contents.analyser, [word for sentence in sentences for word in sentence]
-    found = Backend(tagger).analyse(words, list(accumulate(map(len, sentences))), columns=["lemma"])
+    analyser, words = tagger.engine.contents.analyser, [word for sentence in sentences for word in sentence]
+    found = tagger.engine.analyse(words, list(accumulate(map(len, sentences))), columns=["lemma"])
     reference = Lemmatiser(analyser.tables.tally, analyser.states, analyser.tables.dictionary)
     return found.lemmas, reference.lemmas(words, found.states, found.morphs)
 
@@ -146,3 +145,22 @@ def test_threads_may_share_a_new_lemmatiser(data, english):
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda words: tagger.tag(words, column="lemma"), sentences))
     assert found == english.tag_sents(sentences, column="lemma")
+
+
+def test_users_can_train_lemmas_from_records_of_their_own():
+    def sentence(noun):
+        return [TaggedWord("two", "NUM", lemma="two"), TaggedWord(f"{noun}s", "NOUN", lemma=noun, morph="Number=Plur")]
+
+    tagger = Tagger.train(map(sentence, toy.NOUNS[:-1]))
+    assert tagger.tag(["two", "blorps"], column="lemma") == ["two", "blorp"]
+    assert tagger.tag(["two", "blorps"], column="morph")[1] == "Number=Plur"
+
+
+def test_a_record_shows_its_fields_and_still_acts_as_a_tuple(tmp_path):
+    record = corpus(tmp_path)[0][2]
+    word, tag, upos = record
+    assert record == (word, None, "VERB") == (record.word, tag, upos) and "morph='Tense=Past'" in repr(record)
+    changed = pickle.loads(pickle.dumps(record.replace(word="X")))
+    assert (changed, changed.lemma, changed.morph) == (("X", None, "VERB"), word[:-2], "Tense=Past")
+    with pytest.raises(TaggerError, match="features are written as"):
+        TaggedWord("dogs", "NNS", morph="plural")

@@ -69,14 +69,14 @@ def test_the_kernel_checks_indices_itself(small, compiled):
 
     from spacy_hmm_tagger.models.hmm.model import HMM
 
-    tables = small._model.tables
+    tables = small.engine.model.tables
     before = replace(tables.transitions.before, columns=tables.transitions.before.columns + 500)
     for forged in (
         replace(tables, transitions=replace(tables.transitions, before=before)),
         replace(tables, cased=replace(tables.cased, context_rows=tables.cased.context_rows + 10_000)),
     ):
         with pytest.raises(ValueError, match="out of range"):
-            HMM(small._model.states, forged, small._model.counts())
+            HMM(small.engine.model.states, forged, small.engine.model.counts())
 
 
 def test_an_interrupted_write_leaves_the_old_file(tmp_path):

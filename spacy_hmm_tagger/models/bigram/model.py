@@ -1,9 +1,11 @@
-"""The textbook HMM: P(words, tags) = Π P(tag | previous tag) · P(word | tag), and perhaps P(end | last tag)."""
+"""The textbook HMM: P(words, tags) = Π P(tag | previous tag) · P(word | tag), and perhaps P(end | last tag).
+
+See Rabiner, "A tutorial on hidden Markov models and selected applications in speech recognition" (1989).
+"""
 
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +14,12 @@ from ...errors import TaggerError
 from ...lattice import BOUNDARY, Lattice
 from ...lattice.expectations import expectations
 from ...learning.training_set import TrainingSet
+from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, within
 from ...tables.rows import SparseRows
 from ...tagsets.states import States
 from ...text.normalise import check_strings
-from ..base import Model, Query, Run
+from ..base import Model, Query, TrainingRun
 
 _SENTENCES_AT_ONCE = 500
 
@@ -71,7 +74,7 @@ class BigramHMM(Model):
 
     @classmethod
     def train(
-        cls, data: TrainingSet, run: Run, *, smoothing: str = "add-k", k: float = 0.1, end_state: bool = True
+        cls, data: TrainingSet, run: TrainingRun, *, smoothing: str = "add-k", k: float = 0.1, end_state: bool = True
     ) -> "BigramHMM":
         """P(x | tag) = (c(tag, x) + k) / (c(tag) + k · outcomes); all unseen words together are one outcome."""
         if smoothing not in ("none", "add-k") or not 0 <= k < np.inf:
@@ -92,7 +95,7 @@ class BigramHMM(Model):
         emission = replace(seen, values=(seen.values.astype(float) + k) / totals[seen.columns])
         return cls(states, _transitions(moves, has_end, 0), bool(has_end), vocabulary, emission, k / totals, tallies)
 
-    def updated(self, data: TrainingSet, weight: float, run: Run) -> "BigramHMM":
+    def updated(self, data: TrainingSet, weight: float, run: TrainingRun) -> "BigramHMM":
         if self.tallies is None:
             raise TaggerError("this model came from tables or Baum-Welch, so it has no counts to add to")
         (old_moves, old, k), new, moves = self.tallies, data.word_counts(), weight * data.transition_counts()

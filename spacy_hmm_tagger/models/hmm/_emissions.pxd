@@ -27,7 +27,7 @@ cdef struct WordEntry:
     int start  # its first candidate
     uint8_t count  # of candidates; 0 for a class
     uint8_t word_class
-    uint16_t cue  # the one that it shows its neighbours, if the model has cues
+    uint16_t feature  # the one that it shows its neighbours, if the model has context features
     float closing  # log P(the sentence ends | word)
     float opening  # log P(the word opens a sentence) / P(any word does)
 
@@ -46,7 +46,7 @@ cdef class Emissions(Memory):
     cdef WordEntry* words  # [word_count + CLASSES]: the lexicon's rows, then the classes
     cdef Candidate* candidates  # each word's are in state order
     cdef int word_count, state_count
-    cdef int highest_cue
+    cdef int highest_feature
     cdef int class_offset  # CASELESS in the tables for text in one case, else 0
     cdef int most_guesses  # this and the next three are as in `Settings`
     cdef double guess_count, guess_beam, opener_weight

@@ -62,11 +62,11 @@ cdef class Emissions(Memory):
         cdef const uint8_t* classes = <const uint8_t*>scratch.pin(emissions.classes, "uint8", count)
         cdef Scores closing = scratch.pin_scores(emissions.closing, count + CLASSES)
         cdef Scores opening = scratch.pin_scores(emissions.opening, count + CLASSES)
-        cue_array = np.zeros(count, np.uint16) if emissions.cues is None else emissions.cues
-        cdef const uint16_t* cues = <const uint16_t*>scratch.pin(cue_array, "uint16", count)
+        feature_array = np.zeros(count, np.uint16) if emissions.features is None else emissions.features
+        cdef const uint16_t* features = <const uint16_t*>scratch.pin(feature_array, "uint16", count)
         cdef WordEntry* word
         cdef int state, size
-        self.highest_cue = cue_array.max(initial=0)
+        self.highest_feature = feature_array.max(initial=0)
         self.words = <WordEntry*>self.allocate((count + CLASSES) * sizeof(WordEntry))
         self.candidates = <Candidate*>self.allocate(source.entries * sizeof(Candidate))
         for row in range(count + CLASSES):
@@ -82,7 +82,7 @@ cdef class Emissions(Memory):
                 and 0 <= context_rows[row] < transitions.context_word_count
             ):
                 raise ValueError("a word's index is out of range")
-            word.start, word.count, word.word_class, word.cue = source.starts[row], size, classes[row], cues[row]
+            word.start, word.count, word.word_class, word.feature = source.starts[row], size, classes[row], features[row]
             for entry in range(word.start, word.start + size):
                 state = number_at(source.columns, entry)
                 if state == 0:
@@ -129,7 +129,7 @@ cdef class Emissions(Memory):
     cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* found) noexcept nogil:
         """The candidates of a word that is unknown (row -1) or constrained. Returns how many: at least one.
 
-        `is_opener` says whether it is the first word of its stretch.
+        `is_opener` says whether it is the first word of its segment.
         """
         cdef int state, index, lower_row, count = 0
         cdef uint64_t lower_key = lowered_key(token.text)

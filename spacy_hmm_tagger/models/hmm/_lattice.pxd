@@ -18,10 +18,10 @@ cdef struct Column:
     const Candidate* candidates  # [count], in the model's tables or in one of the lattice's buffers
     uint8_t count
     uint8_t word_class
-    uint16_t cue  # this and the next are for a model with cues
-    uint16_t next_edge  # the cue of the next verb or clause edge in its stretch
+    uint16_t feature  # this and the next are for a model with context features
+    uint16_t next_edge  # the context feature of the next verb or clause edge in its segment
     uint8_t ends  # NO, YES or MAYBE
-    uint8_t ends_stretch
+    uint8_t ends_segment
     float end_weight  # what `end_caution` adds if a sentence ends here; 0 unless that is in doubt
     uint8_t is_guessed  # its candidates are in `own_candidates`
     uint8_t is_constrained
@@ -36,6 +36,6 @@ cdef class HMMLattice(Lattice):
     cdef Py_ssize_t word_count
     cdef Buffer column_buffer
     cdef Buffer own_candidates  # of the words that are unknown or constrained
-    cdef Buffer cued_candidates  # of the words whose emissions the cues have changed
+    cdef Buffer weighted_candidates  # of the words whose emissions the context features have changed
 
     cdef int add_nodes(self) except -1 nogil

@@ -14,7 +14,7 @@ START.candidates, START.count, START.ends = &START_CANDIDATE, 1, YES
 
 @cython.final
 cdef class HMMLattice(Lattice):
-    """The finder fills in the columns and the path. Tagging needs no more, so nodes are added only on request."""
+    """The search fills in the columns and the path. Tagging needs no more, so nodes are added only on request."""
 
     def __cinit__(self, Transitions tables not None, tuple owners):
         self.order, self.tables, self.owners = 2, tables, owners
@@ -23,7 +23,7 @@ cdef class HMMLattice(Lattice):
     def __dealloc__(self):
         release(&self.column_buffer)
         release(&self.own_candidates)
-        release(&self.cued_candidates)
+        release(&self.weighted_candidates)
 
     cdef int add_nodes(self) except -1 nogil:
         cdef int* path = self.path

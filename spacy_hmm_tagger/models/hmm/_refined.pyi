@@ -1,7 +1,7 @@
 import numpy as np
 
-from ...morphology._chooser import Chooser
-from .._finder import Finder
+from ...morphology._classifier import MorphClassifier
+from .._search import Search
 
-class TwoStageFinder(Finder):
-    def __init__(self, coarse: Finder, chooser: Chooser, coarse_numbers: np.ndarray) -> None: ...
+class TwoStageSearch(Search):
+    def __init__(self, coarse: Search, classifier: MorphClassifier, coarse_numbers: np.ndarray) -> None: ...

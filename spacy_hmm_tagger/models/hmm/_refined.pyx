@@ -5,10 +5,10 @@ from libc.math cimport exp, log
 from libc.stdint cimport uint8_t, uint16_t
 
 from ...lattice._lattice cimport Lattice, Node, Shape
-from ...morphology._chooser cimport MAX_CHOICES, Chooser, Item
+from ...morphology._classifier cimport MAX_CHOICES, MorphClassifier, Item
 from ...tables._memory cimport Buffer, data_of, release, reserve
 from ...text._words cimport Allowed, Token
-from .._finder cimport Finder
+from .._search cimport Search
 
 cdef double FINE_BEAM = 5.0
 
@@ -76,9 +76,9 @@ cdef class RefinedLattice(Lattice):
 
 
 @cython.final
-cdef class TwoStageFinder(Finder):
-    cdef Finder coarse
-    cdef Chooser chooser
+cdef class TwoStageSearch(Search):
+    cdef Search coarse
+    cdef MorphClassifier classifier
     cdef RefinedLattice refined  # the same object as `lattice`
     cdef object number_array
     cdef const int* coarse_numbers  # [state_count]
@@ -89,17 +89,17 @@ cdef class TwoStageFinder(Finder):
     cdef uint8_t* ends
     cdef Buffer token_buffer, allowed_buffer, item_buffer, end_buffer
     cdef bytearray value_block
-    cdef int* holders_of  # in `value_block`, for the chooser
+    cdef int* holders_of  # in `value_block`, for the classifier
 
-    def __cinit__(self, Finder coarse not None, Chooser chooser not None, coarse_numbers):
-        self.coarse, self.chooser, self.number_array = coarse, chooser, coarse_numbers
-        self.state_count = chooser.label_values.height
+    def __cinit__(self, Search coarse not None, MorphClassifier classifier not None, coarse_numbers):
+        self.coarse, self.classifier, self.number_array = coarse, classifier, coarse_numbers
+        self.state_count = classifier.label_values.height
         self.coarse_numbers = <int*>data_of(coarse_numbers, "int32", self.state_count)
-        if not coarse_numbers.max() < coarse.state_count == chooser.state_count <= MOST_COARSE_STATES:
+        if not coarse_numbers.max() < coarse.state_count == classifier.state_count <= MOST_COARSE_STATES:
             raise ValueError("the two stages have different states")
         self.lattice = self.refined = RefinedLattice()
         self.refined.coarse = coarse.lattice
-        self.value_block = bytearray(chooser.value_count * sizeof(int))
+        self.value_block = bytearray(classifier.value_count * sizeof(int))
         self.holders_of = <int*><char*>self.value_block
 
     def __dealloc__(self):
@@ -134,13 +134,13 @@ cdef class TwoStageFinder(Finder):
     cdef void list_options(self, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t position, Options* found) noexcept nogil:
         """For the word at `position` of the sentence start:stop, in its item's state."""
         cdef const Allowed* allowed = self.tokens[position].allowed
-        cdef int index, state, first = self.chooser.choices.starts[self.items[position].row]
-        cdef int size = self.chooser.score(
+        cdef int index, state, first = self.classifier.choices.starts[self.items[position].row]
+        cdef int size = self.classifier.score(
             self.items + start, stop - start, position - start, self.holders_of, found.scores
         )
         found.count = found.best = 0
         for index in range(size):
-            state = self.chooser.choices.entries[first + index].column
+            state = self.classifier.choices.entries[first + index].column
             if allowed == NULL or is_allowed(allowed, state):
                 found.states[found.count], found.scores[found.count] = state, found.scores[index]
                 if found.scores[found.count] > found.scores[found.best]:
@@ -166,7 +166,7 @@ cdef class TwoStageFinder(Finder):
         cdef bint is_possible = self.coarse.find(self.coarse_tokens(), count, states)
         self.coarse.mark_sentence_ends(self.ends, count)
         for position in range(count):
-            self.items[position] = self.chooser.item(tokens[position].text, states[position])
+            self.items[position] = self.classifier.item(tokens[position].text, states[position])
         for position in range(count):
             if position == stop:
                 start, stop = position, self.sentence_stop(position)
@@ -208,7 +208,7 @@ cdef class TwoStageFinder(Finder):
             chosen, first = self.items[position], self.coarse.lattice.starts[position]
             self.refined.starts[position + 1] = self.refined.starts[position]
             for parent in range(self.coarse.lattice.starts[position + 1] - first):
-                self.items[position] = self.chooser.item(chosen.text, self.coarse.lattice.nodes[first + parent].state)
+                self.items[position] = self.classifier.item(chosen.text, self.coarse.lattice.nodes[first + parent].state)
                 self.list_options(start, stop, position, &options)
                 self.add_nodes(position, <int>parent, &options)
             self.items[position] = chosen

@@ -1,45 +1,56 @@
 cimport cython
-from libc.stdint cimport uint16_t
+from libc.stdint cimport uint8_t, uint64_t
 
 from ...tables._memory cimport Buffer
-from ._emissions cimport MAX_ALLOWED
+from ...text._words cimport Token
+from .._search cimport Search
+from ._context cimport ContextWeights
+from ._emissions cimport Candidate, Emissions, WordEntry
 from ._lattice cimport Column, HMMLattice
-from ._transitions cimport History, Transitions
+from ._viterbi cimport Viterbi
+from ._transitions cimport Transitions
 
 cdef enum:
-    # Each of two words may have that many candidates, and each of those may end a sentence or not.
-    MOST_CELLS = 4 * MAX_ALLOWED * MAX_ALLOWED
+    GUESS_BITS = 13
+    MOST_KEPT_GUESSES = 6
 
 
-cdef struct Cell:
-    # The best path into a pair of candidates, one of the last word and one of the word before it.
-    double score
-    Py_ssize_t link  # its last choice, in `links`
-    int group  # the same for the cells that have the same candidate of the last word
-    int a, b, b_context  # what the next step sees: two states and a context, or the boundary after a sentence's end
-
-
-cdef struct Link:
-    # A choice on some path. A word that leaves none has no link.
-    Py_ssize_t previous  # in `links`
-    Column* column
-    uint16_t choice  # a place among the word's candidates
-    uint16_t ends  # whether the word ends a sentence
+cdef struct Guess:
+    # The candidates that were last worked out for an unknown or constrained word.
+    uint64_t key  # of the word, its tables and its constraint
+    int count  # 0 in an empty slot
+    Candidate candidates[MOST_KEPT_GUESSES]
 
 
 @cython.final
-cdef class Search:
+cdef class HMMSearch(Search):
     cdef Transitions tables
-    cdef double beam  # cells this far below the best at their word are dropped
-    cdef Cell cells[MOST_CELLS + 1]  # each group is together
-    cdef History histories[MOST_CELLS]  # of the cells
-    cdef Cell arrivals[MOST_CELLS]  # the cells of the next word, before the beam has judged them
-    cdef Link* links
-    cdef Py_ssize_t cell_count, arrival_count, link_count
-    cdef Buffer link_buffer
+    cdef Emissions cased, caseless  # the second may be None
+    cdef ContextWeights context  # may be None
+    cdef Viterbi viterbi
+    cdef HMMLattice hmm_lattice  # the same object as `lattice`
+    cdef double end_threshold, end_caution, lone_word_context  # these four are as in `Settings`
+    cdef int headline_words
+    cdef object minor_state_array
+    cdef const uint8_t* is_minor_state  # [state_count]
+    cdef Guess* guesses  # [2 ** GUESS_BITS], by the top bits of the key
+    # Of the input so far: how many candidates are the lattice's own, and how many the known words have.
+    cdef Py_ssize_t own_count, candidate_count
+    cdef bint has_constraint
+    cdef Buffer row_buffer, score_buffer
 
-    cdef int run(self, HMMLattice lattice) except -1 nogil
-    cdef inline double score_arrivals(self, const Column* column) noexcept nogil
-    cdef inline double add_endings(self, const Column* column) noexcept nogil
-    cdef inline void keep_arrivals(self, Column* column, double least, bint ends) noexcept nogil
-    cdef int trace_back(self, HMMLattice lattice) except -1 nogil
+    cdef inline int case_of(self, const Token* token, int row) noexcept nogil
+    cdef bint is_minor(self, const Token* token, int row) noexcept nogil
+    cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil
+    cdef const WordEntry* guess_column(
+        self, Emissions emissions, const Token* token, int row, bint is_opener, Column* column
+    ) except NULL nogil
+    cdef int soften_context(self, Column* column) except -1 nogil
+    cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil
+    cdef int fill_segment(
+        self, Emissions emissions, const Token* tokens, const int* rows, Py_ssize_t start, Py_ssize_t stop, double* last
+    ) except -1 nogil
+    cdef void settle_guesses(self) noexcept nogil
+    cdef int add_context(self) except -1 nogil
+    cdef void prefetch_contexts(self) noexcept nogil
+    cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil

@@ -1,1 +1,16 @@
-# This module is used from Cython alone; see _search.pxd.
+import numpy as np
+
+from .._search import Search
+from ._context import ContextWeights
+from ._emissions import Emissions
+from .settings import Settings
+
+class HMMSearch(Search):
+    def __init__(
+        self,
+        cased: Emissions,
+        caseless: Emissions | None,
+        context: ContextWeights | None,
+        settings: Settings,
+        is_minor_state: np.ndarray,
+    ) -> None: ...

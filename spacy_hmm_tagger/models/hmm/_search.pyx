@@ -1,127 +1,302 @@
-"""Viterbi with a beam over the HMM's columns. Only the steps out of the cells that are still alive are scored."""
+"""From words to the HMM's columns, and on to the best states. reference.py is the readable version."""
 
 cimport cython
+from cpython.mem cimport PyMem_RawFree
 from libc.math cimport INFINITY
-from libc.string cimport memset
+from libc.stdint cimport uint8_t, uint16_t
+from libc.string cimport memcpy, memset
 
-from ...tables._memory cimport release, reserve
-from ._emissions cimport Candidate
-from ._lattice cimport MAYBE, NO, YES
-from ._transitions cimport BOUNDARY, NO_CONTEXT, ending_score, history_of, step_score
+from ...lattice._lattice cimport Lattice
+from ...tables._keys cimport Index, extend_key, find_key, prefetch_key, scatter
+from ...tables._memory cimport data_of, prefetch, release, reserve
+from ...text._words cimport (
+    CAPITALISED,
+    LOWER,
+    UPPER,
+    PyUnicode_GET_LENGTH,
+    Word,
+    case_class,
+    is_symbol,
+    lowered_key,
+    read_word,
+)
+from ._emissions cimport MAX_ALLOWED, RARE, on_grid
+from ._lattice cimport MAYBE, YES
+from ._transitions cimport BOUNDARY, NO_CONTEXT, History, ending_score, history_of, step_score
 
-cdef double IMPOSSIBLE = -1e300
+cdef extern from "Python.h":
+    void* PyMem_RawCalloc(size_t count, size_t size) nogil
+
+cdef enum:
+    LINE = 32  # the units in a line of the cache
+
+# These two are as in casing.py.
+cdef double LIKELY_END = -0.5
+cdef int LONGEST_MINOR_WORD = 4
+
+
+cdef Py_ssize_t first_word(const Token* tokens, Py_ssize_t count) noexcept nogil:
+    """The place of the first token that is no symbol, or `count`."""
+    cdef Py_ssize_t position
+    cdef Word word
+    for position in range(count):
+        read_word(tokens[position].text, &word)
+        if not is_symbol(&word):
+            return position
+    return count
+
+
+cdef inline int likeliest_state(const Candidate* candidates, int count) noexcept nogil:
+    cdef int index, best = 0
+    for index in range(1, count):
+        best = index if candidates[index].emission > candidates[best].emission else best
+    return candidates[best].state
+
+
+cdef inline void fill_column(Column* column, const Candidate* candidates, const WordEntry* entry) noexcept nogil:
+    column.candidates, column.count = candidates, entry.count
+    column.word_class, column.feature = entry.word_class, entry.feature
 
 
 @cython.final
-cdef class Search:
-    def __cinit__(self, Transitions tables not None, double beam):
-        self.tables, self.beam = tables, beam
+cdef class HMMSearch(Search):
+    def __cinit__(
+        self, Emissions cased not None, Emissions caseless, ContextWeights context, settings, is_minor_state
+    ):
+        if caseless is not None and caseless.transitions is not cased.transitions:
+            raise ValueError("the emissions belong to different models")
+        highest_feature = max(cased.highest_feature, (caseless or cased).highest_feature)
+        if context is not None and highest_feature >= context.feature_count:
+            raise ValueError("a context feature is out of range")
+        if context is not None and context.state_count != cased.state_count:
+            raise ValueError("the context features belong to another model")
+        self.cased, self.caseless, self.context, self.tables = cased, caseless, context, cased.transitions
+        self.state_count, self.end_threshold = self.tables.state_count, settings.end_threshold
+        self.lone_word_context, self.headline_words = settings.lone_word_context, settings.headline_words
+        self.end_caution = settings.end_caution
+        self.minor_state_array = is_minor_state
+        self.is_minor_state = <uint8_t*>data_of(is_minor_state, "uint8", self.state_count)
+        self.viterbi = Viterbi(self.tables, settings.search_beam or INFINITY)
+        self.lattice = self.hmm_lattice = HMMLattice(self.tables, (cased, caseless))
+        reserve(&self.score_buffer, self.state_count * sizeof(double))
+        self.guesses = <Guess*>PyMem_RawCalloc(1 << GUESS_BITS, sizeof(Guess))
+        if self.guesses == NULL:
+            raise MemoryError()
 
     def __dealloc__(self):
-        release(&self.link_buffer)
+        PyMem_RawFree(self.guesses)
+        release(&self.row_buffer)
+        release(&self.score_buffer)
 
-    cdef inline double score_arrivals(self, const Column* column) noexcept nogil:
-        """Fills `arrivals`, and returns the best score among them. An arrival's group is its candidate's place."""
-        cdef const Candidate* current
-        cdef const Cell* cell
-        cdef Cell* arrival = NULL
-        cdef Cell* free = self.arrivals
-        cdef Py_ssize_t index, cell_count = self.cell_count
-        cdef int choice, group
-        cdef double score, best = -INFINITY
-        for index in range(cell_count):
-            cell = self.cells + index
-            self.histories[index] = history_of(self.tables, cell.a, cell.b, cell.b_context)
-        for choice in range(column.count):
-            current, group = column.candidates + choice, -1
-            for index in range(cell_count):
-                cell = self.cells + index
-                score = cell.score + current.emission + step_score(
-                    self.tables, self.histories + index, column.word_class, current.state, current.context
+    cdef inline int case_of(self, const Token* token, int row) noexcept nogil:
+        cdef Word word
+        if row >= 0:
+            return self.cased.words[row].word_class % RARE
+        read_word(token.text, &word)
+        return case_class(&word)
+
+    cdef bint is_minor(self, const Token* token, int row) noexcept nogil:
+        if row < 0 or PyUnicode_GET_LENGTH(token.text) > LONGEST_MINOR_WORD:
+            return False
+        cdef const WordEntry* entry = self.cased.words + row
+        return self.is_minor_state[likeliest_state(self.cased.candidates + entry.start, entry.count)]
+
+    cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil:
+        """`lacks_case` of casing.py. `rows` are the words' rows in the cased lexicon."""
+        cdef Py_ssize_t[4] cases = [0, 0, 0, 0]
+        cdef Py_ssize_t index, last_lower = 0
+        cdef bint may_be_headline = self.headline_words > 0
+        cdef int case
+        for index in range(count):
+            case = self.case_of(tokens + index, rows[index])
+            cases[case] += 1
+            if case == LOWER:
+                last_lower = index
+                may_be_headline = may_be_headline and self.is_minor(tokens + index, rows[index])
+            if cases[CAPITALISED] and not may_be_headline:
+                return False
+        if cases[CAPITALISED]:
+            return cases[CAPITALISED] >= max(<Py_ssize_t>self.headline_words, cases[LOWER] + 1)
+        if self.lone_word_context < 1 and cases[LOWER] == 1 and not cases[UPPER]:
+            return rows[last_lower] < 0 and find_key(&self.caseless.lexicon.words, tokens[last_lower].key) >= 0
+        return not (cases[LOWER] and cases[UPPER])
+
+    cdef const WordEntry* guess_column(
+        self, Emissions emissions, const Token* token, int row, bint is_opener, Column* column
+    ) except NULL nogil:
+        """For a word that is unknown or constrained. Guessing is slow and words repeat, so the last guesses are kept."""
+        cdef size_t room = (self.own_count + MAX_ALLOWED) * sizeof(Candidate)
+        cdef Candidate* found = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
+        cdef uint64_t key = extend_key(token.key, emissions.class_offset + is_opener)
+        key ^= token.allowed.key if token.allowed else 0
+        cdef Guess* guess = self.guesses + scatter(key, 64 - GUESS_BITS)
+        cdef const WordEntry* entry = emissions.words + row if row >= 0 else emissions.class_entry(token)
+        cdef int state, count = guess.count
+        if count and guess.key == key:
+            memcpy(found, guess.candidates, sizeof(guess.candidates))
+        else:
+            count = emissions.choose(token, row, is_opener, <double*>self.score_buffer.data, found)
+            if count <= MOST_KEPT_GUESSES:
+                guess.key, guess.count = key, count
+                memcpy(guess.candidates, found, count * sizeof(Candidate))
+        fill_column(column, found, entry)
+        column.count, column.is_guessed, column.is_constrained = count, True, token.allowed != NULL
+        self.own_count += count
+        self.has_constraint |= column.is_constrained
+        if row < 0 and self.context is not None:
+            state = likeliest_state(found, count)
+            column.feature = state if state < self.context.state_features else 1
+        return entry
+
+    cdef int soften_context(self, Column* column) except -1 nogil:
+        """For a word on its own, takes part of what the sentence's edges say back out of the emissions."""
+        cdef Candidate* own = <Candidate*>reserve(&self.hmm_lattice.own_candidates, MAX_ALLOWED * sizeof(Candidate))
+        cdef History start = history_of(self.tables, BOUNDARY, BOUNDARY, NO_CONTEXT)
+        cdef double context
+        cdef int index
+        for index in range(column.count):
+            own[index] = column.candidates[index]
+            context = step_score(self.tables, &start, column.word_class, own[index].state, own[index].context)
+            context += ending_score(self.tables, BOUNDARY, own[index].state, own[index].context)
+            own[index].emission = <float>on_grid(own[index].emission - (1 - self.lone_word_context) * context)
+        column.candidates = own
+        return 0
+
+    cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil:
+        """Fills each word's column from the tables that suit the case of its segment."""
+        cdef int* rows = <int*>reserve(&self.row_buffer, count * sizeof(int))
+        cdef Index words = self.cased.lexicon.words
+        cdef const WordEntry* known = self.cased.words
+        cdef Py_ssize_t position, stop, start = 0
+        cdef double closing = -INFINITY
+        # One pass for each level of indirection, so that the cache misses overlap.
+        for position in range(count):
+            prefetch_key(&words, tokens[position].key)
+        for position in range(count):
+            rows[position] = find_key(&words, tokens[position].key)
+            prefetch(known + rows[position])
+        while start < count:
+            stop = start + 1
+            while stop < count and not (rows[stop - 1] >= 0 and known[rows[stop - 1]].closing > LIKELY_END):
+                stop += 1
+            if self.caseless is not None and self.lacks_case(tokens + start, rows + start, stop - start):
+                for position in range(start, stop):
+                    rows[position] = find_key(&self.caseless.lexicon.words, lowered_key(tokens[position].text))
+                self.fill_segment(self.caseless, tokens, rows, start, stop, &closing)
+            else:
+                self.fill_segment(self.cased, tokens, rows, start, stop, &closing)
+            start = stop
+        return 0
+
+    cdef int fill_segment(
+        self, Emissions emissions, const Token* tokens, const int* rows, Py_ssize_t start, Py_ssize_t stop, double* last
+    ) except -1 nogil:
+        """`last` holds the `closing` of the word before, and is given that of this segment's last word."""
+        cdef Column* columns = self.hmm_lattice.columns
+        cdef const WordEntry* known = emissions.words
+        cdef const Candidate* candidates = emissions.candidates
+        cdef const WordEntry* entry
+        cdef Py_ssize_t position, opener = -1, candidate_count = 0
+        cdef double end_odds, closing = last[0], end_threshold = self.end_threshold
+        for position in range(start, stop):
+            if rows[position] < 0 or tokens[position].allowed:
+                if opener < 0:
+                    opener = start + first_word(tokens + start, stop - start)
+                entry = self.guess_column(
+                    emissions, tokens + position, rows[position], position == opener, columns + position
                 )
-                best = max(best, score)
-                if cell.group != group:
-                    arrival, free, group = free, free + 1, cell.group
-                    arrival[0] = Cell(score, cell.link, choice, cell.b, current.state, current.context)
-                elif score > arrival.score:
-                    arrival.score, arrival.link = score, cell.link
-        self.arrival_count = free - self.arrivals
-        return best
+            else:
+                entry = known + rows[position]
+                fill_column(columns + position, candidates + entry.start, entry)
+                prefetch(candidates + entry.start)
+                prefetch(candidates + entry.start + entry.count - 1)
+            candidate_count += entry.count
+            end_odds, closing = closing + entry.opening, entry.closing
+            if end_odds > end_threshold and position:
+                columns[position - 1].ends = MAYBE
+                columns[position - 1].end_weight = <float>(self.end_caution * end_odds)
+        columns[stop - 1].ends_segment, last[0] = True, closing
+        self.candidate_count += candidate_count
+        return 0
 
-    cdef inline double add_endings(self, const Column* column) noexcept nogil:
-        """Has every arrival end its sentence, and returns the best score."""
-        cdef Cell* arrival
-        cdef double best = -INFINITY
-        cdef Py_ssize_t index
-        for index in range(self.arrival_count):
-            arrival = self.arrivals + index
-            arrival.score += column.end_weight + ending_score(self.tables, arrival.a, arrival.b, arrival.b_context)
-            arrival.a, arrival.b, arrival.b_context = BOUNDARY, BOUNDARY, NO_CONTEXT
-            arrival.group += MAX_ALLOWED
-            best = max(best, arrival.score)
-        return best
+    cdef void settle_guesses(self) noexcept nogil:
+        """Points columns at their guesses, which may have moved, and marks the columns that are near a constraint."""
+        cdef Column* columns = self.hmm_lattice.columns
+        cdef const Candidate* own = <Candidate*>self.hmm_lattice.own_candidates.data
+        cdef Py_ssize_t position, near, count = self.hmm_lattice.word_count
+        for position in range(count):
+            if columns[position].is_guessed:
+                columns[position].candidates = own
+                own += columns[position].count
+            if columns[position].is_constrained:
+                for near in range(max(position - 1, 0), min(position + 2, count)):
+                    columns[near].is_near_constraint = True
 
-    cdef inline void keep_arrivals(self, Column* column, double least, bint ends) noexcept nogil:
-        """Adds a cell for each arrival that scores at least `least`."""
-        cdef const Cell* arrival
-        cdef Cell* cell = self.cells + self.cell_count
-        cdef Py_ssize_t index, is_kept, link = self.link_count
-        least = max(least, IMPOSSIBLE)
-        for index in range(self.arrival_count):
-            # Which arrivals survive is hard to predict, so each is written and only the kept ones are passed.
-            arrival = self.arrivals + index
-            self.links[link] = Link(arrival.link, column, <unsigned int>arrival.group % MAX_ALLOWED, ends)
-            cell[0] = arrival[0]
-            cell.link, is_kept = link, arrival.score >= least
-            cell += is_kept
-            link += is_kept
-        self.cell_count, self.link_count = cell - self.cells, link
+    cdef int add_context(self) except -1 nogil:
+        cdef Column* columns = self.hmm_lattice.columns
+        cdef Py_ssize_t position, start = 0
+        cdef size_t size = (self.candidate_count + self.own_count) * sizeof(Candidate)
+        cdef Candidate* room = <Candidate*>reserve(&self.hmm_lattice.weighted_candidates, size)
+        for position in range(self.hmm_lattice.word_count):
+            if columns[position].ends_segment:
+                room, start = self.context.apply(columns + start, position + 1 - start, room), position + 1
+        return 0
 
-    cdef int run(self, HMMLattice lattice) except -1 nogil:
-        """Sets the lattice's path and sentence ends. Returns whether any path is possible."""
-        cdef Column* column = lattice.columns
-        cdef Column* end = column + lattice.word_count
-        cdef Cell* only = self.cells
-        cdef double top, beam
-        self.links = <Link*>reserve(&self.link_buffer, sizeof(Link))
-        self.cells[0], self.links[0] = Cell(0, 0, 0, BOUNDARY, BOUNDARY, NO_CONTEXT), Link(0, NULL, 0, True)
-        self.cell_count = self.link_count = 1
-        while True:
-            if self.cell_count == 1 and not self.tables.forbids_steps:
-                # Every path takes these steps, so their scores cannot change which is best.
-                while column < end and column.count == 1 and column.ends != MAYBE:
-                    only.a, only.b, only.b_context = only.b, column.candidates.state, column.candidates.context
-                    column += 1
-            if column == end:
-                return self.trace_back(lattice)
-            top = self.score_arrivals(column)
-            self.links = <Link*>reserve(&self.link_buffer, (self.link_count + 2 * self.arrival_count + 1) * sizeof(Link))
-            # A constraint can force an unlikely state, which may need an unlikely state before it.
-            beam = INFINITY if column + 1 < end and column[1].is_constrained else self.beam
-            self.cell_count = 0
-            if column.ends != YES:
-                self.keep_arrivals(column, top - beam, False)
-            if column.ends != NO:
-                self.keep_arrivals(column, self.add_endings(column) - beam, True)
+    cdef void prefetch_contexts(self) noexcept nogil:
+        """Starts loading the rows that the search will need, which for rarer words are not in the cache."""
+        cdef const Column* column = self.hmm_lattice.columns
+        cdef const Column* end = column + self.hmm_lattice.word_count
+        cdef const uint16_t* units = self.tables.units
+        cdef const uint16_t* first
+        cdef const uint16_t* last
+        while column < end:
+            # Few words have more than two candidates, and few contexts are longer than this.
+            first, last = units + column.candidates.context, units + column.candidates[column.count - 1].context
+            prefetch(first)
+            prefetch(first + LINE)
+            prefetch(last)
+            prefetch(last + LINE)
+            prefetch(first + 2 * LINE)
             column += 1
 
-    cdef int trace_back(self, HMMLattice lattice) except -1 nogil:
-        cdef const Link* link = self.links
-        cdef const Link* other
-        cdef const Link* before
-        cdef double top = -INFINITY
-        cdef Py_ssize_t index
-        cdef int rank, best_rank = 0
-        lattice.path = <int*>reserve(&lattice.path_buffer, lattice.word_count * sizeof(int))
-        memset(lattice.path, 0, lattice.word_count * sizeof(int))
-        for index in range(self.cell_count):
-            # Ties go to the first candidate of the word before the last, as in the reference.
-            other = self.links + self.cells[index].link
-            before = self.links + other.previous
-            rank = before.ends << 8 | before.choice
-            if self.cells[index].score > top or (self.cells[index].score == top and rank < best_rank):
-                top, best_rank, link = self.cells[index].score, rank, other
-        while link.column:
-            lattice.path[link.column - lattice.columns], link.column.ends = link.choice, link.ends
-            link = self.links + link.previous
-        return self.cell_count > 0
+    cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil:
+        cdef size_t own_capacity = self.hmm_lattice.own_candidates.capacity
+        cdef Column* columns = <Column*>reserve(&self.hmm_lattice.column_buffer, count * sizeof(Column))
+        memset(columns, 0, count * sizeof(Column))
+        self.hmm_lattice.columns, self.hmm_lattice.word_count = columns, count
+        self.own_count, self.candidate_count, self.has_constraint = 0, 0, False
+        self.look_words_up(tokens, count)
+        if self.has_constraint or self.hmm_lattice.own_candidates.capacity != own_capacity:
+            self.settle_guesses()
+        if count > 1 and self.context is not None:
+            self.add_context()
+        self.prefetch_contexts()
+        if count:
+            columns[count - 1].ends = YES
+        if count == 1 and self.lone_word_context < 1:
+            self.soften_context(columns)
+        return 0
+
+    cdef int find(self, const Token* tokens, Py_ssize_t count, int* states) except -1 nogil:
+        cdef Py_ssize_t position
+        self.fill_columns(tokens, count)
+        cdef bint is_possible = self.viterbi.run(self.hmm_lattice)
+        cdef const Column* columns = self.hmm_lattice.columns
+        cdef const int* path = self.hmm_lattice.path
+        for position in range(count):
+            states[position] = columns[position].candidates[path[position]].state
+        return is_possible
+
+    cdef int complete_lattice(self) except -1 nogil:
+        return self.hmm_lattice.add_nodes()
+
+    cdef void mark_sentence_ends(self, uint8_t* ends, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t position
+        for position in range(count):
+            ends[position] = self.hmm_lattice.columns[position].ends == YES
+
+    cdef Lattice take_lattice(self):
+        cdef HMMLattice taken = self.hmm_lattice
+        taken.add_nodes()
+        self.lattice = self.hmm_lattice = HMMLattice(self.tables, taken.owners)
+        return taken

@@ -10,14 +10,14 @@ from ...text.case import CAPITALISED, LOWER, UPPER, case_class
 from .emissions import Emissions
 from .settings import Settings
 
-# As a log probability: a word that ends a sentence more often than this ends a stretch.
+# As a log probability: a word that ends a sentence more often than this ends a segment.
 LIKELY_END = -0.5
 # Title Case leaves short words of these kinds, such as "of" and "the", in lower case.
 LONGEST_MINOR_WORD = 4
 MINOR_UPOS = ("ADP", "CCONJ", "DET", "PART", "SCONJ")
 
 
-def stretches(words: Sequence[str], cased: Emissions) -> Iterator[Sequence[str]]:
+def segments(words: Sequence[str], cased: Emissions) -> Iterator[Sequence[str]]:
     """Cuts the words after each one that is likely to end a sentence."""
     start = 0
     for stop, word in enumerate(words, 1):
@@ -28,7 +28,7 @@ def stretches(words: Sequence[str], cased: Emissions) -> Iterator[Sequence[str]]
 
 
 def minor_states(states: States) -> np.ndarray:
-    """Whether each state is one of those."""
+    """For each state, whether Title Case may leave its words in lower case."""
     return np.array([state.upos in MINOR_UPOS for state in states.items], np.uint8)
 
 
@@ -38,11 +38,11 @@ def _is_minor(word: str, cased: Emissions, is_minor_state: np.ndarray) -> bool:
 
 
 def lacks_case(
-    stretch: Sequence[str], cased: Emissions, caseless: Emissions, settings: Settings, is_minor_state: np.ndarray
+    segment: Sequence[str], cased: Emissions, caseless: Emissions, settings: Settings, is_minor_state: np.ndarray
 ) -> bool:
-    """Whether a stretch is all in lower case, all in capitals, or a headline in Title Case."""
-    cases = Counter(map(case_class, stretch))
-    in_lower_case = [word for word in stretch if case_class(word) == LOWER]
+    """Whether a segment is all in lower case, all in capitals, or a headline in Title Case."""
+    cases = Counter(map(case_class, segment))
+    in_lower_case = [word for word in segment if case_class(word) == LOWER]
     if cases[CAPITALISED]:
         has_enough_capitals = 0 < settings.headline_words <= cases[CAPITALISED] > cases[LOWER]
         return has_enough_capitals and all(_is_minor(word, cased, is_minor_state) for word in in_lower_case)

@@ -1,12 +1,10 @@
 """The method "hmm": one HMM, or for a large tagset two stages."""
 
-from dataclasses import replace
-
 from ...learning.training_set import TrainingSet
 from ...storage.modelfile import Parts
 from ...tagsets import penn
 from ...tagsets.states import States
-from ..base import Model, Run
+from ..base import Model, TrainingRun
 from .counts import Counts
 from .model import HMM
 from .settings import Settings
@@ -22,22 +20,20 @@ def _needs_two_stages(data: TrainingSet) -> bool:
     return data.upos_is_given and len(tags) > _MOST_TAGS_IN_ONE_STAGE and not is_penn
 
 
-class DefaultHMM(HMM):
-    """Picks the kind of HMM for a corpus or a file."""
+def train(data: TrainingSet, run: TrainingRun, *, caseless: bool = False) -> Model:
+    """Trains the kind of HMM that suits the corpus."""
+    settings = Settings(caseless=bool(caseless))
+    if _needs_two_stages(data):
+        from .two_stage import TwoStageHMM
 
-    @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, caseless: bool = False) -> Model:
-        settings = replace(Settings(), caseless=bool(caseless))
-        if _needs_two_stages(data):
-            from .two_stage import TwoStageHMM
+        return TwoStageHMM.from_data(data, settings, run)
+    return HMM.from_counts(Counts.of(data), data.states, settings, run)
 
-            return TwoStageHMM.from_data(data, settings, run)
-        return HMM.from_counts(Counts.of(data), data.states, settings, run)
 
-    @classmethod
-    def from_parts(cls, parts: Parts, states: States) -> Model:
-        if "coarse_states" in parts:
-            from .two_stage import TwoStageHMM
+def from_parts(parts: Parts, states: States) -> Model:
+    """Reads the kind of HMM that a file holds."""
+    if "coarse_states" in parts:
+        from .two_stage import TwoStageHMM
 
-            return TwoStageHMM.from_parts(parts, states)
-        return HMM.read(parts, states)
+        return TwoStageHMM.from_parts(parts, states)
+    return HMM.from_parts(parts, states)

@@ -13,8 +13,8 @@ from ...tables.rows import SparseRows, to_half
 from ...tagsets.states import States
 from ...text.case import case_class, lower
 from ..base import Progress
+from .context import ContextWeights
 from .counts import Counts
-from .cues import Cues
 from .guesser import Guesser, fit_guesser
 from .settings import Settings
 from .transitions import CLASSES
@@ -36,17 +36,17 @@ class Emissions:
     # log P(sentence ends | word) and log P(word opens one) / P(any does), for each word and then each class.
     closing: np.ndarray
     opening: np.ndarray
-    cues: np.ndarray | None = None  # the cue that each word shows, if the model has cues
+    features: np.ndarray | None = None  # each word's context feature, if the model has context weights
 
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
         edges = {"closing": self.closing.astype(np.float16), "opening": self.opening.astype(np.float16)}
         tables = nest("guesser", self.guesser.to_parts()) | nest("candidates", self.candidates.to_parts())
-        cues = {} if self.cues is None else {"cues": self.cues}
-        return {"classes": self.classes, "context_rows": self.context_rows, **edges, **cues, **tables}
+        features = {} if self.features is None else {"cues": self.features}
+        return {"classes": self.classes, "context_rows": self.context_rows, **edges, **features, **tables}
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: int, context_words: int, cues: Cues | None) -> "Emissions":
+    def from_parts(cls, parts: Parts, states: int, context_words: int, context: ContextWeights | None) -> "Emissions":
         """The reverse of `to_parts`."""
         guesser = Guesser.from_parts(within("guesser", parts), states)
         words = len(guesser.lexicon.keys)
@@ -60,7 +60,7 @@ class Emissions:
             check_indices(checked(parts["context_rows"], np.int32, words), 0, context_words),
             as_stored(parts["closing"], np.float32, words + CLASSES),
             as_stored(parts["opening"], np.float32, words + CLASSES),
-            check_indices(checked(parts["cues"], np.uint16, words), 0, len(cues.roles)) if cues else None,
+            check_indices(checked(parts["cues"], np.uint16, words), 0, len(context.roles)) if context else None,
         )
 
 
@@ -103,11 +103,11 @@ def _edge_shares(counts: Counts, classes: np.ndarray, neighbour: np.ndarray) -> 
     return np.log(np.append(smoothed(counts.word, len(classes), by_class[classes]), by_class)), np.log(overall)
 
 
-def with_cues(emissions: Emissions, words: list[str], cues: Cues) -> Emissions:
-    """With the cue that each word of the lexicon shows."""
+def with_context(emissions: Emissions, words: list[str], context: ContextWeights) -> Emissions:
+    """With the context feature that each word of the lexicon shows."""
     table = emissions.candidates
     likeliest = table.columns[np.lexsort((-table.values, table.entry_rows()))[table.starts[:-1]]]
-    return replace(emissions, cues=np.fromiter(map(cues.of_word, words, likeliest.tolist()), np.uint16))
+    return replace(emissions, features=np.fromiter(map(context.of_word, words, likeliest.tolist()), np.uint16))
 
 
 def _as_halves(counts: SparseRows) -> SparseRows:

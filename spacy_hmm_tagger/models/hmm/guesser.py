@@ -1,8 +1,10 @@
-"""g(state | word) from spelling and relatives: multinomial logistic regression, fitted on rare words."""
+"""g(state | word) from spelling and relatives: multinomial logistic regression, fitted on rare words.
+
+See Ratnaparkhi, "A maximum entropy model for part-of-speech tagging" (1996), on features of rare words.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +16,7 @@ from ...lattice import BOUNDARY
 from ...learning.design import Design, Examples
 from ...learning.optimiser import minimise, slices, softmax
 from ...native import is_compiled
+from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, within
 from ...tables.rows import SparseRows, to_half
 from ...tagsets.states import States

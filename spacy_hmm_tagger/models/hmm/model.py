@@ -1,4 +1,9 @@
-"""Trains, extends, stores and decodes the HMM."""
+"""Trains, extends, stores and decodes the HMM.
+
+It is a trigram tagger in the line of Brants, "TnT: a statistical part-of-speech tagger" (2000). Its emissions also
+depend on the previous tag, as in Thede and Harper, "A second-order hidden Markov model for part-of-speech tagging"
+(1999).
+"""
 
 import math
 import threading
@@ -15,18 +20,18 @@ from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, wi
 from ...tables.rows import SparseRows
 from ...tagsets.states import States
 from ...text.case import lower
-from ..base import Model, Progress, Query, Run
+from ..base import Model, Progress, Query, TrainingRun
 from .casing import minor_states
+from .context import ContextWeights
 from .counts import Counts
-from .cues import Cues
-from .emissions import CASELESS, Emissions, estimate_emissions, with_cues, word_classes
+from .emissions import CASELESS, Emissions, estimate_emissions, with_context, word_classes
 from .reference import HMMLattice, Tables
 from .settings import Settings
 from .transitions import Transitions, estimate_transitions
 
 if TYPE_CHECKING:
-    from .._finder import Finder
-    from . import _cues, _emissions
+    from .._search import Search
+    from . import _context, _emissions
 
 
 def _shares_words(tables: Tables) -> bool:
@@ -35,17 +40,19 @@ def _shares_words(tables: Tables) -> bool:
     return caseless is not None and np.array_equal(caseless.guesser.lexicon.keys, keys)
 
 
-def _compile(tables: Tables) -> tuple["_emissions.Emissions", "_emissions.Emissions | None", "_cues.Cues | None"]:
-    """The kernel's copies of the cased tables, the caseless ones and the cues."""
-    from . import _cues, _emissions, _transitions
+def _compile(
+    tables: Tables,
+) -> tuple["_emissions.Emissions", "_emissions.Emissions | None", "_context.ContextWeights | None"]:
+    """The kernel's copies of the cased tables, the caseless ones and the context features."""
+    from . import _context, _emissions, _transitions
 
     same_words = tables.caseless.guesser.compiled[0] if tables.caseless and _shares_words(tables) else None
     transitions = _transitions.Transitions(tables.transitions, same_words)
     return (
         _emissions.Emissions(tables.cased, transitions, tables.settings, 0),
         _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS) if tables.caseless else None,
-        _cues.Cues(tables.cues, len(tables.transitions.prior), tables.settings.screen_beam or math.inf)
-        if tables.cues
+        _context.ContextWeights(tables.context, len(tables.transitions.prior), tables.settings.pruning_beam or math.inf)
+        if tables.context
         else None,
     )
 
@@ -91,20 +98,20 @@ class HMM(Model):
         self._per_thread = threading.local()
 
     @classmethod
-    def from_counts(cls, counts: Counts, states: States, settings: Settings, run: Run) -> "HMM":
+    def from_counts(cls, counts: Counts, states: States, settings: Settings, run: TrainingRun) -> "HMM":
         """Estimates every table."""
         return cls(states, _estimate(counts, states, settings, run.advance), counts)
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run) -> Model:
+    def train(cls, data: TrainingSet, run: TrainingRun) -> Model:
         return cls.from_counts(Counts.of(data), data.states, Settings(), run)
 
-    def with_cues(self, cues: Cues) -> "HMM":
-        """The same model with cues, which may have been fitted when it had fewer states."""
+    def with_context(self, context: ContextWeights) -> "HMM":
+        """The same model with context features, which may have been fitted when it had fewer states."""
         tables, counts = self.tables, self.counts()
-        cased = with_cues(tables.cased, counts.vocabulary, cues)
-        caseless = with_cues(tables.caseless, counts.lowered().vocabulary, cues) if tables.caseless else None
-        return HMM(self.states, replace(tables, cased=cased, caseless=caseless, cues=cues), counts)
+        cased = with_context(tables.cased, counts.vocabulary, context)
+        caseless = with_context(tables.caseless, counts.lowered().vocabulary, context) if tables.caseless else None
+        return HMM(self.states, replace(tables, cased=cased, caseless=caseless, context=context), counts)
 
     def counts(self) -> Counts:
         """What the tables were estimated from."""
@@ -116,42 +123,42 @@ class HMM(Model):
     def word_counts(self) -> tuple[list[str], SparseRows]:
         return self.counts().by_word(len(self.states))
 
-    def updated(self, data: TrainingSet, weight: float, run: Run) -> "HMM":
+    def updated(self, data: TrainingSet, weight: float, run: TrainingRun) -> "HMM":
         settings = self.tables.settings
         if len(data.states) > len(self.states) and not settings.first_added_state:
             settings = replace(settings, first_added_state=len(self.states))
         model = self.from_counts(self.counts() + Counts.of(data, weight), data.states, settings, run)
-        return model.with_cues(self.tables.cues) if self.tables.cues else model
+        return model.with_context(self.tables.context) if self.tables.context else model
 
     def lattice(self, query: Query) -> Lattice:
         if self._compiled is None:
             lattice = HMMLattice(self.tables, query)
             lattice.settle()
             return lattice
-        if not hasattr(self._per_thread, "finder"):
-            self._per_thread.finder = self.compiled_finder()
-        finder: Finder = self._per_thread.finder
-        return finder.lattice_for(query)
+        if not hasattr(self._per_thread, "search"):
+            self._per_thread.search = self.compiled_search()
+        search: Search = self._per_thread.search
+        return search.lattice_for(query)
 
     def knows(self, word: str) -> bool:
         return self.tables.cased.guesser.lexicon.find(word) >= 0
 
-    def compiled_finder(self) -> "Finder":
+    def compiled_search(self) -> "Search":
         """A new search over the compiled tables."""
-        from ._finder import HMMFinder
+        from ._search import HMMSearch
 
         assert self._compiled is not None
-        return HMMFinder(*self._compiled, self.tables.settings, self.tables.is_minor_state)
+        return HMMSearch(*self._compiled, self.tables.settings, self.tables.is_minor_state)
 
-    def finder(self) -> "Finder":
-        return super().finder() if self.states.is_iob else self.compiled_finder()
+    def search(self) -> "Search":
+        return super().search() if self.states.is_iob else self.compiled_search()
 
     def to_parts(self) -> Parts:
         tables = self.tables
         packed = pack(self._counts.to_parts()) if isinstance(self._counts, Counts) else self._counts
-        parts = {"settings": asdict(tables.settings), "counts": packed}
+        parts = {"settings": tables.settings.to_json(), "counts": packed}
         parts |= nest("transitions", tables.transitions.to_parts()) | nest("cased", tables.cased.to_parts())
-        parts |= nest("cues", tables.cues.to_parts()) if tables.cues else {}
+        parts |= nest("cues", tables.context.to_parts()) if tables.context else {}
         if tables.caseless:
             parts |= nest("caseless", tables.caseless.to_parts())
             if _shares_words(tables):
@@ -159,26 +166,21 @@ class HMM(Model):
         return parts
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: States) -> Model:
-        return cls.read(parts, states)
-
-    @classmethod
-    def read(cls, parts: Parts, states: States) -> "HMM":
-        """The reverse of `to_parts`."""
-        settings = Settings(**parts["settings"])
+    def from_parts(cls, parts: Parts, states: States) -> "HMM":
+        settings = Settings.from_json(parts["settings"])
         least = min(settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses)
         if (
             not all(map(math.isfinite, asdict(settings).values()))
             or least <= 0
-            or min(settings.search_beam, settings.screen_beam, settings.opener_weight) < 0
+            or min(settings.search_beam, settings.pruning_beam, settings.opener_weight) < 0
         ):
             raise ValueError("its settings are out of range")
         transitions = Transitions.from_parts(within("transitions", parts), len(states))
         parts = _caseless_words(transitions) | parts
-        cues = Cues.from_parts(within("cues", parts), len(states)) if "cues/roles" in parts else None
+        context = ContextWeights.from_parts(within("cues", parts), len(states)) if "cues/roles" in parts else None
 
         def emissions(name: str) -> Emissions:
-            return Emissions.from_parts(within(name, parts), len(states), len(transitions.context_keys), cues)
+            return Emissions.from_parts(within(name, parts), len(states), len(transitions.context_keys), context)
 
         tables = Tables(
             transitions,
@@ -186,6 +188,6 @@ class HMM(Model):
             emissions("caseless") if settings.caseless else None,
             settings,
             minor_states(states),
-            cues,
+            context,
         )
         return cls(states, tables, checked(parts["counts"], np.uint8, None))

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...lattice import BOUNDARY, Lattice
 from ...lattice.reference import viterbi
+from ...sharing import cached_property
 from ...tables.keys import key_index, text_key
 from ...text.case import case_class, is_symbol, lower
 from ..base import Query
-from .casing import lacks_case, stretches
-from .cues import NO_CUE, Cues
+from .casing import lacks_case, segments
+from .context import NO_FEATURE, ContextWeights
 from .emissions import CASELESS, RARE, Emissions
 from .settings import Settings
 from .transitions import Transitions
@@ -30,7 +30,7 @@ class Tables:
     caseless: Emissions | None  # for input that is all in one case
     settings: Settings
     is_minor_state: np.ndarray  # from `minor_states`
-    cues: Cues | None = None
+    context: ContextWeights | None = None
 
     @cached_property
     def context_rows(self) -> dict[int, int]:
@@ -66,7 +66,7 @@ def word_candidates(
 ) -> dict[int, float]:
     """State → log P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α).
 
-    For an unknown word that is g, here relative to its likeliest state. An opener is the first word of a stretch.
+    For an unknown word that is g, here relative to its likeliest state. An opener is the first word of a segment.
     """
     lexicon = emissions.guesser.lexicon
     row = lexicon.find(word)
@@ -100,69 +100,73 @@ class Entry(NamedTuple):
     closing: float
     opening: float
     candidates: dict[int, float]  # state → log P(state | word)
-    cue: int
+    feature: int
 
 
 def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tables: Tables, is_opener: bool) -> Entry:
     row, class_offset = emissions.guesser.lexicon.find(word), CASELESS if emissions is tables.caseless else 0
     word_class = int(emissions.classes[row]) if row >= 0 else case_class(word) + RARE + class_offset
     edge_row = row if row >= 0 else len(emissions.classes) + word_class
-    candidates, cue = word_candidates(word, emissions, allowed, tables.settings, is_opener), 0
-    if tables.cues and emissions.cues is not None:
-        cue = (
-            int(emissions.cues[row]) if row >= 0 else tables.cues.of_state(max(candidates, key=candidates.__getitem__))
+    candidates, feature = word_candidates(word, emissions, allowed, tables.settings, is_opener), 0
+    if tables.context and emissions.features is not None:
+        feature = (
+            int(emissions.features[row])
+            if row >= 0
+            else tables.context.of_state(max(candidates, key=candidates.__getitem__))
         )
     return Entry(
-        word, word_class, float(emissions.closing[edge_row]), float(emissions.opening[edge_row]), candidates, cue
+        word, word_class, float(emissions.closing[edge_row]), float(emissions.opening[edge_row]), candidates, feature
     )
 
 
-def stretch_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
-    """The entries of each stretch of the input, from the tables that suit its case, before any cues."""
+def segment_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
+    """The entries of each segment of the input, from the tables that suit its case, before any context features."""
     start = 0
-    for stretch in stretches(query.words, tables.cased):
+    for segment in segments(query.words, tables.cased):
         emissions = tables.cased
         if tables.caseless and lacks_case(
-            stretch, tables.cased, tables.caseless, tables.settings, tables.is_minor_state
+            segment, tables.cased, tables.caseless, tables.settings, tables.is_minor_state
         ):
-            stretch, emissions = list(map(lower, stretch)), tables.caseless
-        opener = next((at for at, word in enumerate(stretch, start) if not is_symbol(word)), -1)
+            segment, emissions = list(map(lower, segment)), tables.caseless
+        opener = next((at for at, word in enumerate(segment, start) if not is_symbol(word)), -1)
         yield [
             _entry(word, emissions, query.allowed.get(at), tables, at == opener)
-            for at, word in enumerate(stretch, start)
+            for at, word in enumerate(segment, start)
         ]
-        start += len(stretch)
+        start += len(segment)
 
 
-def _screened(stretch: list[Entry], cues: Cues, beams: Iterator[float]) -> Iterator[Entry]:
-    shown = [NO_CUE, *(entry.cue for entry in stretch), NO_CUE]
-    for position, (entry, beam) in enumerate(zip(stretch, beams, strict=False)):
+def _pruned(segment: list[Entry], context: ContextWeights, beams: Iterator[float]) -> Iterator[Entry]:
+    shown = [NO_FEATURE, *(entry.feature for entry in segment), NO_FEATURE]
+    for position, (entry, beam) in enumerate(zip(segment, beams, strict=False)):
         scores = {
-            state: score + cues.screen_score(shown[position], entry.cue, shown[position + 2], state)
+            state: score + context.pruning_score(shown[position], entry.feature, shown[position + 2], state)
             for state, score in entry.candidates.items()
         }
         least = max(scores.values()) - beam
         yield entry._replace(candidates={state: entry.candidates[state] for state in scores if scores[state] >= least})
 
 
-def _with_cues(stretch: list[Entry], cues: Cues) -> Iterator[Entry]:
-    for entry, pairs in zip(stretch, cues.slots([entry.cue for entry in stretch]), strict=True):
+def _with_context(segment: list[Entry], context: ContextWeights) -> Iterator[Entry]:
+    for entry, pairs in zip(segment, context.slots([entry.feature for entry in segment]), strict=True):
         scores = entry.candidates
-        cued = {state: float(np.float32(scores[state] + cues.score(pairs, entry.cue, state))) for state in scores}
-        yield entry._replace(candidates=cued) if len(cued) > 1 else entry
+        weighted = {
+            state: float(np.float32(scores[state] + context.score(pairs, entry.feature, state))) for state in scores
+        }
+        yield entry._replace(candidates=weighted) if len(weighted) > 1 else entry
 
 
 def _entries(query: Query, tables: Tables) -> Iterator[Entry]:
-    """An entry for each word, after any cues. A word on its own has no neighbours to give it those."""
+    """An entry for each word, after any context features. A word on its own has no neighbours to give it those."""
     # A constraint can force an unlikely state, which may need unlikely neighbours, so those keep their candidates.
     spared = {near for position in query.allowed for near in (position - 1, position, position + 1)}
-    beam = tables.settings.screen_beam or np.inf
+    beam = tables.settings.pruning_beam or np.inf
     beams = (np.inf if position in spared else beam for position in range(len(query.words)))
-    for stretch in stretch_entries(query, tables):
-        if tables.cues and len(query.words) > 1:
-            yield from _with_cues(list(_screened(stretch, tables.cues, beams)), tables.cues)
+    for segment in segment_entries(query, tables):
+        if tables.context and len(query.words) > 1:
+            yield from _with_context(list(_pruned(segment, tables.context, beams)), tables.context)
         else:
-            yield from stretch
+            yield from segment
 
 
 class HMMLattice(Lattice):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...lattice import Lattice
-from ...morphology.chooser import Chooser, Item, sentence_places
+from ...morphology.classifier import Item, MorphClassifier, sentence_places
 from ..base import Query
 
 # A fine tag is a candidate if it scores within this of the best one with its UPOS.
@@ -24,13 +24,13 @@ class RefinedLattice(Lattice):
 
     order = 2
 
-    def __init__(self, coarse: Lattice, chooser: Chooser, coarse_numbers: np.ndarray, query: Query) -> None:
-        self._coarse, self._chooser, self._coarse_numbers, self._query = coarse, chooser, coarse_numbers, query
+    def __init__(self, coarse: Lattice, classifier: MorphClassifier, coarse_numbers: np.ndarray, query: Query) -> None:
+        self._coarse, self._classifier, self._coarse_numbers, self._query = coarse, classifier, coarse_numbers, query
         self._nodes: list[list[_Node]] = []
         self._path: list[int] = []
         choices, states = coarse.best_choices(), coarse.best_path()[0]
         for places in sentence_places(query.words, np.array(coarse.sentence_ends())):
-            items = [chooser.item(query.words[place], states[place]) for place in places]
+            items = [classifier.item(query.words[place], states[place]) for place in places]
             chosen: list[int] = []
             for place in places:
                 nodes = self._word_nodes(items, chosen, place)
@@ -43,8 +43,8 @@ class RefinedLattice(Lattice):
         nodes, position = [], len(chosen)
         for parent, coarse_state in enumerate(self._coarse.candidates(place)):
             supposed = items.copy()
-            supposed[position] = self._chooser.item(self._query.words[place], coarse_state)
-            scores = self._chooser.scores(supposed, chosen, position)
+            supposed[position] = self._classifier.item(self._query.words[place], coarse_state)
+            scores = self._classifier.scores(supposed, chosen, position)
             if allowed := self._query.allowed.get(place):
                 commonest = min(state for state in allowed if self._coarse_numbers[state] == coarse_state)
                 scores = {state: score for state, score in scores.items() if state in allowed} or {commonest: 0.0}

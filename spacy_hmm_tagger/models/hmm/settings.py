@@ -1,6 +1,8 @@
 """The HMM's constants, chosen on development splits. Each model file stores those that built it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class Settings:
     end_caution: float = 0
     # Viterbi drops the cells that are this far below the best at their word. With 0 it drops none.
     search_beam: float = 0
-    # In a model with cues, the screen drops the candidates that it puts this far below the best. With 0 it drops none.
-    screen_beam: float = 0
+    # With context weights, candidate pruning drops those this far below the best. With 0 it drops none.
+    pruning_beam: float = 0
     # How much the sentence's edges count for a word on its own, which is seldom a sentence like those of a corpus.
     lone_word_context: float = 1
     # With at least this many capitalised words, Title Case is read by the caseless tables. With 0 it never is.
@@ -51,3 +53,12 @@ class Settings:
     temperature: float = 1
     caseless: bool = False
     first_added_state: int = 0  # states from this one on came with further training; 0 if none did
+
+    def to_json(self) -> dict[str, Any]:
+        """The settings under the keys that model files have for them."""
+        return {"screen_beam" if name == "pruning_beam" else name: value for name, value in asdict(self).items()}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Settings":
+        """The reverse of `to_json`."""
+        return cls(**{"pruning_beam" if name == "screen_beam" else name: value for name, value in stored.items()})

@@ -1,4 +1,7 @@
-"""Witten-Bell smoothing, kept as ratios so that a table holds only what was seen."""
+"""Witten-Bell smoothing (Witten and Bell, "The zero-frequency problem", 1991).
+
+Probabilities are kept as ratios to the table that they back off to, so that a table holds only what was seen.
+"""
 
 from dataclasses import replace
 

@@ -6,28 +6,28 @@ alone, and P(states | words) = P(UPOS | words) · Π P(fine tag | its UPOS, the 
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...lattice import Lattice
 from ...learning.training_set import MISSING, TrainingSet
-from ...morphology.chooser import Chooser
-from ...morphology.fitting import Corpus, fit_chooser, label_values, with_new_priors
+from ...morphology.classifier import MorphClassifier
+from ...morphology.fitting import Corpus, fit_classifier, label_values, with_new_priors
 from ...morphology.priors import Sightings
 from ...native import is_compiled
+from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
 from ...tables.rows import SparseRows
 from ...tagsets.states import State, States
-from ..base import Model, Query, Run
+from ..base import Model, Query, TrainingRun
 from .counts import Counts
 from .model import HMM
 from .refined import RefinedLattice
 from .settings import Settings
 
 if TYPE_CHECKING:
-    from .._finder import Finder
+    from .._search import Search
 
 
 def _tag_parts(tag: str) -> list[str]:
@@ -52,7 +52,7 @@ def _coarse_data(data: TrainingSet, coarse: States) -> TrainingSet:
     return replace(data, states=coarse, gold=gold.astype(np.int32))
 
 
-def _chooser_tables(states: States, coarse: States) -> tuple[SparseRows, np.ndarray]:
+def _classifier_tables(states: States, coarse: States) -> tuple[SparseRows, np.ndarray]:
     """The values of each fine state, and each coarse state's commonest fine one."""
     return label_values(states.tags, _tag_parts), np.unique(_coarse_numbers(states, coarse), return_index=True)[1]
 
@@ -64,28 +64,28 @@ def _fine_counts(data: TrainingSet, weight: float = 1) -> Counts:
 
 @dataclass(frozen=True)
 class TwoStageHMM(Model):
-    """The chooser's states are the coarse model's, and its labels are this model's states."""
+    """The classifier's states are the coarse model's, and its labels are this model's states."""
 
     states: States
     coarse: HMM
-    chooser: Chooser
+    classifier: MorphClassifier
     packed_counts: np.ndarray  # of each word in each fine state, for further training
 
     finds_sentences = True
 
     @classmethod
-    def from_data(cls, data: TrainingSet, settings: Settings, run: Run) -> "TwoStageHMM":
+    def from_data(cls, data: TrainingSet, settings: Settings, run: TrainingRun) -> "TwoStageHMM":
         """Trains both stages."""
         rough = _coarse_data(data, _coarse_states(data.states))
         coarse = HMM.from_counts(Counts.of(rough), rough.states, settings, run.part(0, 0.5))
         corpus = Corpus(*data.lowered(), rough.gold, data.gold, data.starts)
-        chooser = fit_chooser(
-            corpus, rough.states, *_chooser_tables(data.states, rough.states), run.part(0.5, 1).advance
+        classifier = fit_classifier(
+            corpus, rough.states, *_classifier_tables(data.states, rough.states), run.part(0.5, 1).advance
         )
-        return cls(data.states, coarse, chooser, pack(_fine_counts(data).to_parts()))
+        return cls(data.states, coarse, classifier, pack(_fine_counts(data).to_parts()))
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run) -> "TwoStageHMM":
+    def train(cls, data: TrainingSet, run: TrainingRun) -> "TwoStageHMM":
         return cls.from_data(data, Settings(), run)
 
     def counts(self) -> Counts:
@@ -96,14 +96,16 @@ class TwoStageHMM(Model):
     def word_counts(self) -> tuple[list[str], SparseRows]:
         return self.counts().by_word(len(self.states))
 
-    def updated(self, data: TrainingSet, weight: float, run: Run) -> "TwoStageHMM":
+    def updated(self, data: TrainingSet, weight: float, run: TrainingRun) -> "TwoStageHMM":
         rough = _coarse_data(data, _coarse_states(data.states, self.coarse.states))
         counts = self.counts() + _fine_counts(data, weight)
         lowered = counts.lowered()
         coarse_state = _coarse_numbers(data.states, rough.states)[lowered.state]
         seen = Sightings(lowered.vocabulary, lowered.word, coarse_state, lowered.state, lowered.weight)
-        chooser = with_new_priors(self.chooser, seen, rough.states, *_chooser_tables(data.states, rough.states))
-        return TwoStageHMM(data.states, self.coarse.updated(rough, weight, run), chooser, pack(counts.to_parts()))
+        classifier = with_new_priors(
+            self.classifier, seen, rough.states, *_classifier_tables(data.states, rough.states)
+        )
+        return TwoStageHMM(data.states, self.coarse.updated(rough, weight, run), classifier, pack(counts.to_parts()))
 
     @cached_property
     def coarse_numbers(self) -> np.ndarray:
@@ -112,30 +114,30 @@ class TwoStageHMM(Model):
 
     def lattice(self, query: Query) -> Lattice:
         if is_compiled():
-            return self.finder().lattice_for(query)
+            return self.search().lattice_for(query)
         allowed = {at: frozenset(self.coarse_numbers[list(states)].tolist()) for at, states in query.allowed.items()}
         return RefinedLattice(
-            self.coarse.lattice(query._replace(allowed=allowed)), self.chooser, self.coarse_numbers, query
+            self.coarse.lattice(query._replace(allowed=allowed)), self.classifier, self.coarse_numbers, query
         )
 
-    def finder(self) -> "Finder":
-        from ._refined import TwoStageFinder
+    def search(self) -> "Search":
+        from ._refined import TwoStageSearch
 
-        return TwoStageFinder(self.coarse.compiled_finder(), self.chooser.compiled, self.coarse_numbers)
+        return TwoStageSearch(self.coarse.compiled_search(), self.classifier.compiled, self.coarse_numbers)
 
     def knows(self, word: str) -> bool:
         return self.coarse.knows(word)
 
     def to_parts(self) -> Parts:
-        stages = nest("coarse", self.coarse.to_parts()) | nest("chooser", self.chooser.to_parts())
+        stages = nest("coarse", self.coarse.to_parts()) | nest("chooser", self.classifier.to_parts())
         return {"coarse_states": self.coarse.states.to_json(), "counts": self.packed_counts} | stages
 
     @classmethod
     def from_parts(cls, parts: Parts, states: States) -> "TwoStageHMM":
         coarse_states = States.from_json(parts["coarse_states"])
-        coarse = HMM.read(within("coarse", parts), coarse_states)
-        chooser = Chooser.from_parts(within("chooser", parts), coarse_states, len(states))
-        model = cls(states, coarse, chooser, checked(parts["counts"], np.uint8, None))
+        coarse = HMM.from_parts(within("coarse", parts), coarse_states)
+        classifier = MorphClassifier.from_parts(within("chooser", parts), coarse_states, len(states))
+        model = cls(states, coarse, classifier, checked(parts["counts"], np.uint8, None))
         if set(model.coarse_numbers.tolist()) != set(range(len(coarse_states))):
             raise ValueError("its two stages have different tags")
         return model

@@ -1,4 +1,7 @@
-"""Linear-chain conditional random field: P(tags | words) = exp(score(tags)) / Z(words)."""
+"""Linear-chain conditional random field: P(tags | words) = exp(score(tags)) / Z(words).
+
+See Lafferty, McCallum and Pereira, "Conditional random fields" (2001).
+"""
 
 from itertools import pairwise
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from ...lattice.expectations import expectations
 from ...learning.training_set import TrainingSet
-from ..base import Run
+from ..base import TrainingRun
 from .model import LinearModel, Problem, fit
 
 _CELLS_AT_ONCE = 1 << 19
@@ -34,5 +37,5 @@ class CRF(LinearModel):
     """The method "crf"."""
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, l2: float = 0.3, iterations: int = 80) -> "CRF":
+    def train(cls, data: TrainingSet, run: TrainingRun, *, l2: float = 0.3, iterations: int = 80) -> "CRF":
         return fit(cls, loss, data, run, l2, iterations)

@@ -1,13 +1,15 @@
-"""Maximum-entropy Markov model: P(tag | previous, words) = exp(transition + score(tag)) / Z(previous)."""
+"""Maximum-entropy Markov model: P(tag | previous, words) = exp(transition + score(tag)) / Z(previous).
 
-from functools import cached_property
+See Ratnaparkhi, "A maximum entropy model for part-of-speech tagging" (1996).
+"""
 
 import numpy as np
 
 from ...lattice import BOUNDARY
 from ...learning.optimiser import slices, softmax
 from ...learning.training_set import TrainingSet
-from ..base import Query, Run
+from ...sharing import cached_property
+from ..base import Query, TrainingRun
 from .model import LinearModel, Problem, fit
 
 
@@ -37,7 +39,7 @@ class MEMM(LinearModel):
     """The method "memm"."""
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, l2: float = 0.3, iterations: int = 40) -> "MEMM":
+    def train(cls, data: TrainingSet, run: TrainingRun, *, l2: float = 0.3, iterations: int = 40) -> "MEMM":
         return fit(cls, loss, data, run, l2, iterations)
 
     @cached_property

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -16,14 +16,15 @@ from ...learning.design import Design, Examples
 from ...learning.optimiser import minimise
 from ...learning.training_set import MISSING, TrainingSet
 from ...native import is_compiled
+from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, within
 from ...tables.rows import SparseRows
 from ...tagsets.states import States
-from ..base import Model, Query, Run, require_positive
+from ..base import Model, Query, TrainingRun, require_positive
 
 if TYPE_CHECKING:
     from ...features import _context, _weights
-    from .._finder import Finder
+    from .._search import Search
 
 Linear = TypeVar("Linear", bound="LinearModel")
 Loss = Callable[["Problem", np.ndarray], tuple[float, np.ndarray]]
@@ -68,7 +69,7 @@ class Problem:
         return kind(self.data.states, self.lexicon, self.recipe, finished, transition + self.barrier)
 
 
-def fit(kind: type[Linear], loss: Loss, data: TrainingSet, run: Run, l2: float, iterations: int) -> Linear:
+def fit(kind: type[Linear], loss: Loss, data: TrainingSet, run: TrainingRun, l2: float, iterations: int) -> Linear:
     """Trains a method that has a differentiable loss."""
     require_positive(l2=l2, iterations=iterations)
     problem = Problem(data)
@@ -113,12 +114,12 @@ class LinearModel(Model):
         """For a method that normalises at each word: exp(transition), as tag × previous."""
         return None
 
-    def finder(self) -> "Finder":
-        from ._finder import LinearFinder
+    def search(self) -> "Search":
+        from ._search import LinearSearch
 
         if self.states.is_iob:
-            return super().finder()
-        return LinearFinder(*self._compiled, self.transition, self.beam, self.local_steps)
+            return super().search()
+        return LinearSearch(*self._compiled, self.transition, self.beam, self.local_steps)
 
     def knows(self, word: str) -> bool:
         return self.lexicon.find(word) >= 0

@@ -1,10 +1,13 @@
-"""Averaged structured perceptron: where Viterbi errs, add the gold path's features and subtract the found path's."""
+"""Averaged structured perceptron: where Viterbi errs, add the gold path's features and subtract the found path's.
+
+See Collins, "Discriminative training methods for hidden Markov models" (2002).
+"""
 
 import numpy as np
 
 from ...lattice import BOUNDARY, chain_lattice
 from ...learning.training_set import TrainingSet
-from ..base import Run, require_positive
+from ..base import TrainingRun, require_positive
 from .model import LinearModel, Problem
 
 
@@ -30,7 +33,7 @@ class Perceptron(LinearModel):
     beam = 40
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, epochs: int = 8) -> "Perceptron":
+    def train(cls, data: TrainingSet, run: TrainingRun, *, epochs: int = 8) -> "Perceptron":
         """The average over all steps is current − Σ (step · update) / steps, which needs no pass over the weights."""
         require_positive(epochs=epochs)
         problem, chance = Problem(data), np.random.default_rng(run.seed)

@@ -1,8 +1,10 @@
-"""Word and character features through a bidirectional LSTM into a CRF. Tagging needs NumPy alone."""
+"""Word and character features through a bidirectional LSTM into a CRF. Tagging needs NumPy alone.
+
+See Huang, Xu and Yu, "Bidirectional LSTM-CRF models for sequence tagging" (2015).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,11 +12,12 @@ from ...errors import TaggerError
 from ...features.words import spelling
 from ...lattice import Lattice
 from ...learning.training_set import TrainingSet
+from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, within
 from ...tables.keys import key_index, text_key, text_keys
 from ...tagsets.states import States
 from ...text.case import lower
-from ..base import Model, Query, Run, require_positive
+from ..base import Model, Query, TrainingRun, require_positive
 
 _MAX_WIDTH = 4096
 
@@ -54,7 +57,7 @@ class BiLSTMCRF(Model):
     beam = 15
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, epochs: int = 6, width: int = 128) -> "BiLSTMCRF":
+    def train(cls, data: TrainingSet, run: TrainingRun, *, epochs: int = 6, width: int = 128) -> "BiLSTMCRF":
         require_positive(epochs=epochs, width=width)
         if width > _MAX_WIDTH:
             raise TaggerError(f"the option width may be up to {_MAX_WIDTH}, not {width!r}")

@@ -13,7 +13,7 @@ from torch import nn
 from ...lattice.expectations import expectations
 from ...learning.training_set import TrainingSet
 from ...tables.rows import to_half
-from ..base import Run
+from ..base import TrainingRun
 
 _BATCH_TOKENS = 400
 _LEAST_BATCHES = 40
@@ -100,7 +100,7 @@ def _one_thread() -> Iterator[None]:
 
 
 def fit(
-    data: TrainingSet, features: list[list[int]], count: int, epochs: int, width: int, run: Run
+    data: TrainingSet, features: list[list[int]], count: int, epochs: int, width: int, run: TrainingRun
 ) -> dict[str, np.ndarray]:
     """`features` holds each token's feature numbers, the word's own first."""
     chance = np.random.default_rng(run.seed)

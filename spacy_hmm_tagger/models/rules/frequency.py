@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ...features.lexicon import Lexicon
 from ...lattice import Lattice
 from ...learning.training_set import TrainingSet
+from ...sharing import cached_property
 from ...storage.modelfile import Parts, nest, within
 from ...tagsets.states import States
-from ..base import Model, Query, Run
+from ..base import Model, Query, TrainingRun
 
 # Enough to break ties and to let a constraint pick any tag, and too little to outvote a sighting.
 _GUESS_COUNT = 0.01
@@ -28,7 +28,7 @@ class Frequency(Model):
     beam = 8
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run) -> "Frequency":
+    def train(cls, data: TrainingSet, run: TrainingRun) -> "Frequency":
         return cls(data.states, Lexicon.build(data.vocabulary, data.word_counts()))
 
     @cached_property

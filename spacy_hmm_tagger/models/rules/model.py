@@ -1,18 +1,21 @@
-"""A dictionary lists each word's candidates, rules narrow them, and the commonest that is left wins."""
+"""A dictionary lists each word's candidates, rules narrow them, and the commonest that is left wins.
+
+See Brill, "A simple rule-based part of speech tagger" (1992), whose rules are learnt where these are written.
+"""
 
 import warnings
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ...learning.training_set import TrainingSet
+from ...sharing import cached_property
 from ...storage.atomic import PathLike
 from ...storage.lines import Line, read_lines
 from ...storage.modelfile import Parts
 from ...storage.resources import read_resource
 from ...tagsets.states import States
-from ..base import Query, Run
+from ..base import Query, TrainingRun
 from .frequency import Frequency
 from .syntax import Reading, Rule, parse_rule
 
@@ -30,7 +33,7 @@ class Rules(Frequency):
     has_probabilities = False
 
     @classmethod
-    def train(cls, data: TrainingSet, run: Run, *, rules: PathLike | None = None) -> "Rules":
+    def train(cls, data: TrainingSet, run: TrainingRun, *, rules: PathLike | None = None) -> "Rules":
         if rules is None:
             texts = read_resource(ENGLISH_RULES).decode().splitlines()
             lines = [Line("the English rules", number, text) for number, text in enumerate(texts, 1)]

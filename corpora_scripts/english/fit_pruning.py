@@ -1,0 +1,44 @@
+"""Fits candidate pruning to predict, from a word's emissions and two neighbours, the state that the model picks."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from spacy_hmm_tagger.models.base import Query
+from spacy_hmm_tagger.models.hmm.context import NO_FEATURE, ContextWeights
+from spacy_hmm_tagger.models.hmm.model import HMM
+from spacy_hmm_tagger.models.hmm.reference import segment_entries
+
+from .fit_context import Examples, as_bytes, fit_weights
+
+_L2 = 1.0
+
+
+def _examples(model: HMM, feature_count: int, sentences: Iterable[list[str]]) -> Examples:
+    cells, own_features, chosen, candidates = [], [], [], []
+    for words in sentences:
+        query = Query(model.normalise(words), {})
+        path = iter(model.lattice(query).best_path()[0])
+        for segment in segment_entries(query, model.tables):
+            shown = [NO_FEATURE, *(entry.feature for entry in segment), NO_FEATURE]
+            for position, (entry, state) in enumerate(zip(segment, path, strict=False)):
+                if len(entry.candidates) > 1:
+                    cells.append((shown[position], feature_count + shown[position + 2]))
+                    own_features.append(entry.feature)
+                    chosen.append(state)
+                    candidates.append(entry.candidates)
+    owners = np.repeat(np.arange(len(candidates)), list(map(len, candidates)))
+    states = np.array([state for scores in candidates for state in scores])
+    emissions = np.array([score for scores in candidates for score in scores.values()])
+    return Examples(
+        np.array(cells), np.array(own_features), owners, states, emissions, states == np.array(chosen)[owners]
+    )
+
+
+def fit_pruning(model: HMM, sentences: Iterable[list[str]]) -> ContextWeights:
+    """The model's context features, with a pruning table. The model itself must not be pruning yet."""
+    context = model.tables.context
+    assert context is not None and not model.tables.settings.pruning_beam
+    weights = fit_weights(_examples(model, len(context.roles), sentences), context.columns, 2, l2=_L2, temperature=1)
+    return replace(context, pruning=as_bytes(weights))

@@ -1,0 +1,33 @@
+"""Lets the names of `en_core_web_sm`'s components stand for ours, in `enable=` and in `select_pipes`."""
+
+import warnings
+from collections.abc import Collection, Iterable
+from functools import partial
+from typing import Any
+
+from spacy.language import Language
+
+COMPONENT = "hmm_tagger"
+Names = str | Iterable[str]
+_REPLACED = ("tok2vec", "tagger", "attribute_ruler", "lemmatizer", "morphologizer", "senter", "parser")
+
+
+def names_to_enable(names: Names, present: Collection[str]) -> list[str]:
+    """The names, with ours for each that it replaces. It warns if they leave nothing to run."""
+    asked = [names] if isinstance(names, str) else list(names)
+    ours = list(dict.fromkeys(COMPONENT if name in _REPLACED and name not in present else name for name in asked))
+    if asked and not set(ours) & set(present):
+        warnings.warn(f"this pipeline has none of {asked}, so nothing is tagged; it has {list(present)}", stacklevel=3)
+    return ours
+
+
+def _select_pipes(nlp: Language, *, disable: Names | None = None, enable: Names | None = None) -> Any:
+    """As `Language.select_pipes`."""
+    enabled = None if enable is None else names_to_enable(enable, nlp.component_names)
+    return type(nlp).select_pipes(nlp, disable=disable, enable=enabled)
+
+
+def accept_familiar_names(nlp: Language) -> Language:
+    """Makes this one pipeline's `select_pipes` take those names."""
+    nlp.select_pipes = partial(_select_pipes, nlp)  # type: ignore[method-assign]
+    return nlp

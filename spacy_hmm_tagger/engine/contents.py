@@ -1,0 +1,89 @@
+"""Everything that a model file holds, and where such files are read."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..decoding.lexicon import UserLexicon
+from ..errors import ModelFileError
+from ..models import METHODS, model_factory
+from ..models.base import Model
+from ..morphology.analyser import Analyser
+from ..storage import modelfile
+from ..storage.resources import read_large_resource
+from ..tables.rows import SparseRows
+from ..tagsets.states import States
+
+BUNDLED_MODEL = "data/english.hmm"
+_EXAMPLES_A_TAG = 5
+_CARD_TYPES = {"method": str, "lang": str | None, "tokens": int, "needs_pos": bool, "description": str}
+
+
+def new_card(
+    method: str, lang: str | None, tokens: int, *, needs_pos: bool = False, description: str = ""
+) -> dict[str, Any]:
+    """What a model says about itself. `tokens` is how many it was trained on."""
+    return {"method": method, "lang": lang, "tokens": tokens, "needs_pos": needs_pos, "description": description}
+
+
+def commonest_words(states: States, vocabulary: Sequence[str], counts: SparseRows) -> dict[str, list[str]]:
+    """A few words for each tag, from a word × state table."""
+    by_tag: dict[str, Counter[str]] = {tag: Counter() for tag in states.tags[1:]}
+    for row, state, count in zip(
+        *(a.tolist() for a in (counts.entry_rows(), counts.columns, counts.values)), strict=True
+    ):
+        by_tag[states.tags[state]][vocabulary[row]] += count
+    return {tag: [word for word, _ in words.most_common(_EXAMPLES_A_TAG)] for tag, words in by_tag.items()}
+
+
+class Contents(NamedTuple):
+    """A model with its card, the user's lexicon, and its lemmas and features."""
+
+    model: Model
+    card: Mapping[str, Any]
+    lexicon: UserLexicon = UserLexicon()
+    analyser: Analyser | None = None  # of lemmas and features
+
+    def to_bytes(self) -> bytes:
+        """A whole model file."""
+        parts = {"card": self.card, "states": self.model.states.to_json(), **self.lexicon.to_parts()}
+        if self.analyser:
+            parts |= modelfile.nest("morphology", self.analyser.to_parts())
+        return modelfile.encode(parts | modelfile.nest("model", self.model.to_parts()))
+
+    @classmethod
+    def from_bytes(cls, data: bytes | memoryview, source: str) -> "Contents":
+        """The reverse of `to_bytes`. Messages call the file `source`."""
+        parts = modelfile.decode(data, source)
+        with modelfile.reading(source):
+            card = parts["card"]
+            if not all(isinstance(card[name], kind) for name, kind in _CARD_TYPES.items()):
+                raise ValueError("its card is malformed")
+            if card["method"] not in METHODS:
+                raise ModelFileError(f"{source} uses the method {card['method']!r} of a newer release; upgrade")
+            states = States.from_json(parts["states"])
+            model = model_factory(card["method"]).from_parts(modelfile.within("model", parts), states)
+            morphology = modelfile.within("morphology", parts)
+            analyser = Analyser.from_parts(morphology, states) if morphology else None
+            return cls(model, card, UserLexicon.from_parts(parts, states), analyser)
+
+
+def read_file(path: str) -> Contents:
+    """Reads a model file. One that is too large, or does not begin as a model, is refused before it is read."""
+    with open(path, "rb", buffering=0) as stream:
+        if os.fstat(stream.fileno()).st_size > modelfile.MAX_BYTES:
+            raise ModelFileError(f"{path} is larger than a model can be ({modelfile.MAX_BYTES >> 30} GiB)")
+        data = stream.read(len(modelfile.MAGIC))
+        if data == modelfile.MAGIC and stream.seekable():
+            stream.seek(0)
+            data = stream.readall()
+        elif data == modelfile.MAGIC:
+            with open(stream.fileno(), "rb", closefd=False) as pipe:
+                data += pipe.read(modelfile.MAX_BYTES)
+    return Contents.from_bytes(data, path)
+
+
+def read_bundled() -> Contents:
+    """Reads the bundled English model."""
+    return Contents.from_bytes(read_large_resource(BUNDLED_MODEL), "the bundled model")

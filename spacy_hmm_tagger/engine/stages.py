@@ -1,0 +1,213 @@
+"""The engine, which runs a model's stages in order.
+
+    string ─ segment ─▶ tokens ─ HMM ─▶ tags ─▶ features ─▶ lemmas ─▶ sentence ends ─▶ one result
+
+`annotate` goes the whole way. A caller that has tokens enters at `analyse`, and one that wants only tags leaves early,
+through a `labeller`.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import accumulate, chain, pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..analysis import Analysis, Word
+from ..decoding import make_decoder
+from ..decoding.contract import Allowed, Labeller, Labels, SentenceLabeller
+from ..errors import TaggerError
+from ..languages.catalogue import ENGLISH
+from ..probabilities import Alternative, distributions, likeliest, require_probabilities
+from ..segmentation.sentences import ends_by_punctuation, mended_ends, paragraphs
+from ..segmentation.tokenise import Tokens, tokeniser_for
+from ..tables.records import Column, named, records
+from ..text.normalise import as_tokens
+from .contents import Contents, commonest_words
+
+if TYPE_CHECKING:
+    from ..explain.trellis import Trellis
+
+MORPHOLOGY_COLUMNS = ("lemma", "morph")
+
+
+class Engine:
+    """A model, ready to run. It is not public. Threads may share it.
+
+    Wherever a method takes `spaces`, they say for each token whether a space follows it. `allowed` maps a token's
+    position to the only states that it may take.
+
+    Attributes:
+        contents: All that the model's file holds.
+        states: The model's states, and the tags of each.
+        card: The method, language, number of training tokens and description.
+        needs_pos: Whether each token must be a (word, pos) pair.
+        columns: Which of "lemma" and "morph" the model has learnt.
+    """
+
+    def __init__(self, contents: Contents) -> None:
+        self.contents, self.model, self.card = contents, contents.model, contents.card
+        self.states, self.needs_pos = contents.model.states, bool(contents.card["needs_pos"])
+        self.decoder = make_decoder(contents.model, contents.lexicon, self.needs_pos)
+        self.columns = contents.analyser.columns if contents.analyser else ()
+        self._labellers: dict[str, Any] = {}
+
+    def annotate(self, text: str) -> list[list[Word]]:
+        """From a string to its sentences of words."""
+        words, starts, spaces, offsets = self.tokenise_text(text)
+        found = self.analyse(words, offsets, spaces, columns=self.columns, sentences=True)
+        fields: list[Column] = [
+            (found.states, self.states.tags),
+            (found.states, self.states.column("upos")) if self.states.has_upos else None,
+            found.lemmas,
+            (found.morphs, self.morphs) if found.morphs is not None and "morph" in self.columns else None,
+        ]
+        return found.by_sentence(records(Word, words, fields, starts))
+
+    def tag_text(self, text: str, labels: Labels) -> list[list[tuple[str, Any]]]:
+        """From a string to its sentences of (token, label) pairs."""
+        words, _, spaces, offsets = self.tokenise_text(text)
+        found = self.analyse(words, offsets, spaces, sentences=True)
+        tags: Iterable[Any] = named(found.states, labels.by_state)
+        if labels.by_word and found.normalised:
+            tags = map(labels.by_word.get, found.normalised, tags)
+        return found.by_sentence(list(zip(words, tags, strict=True)))
+
+    def tokenise_text(self, text: str) -> Tokens:
+        """A text's tokens, with a segment for each paragraph, and with starts in the whole text."""
+        if not isinstance(text, str):
+            advice = "; for a list of tokens there is tag, or pos_tag" if isinstance(text, list | tuple) else ""
+            raise TypeError(f"the text must be one string, not {type(text).__name__}{advice}")
+        parts, part_starts = paragraphs(text)
+        tokens = self.tokenise(parts)
+        if len(parts) == 1:
+            return tokens
+        return tokens._replace(starts=tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.offsets])))
+
+    def tokenise(self, texts: Sequence[str], lang: str | None = None) -> Tokens:
+        """The tokens of some texts in a row, with a segment for each. `lang` overrides the model's language."""
+        return tokeniser_for(lang or self.card["lang"]).split(texts)
+
+    def analyse(
+        self,
+        words: Sequence[Any],
+        offsets: Sequence[int],
+        spaces: Any = None,
+        *,
+        allowed: Allowed | None = None,
+        confidence_of: str | None = None,
+        columns: Collection[str] = (),
+        sentences: bool = False,
+    ) -> Analysis:
+        """From tokens to the finished result.
+
+        Args:
+            words: The tokens of some segments in a row. No sentence runs from one segment into the next.
+            offsets: For each segment, how many tokens there are up to its end.
+            spaces: Whether a space follows each token, if that is known.
+            allowed: Constraints, by position.
+            confidence_of: The column of tags whose probabilities are wanted.
+            columns: Which of "lemma" and "morph" are wanted.
+            sentences: Whether the sentence ends will be shown. If not, they are the search's own.
+
+        Returns:
+            One item a token.
+        """
+        self.require(columns, probabilities=bool(confidence_of))
+        groups = self.states.groups(confidence_of) if confidence_of else None
+        states, ends, blanks, confidences, normalised = self.decoder.tag_run(
+            words, offsets, spaces, allowed, groups, bool(columns) or sentences
+        )
+        if not self.model.finds_sentences and spaces is not None and not self.needs_pos:
+            ends = ends | (ends_by_punctuation(words, spaces) & ~blanks)
+        analyser, morphs, lemmas = self.contents.analyser, None, None
+        if columns and analyser and normalised is not None:
+            morphs = analyser.choose_features(normalised, states, ends)
+            lemmas = analyser.lemmas(words, states, morphs) if "lemma" in columns else None
+        if sentences and self.model.finds_sentences and not self.states.is_iob:
+            ends = mended_ends(words, ends, offsets, colon_ends=self.card["lang"] != ENGLISH)
+        return Analysis(states, ends, blanks, normalised, confidences, morphs, lemmas)
+
+    def labeller(self, column: str) -> SentenceLabeller:
+        """Gives lists of tokens one column: "tag", "upos", "lemma" or "morph"."""
+        if column not in self._labellers:
+            is_tags = column not in MORPHOLOGY_COLUMNS
+            self._labellers[column] = self.tag_labeller(column) if is_tags else _MorphologyLabeller(self, column)
+        labeller: SentenceLabeller = self._labellers[column]
+        return labeller
+
+    def tag_labeller(self, column: str) -> Labeller:
+        """The same for "tag" or "upos", which also have confidences."""
+        labels = self.states.column(column)
+        if column not in self._labellers:
+            self._labellers[column] = self.decoder.labeller(Labels(labels))
+        labeller: Labeller = self._labellers[column]
+        return labeller
+
+    def posteriors(
+        self, words: Iterable[Any], spaces: Any, allowed: Allowed, column: str = "tag"
+    ) -> list[dict[str, float]]:
+        """The probability of each candidate tag of one sentence."""
+        return distributions(self.model, self.decoder.decode(words, allowed, spaces), column)
+
+    def nbest(
+        self, words: Iterable[Any], spaces: Any, allowed: Allowed, n: int, column: str = "tag"
+    ) -> list[Alternative]:
+        """One sentence's n likeliest tag sequences."""
+        return likeliest(self.model, self.decoder.decode(words, allowed, spaces), column, n)
+
+    def explain(self, words: Iterable[Any], spaces: Any, allowed: Allowed, column: str = "tag") -> "Trellis":
+        """One sentence's Viterbi trellis."""
+        from ..explain.trellis import build_trellis
+
+        return build_trellis(self.model, self.decoder.decode(words, allowed, spaces), column)
+
+    def require(self, columns: Iterable[str] = (), *, probabilities: bool = False) -> None:
+        """Raises `TaggerError`, which says how to get them, if the model lacks one of the columns or probabilities."""
+        if probabilities:
+            require_probabilities(self.model)
+        for column in columns:
+            if column not in self.columns:
+                what, field = ("lemmas", "LEMMA") if column == "lemma" else ("morphological features", "FEATS")
+                raise TaggerError(
+                    f"this model has no {what}. To get them, train on CoNLL-U with a {field} column (hmm-tagger "
+                    "train FILE.conllu), or on TaggedWords or Docs that have them, or run hmm-tagger download"
+                )
+
+    @property
+    def morphs(self) -> Sequence[str]:
+        """The bundles of features that an `Analysis` gives by number."""
+        return self.contents.analyser.morphs if self.contents.analyser else ("",)
+
+    def knows(self, words: Sequence[str]) -> list[bool]:
+        """Whether each word of a sentence was seen in training."""
+        return [self.model.knows(word) for word in self.model.normalise(words)]
+
+    def commonest_words(self) -> Mapping[str, Sequence[str]]:
+        """A few words for each tag. Files of format 1 have them only for the HMMs."""
+        if counted := self.model.word_counts():
+            return commonest_words(self.states, *counted)
+        examples: Mapping[str, Sequence[str]] = self.card.get("examples", {})
+        return examples
+
+
+class _MorphologyLabeller:
+    """A `SentenceLabeller` whose labels are lemmas or features."""
+
+    def __init__(self, engine: Engine, column: str) -> None:
+        engine.require([column])
+        self._engine, self._columns = engine, (column,)
+
+    def _labels(self, words: list[Any], offsets: list[int], allowed: Allowed | None) -> list[str]:
+        found = self._engine.analyse(words, offsets, allowed=allowed, columns=self._columns)
+        assert found.morphs is not None
+        return named(found.morphs, self._engine.morphs) if found.lemmas is None else found.lemmas
+
+    def one(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[str]:
+        tokens = as_tokens(words)
+        return self._labels(tokens, [len(tokens)], allowed)
+
+    def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[str]]:
+        tokens = list(map(as_tokens, sentences))
+        offsets = list(accumulate(map(len, tokens)))
+        labels = self._labels(list(chain.from_iterable(tokens)), offsets, None)
+        return [labels[start:stop] for start, stop in pairwise([0, *offsets])]

@@ -1,0 +1,112 @@
+"""From tagged sentences to a model's contents: checks the request, and runs each part's training."""
+
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from ..errors import TaggerError
+from ..languages.catalogue import two_letter_code
+from ..learning.surface import SurfaceForms
+from ..learning.training_set import TaggedSentence, TrainingSet, prepare
+from ..models import check_options, model_class, model_factory
+from ..models.base import Model, TrainingRun, no_progress
+from ..morphology.training import learn_morphology
+from ..segmentation.tokenise import Tokeniser
+from ..tagsets.states import States
+from .contents import Contents, commonest_words, new_card
+
+_LEAST_WEIGHT, _MOST_WEIGHT = 1e-6, 1e6
+
+
+def _check_arguments(tagged_sents: object, tag_map: object, progress: object) -> None:
+    if isinstance(tagged_sents, str) or hasattr(tagged_sents, "__fspath__"):
+        raise TypeError("training takes tagged sentences, not a path; read them with read_corpus(path)")
+    if not isinstance(tag_map, Mapping | None):
+        raise TypeError("tag_map must be a dict from each tag to its UPOS")
+    if progress is not None and not callable(progress):
+        raise TypeError("progress must be a function that takes the share of the work that is done")
+
+
+def _tokeniser_if_any(lang: str | None) -> Tokeniser | None:
+    """Training does not need the tokeniser, so any trouble with it is reported only when raw text is tagged."""
+    with suppress(TaggerError):
+        return Tokeniser(two_letter_code(lang) or lang, is_quiet=True) if lang else None
+    return None
+
+
+def _prepared(
+    kind: type[Model],
+    sentences: Iterable[TaggedSentence],
+    lang: str | None,
+    tag_map: Mapping[str, str] | None,
+    inherited: States | None,
+) -> tuple[TrainingSet, int]:
+    """The training set, and how many of its tokens the corpus itself holds."""
+    surface = SurfaceForms(cache(lambda: _tokeniser_if_any(lang)), keeps_whole=not kind.finds_sentences)
+    data = prepare(
+        surface(sentences),
+        kind.normalise,
+        tag_map=tag_map,
+        pos_in_states=kind.pos_in_states,
+        one_state_a_tag=kind.one_state_a_tag,
+        inherited=inherited,
+    )
+    return data, len(data.words) - surface.added
+
+
+def _tags_share(data: TrainingSet) -> float:
+    """Of the time that training takes; the rest goes to lemmas and features."""
+    return 0.6 if data.annotations else 1
+
+
+def train(
+    tagged_sents: Iterable[TaggedSentence],
+    method: str,
+    lang: str | None,
+    tag_map: Mapping[str, str] | None,
+    seed: int,
+    progress: Callable[[float], None] | None,
+    options: Mapping[str, Any],
+) -> Contents:
+    """The work of `Tagger.train`."""
+    check_options(method, options)
+    _check_arguments(tagged_sents, tag_map, progress)
+    if not isinstance(lang, str | None):
+        raise TypeError("lang must be a language code such as 'fr'")
+    if not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**64:
+        raise TaggerError(f"seed must be a whole number of at least 0, not {seed!r}")
+    kind = model_class(method)
+    data, tokens = _prepared(kind, tagged_sents, lang, tag_map, None)
+    run = TrainingRun(seed, progress or no_progress)
+    model = model_factory(method).train(data, run.part(0, _tags_share(data)), **options)
+    card = new_card(method, lang, tokens, needs_pos=bool(data.pos) and kind.reads_pos)
+    if type(model).word_counts is Model.word_counts:
+        card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
+    return Contents(model, card, analyser=learn_morphology(data, run.part(_tags_share(data), 1).advance))
+
+
+def update(
+    old: Contents,
+    tagged_sents: Iterable[TaggedSentence],
+    weight: float,
+    tag_map: Mapping[str, str] | None,
+    progress: Callable[[float], None] | None,
+) -> Contents:
+    """The work of `Tagger.update`."""
+    _check_arguments(tagged_sents, tag_map, progress)
+    if not isinstance(weight, numbers.Real):
+        raise TypeError(f"the weight must be a number, not {weight!r}")
+    if not _LEAST_WEIGHT <= weight <= _MOST_WEIGHT:
+        raise TaggerError(f"the weight must be from 0.000001 to 1,000,000, not {weight!r}")
+    data, tokens = _prepared(type(old.model), tagged_sents, old.card["lang"], tag_map, old.model.states)
+    if old.model.reads_pos and bool(data.pos) != old.card["needs_pos"]:
+        raise TaggerError("the sentences must have a POS column exactly if the model was trained with one")
+    card = {**old.card, "tokens": old.card["tokens"] + tokens}
+    if card["description"]:
+        card["description"] += f"\nThis copy was trained further, on {tokens:,} more tokens.\n"
+    run = TrainingRun(0, progress or no_progress)
+    model = old.model.updated(data, weight, run.part(0, _tags_share(data)))
+    analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, old=old.analyser, weight=weight)
+    return Contents(model, card, old.lexicon, analyser)

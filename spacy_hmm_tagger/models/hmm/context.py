@@ -1,0 +1,103 @@
+"""Context weights: an optional last factor in each emission, from words that a trigram cannot see.
+
+A trigram cannot see that "When did the war start ?" has had its auxiliary, and so wants a bare verb. So each word has
+one context feature: itself if it is very common, and otherwise its likeliest state. An emission gains a weight for the
+feature in each of a few slots around the word. The weights are fitted to the HMM's errors on held-out text, as in
+stacked learning (Wolpert, "Stacked generalization", 1992).
+
+The same features prune candidates before the search. A smaller table, which sees only a word's two neighbours, predicts
+the whole model's choice well enough to rule out half of them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...sharing import cached_property
+from ...storage.modelfile import Parts, check_indices, checked
+from ...text.case import lower
+
+# The bits of a context feature's roles.
+VERB, CLAUSE_EDGE, QUESTION_MARK = 1, 2, 4
+NO_FEATURE = 0  # stands beyond the ends of a segment
+OFFSETS = (-2, -1, 1, 2)
+# The slots: the words at OFFSETS, the last verb or clause edge, the next one, and the last verb, which has one slot
+# for statements and one for questions.
+SLOTS = len(OFFSETS) + 4
+UNIT = 1 / 32  # of a weight, as a log score
+
+
+@dataclass(frozen=True)
+class ContextWeights:
+    """Feature s is state s, for the states that the weights were fitted with. The later features are `words`."""
+
+    words: list[str]  # in lower case
+    roles: np.ndarray  # for each context feature
+    # A word's own feature × its state → a column of the weights. That is the state, but words such as "as" and "that",
+    # whose neighbours matter in ways of their own, have columns of their own.
+    columns: np.ndarray
+    weights: np.ndarray  # slot × context feature × column, in bytes: 128 + the weight in units
+    pruning: np.ndarray  # (the word before, the word after) × context feature × column, in bytes likewise
+
+    @property
+    def state_features(self) -> int:
+        """How many of the context features are states."""
+        return len(self.roles) - len(self.words)
+
+    @cached_property
+    def _word_features(self) -> dict[str, int]:
+        return {word: feature for feature, word in enumerate(self.words, self.state_features)}
+
+    def of_state(self, state: int) -> int:
+        """A state that came with further training borrows the context feature of the commonest."""
+        return state if state < self.state_features else 1
+
+    def of_word(self, word: str, likeliest_state: int) -> int:
+        """The context feature that a known word shows."""
+        return self._word_features.get(lower(word)) or self.of_state(likeliest_state)
+
+    def slots(self, segment: Sequence[int]) -> list[list[tuple[int, int]]]:
+        """For each word of a segment, given as its feature: the (slot, feature) pairs whose weights it gains."""
+        padded = [NO_FEATURE, NO_FEATURE, *segment, NO_FEATURE, NO_FEATURE]
+        found = [list(enumerate(padded[at + 2 + offset] for offset in OFFSETS)) for at in range(len(segment))]
+        verb_slot = SLOTS - 1 if segment and self.roles[segment[-1]] & QUESTION_MARK else SLOTS - 2
+        last_verb = last_edge = next_edge = NO_FEATURE
+        for pairs, feature in zip(found, segment, strict=True):
+            pairs += [(len(OFFSETS), last_edge), (verb_slot, last_verb)]
+            last_verb = feature if self.roles[feature] & VERB else last_verb
+            last_edge = feature if self.roles[feature] & (VERB | CLAUSE_EDGE) else last_edge
+        for pairs, feature in zip(reversed(found), reversed(segment), strict=True):
+            pairs.append((len(OFFSETS) + 1, next_edge))
+            next_edge = feature if self.roles[feature] & (VERB | CLAUSE_EDGE) else next_edge
+        return found
+
+    def _column(self, own_feature: int, state: int) -> int:
+        """A state that came with further training has no weights, like the boundary."""
+        return int(self.columns[own_feature, state if state < self.state_features else 0])
+
+    def score(self, pairs: Sequence[tuple[int, int]], own_feature: int, state: int) -> float:
+        """What one word's slots add to the log score of a state."""
+        column = self._column(own_feature, state)
+        return UNIT * sum(int(self.weights[slot, feature, column]) - 128 for slot, feature in pairs)
+
+    def pruning_score(self, before: int, own_feature: int, after: int, state: int) -> float:
+        """What pruning adds to the log score of a state, given the features of the word and its neighbours."""
+        column = self._column(own_feature, state)
+        return UNIT * (int(self.pruning[0, before, column]) + int(self.pruning[1, after, column]) - 2 * 128)
+
+    def to_parts(self) -> Parts:
+        """The arrays and fields to store."""
+        tables = {"columns": self.columns, "weights": self.weights, "screen": self.pruning}
+        return {"words": self.words, "roles": self.roles, **tables}
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: int) -> "ContextWeights":
+        """The reverse of `to_parts`."""
+        words, roles = list(parts["words"]), checked(parts["roles"], np.uint8, None)
+        if not 2 <= len(roles) - len(words) <= states or len(roles) > 65535 or set(map(type, words)) - {str}:
+            raise ValueError("its context features are malformed")
+        weights = checked(parts["weights"], np.uint8, SLOTS, len(roles), None)
+        columns = checked(parts["columns"], np.uint16, len(roles), len(roles) - len(words))
+        pruning = checked(parts["screen"], np.uint8, 2, *weights.shape[1:])
+        return cls(words, roles, check_indices(columns, 0, weights.shape[2]), weights, pruning)

@@ -1,0 +1,266 @@
+"""Chooses each word's label, given its state. classifier.py is the reference."""
+
+cimport cython
+from libc.stdint cimport uint8_t
+
+from ..features._words cimport MAX_FEATURES, Collector, add_feature
+from ..tables._keys cimport EMPTY_KEY, Slot, extend_key, find_key, make_index, prefetch_key, scatter
+from ..tables._memory cimport data_of, prefetch
+from ..tables._packed cimport Packer, Unpacked, grown, half_in, shrunk
+from ..tables._rows cimport Entry, make_rows
+from ..text._words cimport PyUnicode_GET_LENGTH, character_at, lowered_key, quick_key, to_lower
+
+import numpy as np
+
+cdef enum:
+    LONGEST_ENDING = 6
+    # The kinds of feature.
+    OWN_STATE = 0
+    OWN_WORD = 1
+    NEIGHBOUR_STATE = 2
+    NEIGHBOUR_WORD = 3
+    NEIGHBOUR_VALUE = 4
+
+
+cdef inline uint64_t key_of(int kind, uint64_t first, uint64_t second) noexcept nogil:
+    return extend_key(extend_key(extend_key(EMPTY_KEY, kind), first), second)
+
+
+@cython.final
+cdef class SentenceWalker:
+    """Walks the sentences of a run of words, and looks each word up."""
+
+    cdef MorphClassifier classifier
+    cdef tuple words
+    cdef const int* states  # [len(words)]
+    cdef const uint8_t* ends  # [len(words)]
+    cdef Py_ssize_t next_place
+    cdef bytearray item_block, place_block
+    # The sentence in hand, without its blank words.
+    cdef Item* items
+    cdef Py_ssize_t* places
+
+    def __cinit__(self, MorphClassifier classifier, words, states, ends):
+        self.classifier, self.words = classifier, tuple(words)
+        self.states = <int*>data_of(states, "int32", len(self.words))
+        self.ends = <uint8_t*>data_of(ends, "bool", len(self.words))
+        cdef Py_ssize_t place
+        for place in range(len(self.words)):
+            word = self.words[place]
+            if not isinstance(word, str) or not 0 <= self.states[place] < classifier.state_count:
+                raise ValueError("a word is no string, or its state is out of range")
+            prefetch(classifier.found + scatter(extend_key(quick_key(word), self.states[place]), 64 - FOUND_BITS))
+        self.item_block = bytearray(len(self.words) * sizeof(Item))
+        self.place_block = bytearray(len(self.words) * sizeof(Py_ssize_t))
+        self.items, self.places = <Item*><char*>self.item_block, <Py_ssize_t*><char*>self.place_block
+
+    cdef Py_ssize_t next_sentence(self) except -1:
+        """Returns its length, which is 0 after the last."""
+        cdef Py_ssize_t place, count = 0
+        for place in range(self.next_place, len(self.words)):
+            word, self.next_place = self.words[place], place + 1
+            if PyUnicode_GET_LENGTH(<void*>word):
+                self.items[count] = self.classifier.remembered_item(word, self.states[place])
+                self.places[count] = place
+                count += 1
+            if count and self.ends[place]:
+                break
+        return count
+
+
+@cython.final
+cdef class MorphClassifier(Memory):
+    def __cinit__(self, classifier, neighbours):
+        priors, self.state_count, self.value_count = classifier.priors, len(classifier.states), classifier.label_values.width
+        self.rows = make_index(self, priors.keys)
+        self.pack_weights(classifier.weights)
+        self.label_values = make_rows(self, classifier.label_values, len(classifier.label_values), self.value_count)
+        self.choices = make_rows(self, priors.choices, len(priors.keys), self.label_values.height)
+        self.expected = make_rows(self, priors.expected, len(priors.keys), self.value_count)
+        sizes = np.diff(priors.choices.starts)
+        if len(sizes) < self.state_count or sizes.min() < 1 or sizes.max() > MAX_CHOICES:
+            raise ValueError("a word has too few or too many labels")
+        if len(neighbours) > MAX_NEIGHBOURS:
+            raise ValueError("there are too many neighbours")
+        self.parts = <const int*>self.pin(classifier.traits[0], "int32", self.state_count)
+        self.roles = <const int*>self.pin(classifier.traits[1], "int32", self.state_count)
+        self.is_settled = <const uint8_t*>self.pin(priors.is_settled, "uint8", self.state_count)
+        self.found = <Found*>self.allocate(sizeof(Found) << FOUND_BITS)
+        for step, first, last, role in neighbours:
+            self.neighbours[self.neighbour_count] = Neighbour(step, first, last, role)
+            self.neighbour_count += 1
+
+    cdef int pack_weights(self, weights) except -1:
+        cdef Unpacked table = Unpacked(weights.rows, len(weights.keys), self.value_count)
+        cdef Packer packer = Packer(table.most_units())
+        cdef Slot* slot
+        cdef size_t place
+        self.blocks.append(packer)
+        self.weights, self.weight_rows = packer.units, make_index(self, weights.keys)
+        for place in range(self.weight_rows.mask + 1):
+            slot = self.weight_rows.slots + place
+            if slot.row >= 0:
+                slot.row = packer.add_scores(table, slot.row)
+        return 0
+
+    cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil:
+        cdef int longer, row = find_key(&self.rows, word_key)
+        if row >= 0:
+            return row
+        cdef uint64_t key = extend_key(EMPTY_KEY + 1, state)
+        cdef Py_ssize_t index, length = PyUnicode_GET_LENGTH(text)
+        row = state
+        for index in range(length - 1, max(length - LONGEST_ENDING, 0) - 1, -1):
+            key = extend_key(key, to_lower(character_at(text, index)))
+            longer = find_key(&self.rows, key)
+            if longer < 0:
+                break
+            row = longer
+        return row
+
+    cdef Item item(self, void* text, int state) noexcept nogil:
+        cdef uint64_t key = lowered_key(text)
+        cdef int row = state if self.is_settled[state] else self.find_row(text, extend_key(key, state), state)
+        cdef int first = self.choices.starts[row]
+        cdef int label = self.choices.entries[first].column if self.choices.starts[row + 1] == first + 1 else OPEN
+        return Item(text, key, state, row, label)
+
+    cdef inline Item remembered_item(self, text, int state) noexcept:
+        cdef uint64_t key = extend_key(quick_key(text), state)
+        cdef Found* found = self.found + scatter(key, 64 - FOUND_BITS)
+        cdef Item item
+        if found.key != key:
+            item = self.item(<void*>text, state)
+            found[0] = Found(key, item.key, item.row, item.label)
+        return Item(<void*>text, found.word_key, state, found.row, found.label)
+
+    cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil:
+        cdef const Item* own = items + position
+        cdef const Neighbour* neighbour
+        cdef const Item* other
+        cdef const Rows* values
+        cdef Py_ssize_t at
+        cdef int slot, distance, row, entry, part = self.parts[own.state]
+        cdef uint64_t key
+        features.count = 0
+        add_feature(features, extend_key(extend_key(EMPTY_KEY, OWN_STATE), own.state), 1)
+        add_feature(features, key_of(OWN_WORD, part, own.key), 1)
+        for slot in range(self.neighbour_count):
+            neighbour, other = self.neighbours + slot, NULL
+            for distance in range(neighbour.first, neighbour.last + 1):
+                at = position + neighbour.step * distance
+                if 0 <= at < count and self.roles[items[at].state] & neighbour.role:
+                    other = items + at
+                    break
+            add_feature(features, extend_key(key_of(NEIGHBOUR_STATE, slot, own.state), other.state if other else 0), 1)
+            if other == NULL:
+                continue
+            add_feature(features, extend_key(key_of(NEIGHBOUR_WORD, slot, part), other.key), 1)
+            key = extend_key(key_of(NEIGHBOUR_VALUE, slot, part), self.parts[other.state])
+            if other < own:
+                values, row = &self.label_values, other.label
+            else:
+                values, row = &self.expected, other.row
+            for entry in range(values.starts[row], values.starts[row + 1]):
+                add_feature(features, extend_key(key, values.entries[entry].column), values.entries[entry].value)
+
+    cdef int find_weights(self, Features* features, const uint16_t** rows) noexcept nogil:
+        """Writes the row of each feature that has one, moves their values to the front, and returns how many do."""
+        cdef int index, offset, count = 0
+        for index in range(features.count):
+            prefetch_key(&self.weight_rows, features.keys[index])
+        for index in range(features.count):
+            offset = find_key(&self.weight_rows, features.keys[index])
+            rows[count], features.values[count] = self.weights + offset, features.values[index]
+            prefetch(rows[count])
+            count += offset >= 0
+        return count
+
+    cdef int score(
+        self, const Item* items, Py_ssize_t count, Py_ssize_t position, int* holders_of, double* scores
+    ) noexcept nogil:
+        """Writes the score of each of a word's choices, up to a constant, and returns how many it has.
+
+        `holders_of` has a zero for each value, and is left so.
+        """
+        cdef const Entry* choices = self.choices.entries + self.choices.starts[items[position].row]
+        cdef int size = self.choices.starts[items[position].row + 1] - self.choices.starts[items[position].row]
+        cdef const uint16_t* rows[MAX_FEATURES]
+        cdef const Rows* values = &self.label_values
+        cdef int choice, other, entry, index, value, holders, row_count
+        cdef double total
+        cdef Features features
+        if size == 1:
+            scores[0] = 0
+            return 1
+        self.fill(items, count, position, &features)
+        row_count = self.find_weights(&features, rows)
+        # For each value, a bit for each choice that has it. Only the few that set the choices apart need weighing.
+        for choice in range(size):
+            scores[choice] = choices[choice].value
+            for entry in range(values.starts[choices[choice].column], values.starts[choices[choice].column + 1]):
+                holders_of[values.entries[entry].column] |= 1 << choice
+        for choice in range(size):
+            for entry in range(values.starts[choices[choice].column], values.starts[choices[choice].column + 1]):
+                value = values.entries[entry].column
+                holders, holders_of[value], total = holders_of[value], 0, 0
+                if holders == 0 or holders == (1 << size) - 1:
+                    continue
+                for index in range(row_count):
+                    total += features.values[index] * shrunk(half_in(rows[index], value))
+                for other in range(size):
+                    scores[other] += grown(total) * (holders >> other & 1)
+        return size
+
+    cdef void choose_sentence(self, Item* items, Py_ssize_t count, int* holders_of) noexcept nogil:
+        """Sets each item's label. `holders_of` is as for `score`."""
+        cdef double scores[MAX_CHOICES]
+        cdef Py_ssize_t position
+        cdef int choice, best
+        for position in range(count):
+            if items[position].label != OPEN:
+                continue
+            best = 0
+            for choice in range(1, self.score(items, count, position, holders_of, scores)):
+                if scores[choice] > scores[best]:
+                    best = choice
+            items[position].label = self.choices.entries[self.choices.starts[items[position].row] + best].column
+
+    def choose(self, words, states, ends):
+        cdef SentenceWalker walker = SentenceWalker(self, words, states, ends)
+        result, scratch = np.full(len(walker.words), -1, np.int32), bytearray(self.value_count * sizeof(int))
+        cdef int* labels = <int*>data_of(result, "int32", -1)
+        cdef Py_ssize_t position, count = walker.next_sentence()
+        while count:
+            self.choose_sentence(walker.items, count, <int*><char*>scratch)
+            for position in range(count):
+                labels[walker.places[position]] = walker.items[position].label
+            count = walker.next_sentence()
+        return result
+
+    def examples(self, words, states, ends, gold):
+        """The places and rows of the words that are worth learning from, then their features. See fitting.py."""
+        cdef SentenceWalker walker = SentenceWalker(self, words, states, ends)
+        cdef const int* labels = <int*>data_of(gold, "int32", len(walker.words))
+        cdef Collector collector = Collector()
+        cdef Features features
+        cdef list places = [], rows = []
+        cdef Py_ssize_t position, count = walker.next_sentence()
+        cdef Item* item
+        cdef int entry
+        while count:
+            for position in range(count):
+                item = walker.items + position
+                item.label = labels[walker.places[position]]
+                if not -1 <= item.label < self.label_values.height:
+                    raise ValueError("a label is out of range")
+                if self.choices.starts[item.row + 1] - self.choices.starts[item.row] == 1:
+                    continue
+                for entry in range(self.choices.starts[item.row], self.choices.starts[item.row + 1]):
+                    if self.choices.entries[entry].column == item.label:
+                        self.fill(walker.items, count, position, &features)
+                        collector.append(&features)
+                        places.append(walker.places[position])
+                        rows.append(item.row)
+            count = walker.next_sentence()
+        return places, rows, collector.arrays()

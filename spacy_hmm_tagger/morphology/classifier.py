@@ -1,0 +1,178 @@
+"""The morphological classifier: given each word's state, it predicts a bundle of features or a fine tag.
+
+A label is a set of values, such as Case=Nom and Number=Plur. From left to right, each takes the label with the best
+
+    score(label) = log P(label | word, state) + Σ over its values of weights[value] · features
+
+The features describe the word's neighbours. Weights belong to values, not labels, so that what is learnt about
+agreement in number holds in every case and gender. The kernel has a compiled twin. Model files hold these features'
+keys, so a change here changes what stored models mean.
+
+See Müller, Schmid and Schütze, "Efficient higher-order CRFs for morphological tagging" (2013), on weights for values.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..features.weights import Weights
+from ..features.words import Feature
+from ..native import is_compiled
+from ..sharing import cached_property
+from ..storage.modelfile import Parts, nest, within
+from ..tables.keys import EMPTY_KEY, extend_key, text_key
+from ..tables.rows import SparseRows
+from ..tagsets.states import States
+from ..tagsets.ud import UPOS
+from ..text.case import lower
+from .priors import Priors
+
+if TYPE_CHECKING:
+    from . import _classifier
+
+ANY, ADPOSITION, NOMINAL, VERBAL = 1, 2, 4, 8
+_ROLES = {"ADP": ADPOSITION, "NOUN": NOMINAL, "PROPN": NOMINAL, "PRON": NOMINAL, "VERB": VERBAL, "AUX": VERBAL}
+# Each neighbour is the first word with a role, going by `step` from `first` words away up to `last` words away.
+NEIGHBOURS = (
+    # step, first, last, role
+    (-1, 1, 1, ANY),
+    (1, 1, 1, ANY),
+    (-1, 2, 2, ANY),
+    (1, 2, 2, ANY),
+    (-1, 1, 5, ADPOSITION),
+    (-1, 1, 8, NOMINAL),
+    (1, 1, 4, NOMINAL),
+    (-1, 1, 8, VERBAL),
+    (1, 1, 8, VERBAL),
+)
+# The kinds of feature.
+OWN_STATE, OWN_WORD, NEIGHBOUR_STATE, NEIGHBOUR_WORD, NEIGHBOUR_VALUE = range(5)
+
+
+class Item(NamedTuple):
+    """One word of a sentence."""
+
+    key: int  # of the word in lower case
+    state: int
+    row: int  # in the priors
+
+
+def state_traits(states: States) -> tuple[np.ndarray, np.ndarray]:
+    """Each state's part of speech as a number, and its roles as bits."""
+    order = sorted(UPOS)
+    parts = [order.index(state.upos) if state.upos else len(order) + n for n, state in enumerate(states.items)]
+    return np.array(parts, np.int32), np.array([ANY | _ROLES.get(s.upos or "", 0) for s in states.items], np.int32)
+
+
+def _key(*numbers: int) -> int:
+    key = EMPTY_KEY
+    for number in numbers:
+        key = extend_key(key, number)
+    return key
+
+
+def sentence_places(words: Sequence[str], ends: np.ndarray) -> Iterator[list[int]]:
+    """For each sentence of a run, the places of its words that are not blank."""
+    places = []
+    for place, word in enumerate(words):
+        if word:
+            places.append(place)
+        if places and (ends[place] or place == len(words) - 1):
+            yield places
+            places = []
+
+
+@dataclass(frozen=True)
+class MorphClassifier:
+    """Its methods take a run of normalised words, with each one's state and whether it ends a sentence."""
+
+    states: States
+    label_values: SparseRows  # label × value, all ones
+    priors: Priors
+    weights: Weights  # feature × value
+
+    @cached_property
+    def traits(self) -> tuple[np.ndarray, np.ndarray]:
+        """`state_traits` of the states."""
+        return state_traits(self.states)
+
+    @cached_property
+    def compiled(self) -> "_classifier.MorphClassifier":
+        """The kernel's twin."""
+        from . import _classifier
+
+        return _classifier.MorphClassifier(self, NEIGHBOURS)
+
+    def item(self, word: str, state: int) -> Item:
+        """Looks a word up."""
+        return Item(text_key(lower(word)), state, self.priors.find(lower(word), state))
+
+    def _neighbour(self, items: Sequence[Item], position: int, slot: int) -> int:
+        step, first, last, role = NEIGHBOURS[slot]
+        for at in range(position + step * first, position + step * (last + 1), step):
+            if 0 <= at < len(items) and self.traits[1][items[at].state] & role:
+                return at
+        return -1
+
+    def features(self, items: Sequence[Item], chosen: Sequence[int], position: int) -> list[Feature]:
+        """Those of one word. Words before it show the values of their `chosen` labels, and later ones their priors'."""
+        own, parts = items[position], self.traits[0]
+        part = int(parts[own.state])
+        features = [(_key(OWN_STATE, own.state), 1.0), (_key(OWN_WORD, part, own.key), 1.0)]
+        for slot in range(len(NEIGHBOURS)):
+            at = self._neighbour(items, position, slot)
+            features.append((_key(NEIGHBOUR_STATE, slot, own.state, items[at].state if at >= 0 else 0), 1.0))
+            if at < 0:
+                continue
+            features.append((_key(NEIGHBOUR_WORD, slot, part, items[at].key), 1.0))
+            if at < position:
+                values, shares = self.label_values.entries(chosen[at])
+            else:
+                values, shares = self.priors.expected.entries(items[at].row)
+            for value, share in zip(values.tolist(), shares.tolist(), strict=True):
+                features.append((_key(NEIGHBOUR_VALUE, slot, part, int(parts[items[at].state]), value), share))
+        return features
+
+    def scores(self, items: Sequence[Item], chosen: Sequence[int], position: int) -> dict[int, float]:
+        """Label → score, for one word."""
+        labels, priors = self.priors.choices.entries(items[position].row)
+        if len(labels) == 1:
+            return {int(labels[0]): 0.0}
+        by_value = self.weights.scores(self.features(items, chosen, position))
+        return {
+            label: sum(by_value[self.label_values.entries(label)[0]].tolist(), prior)
+            for label, prior in zip(labels.tolist(), priors.tolist(), strict=True)
+        }
+
+    def choose(self, words: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Each word's label; -1 for a blank one."""
+        if is_compiled():
+            return self.compiled.choose(words, states, ends)
+        labels = np.full(len(words), -1, np.int32)
+        for places in sentence_places(words, ends):
+            items, chosen = [self.item(words[place], int(states[place])) for place in places], list[int]()
+            for position in range(len(items)):
+                scores = self.scores(items, chosen, position)
+                chosen.append(max(scores, key=scores.__getitem__))
+            labels[places] = chosen
+        return labels
+
+    def to_parts(self) -> Parts:
+        """The arrays to store."""
+        tables = nest("priors", self.priors.to_parts()) | nest("weights", self.weights.to_parts())
+        return {"value_count": self.label_values.width} | nest("values", self.label_values.to_parts()) | tables
+
+    @classmethod
+    def from_parts(cls, parts: Parts, states: States, labels: int) -> "MorphClassifier":
+        """The reverse of `to_parts`."""
+        values = int(parts["value_count"])
+        if not 1 <= values <= 65535:
+            raise ValueError("the number of values is out of range")
+        return cls(
+            states,
+            SparseRows.from_parts(within("values", parts), labels, values),
+            Priors.from_parts(within("priors", parts), len(states), labels, values),
+            Weights.from_parts(within("weights", parts), values),
+        )

@@ -1,0 +1,43 @@
+"""State that threads share without a lock. A lock that one thread holds during a fork stays held in the child."""
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+Value = TypeVar("Value")
+_MOST_SPARES = 16
+
+
+class cached_property(Generic[Value]):
+    """Like that of `functools`, which takes a lock before Python 3.12. Racing threads all get the first value made."""
+
+    def __init__(self, make: Callable[[Any], Value]) -> None:
+        self._make, self.__doc__ = make, make.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Value:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value: Value = vars(instance).setdefault(self._make.__name__, self._make(instance))
+        return value
+
+
+class Pool(Generic[Value]):
+    """Objects that only one thread may use at a time. A thread that finds none free gets a new one.
+
+    An object that was in use during a fork or an exception is never given back, so none is ever seen half changed.
+    """
+
+    def __init__(self, make: Callable[[], Value]) -> None:
+        self._make = make
+        self._spares: list[Value] = []
+
+    def borrow(self) -> Value:
+        """An object for the caller alone."""
+        try:
+            return self._spares.pop()
+        except IndexError:
+            return self._make()
+
+    def give_back(self, spare: Value) -> None:
+        """Keeps it for the next caller."""
+        if len(self._spares) < _MOST_SPARES:
+            self._spares.append(spare)
