@@ -5,7 +5,10 @@
 3. The HMM is counted from EWT and from the voters' labels.
 4. The context features are fitted to the errors of four HMMs that each lack a fold of the text.
 5. Candidate pruning is fitted to the choices of the whole model.
-6. Lemmas and features are learnt from EWT and the dictionary, and confidence is calibrated on EWT's development split.
+6. Addresses and telephone numbers are taken out, lemmas and features are learnt from EWT and the dictionary, and
+   confidence is calibrated on EWT's development split.
+
+With --from, only step 6 is run, on the counts and weights of an earlier model.
 """
 
 import argparse
@@ -24,20 +27,19 @@ import spacy_hmm_tagger
 from spacy_hmm_tagger import Tagger
 from spacy_hmm_tagger.corpus.selection import Sentence
 from spacy_hmm_tagger.engine.contents import BUNDLED_MODEL, Contents, new_card
-from spacy_hmm_tagger.learning.training_set import prepare
-from spacy_hmm_tagger.models.base import TrainingRun, no_progress
+from spacy_hmm_tagger.models.base import TrainingRun
 from spacy_hmm_tagger.models.hmm.context import ContextWeights
 from spacy_hmm_tagger.models.hmm.counts import Counts
 from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.models.hmm.settings import Settings
-from spacy_hmm_tagger.morphology import training
-from spacy_hmm_tagger.morphology.analyser import Analyser
 from spacy_hmm_tagger.storage.atomic import atomic_write
 
 from .data import words_of
 from .english import counting, dictionary, fit_context, fit_pruning
 from .english.conventions import converted_ewt
+from .english.lemmas import learn_analyser
 from .english.opinions import collect_opinions, has_all_opinions
+from .english.privacy import without_personal_details
 
 Result = TypeVar("Result")
 MODEL = Path(spacy_hmm_tagger.__file__).parent / BUNDLED_MODEL
@@ -59,11 +61,10 @@ SETTINGS = Settings(
     lone_word_context=0.1,
     headline_words=4,
     opener_weight=1,
+    verb_bonus=1.9,  # at the model's temperature, a path that is a third as likely wins
     caseless=True,
 )
 _DICTIONARY_WEIGHT = 0.5
-# An irregular form from the dictionary counts for less than any sighting in EWT.
-_WEIGHT_OF_A_SENSE = 0.001
 
 
 def _step(work: Path, name: str, make: Callable[[], Result]) -> Result:
@@ -89,7 +90,7 @@ def _label_text(work: Path) -> None:
 def _held_out(text: counting.Text, folds: list[Counts], blank: ContextWeights, fold: int) -> fit_context.Examples:
     others = reduce(add, folds[:fold] + folds[fold + 1 :])
     model = HMM.from_counts(
-        others, text.states, replace(SETTINGS, caseless=False, pruning_beam=0), TrainingRun()
+        others, text.states, replace(SETTINGS, caseless=False, pruning_beam=0, verb_bonus=0), TrainingRun()
     ).with_context(blank)
     return fit_context.held_out_examples(
         model, counting.fold_of(text.gold, fold) + counting.fold_of(text.labelled, fold)
@@ -100,16 +101,6 @@ def _context_weights(work: Path, text: counting.Text, folds: list[Counts]) -> Co
     blank = fit_context.blank_weights(reduce(add, folds), text.states)
     examples = [_step(work, f"errors-{n}", partial(_held_out, text, folds, blank, n)) for n in range(len(folds))]
     return fit_context.fit_context(blank, examples)
-
-
-def _analyser(text: counting.Text) -> Analyser:
-    data = prepare(text.gold, HMM.normalise, inherited=text.states)
-    learnt = training.learn_morphology(data, no_progress, dictionary=dictionary.lemmas_by_upos())
-    assert learnt is not None
-    counts, numbers = training.counts_of(learnt.tables.tally), {s[:2]: n for n, s in enumerate(text.states.items)}
-    for (form, tag, upos, lemma), senses in dictionary.irregular_forms().items():
-        counts[form, numbers[tag, upos], -1, lemma] = _WEIGHT_OF_A_SENSE * senses
-    return training.packed(replace(learnt.tables, tally=training.as_tally(counts)), text.states)
 
 
 def _with_settings(model: HMM, **changes: Any) -> HMM:
@@ -140,6 +131,26 @@ def _calibrated(model: HMM, dev: list[Sentence]) -> HMM:
     return at(minimize_scalar(loss, bounds=(0.7, 2.5), method="bounded", options={"xatol": 0.02}).x)
 
 
+def finish(model: HMM, tokens: int) -> Tagger:
+    """The last step. `tokens` is how many the model was counted from."""
+    context = model.tables.context
+    assert context is not None
+    model = _with_settings(without_personal_details(model), verb_bonus=SETTINGS.verb_bonus)
+    model = model.with_context(
+        replace(context, roles=fit_context.roles_of(context.words, model.counts(), model.states))
+    )
+    card = new_card("hmm", "en", tokens, description=CARD.read_text("utf-8"))
+    analyser = learn_analyser(counting.gold_text(), model.states)
+    return Tagger(Contents(_calibrated(model, converted_ewt("dev")), card, analyser=analyser))
+
+
+def finish_again(path: Path) -> Tagger:
+    """Runs the last step on a model that was built before."""
+    old = Tagger.load(path).engine
+    assert isinstance(old.model, HMM)
+    return finish(old.model, old.card["tokens"])
+
+
 def build(work: Path) -> Tagger:
     """Runs every step that has not been run."""
     work.mkdir(parents=True, exist_ok=True)
@@ -150,15 +161,14 @@ def build(work: Path) -> Tagger:
     counts = counting.without_most_oddities(reduce(add, folds)) + counting.doubt_counts(text)
     counts += dictionary.reading_counts(set(counts.vocabulary), text.states, _DICTIONARY_WEIGHT)
     model = _pruned(work, HMM.from_counts(counts, text.states, SETTINGS, TrainingRun()).with_context(context), text)
-    model = _calibrated(model, converted_ewt("dev"))
-    card = new_card("hmm", "en", sum(map(len, text.gold + text.labelled)), description=CARD.read_text("utf-8"))
-    return Tagger(Contents(model, card, analyser=_analyser(text)))
+    return finish(model, sum(map(len, text.gold + text.labelled)))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("-o", "--output", type=Path, default=MODEL)
     parser.add_argument("--work", type=Path, default=Path("build/english"), help="the work folder; it takes about 1 GB")
+    parser.add_argument("--from", dest="earlier", type=Path, help="a model to take the counts and weights from")
     asked = parser.parse_args()
-    build(asked.work).save(asked.output)
+    (finish_again(asked.earlier) if asked.earlier else build(asked.work)).save(asked.output)
     print(f"wrote {asked.output}: {asked.output.stat().st_size / 1e6:.1f} MB")

@@ -1,7 +1,6 @@
 """Scores the bundled model beside en_core_web_sm and nltk.pos_tag. Prints the tables of docs/english-model.md."""
 
 import argparse
-import csv
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -21,7 +20,7 @@ from spacy_hmm_tagger.evaluation.peers import TagFunction
 from spacy_hmm_tagger.evaluation.scores import accuracy, calibration
 from spacy_hmm_tagger.tagsets import penn
 
-from .data import SPLITS, data_folder, print_table, spacy_pipeline, ud, words_of
+from .data import SPLITS, cases, data_folder, print_table, spacy_pipeline, ud, words_of
 from .english.conventions import converted_ewt
 
 
@@ -61,8 +60,7 @@ def score_lone_words(tag: TagFunction, sentences: list[Sentence]) -> tuple[float
 
 def count_hard_sentences(tag: TagFunction) -> int:
     """How many of the 108 hard sentences get their one marked word right."""
-    with (data_folder().parent / "cases" / "hard-english.tsv").open(encoding="utf-8") as stream:
-        rows = list(csv.DictReader(stream, delimiter="\t", quoting=csv.QUOTE_NONE))
+    rows = cases("hard-english")
     return sum(
         tag(row["tokens"].split(" "))[int(row["position"])] in row["tags"].replace("|", " ").split() for row in rows
     )

@@ -1,5 +1,6 @@
 """Finds the corpora, and cuts the splits that the docs report on."""
 
+import csv
 import os
 from collections.abc import Callable, Iterable
 from itertools import chain
@@ -9,6 +10,7 @@ from typing import Any
 from spacy_hmm_tagger import read_corpus
 from spacy_hmm_tagger.corpus.selection import Sentence
 from spacy_hmm_tagger.evaluation.gold import column_of
+from spacy_hmm_tagger.storage.lines import read_lines
 
 Split = tuple[list[Sentence], list[Sentence]]
 
@@ -18,6 +20,17 @@ def data_folder() -> Path:
     if not os.environ.get("HMM_TAGGER_DATA"):
         raise SystemExit("Set HMM_TAGGER_DATA to the folder that holds the corpora; docs/development.md says how.")
     return Path(os.environ["HMM_TAGGER_DATA"])
+
+
+def cases(name: str) -> list[dict[str, str]]:
+    """The rows of a table in the folder `cases`."""
+    with (Path(__file__).with_name("cases") / f"{name}.tsv").open(encoding="utf-8") as stream:
+        return list(csv.DictReader(stream, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def raw_text(name: str) -> list[str]:
+    """The paragraphs of one source of untagged English."""
+    return [line.text for line in read_lines(data_folder() / "text" / f"{name}.txt.gz")]
 
 
 def ud_file(treebank: str, split: str) -> Path:

@@ -114,8 +114,8 @@ def tag_text(text: str, tagset: str | None = None, lang: str = "eng") -> list[Ta
         TaggerError: The tagset is unknown.
 
     Examples:
-        >>> tag_text("Birds sing. We listen.")
-        [[('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')], [('We', 'PRP'), ('listen', 'VBP'), ('.', '.')]]
+        >>> tag_text("Birds sing. Dogs bark.")
+        [[('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')], [('Dogs', 'NNS'), ('bark', 'VBP'), ('.', '.')]]
     """
     tagger = _tagger(lang)
     return tagger.engine.tag_text(text, _labels(tagger, tagset))

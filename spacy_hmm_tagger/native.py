@@ -10,7 +10,8 @@ _MODULES = (
     "models.hmm._search",
     "decoding._decoder",
     "morphology._classifier",
-    "morphology._lemmatiser",
+    "morphology._corpus_index",
+    "morphology._memo",
     "segmentation._splitter",
     "tables._records",
 )

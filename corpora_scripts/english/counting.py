@@ -40,7 +40,7 @@ class Text(NamedTuple):
     doubts: list[Doubt]
 
 
-def _gold() -> list[Sentence]:
+def gold_text() -> list[Sentence]:
     """EWT's training split, with each rare pair of tags replaced by the commonest that has its XPOS."""
     sentences = converted_ewt("train")
     counts = Counter(token[1:] for sentence in sentences for token in sentence)
@@ -61,7 +61,7 @@ def _with_openers_moved(sentences: list[Sentence]) -> list[Sentence]:
 
 def read_text(work: Path) -> Text:
     """EWT, and the text that the voters have labelled."""
-    gold, labelled, doubts = _gold(), list[Sentence](), list[Doubt]()
+    gold, labelled, doubts = gold_text(), list[Sentence](), list[Doubt]()
     kept = {token[1:] for sentence in gold for token in sentence}
     for opinions in (opinions for source in SOURCES for opinions in read_opinions(work, source)):
         sentences, more_doubts = voted(opinions, kept)

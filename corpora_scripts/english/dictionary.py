@@ -15,6 +15,18 @@ from ..data import data_folder
 
 UPOS = {"n": "NOUN", "v": "VERB", "a": "ADJ", "r": "ADV"}
 
+# Irregular, archaic and clipped forms that the dictionary lacks.
+_MORE_FORMS = (
+    ("VBN", "VERB", "stricken:strike wrought:work rebound:rebind resent:resend"),
+    ("VBD", "VERB", "rebound:rebind resent:resend spake:speak"),
+    ("VBZ", "VERB", "hath:have doth:do saith:say"),
+    ("MD", "AUX", "sha:shall shalt:shall wilt:will canst:can"),
+    ("JJR", "ADJ", "farther:far further:far elder:old"),
+    ("JJS", "ADJ", "farthest:far furthest:far eldest:old"),
+    ("RBS", "ADV", "farthest:far furthest:far"),
+    ("NNS", "NOUN", "passersby:passerby"),
+)
+
 
 class Entry(NamedTuple):
     """One lemma in one part of speech."""
@@ -25,11 +37,15 @@ class Entry(NamedTuple):
     irregular_forms: list[str]
 
 
+def _rows() -> Iterator[list[str]]:
+    lines = read_lines(data_folder() / "dictionary" / "oewn.tsv.gz")
+    return (line.text.split("\t") for line in lines if line.number > 1)
+
+
 def entries() -> Iterator[Entry]:
     """Those that are plain lower-case words."""
-    for line in read_lines(data_folder() / "dictionary" / "oewn.tsv.gz"):
-        lemma, part, senses, forms = line.text.split("\t")
-        if line.number > 1 and lemma.isalpha() and lemma.islower() and len(lemma) > 1:
+    for lemma, part, senses, forms in _rows():
+        if lemma.isalpha() and lemma.islower() and len(lemma) > 1:
             yield Entry(
                 lemma, UPOS[part], int(senses), [form for form in forms.replace(",", " ").split() if form.isalpha()]
             )
@@ -73,7 +89,13 @@ def lemmas_by_upos() -> dict[str, list[str]]:
     lemmas = defaultdict(list)
     for entry in entries():
         lemmas[entry.upos].append(entry.lemma)
-    return dict(lemmas)
+    lemmas["ADJ"] += [lemma for lemma, part, *_ in _rows() if part == "a" and lemma.isalpha() and lemma.istitle()]
+    names = {lemma.lower() for lemma, part, *_ in _rows() if part == "n" and lemma.isalpha() and lemma.istitle()}
+    # Only a name that looks like a plural, or that has one, needs to be known.
+    return {
+        **lemmas,
+        "PROPN": [name for name in names if name.endswith(("s", "an", "ist", "ite", "i", "ot", "er", "y"))],
+    }
 
 
 def _tags_of(form: str, upos: str) -> list[str]:
@@ -85,10 +107,23 @@ def _tags_of(form: str, upos: str) -> list[str]:
     return [("JJ" if upos == "ADJ" else "RB") + degree]
 
 
+def _pair(text: str) -> list[str]:
+    return text.split(":")
+
+
+def shared_plurals() -> Counter[tuple[str, str, str, str]]:
+    """As `irregular_forms`, for the regular plurals that two nouns share: "lenses" is from "lens", and not "lense"."""
+    nouns = [entry for entry in entries() if entry.upos == "NOUN"]
+    plurals = Counter(_with_s(noun.lemma) for noun in nouns)
+    shared = (noun for noun in nouns if plurals[_with_s(noun.lemma)] > 1)
+    return Counter({(_with_s(noun.lemma), "NNS", "NOUN", noun.lemma): noun.senses for noun in shared})
+
+
 def irregular_forms() -> Counter[tuple[str, str, str, str]]:
     """(form, tag, UPOS, lemma) → the lemma's senses, which settle a form that has two lemmas."""
     return Counter(
-        {
+        {(form, tag, upos, lemma): 1 for tag, upos, pairs in _MORE_FORMS for form, lemma in map(_pair, pairs.split())}
+        | {
             (form, tag, entry.upos, entry.lemma): entry.senses
             for entry in entries()
             for form in entry.irregular_forms

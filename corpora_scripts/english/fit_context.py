@@ -44,20 +44,32 @@ class Examples(NamedTuple):
 def _roles(state: State, word: str = "") -> int:
     is_verb = state.tag.startswith("VB") or state.tag in ("MD", "TO")
     is_edge = state.upos == "SCONJ" or state.tag.startswith("W") or state.tag in (":", ",", ".", "``")
-    return context.VERB * is_verb + context.CLAUSE_EDGE * is_edge + context.QUESTION_MARK * (word == "?")
+    roles = {
+        context.VERB: is_verb,
+        context.CLAUSE_EDGE: is_edge,
+        context.QUESTION_MARK: word == "?",
+        context.FINITE_VERB: state.tag in ("VBD", "VBP", "VBZ", "MD"),
+        context.BARE_VERB: state.tag == "VB",
+        context.AUXILIARY: state.tag == "MD" or word in ("do", "does", "did"),
+        context.FULL_STOP: word in (".", "?", "!"),
+    }
+    return sum(role for role, has_it in roles.items() if has_it)
+
+
+def roles_of(words: list[str], counts: Counts, states: States) -> np.ndarray:
+    """Those of each state, and then of each word, by its commonest state."""
+    vocabulary, table = counts.lowered().by_word(len(states))
+    by_word = (_roles(states.items[table.dense(vocabulary.index(word)).argmax()], word) for word in words)
+    return np.array([*map(_roles, states.items), *by_word], np.uint8)
 
 
 def blank_weights(counts: Counts, states: States) -> context.ContextWeights:
     """The commonest words and their roles, with every weight zero."""
-    vocabulary, table = counts.lowered().by_word(len(states))
-    words = vocabulary[:FEATURE_WORDS]
-    roles = [
-        *map(_roles, states.items),
-        *(_roles(states.items[table.dense(n).argmax()], w) for n, w in enumerate(words)),
-    ]
+    words = counts.lowered().vocabulary[:FEATURE_WORDS]
+    roles = roles_of(words, counts, states)
     columns = np.tile(np.arange(len(states), dtype=np.uint16), (len(roles), 1))
     weights = np.full((context.SLOTS, len(roles), len(states)), 128, np.uint8)
-    return context.ContextWeights(words, np.array(roles, np.uint8), columns, weights, weights[:2])
+    return context.ContextWeights(words, roles, columns, weights, weights[:2])
 
 
 def held_out_examples(model: HMM, sentences: Iterable[Sentence]) -> Examples:

@@ -1,8 +1,8 @@
 """The component that writes `Token.tag_` and `Token.pos_`, and lemmas, features and sentences on request."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby, repeat
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, pairwise, repeat
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,7 +17,7 @@ from ..engine import Allowed, Engine
 from ..languages.catalogue import two_letter_code
 from ..languages.installed import installed_model
 from ..probabilities import Alternative
-from ..segmentation.sentences import PARAGRAPH_BREAK
+from ..segmentation.layout import block_starts
 from ..tagger import Tagger
 from ..tagsets.annotation import annotated
 from .base import ModelComponent, TrainingSentence
@@ -51,6 +51,17 @@ def _constraints(engine: Engine, tags: np.ndarray, pos: np.ndarray, strings: Str
         by_tag = by_field["tag"].get(strings[tag_id], by_pos)
         states[tag_id, pos_id] = (by_tag & by_pos) or by_tag
     return {place: states[preset] for place, preset in zip(places.tolist(), presets, strict=True) if states[preset]}
+
+
+def _layout_breaks(run: DocTokens) -> Iterator[int]:
+    """The tokens that open a paragraph, a list item or a heading. Only a Doc with white space tokens can have any."""
+    is_space = run.attributes[IS_SPACE]
+    for first, stop in pairwise(run.doc_bounds) if is_space.any() else ():
+        if is_space[first:stop].any():
+            spaces = run.attributes[SPACY][first:stop].tolist()
+            texts = [word + " " * space for word, space in zip(run.words[first:stop], spaces, strict=True)]
+            starts = np.cumsum([0, *map(len, texts)])
+            yield from (first + at for at in np.searchsorted(starts, block_starts("".join(texts))) if first + at < stop)
 
 
 class TagComponent(ModelComponent):
@@ -162,8 +173,8 @@ class TagComponent(ModelComponent):
         is_stop = np.append(fixed_starts == 1, True)
         is_stop[run.doc_bounds] = True
         if self._sentences:
-            for place in np.flatnonzero(run.attributes[IS_SPACE][:-1]).tolist():
-                is_stop[place + 1] |= bool(PARAGRAPH_BREAK.search(run.words[place])) and not fixed_starts[place + 1]
+            for place in _layout_breaks(run):
+                is_stop[place] |= not fixed_starts[place]
         offsets: list[int] = (np.flatnonzero(is_stop[1:]) + 1).tolist()
         return offsets
 

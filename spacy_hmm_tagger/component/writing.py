@@ -46,8 +46,8 @@ def add_tags(vocab: Vocab, tags: Sequence[str]) -> dict[str, int]:
 def sentence_starts(ends: np.ndarray, blanks: np.ndarray, doc_starts: np.ndarray) -> np.ndarray:
     """The values of SENT_START. White space stays with the sentence before it."""
     starts, visible = np.full(len(ends), _NO_START), np.flatnonzero(~blanks)
-    is_end = ends[visible[:-1]]
-    last, first = visible[:-1][is_end], visible[1:][is_end]
+    last = np.flatnonzero(ends[: visible[-1] if len(visible) else 0])
+    first = visible[np.searchsorted(visible, last, "right")]
     is_in_same_doc = np.searchsorted(doc_starts, last, "right") == np.searchsorted(doc_starts, first, "right")
     starts[first[is_in_same_doc]] = starts[doc_starts[doc_starts < len(starts)]] = 1
     return starts

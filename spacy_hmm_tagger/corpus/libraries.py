@@ -69,7 +69,10 @@ def doc_rows(doc: Any) -> Iterable[list[Row]]:
         for place, token in enumerate(tokens):
             tag, upos, lemma = _first_part(token)
             morph = morph_of(str(token.morph)) if token.has_morph() else None
-            annotation = Annotation(lemma_of(token.text, lemma), morph, spaces[place], contractions.get(place))
+            is_piece = any(near.dep_ == "goeswith" for near in tokens[place : place + 2])
+            annotation = Annotation(
+                lemma_of(token.text, lemma), morph, spaces[place], contractions.get(place), is_piece
+            )
             rows.append(Row(token.text, tag, upos, _entity_label(token), annotation))
         yield rows
 

@@ -94,15 +94,16 @@ class RowMaker:
         feats: str | None = None,
         space_after: bool | None = None,
         contraction: tuple[str, int] | None = None,
+        is_typo: bool = False,
     ) -> Row:
         """The row for a token's cells."""
-        cells = word, tag, upos, iob, lemma, feats, space_after, contraction
+        cells = word, tag, upos, iob, lemma, feats, space_after, contraction, is_typo
         if (row := self._rows.get(cells)) is None:
             if not word:
                 raise line.error("the word is missing")
             if (upos := self._tag(line, upos)) and upos not in UPOS:
                 raise line.error(f"{upos_problem(upos)}. To learn the other tag column alone, use --column xpos")
-            annotation = Annotation(lemma_of(word, lemma), morph_of(feats), space_after, contraction)
+            annotation = Annotation(lemma_of(word, lemma), morph_of(feats), space_after, contraction, is_typo)
             row = self._rows[cells] = Row(
                 sys.intern(word), self._tag(line, tag), upos, self._tag(line, iob), annotation
             )

@@ -17,8 +17,10 @@ from ..decoding import make_decoder
 from ..decoding.contract import Allowed, Labeller, Labels, SentenceLabeller
 from ..errors import TaggerError
 from ..languages.catalogue import ENGLISH
+from ..morphology.auxiliaries import resolve_auxiliaries
 from ..probabilities import Alternative, distributions, likeliest, require_probabilities
-from ..segmentation.sentences import ends_by_punctuation, mended_ends, paragraphs
+from ..segmentation.layout import blocks
+from ..segmentation.sentences import ends_by_punctuation, settled_ends
 from ..segmentation.tokenise import Tokens, tokeniser_for
 from ..tables.records import Column, named, records
 from ..text.normalise import as_tokens
@@ -73,11 +75,11 @@ class Engine:
         return found.by_sentence(list(zip(words, tags, strict=True)))
 
     def tokenise_text(self, text: str) -> Tokens:
-        """A text's tokens, with a segment for each paragraph, and with starts in the whole text."""
+        """A text's tokens, with a segment for each block of its layout, and with starts in the whole text."""
         if not isinstance(text, str):
             advice = "; for a list of tokens there is tag, or pos_tag" if isinstance(text, list | tuple) else ""
             raise TypeError(f"the text must be one string, not {type(text).__name__}{advice}")
-        parts, part_starts = paragraphs(text)
+        parts, part_starts = blocks(text)
         tokens = self.tokenise(parts)
         if len(parts) == 1:
             return tokens
@@ -123,8 +125,10 @@ class Engine:
         if columns and analyser and normalised is not None:
             morphs = analyser.choose_features(normalised, states, ends)
             lemmas = analyser.lemmas(words, states, morphs) if "lemma" in columns else None
-        if sentences and self.model.finds_sentences and not self.states.is_iob:
-            ends = mended_ends(words, ends, offsets, colon_ends=self.card["lang"] != ENGLISH)
+            if lemmas and self.card["lang"] == ENGLISH:
+                resolve_auxiliaries(normalised, states, self.states.items, lemmas)
+        if sentences and normalised and self.model.finds_sentences and not self.states.is_iob:
+            ends = settled_ends(normalised, spaces, ends, states, offsets, self.states, self.card["lang"] == ENGLISH)
         return Analysis(states, ends, blanks, normalised, confidences, morphs, lemmas)
 
     def labeller(self, column: str) -> SentenceLabeller:

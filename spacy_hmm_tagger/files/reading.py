@@ -85,7 +85,7 @@ def _paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
             held.append(line)
             size += len(line.text)
         if held and (not line.text.strip() or size > BATCH_CHARACTERS):
-            yield held[0]._replace(text=" ".join(part.text for part in held))
+            yield held[0]._replace(text="\n".join(part.text for part in held))
             held, size = [], 0
 
 

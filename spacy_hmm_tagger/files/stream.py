@@ -11,7 +11,7 @@ from ..analysis import Analysis
 from ..corpus.formats.conllu import Block
 from ..engine import named
 from ..errors import TaggerError
-from ..segmentation.sentences import paragraphs
+from ..segmentation.layout import blocks
 from ..segmentation.tokenise import Tokeniser
 from ..sharing import cached_property
 from ..storage.lines import Line
@@ -54,11 +54,11 @@ class FileTagger:
     def _at_spaces(self) -> Tokeniser:
         return Tokeniser(None)
 
-    def _conllu_run(self, blocks: list[Block]) -> _BatchTokens:
-        words = [block.column("FORM") for block in blocks]
+    def _conllu_run(self, units: list[Block]) -> _BatchTokens:
+        words = [block.column("FORM") for block in units]
         offsets, pos = list(accumulate(map(len, words))), None
         if self._engine.needs_pos:
-            pairs = (pair for block in blocks for pair in zip(block.column("XPOS"), block.column("UPOS"), strict=True))
+            pairs = (pair for block in units for pair in zip(block.column("XPOS"), block.column("UPOS"), strict=True))
             pos = [upos if tag == "_" else tag for tag, upos in pairs]
         return _BatchTokens(list(chain.from_iterable(words)), offsets, offsets, pos=pos)
 
@@ -66,10 +66,10 @@ class FileTagger:
         is_table = batch.kind != "text"
         texts = [unit.line.text for unit in batch.units] if is_table else [line.text for line in batch.units]
         texts = [text if text.isascii() else unicodedata.normalize("NFC", text) for text in texts]
-        if not is_table:
+        if not is_table and self.options.input != "paragraphs":
             words, _, spaces, offsets = self._engine.tokenise(texts, self.options.lang)
             return _BatchTokens(words, offsets, offsets, spaces)
-        parts = [paragraphs(text)[0] for text in texts]
+        parts = [blocks(text)[0] for text in texts]
         words, _, spaces, breaks = self._engine.tokenise(list(chain.from_iterable(parts)), self.options.lang)
         return _BatchTokens(words, [breaks[count - 1] for count in accumulate(map(len, parts))], breaks, spaces)
 

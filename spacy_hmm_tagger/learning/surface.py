@@ -26,7 +26,7 @@ def as_written(sentence: Sequence[Token]) -> list[Token]:
         text, size = note.contraction or (token[0], 1)
         if size > 1 and place + size <= len(sentence):
             space_after = annotation_of(sentence[place + size - 1]).space_after
-            token = annotated((text, *token[1:]), Annotation(note.lemma, note.morph, space_after))
+            token = annotated((text, *token[1:]), Annotation(note.lemma, note.morph, space_after, None, note.is_typo))
         else:
             size = 1
         written.append(token)
@@ -49,7 +49,7 @@ class SurfaceForms:
         if text == whole[0]:
             return whole
         if is_start and len(text) > len(whole[0]):
-            return annotated((text, *whole[1:]), annotation_of(whole))
+            return annotated((text, *whole[1:]), annotation_of(whole)._replace(lemma=None))
         if is_symbol(text) and not is_symbol(whole[0]):
             return self._marks.get(text, (text, None))
         return annotated((text, *whole[1:]), Annotation(morph=annotation_of(whole).morph))

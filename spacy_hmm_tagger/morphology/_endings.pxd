@@ -12,8 +12,8 @@ cdef enum:
 cdef struct Odds:
     # Some edits by number, each with its weight.
     int count
-    int edits[2 * MOST_EDITS + 1]
-    double weights[2 * MOST_EDITS + 1]
+    int edits[3 * MOST_EDITS + 1]
+    double weights[3 * MOST_EDITS + 1]
 
 
 cdef struct Member:

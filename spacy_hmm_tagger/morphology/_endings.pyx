@@ -1,4 +1,4 @@
-"""Trees of word endings, with the edits that each makes likely. `_Ending` in lemmatiser.py is the reference."""
+"""Trees of word endings, with the edits that each makes likely. `_Ending` in corpus_index.py is the reference."""
 
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
@@ -7,11 +7,11 @@ from ..tables._keys cimport find_key
 from ..tables._memory cimport release, reserve
 from ..text._words cimport PyUnicode_GET_LENGTH, character_at, to_lower
 
-from . import edits, lemmatiser
+from . import edits, corpus_index
 
-cdef int LONGEST_ENDING = lemmatiser.LONGEST_ENDING
-cdef double ENDING_STRENGTH = lemmatiser.ENDING_STRENGTH
-cdef double SURE = lemmatiser.SURE
+cdef int LONGEST_ENDING = corpus_index.LONGEST_ENDING
+cdef double ENDING_STRENGTH = corpus_index.ENDING_STRENGTH
+cdef double SURE = corpus_index.SURE
 
 
 cdef inline uint64_t branch_key(int node, uint32_t letter) noexcept:

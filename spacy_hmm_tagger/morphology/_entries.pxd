@@ -46,11 +46,12 @@ cdef class Entries(Memory):
     cdef int* first_in_state  # [state_count]: an entry, or -1
     cdef int* casings  # [state_count][CASES]
     cdef Index words  # a `word_key` → its first entry
-    cdef Index known_lemmas  # the keys of lemmas, each extended by a part of speech
+    cdef Index known_lemmas  # the keys of lemmas, each extended by a part of speech → LISTED | ATTESTED
+    cdef Index forms  # the keys of lemmas, each extended by a state and features that it was seen in
 
     cdef int read_entries(self, tally) except -1
-    cdef void add_known(self, uint64_t key, int part) noexcept
-    cdef bint is_known(self, uint64_t key, int part) noexcept
+    cdef int knows(self, uint64_t key, int part) noexcept
+    cdef bint has_form(self, uint64_t key, int state, int morph) noexcept
     cdef bint belongs(self, const Entry* entry, const Query* query, bint is_narrow) noexcept
     cdef Entry* next_pair(self, const Entry* last, const Query* query, bint is_narrow) noexcept
     cdef int count_casings(self, const Query* query, int case, bint in_state, int* hits) noexcept

@@ -1,4 +1,4 @@
-"""What the corpus and the dictionary say of lemmas, indexed for the lemmatiser. lemmatiser.py is the reference."""
+"""What the corpus and the word list say of lemmas, indexed for the lemmatiser. corpus_index.py is the reference."""
 
 cimport cython
 
@@ -6,12 +6,15 @@ from ..tables._keys cimport Slot, claim_slot, empty_index, extend_key, find_key
 from ..text._words cimport PyUnicode_GET_LENGTH, case_class, character_at, lowered_key, read_word, string_key
 from ._endings cimport UNCHANGED
 
-from . import lemmatiser as reference
+from . import corpus_index as reference
 
 cdef enum:
     CASES = 4
 
 cdef int CASING_SAMPLE = reference.CASING_SAMPLE
+cdef int LISTED = reference.LISTED
+cdef int ATTESTED = reference.ATTESTED
+cdef double LEAST_WEIGHT = reference.LEAST_WEIGHT
 
 
 cdef bint starts_like_lemma(const Entry* entry, int change) noexcept:
@@ -24,8 +27,11 @@ cdef bint starts_like_lemma(const Entry* entry, int change) noexcept:
 
 @cython.final
 cdef class Entries(Memory):
-    def __cinit__(self, tally, states, dictionary):
+    def __cinit__(self, tally, states, word_list):
         cdef Py_ssize_t index
+        cdef const Entry* entry
+        cdef Slot* slot
+        cdef int part
         cdef str lemma
         names = reference.parts_of(states)
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
@@ -34,12 +40,18 @@ cdef class Entries(Memory):
         self.first_in_state = <int*>self.pin([-1] * self.state_count, "int32", self.state_count)
         self.casings = <int*>self.pin([UNASKED] * (self.state_count * CASES), "int32", -1)
         self.read_entries(tally)
-        self.known_lemmas = empty_index(self, self.entry_count + sum(map(len, dictionary.values())))
+        self.known_lemmas = empty_index(self, self.entry_count + sum(map(len, word_list.values())))
+        for name in numbers.keys() & word_list.keys():
+            part = numbers[name]
+            for lemma in word_list[name]:
+                claim_slot(&self.known_lemmas, extend_key(string_key(<void*>lemma), part)).row = LISTED
+        self.forms = empty_index(self, self.entry_count)
         for index in range(self.entry_count):
-            self.add_known(self.entries[index].lemma_key, self.parts[self.entries[index].state])
-        for name in numbers.keys() & dictionary.keys():
-            for lemma in dictionary[name]:
-                self.add_known(string_key(<void*>lemma), numbers[name])
+            entry = self.entries + index
+            claim_slot(&self.forms, extend_key(extend_key(entry.lemma_key, entry.state), entry.morph + 1)).row = 0
+            if entry.weight >= LEAST_WEIGHT:
+                slot = claim_slot(&self.known_lemmas, extend_key(entry.lemma_key, self.parts[entry.state]))
+                slot.row = max(slot.row, 0) | ATTESTED
 
     cdef int read_entries(self, tally) except -1:
         cdef Memory scratch = Memory()
@@ -76,11 +88,11 @@ cdef class Entries(Memory):
             slot.row = self.first_in_state[entry.state] = row
         return 0
 
-    cdef void add_known(self, uint64_t key, int part) noexcept:
-        claim_slot(&self.known_lemmas, extend_key(key, part)).row = 0
+    cdef int knows(self, uint64_t key, int part) noexcept:
+        return max(find_key(&self.known_lemmas, extend_key(key, part)), 0)
 
-    cdef bint is_known(self, uint64_t key, int part) noexcept:
-        return find_key(&self.known_lemmas, extend_key(key, part)) >= 0
+    cdef bint has_form(self, uint64_t key, int state, int morph) noexcept:
+        return find_key(&self.forms, extend_key(extend_key(key, state), morph + 1)) >= 0
 
     cdef bint belongs(self, const Entry* entry, const Query* query, bint is_narrow) noexcept:
         """Whether the entry has the query's part of speech; or, if narrow, its state and features."""
@@ -97,9 +109,13 @@ cdef class Entries(Memory):
             index = last.next_in_state if is_narrow else <int>(last - self.entries) + 1
         while 0 <= index < self.entry_count:
             entry = self.entries + index
-            if self.belongs(entry, query, is_narrow):
+            if self.belongs(entry, query, is_narrow) and entry.weight >= LEAST_WEIGHT:
                 earlier = self.entries + find_key(&self.words, entry.word_key)
-                while earlier.lemma_key != entry.lemma_key or not self.belongs(earlier, query, is_narrow):
+                while (
+                    earlier.lemma_key != entry.lemma_key
+                    or earlier.weight < LEAST_WEIGHT
+                    or not self.belongs(earlier, query, is_narrow)
+                ):
                     earlier = self.entries + earlier.next_of_word
                 if earlier == entry:
                     return entry

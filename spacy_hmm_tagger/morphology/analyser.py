@@ -2,20 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..native import is_compiled
 from ..sharing import Pool, cached_property
 from ..storage.modelfile import Parts, check_indices, checked, nest, reading, unpack, within
 from ..tagsets.states import States
 from .classifier import MorphClassifier
 from .lemmatiser import Lemmatiser
 from .tally import Tally
-
-if TYPE_CHECKING:
-    from . import _lemmatiser
 
 
 def _strings(value: object) -> list[str]:
@@ -31,11 +26,11 @@ class Tables:
     morphs: list[str]  # each bundle of features, such as "Case=Nom|Number=Plur"
     tally: Tally
     classifier: MorphClassifier | None  # of the features; None if the corpus had none
-    dictionary: Mapping[str, list[str]]  # UPOS → lemmas that the corpus may lack
+    word_list: Mapping[str, list[str]]  # UPOS → lemmas that the corpus may lack
 
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
-        parts = {"morphs": self.morphs, "dictionary": self.dictionary} | nest("tally", self.tally._asdict())
+        parts = {"morphs": self.morphs, "dictionary": self.word_list} | nest("tally", self.tally._asdict())
         return parts | (nest("chooser", self.classifier.to_parts()) if self.classifier else {})
 
     @classmethod
@@ -51,8 +46,8 @@ class Tables:
         }
         columns = {name: check_indices(checked(stored[name], np.int32, len(weight)), *ranges[name]) for name in ranges}
         classifier = MorphClassifier.from_parts(within("chooser", parts), states, len(morphs)) if morphs else None
-        dictionary = {part: _strings(lemmas) for part, lemmas in parts["dictionary"].items()}
-        return cls(morphs, Tally(texts, weight=weight, **columns), classifier, dictionary)
+        word_list = {part: _strings(lemmas) for part, lemmas in parts["dictionary"].items()}
+        return cls(morphs, Tally(texts, weight=weight, **columns), classifier, word_list)
 
 
 class Analyser:
@@ -74,12 +69,8 @@ class Analyser:
         """The bundles of features by number. The last, which is also number -1, is for a word with none."""
         return (*self.tables.morphs, "")
 
-    def _new_lemmatiser(self) -> "Lemmatiser | _lemmatiser.Lemmatiser":
-        if not is_compiled():
-            return Lemmatiser(self.tables.tally, self.states, self.tables.dictionary)
-        from . import _lemmatiser
-
-        return _lemmatiser.Lemmatiser(self.tables.tally, self.states, self.tables.dictionary)
+    def _new_lemmatiser(self) -> Lemmatiser:
+        return Lemmatiser(self.tables.tally, self.states, self.tables.word_list)
 
     def choose_features(self, normalised: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Each word's place in `morphs`."""

@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 _LEAST_STEM = 3
+_LEAST_REGULAR_STEM = 2
 
 
 class Edit(NamedTuple):
@@ -39,4 +40,16 @@ def edit_between(word: str, lemma: str) -> Edit:
         in_word, in_lemma, size = SequenceMatcher(None, word, lemma, autojunk=False).find_longest_match()
         if size >= _LEAST_STEM:
             return Edit(word[:in_word], lemma[:in_lemma], word[in_word + size :], lemma[in_lemma + size :])
+    if 0 < kept < len(word) and word[kept] == word[kept - 1]:
+        # "stopped" doubles its p, so the edit must ask for both: it would not have made "bumped" from "bum".
+        kept -= 1
     return Edit("", "", word[kept:], lemma[kept:])
+
+
+def regular_edit(word: str, lemma: str) -> Edit | None:
+    """`edit_between`, unless it keeps too little to hold for other words, as from "are" to "be"."""
+    if word == lemma:
+        return UNCHANGED
+    edit = edit_between(word, lemma)
+    is_kept = len(word) - len(edit.old_start) - len(edit.old_end) >= _LEAST_REGULAR_STEM
+    return edit if is_kept else None

@@ -33,10 +33,13 @@ class Corpus(NamedTuple):
     states: np.ndarray
     labels: np.ndarray
     starts: np.ndarray  # of the sentences, and the end of the last
+    is_lexical: np.ndarray | None = None  # as in `Sightings`
 
     def sightings(self, weight: float = 1) -> Sightings:
         """A row for each token that has both."""
-        everything = Sightings(self.vocabulary, self.words, self.states, self.labels, np.full(len(self.words), weight))
+        everything = Sightings(
+            self.vocabulary, self.words, self.states, self.labels, np.full(len(self.words), weight), self.is_lexical
+        )
         return everything.subset((self.states > 0) & (self.labels >= 0))
 
 

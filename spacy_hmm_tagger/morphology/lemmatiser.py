@@ -1,229 +1,121 @@
-"""Gives a word's lemma from its state and features: by look-up if it was seen, and otherwise by its ending.
+"""Gives a word's lemma from its state and features. The strategies are tried in this order, the surest first.
 
-The kernel has a compiled twin.
+1. The corpus has seen the word with this part of speech.
+2. It is not a word, and so has no ending to change.
+3. It is a known lemma, in a state whose words nearly always are their own.
+4. An edit is guessed from its ending, with a strong liking for those that give a known lemma.
 """
 
-import re
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
-from ..sharing import cached_property
+from ..native import is_compiled
 from ..tagsets.states import States
-from ..text.case import UNCASED, case_class, is_symbol, lower, upper
+from ..text.case import is_symbol, lower
 from ..text.normalise import MAX_WORD, spelling_of
-from .edits import UNCHANGED, Edit, edit_between
+from .corpus_index import ATTESTED, CorpusIndex, parts_of
+from .edits import UNCHANGED, Edit
+from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_commas
 from .tally import Tally
 
-LONGEST_ENDING = 8
-ENDING_STRENGTH = 3.0  # a shorter ending weighs as much as this many words with the longer one
-_MOST_EDITS = 6
-CASING_SAMPLE = 200
-KNOWN_LEMMA_ODDS = 200.0  # how much likelier an edit is if it gives a lemma that is known
-LEAST_ODDS = 1e-6  # of leaving a word as it is
-SURE, MOSTLY = 0.995, 0.9
-PART_STRENGTH = 20  # all the words of a part of speech weigh as much as this many with the same features
-_KEEP, _LOWER, _CAPITALISE = range(3)
-_GROUPED_NUMBER = re.compile(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]+)?")
-
-
-class Entry(NamedTuple):
-    """One way that a word was seen."""
-
-    word: str
-    state: int
-    morph: int  # the number of its features, or -1
-    lemma: str
-    weight: float
-
-
-class _Ending:
-    """The edits of the words that end alike. The tree of longer endings grows only as far as it is asked about."""
-
-    def __init__(self, words: list[tuple[str, Edit]], length: int, shorter: Mapping[Edit, float]) -> None:
-        self._words, self._length = words, length
-        counts = Counter(edit for _, edit in words)
-        self.size = len(words)
-        self.novelty = sum(count == 1 for count in counts.values()) / (len(words) + 1)
-        # An edit that removes more than this ending gets its turn further down the tree.
-        mass = {edit: float(count) for edit, count in counts.items() if len(edit.old_end) <= length + 1}
-        for edit, probability in shorter.items():
-            mass[edit] = mass.get(edit, 0) + ENDING_STRENGTH * probability
-        likeliest = sorted(mass, key=mass.__getitem__, reverse=True)[:_MOST_EDITS]
-        self.edits = {edit: mass[edit] / (len(words) + ENDING_STRENGTH) for edit in likeliest}
-        self._longer: dict[str, _Ending] = {}
-
-    @cached_property
-    def _by_letter(self) -> dict[str, list[tuple[str, Edit]]]:
-        groups = defaultdict(list)
-        for word, edit in self._words:
-            if len(word) > self._length:
-                groups[word[-self._length - 1]].append((word, edit))
-        return dict(groups)
-
-    def longest(self, lowered: str) -> "_Ending":
-        """The node for as much of the word's ending as is known and matters."""
-        node = self
-        for letter in lowered[: -LONGEST_ENDING - 1 : -1]:
-            if node.edits.get(UNCHANGED, 0) > SURE or letter not in node._by_letter:
-                break
-            if letter not in node._longer:
-                node._longer[letter] = _Ending(node._by_letter[letter], node._length + 1, node.edits)
-            node = node._longer[letter]
-        return node
-
-
-def _recased(word: str, change: int) -> str:
-    if change == _KEEP:
-        return word
-    return lower(word) if change == _LOWER else upper(word[:1]) + lower(word[1:])
-
-
-def _in_case(entries: list[Entry], case: int) -> list[Entry]:
-    """Some of those whose word is in that case."""
-    return list(islice((entry for entry in reversed(entries) if case_class(entry.word) == case), CASING_SAMPLE))
-
-
-def parts_of(states: States) -> list[str]:
-    """Each state's part of speech."""
-    return [state.upos or state.tag for state in states.items]
-
-
-def without_commas(word: str) -> str:
-    """Turns "12,000" into "12000", and leaves all but such numbers alone."""
-    return word.replace(",", "") if _GROUPED_NUMBER.fullmatch(word) else word
-
-
-def drops_commas(tally: Tally) -> bool:
-    """Whether the corpus mostly does that in its lemmas."""
-    numbers = [number for number, text in enumerate(tally.texts) if "," in text and without_commas(text) != text]
-    rows = np.flatnonzero(np.isin(tally.word, numbers) & (tally.lemma >= 0))
-    lemmas = tally.lemma[rows[np.unique(tally.word[rows], return_index=True)[1]]].tolist()
-    return 2 * sum("," not in tally.texts[lemma] for lemma in lemmas) > len(lemmas)
+# How much likelier an edit is if it gives a lemma that is unknown, listed, attested in the corpus, or both.
+_ODDS = (1.0, 200.0, 200.0, 200.0)
+# With a full word list, nearly every real lemma is listed, and one that is only attested may be a typo.
+_ODDS_WITH_WORD_LIST = (1.0, 30_000.0, 300.0, 90_000.0)
+# A lemma that is known to have another form here seldom has this one too: "star" gives "starred", and so not "stared".
+_BLOCKED = 0.05
+_LEAST_PROBABILITY = 1e-6  # of leaving a word as it is
+_DERIVED = 40.0  # the odds for a lemma that is made from a known one
+_LEAST_STEM, _LEAST_HEAD = 2, 4
 
 
 class Lemmatiser:
-    """`dictionary` lists further lemmas for each UPOS, which help to choose between edits."""
+    """`word_list` has further lemmas for each UPOS. Not to be used by two threads at once."""
 
-    def __init__(self, tally: Tally, states: States, dictionary: Mapping[str, Iterable[str]]) -> None:
-        self._parts = parts_of(states)
-        self._by_word: dict[str, list[Entry]] = defaultdict(list)
-        self._by_part: dict[str, list[Entry]] = defaultdict(list)
-        self._by_state: dict[int, list[Entry]] = defaultdict(list)
-        texts, *columns = tally
-        rows = zip(*(column[tally.lemma >= 0].tolist() for column in columns), strict=True)
-        for word, state, morph, lemma, weight in rows:
-            entry = Entry(texts[word], state, morph, texts[lemma], weight)
-            self._by_word[lower(entry.word)].append(entry)
-            self._by_state[entry.state].append(entry)
-            self._by_part[self._parts[entry.state]].append(entry)
-        self._dictionary, self._drops_commas = dictionary, drops_commas(tally)
-        self._trees: dict[tuple[str, int, int], _Ending] = {}
-        self._lemmas: dict[str, frozenset[str]] = {}
-        self._casings: dict[tuple[int, int], int] = {}
+    def __init__(self, tally: Tally, states: States, word_list: Mapping[str, Iterable[str]]) -> None:
+        self._memo = None
+        if is_compiled():
+            from . import _corpus_index, _memo
 
-    def _is_base_form(self, lowered: str, state: int, morph: int) -> bool:
-        """Whether the word is a known lemma, in a state whose words are nearly always their own lemmas."""
-        part = self._parts[state]
-        return self._tree(part, state, morph).edits.get(UNCHANGED, 0) > MOSTLY and lowered in self._known_lemmas(part)
-
-    def _seen(self, word: str, lowered: str, state: int, morph: int) -> str | None:
-        """The lemma from the sightings that are most like this one. They must have its part of speech."""
-        if lowered not in self._by_word:
-            return None
-        alike = [entry for entry in self._by_word[lowered] if self._parts[entry.state] == self._parts[state]]
-        if not alike:
-            return None
-        # "saw" was seen as a past tense, but as an infinitive it is another verb.
-        if all(entry.state != state for entry in alike) and self._is_base_form(lowered, state, morph):
-            return None
-        if len(alike) > 1:
-            alike = [entry for entry in alike if entry.state == state] or alike
-            alike = [entry for entry in alike if entry.word == word] or alike
-            alike = [entry for entry in alike if entry.morph == morph] or alike
-        weights: dict[str, float] = {}
-        for entry in alike:
-            weights[entry.lemma] = weights.get(entry.lemma, 0) + entry.weight
-        lemma = max(weights, key=weights.__getitem__)
-        is_name_spelt_anew = self._parts[state] == "PROPN" and alike[0].word != word and lower(lemma) == lowered
-        return None if is_name_spelt_anew else lemma
-
-    def _tree(self, part: str, state: int = -1, morph: int = -1) -> _Ending:
-        """Of the words with a part of speech; or, if a state is given, of those with that state and features."""
-        if (part, state, morph) not in self._trees:
-            in_state = [entry for entry in self._by_state.get(state, ()) if entry.morph == morph]
-            entries = self._by_part.get(part, []) if state < 0 else in_state
-            pairs = dict.fromkeys((lower(entry.word), lower(entry.lemma)) for entry in entries)
-            words = [(word, UNCHANGED if word == lemma else edit_between(word, lemma)) for word, lemma in pairs]
-            self._trees[part, state, morph] = _Ending(words, 0, {})
-        return self._trees[part, state, morph]
-
-    def _known_lemmas(self, part: str) -> frozenset[str]:
-        if part not in self._lemmas:
-            seen = (lower(entry.lemma) for entry in self._by_part.get(part, ()))
-            self._lemmas[part] = frozenset([*seen, *self._dictionary.get(part, ())])
-        return self._lemmas[part]
-
-    def _casing(self, state: int, case: int) -> int:
-        """What most often happens to the capitals of such a word."""
-        if (state, case) not in self._casings:
-            alike = _in_case(self._by_state.get(state, []), case) or _in_case(
-                self._by_part.get(self._parts[state], []), case
-            )
-            hits = [
-                sum(_recased(entry.word, change)[:2] == entry.lemma[:2] for entry in alike)
-                for change in (_KEEP, _LOWER, _CAPITALISE)
-            ]
-            self._casings[state, case] = hits.index(max(hits))
-        return self._casings[state, case]
-
-    def _likeliest_edit(self, lowered: str, state: int, morph: int) -> Edit:
-        part = self._parts[state]
-        narrow = self._tree(part, state, morph)
-        narrow_edits = narrow.longest(lowered).edits
-        if narrow_edits.get(UNCHANGED, 0) > SURE:
-            return UNCHANGED
-        # The words with the same features know best, but there may be few of them.
-        tree, trust = self._tree(part), narrow.size / (narrow.size + PART_STRENGTH)
-        edits = {edit: (1 - trust) * probability for edit, probability in tree.longest(lowered).edits.items()}
-        for edit, probability in narrow_edits.items():
-            edits[edit] = edits.get(edit, 0) + trust * probability
-        known, odds = self._known_lemmas(part), {UNCHANGED: LEAST_ODDS}
-        for edit, probability in edits.items():
-            if edit.fits(lowered):
-                odds[edit] = probability * (KNOWN_LEMMA_ODDS if edit.apply(lowered) in known else 1)
-        # Where new edits keep turning up, as in Turkish, the longest known lemma that begins the word is a good guess.
-        for length in range(len(lowered) - 1, 1, -1):
-            if lowered[:length] in known:
-                edit, novel = Edit("", "", lowered[length:], ""), tree.novelty**2
-                odds[edit] = max(odds.get(edit, 0), KNOWN_LEMMA_ODDS * novel * length / len(lowered))
-                break
-        return max(odds, key=odds.__getitem__)
-
-    def _lemma(self, word: str, state: int, morph: int) -> str:
-        """The lemma of a word, as `spelling_of` gives it, in a state and with the features of that number."""
-        if len(word) > MAX_WORD:
-            return word
-        lowered = lower(word)
-        if (seen := self._seen(word, lowered, state, morph)) is not None:
-            return seen
-        if not any(map(str.isalpha, word)):
-            return without_commas(word) if self._drops_commas else word
-        if (case := case_class(word)) != UNCASED:
-            word = _recased(word, self._casing(state, case))
-        if self._is_base_form(lowered, state, morph):
-            return word
-        return self._likeliest_edit(lowered, state, morph).apply(word)
-
-    def _token_lemma(self, token: str, state: int, morph: int) -> str:
-        spelling = spelling_of(token)
-        lemma = self._lemma(spelling, state, morph) if spelling else token
-        # An emoji keeps the invisible marks that hold it together.
-        return token if lemma == spelling and is_symbol(spelling) else lemma
+            self._corpus, self._memo = _corpus_index.CorpusIndex(tally, states, word_list), _memo.Memo(self.lemma)
+        else:
+            self._corpus = CorpusIndex(tally, states, word_list)
+        self._parts, self._listed_parts = parts_of(states), frozenset(word_list)
+        self._noun, self._adjective = (self._parts.index(p) if p in self._parts else 0 for p in ("NOUN", "ADJ"))
+        self._drops_commas, self._cuts_at_apostrophe = drops_commas(tally), cuts_at_apostrophe(tally)
 
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
-        """The lemma of each token as it was typed. One with nothing visible in it is its own lemma."""
-        return list(map(self._token_lemma, tokens, states.tolist(), morphs.tolist()))
+        """The lemma of each token as it was typed. `morphs` are the numbers of their features."""
+        if self._memo:
+            return self._memo.lemmas(tokens, states, morphs)
+        return list(map(self.lemma, tokens, states.tolist(), morphs.tolist()))
+
+    def lemma(self, token: str, state: int, morph: int) -> str:
+        """The lemma of one token. One with nothing visible in it is its own."""
+        word = token if token.isascii() and token.isalnum() else spelling_of(token)
+        if not word or len(word) > MAX_WORD:
+            return word or token
+        lemma = self._corpus.seen(word, state, morph) or self._unseen(word, state, morph)
+        # An emoji keeps the invisible marks that hold it together.
+        return token if word is not token and lemma == word and is_symbol(word) else lemma
+
+    def _unseen(self, word: str, state: int, morph: int) -> str:
+        if is_non_word(word):
+            word = (word.partition("'")[0] or word) if self._cuts_at_apostrophe and word[0].isdigit() else word
+            return without_commas(word) if self._drops_commas else word
+        corpus, lowered, has_word_list = self._corpus, lower(word), bool(self._listed_parts)
+        if corpus.is_base_form(lowered, state, morph):
+            return corpus.recased(word, state)
+        # A capital marks a name or an acronym, whose last letters are no ending: Evans, DOS.
+        is_name = self._parts[state] == "PROPN" or (has_word_list and word != lowered)
+        edit = UNCHANGED if is_name and corpus.is_uninflected(state, morph) else self._guess(lowered, state, morph)
+        if word == lowered or not has_word_list or not self._keeps_capitals(word, edit.apply(lowered), state):
+            word = corpus.recased(word, state)
+        return word if edit is UNCHANGED else edit.apply(word)
+
+    def _keeps_capitals(self, word: str, lemma: str, state: int) -> bool:
+        """Acronyms do, as in "APIs", and so do words that the word list has only with a capital, such as "Korean"."""
+        if word[1:] != lower(word[1:]):
+            return not word.isupper() or not self._corpus.knows(lemma, state)
+        return not self._corpus.knows(lemma, state) and bool(self._corpus.knows(lemma.capitalize(), self._adjective))
+
+    def _guess(self, lowered: str, state: int, morph: int) -> Edit:
+        corpus, has_word_list = self._corpus, bool(self._listed_parts)
+        factors = _ODDS_WITH_WORD_LIST if has_word_list else _ODDS
+        best, best_odds = UNCHANGED, _LEAST_PROBABILITY
+        for edit, odds in corpus.edits(lowered, state, morph):
+            if odds * factors[-1] <= best_odds:
+                continue
+            lemma = edit.apply(lowered)
+            if known := corpus.knows(lemma, state):
+                odds *= factors[known] * (_BLOCKED if corpus.has_form(lemma, state, morph) else 1)
+            elif has_word_list and edit is not UNCHANGED:
+                odds *= self._odds_of_new_word(lemma, state)
+            if odds > best_odds:
+                best, best_odds = edit, odds
+        return best if has_word_list else self._known_stem(lowered, state, best_odds) or best
+
+    def _odds_of_new_word(self, lemma: str, state: int) -> float:
+        """For a lemma that the word list lacks. New words are mostly nouns put to another use, or compounds."""
+        knows, part = self._corpus.knows, self._parts[state]
+        if part not in self._listed_parts or len(lemma) < _LEAST_STEM:
+            return 0
+        if knows(lemma, self._noun):
+            return _DERIVED
+        if part == "PROPN":
+            return 0
+        for start in range(_LEAST_STEM, len(lemma) - _LEAST_HEAD + 1):
+            if knows(lemma[start:], state):
+                return _DERIVED * (len(lemma) - start) / len(lemma)
+        return 1
+
+    def _known_stem(self, lowered: str, state: int, odds_to_beat: float) -> Edit | None:
+        """Where new edits keep turning up, as in Turkish, the longest known lemma that begins the word is likely."""
+        odds_a_letter = _ODDS[ATTESTED] * self._corpus.novelty(state) ** 2 / len(lowered)
+        for length in range(len(lowered) - 1, _LEAST_STEM - 1, -1):
+            if odds_a_letter * length <= odds_to_beat:
+                break
+            if self._corpus.knows(lowered[:length], state):
+                return Edit("", "", lowered[length:], "")
+        return None

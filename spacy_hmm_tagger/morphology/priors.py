@@ -19,6 +19,7 @@ MAX_CHOICES = 12
 _ENDING_STRENGTH = 1.5  # a shorter ending weighs as much as this many words with the longer one
 _WORD_STRENGTH = 0.5  # a word's ending weighs as much as this many sightings of the word
 _LEAST_RATIO = 0.01  # of a label's probability to the likeliest one's
+_LEXICAL_SHARE = 0.02
 _LEAST_EXPECTED = 0.2
 
 
@@ -30,10 +31,13 @@ class Sightings(NamedTuple):
     state: np.ndarray
     label: np.ndarray
     weight: np.ndarray
+    is_lexical: np.ndarray | None = None  # for each label, whether it belongs to a word and not to an ending
 
     def subset(self, kept: np.ndarray) -> "Sightings":
         """Only the rows that the mask names."""
-        return Sightings(self.vocabulary, self.word[kept], self.state[kept], self.label[kept], self.weight[kept])
+        return self._replace(
+            word=self.word[kept], state=self.state[kept], label=self.label[kept], weight=self.weight[kept]
+        )
 
 
 @dataclass(frozen=True)
@@ -118,6 +122,8 @@ def estimate_priors(seen: Sightings, fallback: np.ndarray, label_values: SparseR
     counts = csr_array((seen.weight.astype(float), (pair, seen.label)), shape=(len(pairs), labels))
     # Endings are for unseen words, so a common word counts no more towards them than a rare one.
     shares = _by_row(counts, 1 / counts.sum(axis=1))
+    if seen.is_lexical is not None:
+        shares.data = shares.data * np.where(seen.is_lexical[shares.indices], _LEXICAL_SHARE, 1)
     by_state = _summed(shares, state, states)
     level = _smoothed(by_state, csr_array((np.ones(states), (np.arange(states), fallback)), (states, labels)), 1e-6)
     keys = [extend_keys(np.full(states, EMPTY_KEY + 1, np.uint64), np.arange(states))]

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from ..text.case import lower
 from ..text.normalise import MAX_WORD, normalise_word, spelling_of
 from .analyser import Analyser, Tables
 from .classifier import MorphClassifier
+from .cleaning import Counts, cleaned, habitual_typos, without_typo_feature
 from .fitting import Corpus, fit_classifier, label_values, with_new_priors
 from .priors import Sightings
 from .tally import Tally
 
 MAX_MORPHS = 20_000
-# (word, state, the number of its features or -1, lemma or None) → weight
-Counts = dict[tuple[str, int, int, str | None], float]
+# "clothes" has no singular, but that says nothing of other words that end as it does.
+_LEXICAL_VALUES = frozenset({"Number=Ptan"})
 
 
 def _values(morph: str) -> list[str]:
@@ -64,13 +66,26 @@ def _classifier(
     if not tables.morphs:
         return None
     seen, values = _sightings(tables.tally), label_values(tables.morphs, _values)
-    fallback = _fallbacks(seen, data.states)
+    is_lexical = np.array([not _LEXICAL_VALUES.isdisjoint(_values(morph)) for morph in tables.morphs])
+    seen, fallback = seen._replace(is_lexical=is_lexical), _fallbacks(seen, data.states)
     if tables.classifier:
         return with_new_priors(tables.classifier, seen, data.states, values, fallback)
     vocabulary, words = data.lowered()
     return fit_classifier(
-        Corpus(vocabulary, words, data.gold, labels, data.starts), data.states, values, fallback, advance
+        Corpus(vocabulary, words, data.gold, labels, data.starts, is_lexical), data.states, values, fallback, advance
     )
+
+
+def _counts(data: TrainingSet, labels: np.ndarray) -> Counts:
+    counts, typos = defaultdict[Any, float](float), defaultdict[Any, float](float)
+    tokens = Counter(zip(data.annotations or [], data.gold.tolist(), labels.tolist(), strict=False))
+    for ((word, note), state, label), count in tokens.items():
+        if state != MISSING and (note.lemma or label != MISSING) and len(word) <= MAX_WORD:
+            lemma, is_typo = note.lemma and spelling_of(note.lemma), note.is_typo or "Typo=Yes" in (note.morph or "")
+            (typos if is_typo else counts)[spelling_of(word), state, label, lemma] += count
+    for row, count in habitual_typos(typos, counts, data.states).items():
+        counts[row] += count
+    return counts
 
 
 def packed(tables: Tables, states: States) -> Analyser:
@@ -84,7 +99,7 @@ def learn_morphology(
     *,
     old: Analyser | None = None,
     weight: float = 1,
-    dictionary: Mapping[str, Iterable[str]] | None = None,
+    word_list: Mapping[str, Iterable[str]] | None = None,
 ) -> Analyser | None:
     """None if neither the data nor the `old` analyser, which is trained further, has lemmas or features."""
     notes = data.annotations or []
@@ -95,15 +110,15 @@ def learn_morphology(
     labels = np.full(len(data.words), MISSING)
     if has_features:
         morphs.setdefault("", len(morphs))
-        labels[:] = [MISSING if note.morph is None else morphs.setdefault(note.morph, len(morphs)) for _, note in notes]
+        given = {note.morph: None for _, note in notes if note.morph is not None}
+        numbers: dict[str | None, int] = {m: morphs.setdefault(without_typo_feature(m), len(morphs)) for m in given}
+        labels[:] = [numbers.get(note.morph, MISSING) for _, note in notes]
         if len(morphs) > MAX_MORPHS:
             raise TaggerError(f"the corpus has more than {MAX_MORPHS:,} distinct bundles of features")
+    listed = old.tables.word_list if old else {part: sorted(lemmas) for part, lemmas in (word_list or {}).items()}
     counts = defaultdict(float, counts_of(old.tables.tally) if old else {})
-    for ((word, note), state, label), count in Counter(
-        zip(notes, data.gold.tolist(), labels.tolist(), strict=False)
-    ).items():
-        if state != MISSING and (note.lemma or label != MISSING) and len(word) <= MAX_WORD:
-            counts[spelling_of(word), state, label, note.lemma and spelling_of(note.lemma)] += weight * count
-    listed = old.tables.dictionary if old else {part: sorted(lemmas) for part, lemmas in (dictionary or {}).items()}
+    # Whoever trains a model further means what they say, even where the word list disagrees.
+    for row, count in cleaned(_counts(data, labels), data.states, {} if old else listed).items():
+        counts[row] += weight * count
     tables = Tables(list(morphs), as_tally(counts), old.tables.classifier if old else None, listed)
     return packed(Tables(tables.morphs, tables.tally, _classifier(data, labels, tables, advance), listed), data.states)

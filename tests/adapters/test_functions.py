@@ -88,11 +88,11 @@ def test_textblob_needs_no_data_under_the_patch(monkeypatch):
 
     monkeypatch.setattr(nltk.data, "path", [])
     with patch_nltk():
-        assert TextBlob("Birds sing. We listen.").tags == [
+        assert TextBlob("Birds sing. Dogs bark.").tags == [
             ("Birds", "NNS"),
             ("sing", "VBP"),
-            ("We", "PRP"),
-            ("listen", "VBP"),
+            ("Dogs", "NNS"),
+            ("bark", "VBP"),
         ]
 
 

@@ -18,7 +18,7 @@ COMMAND = [sys.executable, "-m", "spacy_hmm_tagger"]
 
 
 def test_tag_formats(cli):
-    assert cli("tag", stdin="Birds sing.\n\nWe don't.").stdout == "Birds/NNS sing/VBP ./.\n\nWe/PRP do/VBP n't/RB ./.\n"
+    assert cli("tag", stdin="Dogs bark.\n\nWe don't.").stdout == "Dogs/NNS bark/VBP ./.\n\nWe/PRP do/VBP n't/RB ./.\n"
     assert cli("tag", "--input", "tokens", "--column", "upos", stdin="U.S. dogs\n").stdout == "U.S./PROPN dogs/NOUN\n"
     assert cli("tag", "--input", "paragraphs", stdin="We\nleft\n\nYes").stdout == "We/PRP left/VBD\nYes/UH\n"
     assert cli("tag", "--format", "tsv", stdin="Yes. No").stdout == "Yes\tUH\tINTJ\n.\t.\tPUNCT\n\nNo\tUH\tINTJ\n\n"

@@ -1,8 +1,10 @@
+import re
 from dataclasses import replace
 
 import pytest
 
 from corpora_scripts.build_model import CARD, MODEL, SETTINGS
+from spacy_hmm_tagger import Tagger
 
 
 @pytest.mark.parametrize(
@@ -59,3 +61,33 @@ def test_the_bundled_model_learns_a_new_tag(english, compiled):
     assert updated.tag("I like zorbex".split()) == ["PRP", "VBP", "DRUG"]
     assert updated.tag(["The", "geese", "left"], column="lemma") == ["the", "goose", "leave"]
     assert "DRUG" not in english.tags
+
+
+@pytest.mark.parametrize(
+    ("text", "tags"),
+    [
+        ("Dogs bark .", "NNS VBP ."),
+        ("Geese were flying", "NNS VBD VBG"),
+        ("Where does this road end ?", "WRB VBZ DT NN VB ."),
+        pytest.param("Update dependencies", "VB NNS", marks=pytest.mark.xfail(strict=True, reason="no full stop")),
+    ],
+)
+@pytest.mark.parametrize("has_kernel", [True, False])
+def test_a_sentence_gets_its_verb_by_every_view_of_the_lattice(english, text, tags, has_kernel, without_kernel):
+    if not has_kernel:
+        without_kernel()
+        english = Tagger.from_bytes(english.to_bytes())
+    words = text.split()
+    assert english.tag(words) == english.nbest(words)[0].tags == english.explain(words).best.tags == tags.split()
+    assert [next(iter(tags)) for tags in english.posteriors(words)] == tags.split()
+
+
+def test_no_address_or_telephone_number_is_left(english):
+    texts = [*english.engine.model.counts().vocabulary, *english.engine.contents.analyser.tables.tally.texts]
+    assert len(texts) > 100_000
+    assert [text for text in texts if re.search(r"\w@\w|\d{3}\W?\d{4}", text)] == []
+
+
+def test_addresses_and_telephone_numbers_are_still_tagged(english):
+    words = "Write to ana.lee@example.com or call 713-555-0142 today .".split()
+    assert english.tag(words)[2::3] == ["ADD", "CD"]

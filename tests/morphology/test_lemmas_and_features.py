@@ -1,6 +1,7 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
+from unittest import mock
 
 import pytest
 import toy
@@ -8,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from corpora_scripts.data import ud, words_of
-from spacy_hmm_tagger import TaggedWord, Tagger, TaggerError, read_corpus
+from spacy_hmm_tagger import TaggedWord, Tagger, TaggerError, native, read_corpus
 from spacy_hmm_tagger.morphology.edits import edit_between
 from spacy_hmm_tagger.morphology.lemmatiser import Lemmatiser
 
@@ -117,8 +118,9 @@ def lemmas_both_ways(tagger, sentences):
     """From the kernel and from the reference, for the same tags and features."""
     analyser, words = tagger.engine.contents.analyser, [word for sentence in sentences for word in sentence]
     found = tagger.engine.analyse(words, list(accumulate(map(len, sentences))), columns=["lemma"])
-    reference = Lemmatiser(analyser.tables.tally, analyser.states, analyser.tables.dictionary)
-    return found.lemmas, reference.lemmas(words, found.states, found.morphs)
+    with mock.patch.object(native, "_find_kernel", bool):
+        reference = Lemmatiser(analyser.tables.tally, analyser.states, analyser.tables.word_list)
+    return tuple(lemmatiser.lemmas(words, found.states, found.morphs) for lemmatiser in (analyser, reference))
 
 
 @pytest.mark.parametrize("treebank", ["en_ewt", "fr_sequoia", "tr_imst"])

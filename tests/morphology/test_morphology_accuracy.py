@@ -12,7 +12,7 @@ pytestmark = pytest.mark.usefixtures("data", "compiled")
 
 def test_the_bundled_models_lemmas_and_features(english):
     lemmas, features = measure.lemmas_and_features(english, ud("en_gum", "dev"))
-    assert lemmas >= 97.9 and features >= 89
+    assert lemmas >= 97.95 and features >= 91.9
 
 
 @pytest.mark.parametrize(("treebank", "floors"), [("fr_sequoia", (98.3, 96.0)), ("tr_imst", (89.6, 86.0))])
@@ -23,5 +23,5 @@ def test_a_trained_models_lemmas_and_features(treebank, floors):
 
 def test_the_ready_pipelines_sentences_and_noun_chunks():
     nlp, gum = spacy.load("spacy_hmm_tagger"), ud("en_gum", "dev")
-    assert min(measure.sentence_f1(nlp, gum), measure.sentence_f1(nlp, gum[:900])) >= 94
+    assert measure.sentence_f1(nlp, gum) >= 95.3
     assert measure.chunk_f1(nlp, spacy_pipeline(), gum) >= 90

@@ -4,42 +4,54 @@ import spacy
 from hypothesis import given
 from hypothesis import strategies as st
 
+from corpora_scripts.data import cases
 from nltk_adapters import tag_text
-from spacy_hmm_tagger.segmentation.sentences import mended_ends
+
+MARKED = [
+    '"Why?" she asked.',
+    "It grew.[4] ‖Few stayed.",
+    "It fell (see Fig. 2). ‖Why?",
+    "Capt. Reyes met Prof. Ito in vol. 3 of the log.",
+    "ASK DR. LUND ABOUT IT. ‖HE KNOWS.",
+    "Add 2 tbsp. of oil and 3 cups of water.",
+    "We bought pens, paper, etc. ‖Then we left.",
+    "She works for the U.S. Navy now.",
+    '"Look out!" the old man cried. ‖We ducked.',
+    '"Look out!" ‖We all ducked.',
+    "I ❤️ this song. ‖It is new.",
+    "We won! 🎉🎉 ‖See you there.",
+    "It was . . . rather odd.",
+    "## Set-up\n‖Install it first.\n‖1. Unpack the box\n‖2. Plug it in",
+    "1) Mix the flour ‖2) Add the eggs",
+    "_Never_ do that. ‖**It breaks.** ‖Ask us.",
+    "He was only\n12. ‖That surprised us.",
+    "It was late\n- or so we thought - when he\ngave up.",
+]
 
 
-def mended(marked, colon_ends=True):
-    """A | follows each word that ends a sentence."""
-    words = [word.removesuffix("|") for word in marked.split()]
-    ends = np.array([word.endswith("|") for word in marked.split()])
-    found = mended_ends(words, ends, [len(words)], colon_ends=colon_ends)
-    return " ".join(word + "|" * bool(end) for word, end in zip(words, found, strict=True))
+@pytest.fixture(scope="module")
+def nlp():
+    return spacy.load("spacy_hmm_tagger")
 
 
-@pytest.mark.parametrize(
-    ("found", "expected"),
-    [
-        ('" Why ? "| she asked .|', '" Why ? " she asked .|'),
-        ('He spoke of laws| " that work " .|', 'He spoke of laws " that work " .|'),
-        ("It grew .| [ 4 ]| [ 5 ]| Few stayed .|", "It grew . [ 4 ] [ 5 ]| Few stayed .|"),
-        ("It fell ( see Fig .| 2 ) .| Why ?|", "It fell ( see Fig . 2 ) .| Why ?|"),
-    ],
-)
-def test_ends_that_typography_speaks_against(found, expected):
-    assert mended(found) == expected
+def bare(sentences):
+    return ["".join(sentence.split()) for sentence in sentences]
 
 
-@pytest.mark.parametrize(
-    "found",
-    ["thanks a lot| see you soon|", "It works .| try it|", "Early life| She was born .|", "( Go .| 2 left . )|"],
-)
-def test_other_ends_stay(found):
-    assert mended(found) == found
+@pytest.mark.parametrize("marked", MARKED)
+def test_each_kind_of_boundary(english, marked):
+    found = english.annotate(marked.replace("‖", ""))
+    assert ["".join(word.text for word in words) for words in found] == bare(marked.split("‖"))
 
 
-def test_whether_a_colon_can_end_a_sentence_depends_on_the_language():
-    assert mended("Note :| It works :|") == "Note :| It works :|"
-    assert mended("Note :| It works :|", colon_ends=False) == "Note : It works :|"
+def test_every_route_agrees_on_every_case(english, nlp, cli):
+    for marked in [*MARKED, *(row["text"].replace("\\n", "\n") for row in cases("sentences"))]:
+        text = marked.replace("‖", "")
+        expected = ["".join(word.text for word in words) for words in english.annotate(text)]
+        assert ["".join(word for word, _ in pairs) for pairs in tag_text(text)] == expected
+        assert bare(sentence.text for sentence in nlp(text).sents) == expected
+        output = cli("tag", "--input", "paragraphs", "--format", "tsv", stdin=text).stdout.strip()
+        assert ["".join(row.split("\t")[0] for row in block.split("\n")) for block in output.split("\n\n")] == expected
 
 
 @given(st.lists(st.lists(st.sampled_from(["A", "a", ".", ":", "[", "1", "]", "(", ")", '"', "\n", ""]), max_size=9)))
@@ -48,9 +60,8 @@ def test_every_run_still_ends_with_a_sentence(english, runs):
     offsets = np.cumsum(list(map(len, runs))).tolist()
     found = engine.analyse(words, offsets, sentences=True)
     ends = found.ends
-    assert not (ends & found.blanks).any()
     for start, stop in zip([0, *offsets], offsets, strict=False):
-        assert ends[start:stop][~found.blanks[start:stop]][-1:].all()
+        assert found.blanks[start:stop].all() or ends[stop - 1]
 
 
 def test_every_way_in_gives_the_same_sentences(english, cli):

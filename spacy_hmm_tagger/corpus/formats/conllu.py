@@ -50,6 +50,15 @@ class Block:
                 ]
         return spaces, contractions
 
+    def typos(self) -> list[bool]:
+        """Whether each word is marked as misspelt, or is a piece of a word that was wrongly split (`goeswith`)."""
+        relations = self.column("DEPREL")
+        flags = ["CorrectForm=" in misc for misc in self.column("MISC")]
+        for place, relation in enumerate(relations):
+            if place and relation == "goeswith":
+                flags[place - 1] = flags[place] = True
+        return flags
+
 
 def is_conllu(sample: Sequence[Line]) -> bool:
     """Whether the lines begin a file of this kind."""
@@ -165,9 +174,21 @@ def _sentences(lines: Iterable[Line], request: Request, coarse_tags: set[str]) -
         elif request.column == "xpos":
             upos = ["_"] * len(words)
         spaces, contractions = block.surface()
+        typos = block.typos()
         places = [block.lines[at] for at in block.words]
         rows = [
-            maker.row(places[n], words[n], tags[n], upos[n], None, lemmas[n], feats[n], spaces[n], contractions.get(n))
+            maker.row(
+                places[n],
+                words[n],
+                tags[n],
+                upos[n],
+                None,
+                lemmas[n],
+                feats[n],
+                spaces[n],
+                contractions.get(n),
+                typos[n],
+            )
             for n in range(len(words))
         ]
         yield places[0] if places else block.lines[0], rows

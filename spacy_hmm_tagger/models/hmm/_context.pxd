@@ -20,3 +20,7 @@ cdef class ContextWeights(Memory):
     cdef inline void prune(self, Column* column, int before, int after, Candidate* room) noexcept nogil
     cdef inline void rescore(self, Column* column, const uint8_t** rows) noexcept nogil
     cdef Candidate* apply(self, Column* segment, Py_ssize_t count, Candidate* room) noexcept nogil
+    cdef inline int role_of(self, int state) noexcept nogil
+    cdef bint favour_missing_verb(
+        self, Column* segment, const int* states, Py_ssize_t count, double bonus
+    ) noexcept nogil

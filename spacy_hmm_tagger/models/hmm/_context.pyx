@@ -11,6 +11,13 @@ cdef enum:
     VERB = 1
     CLAUSE_EDGE = 2
     QUESTION_MARK = 4
+    FINITE_VERB = 8
+    BARE_VERB = 16
+    AUXILIARY = 32
+    FULL_STOP = 64
+    # These two are as in verbs.py.
+    LEAST_WORDS = 3
+    EARLY = 4
     NO_FEATURE = 0
     # The slots after those of the four neighbours.
     LAST_EDGE = 4
@@ -116,3 +123,32 @@ cdef class ContextWeights(Memory):
             verb = feature if roles[feature] & VERB else verb
             edge = feature if roles[feature] & (VERB | CLAUSE_EDGE) else edge
         return room
+
+    cdef inline int role_of(self, int state) noexcept nogil:
+        return self.roles[state if state < self.state_features else 1]
+
+    cdef bint favour_missing_verb(
+        self, Column* segment, const int* states, Py_ssize_t count, double bonus
+    ) noexcept nogil:
+        """verbs.py explains it. `states` are those of the best path. Returns whether any emission has changed."""
+        cdef int index, last = self.roles[segment[count - 1].feature]
+        cdef int role = FINITE_VERB, enough = FINITE_VERB | BARE_VERB
+        cdef Py_ssize_t place, after = 0, first = 0
+        cdef Candidate* candidates
+        cdef bint has_changed = False
+        if count < LEAST_WORDS or not last & FULL_STOP:
+            return False
+        for place in range(min(count, <Py_ssize_t>EARLY) if last & QUESTION_MARK else 0):
+            if self.roles[segment[place].feature] & AUXILIARY and self.role_of(states[place]) & FINITE_VERB:
+                role, enough, after, first = BARE_VERB, BARE_VERB, place + 1, place + 2
+                break
+        for place in range(after, count):
+            if self.role_of(states[place]) & enough:
+                return False
+        for place in range(first, count):
+            # Only a word with a choice has candidates of its own, which may be changed.
+            candidates = <Candidate*>segment[place].candidates
+            for index in range(segment[place].count if segment[place].count > 1 else 0):
+                if self.role_of(candidates[index].state) & role:
+                    candidates[index].emission, has_changed = <float>(candidates[index].emission + bonus), True
+        return has_changed

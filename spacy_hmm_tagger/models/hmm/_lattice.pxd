@@ -23,6 +23,7 @@ cdef struct Column:
     uint8_t ends  # NO, YES or MAYBE
     uint8_t ends_segment
     float end_weight  # what `end_caution` adds if a sentence ends here; 0 unless that is in doubt
+    uint8_t may_end  # whether `ends` was MAYBE before the search
     uint8_t is_guessed  # its candidates are in `own_candidates`
     uint8_t is_constrained
     uint8_t is_near_constraint  # it or a neighbour is constrained

@@ -29,7 +29,7 @@ cdef class HMMSearch(Search):
     cdef ContextWeights context  # may be None
     cdef Viterbi viterbi
     cdef HMMLattice hmm_lattice  # the same object as `lattice`
-    cdef double end_threshold, end_caution, lone_word_context  # these four are as in `Settings`
+    cdef double end_threshold, end_caution, lone_word_context, verb_bonus  # these five are as in `Settings`
     cdef int headline_words
     cdef object minor_state_array
     cdef const uint8_t* is_minor_state  # [state_count]
@@ -54,3 +54,5 @@ cdef class HMMSearch(Search):
     cdef int add_context(self) except -1 nogil
     cdef void prefetch_contexts(self) noexcept nogil
     cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil
+    cdef bint favour_missing_verbs(self, const int* states) noexcept nogil
+    cdef int best_states(self, Py_ssize_t count, int* states) except -1 nogil

@@ -21,7 +21,7 @@ from ...text._words cimport (
     read_word,
 )
 from ._emissions cimport MAX_ALLOWED, RARE, on_grid
-from ._lattice cimport MAYBE, YES
+from ._lattice cimport MAYBE, NO, YES
 from ._transitions cimport BOUNDARY, NO_CONTEXT, History, ending_score, history_of, step_score
 
 cdef extern from "Python.h":
@@ -73,7 +73,7 @@ cdef class HMMSearch(Search):
         self.cased, self.caseless, self.context, self.tables = cased, caseless, context, cased.transitions
         self.state_count, self.end_threshold = self.tables.state_count, settings.end_threshold
         self.lone_word_context, self.headline_words = settings.lone_word_context, settings.headline_words
-        self.end_caution = settings.end_caution
+        self.end_caution, self.verb_bonus = settings.end_caution, settings.verb_bonus if context else 0
         self.minor_state_array = is_minor_state
         self.is_minor_state = <uint8_t*>data_of(is_minor_state, "uint8", self.state_count)
         self.viterbi = Viterbi(self.tables, settings.search_beam or INFINITY)
@@ -213,7 +213,7 @@ cdef class HMMSearch(Search):
             candidate_count += entry.count
             end_odds, closing = closing + entry.opening, entry.closing
             if end_odds > end_threshold and position:
-                columns[position - 1].ends = MAYBE
+                columns[position - 1].ends, columns[position - 1].may_end = MAYBE, True
                 columns[position - 1].end_weight = <float>(self.end_caution * end_odds)
         columns[stop - 1].ends_segment, last[0] = True, closing
         self.candidate_count += candidate_count
@@ -277,9 +277,30 @@ cdef class HMMSearch(Search):
             self.soften_context(columns)
         return 0
 
+    cdef bint favour_missing_verbs(self, const int* states) noexcept nogil:
+        """Returns whether any emission has changed. If so, the sentence ends are open again for a second search."""
+        cdef Column* columns = self.hmm_lattice.columns
+        cdef Py_ssize_t stop, start = 0, count = self.hmm_lattice.word_count
+        cdef bint has_changed = False
+        for stop in range(1, count + 1):
+            if columns[stop - 1].ends_segment:
+                has_changed |= self.context.favour_missing_verb(
+                    columns + start, states + start, stop - start, self.verb_bonus
+                )
+                start = stop
+        for stop in range(count - 1 if has_changed else 0):
+            columns[stop].ends = MAYBE if columns[stop].may_end else NO
+        return has_changed
+
     cdef int find(self, const Token* tokens, Py_ssize_t count, int* states) except -1 nogil:
-        cdef Py_ssize_t position
         self.fill_columns(tokens, count)
+        cdef bint is_possible = self.best_states(count, states)
+        if self.verb_bonus and is_possible and self.favour_missing_verbs(states):
+            return self.best_states(count, states)
+        return is_possible
+
+    cdef int best_states(self, Py_ssize_t count, int* states) except -1 nogil:
+        cdef Py_ssize_t position
         cdef bint is_possible = self.viterbi.run(self.hmm_lattice)
         cdef const Column* columns = self.hmm_lattice.columns
         cdef const int* path = self.hmm_lattice.path

@@ -20,6 +20,8 @@ from ...text.case import lower
 
 # The bits of a context feature's roles.
 VERB, CLAUSE_EDGE, QUESTION_MARK = 1, 2, 4
+# These are for verbs.py. An AUXILIARY is a word that wants a BARE_VERB after it, such as "does" or "can".
+FINITE_VERB, BARE_VERB, AUXILIARY, FULL_STOP = 8, 16, 32, 64
 NO_FEATURE = 0  # stands beyond the ends of a segment
 OFFSETS = (-2, -1, 1, 2)
 # The slots: the words at OFFSETS, the last verb or clause edge, the next one, and the last verb, which has one slot

@@ -17,6 +17,7 @@ from .context import NO_FEATURE, ContextWeights
 from .emissions import CASELESS, RARE, Emissions
 from .settings import Settings
 from .transitions import Transitions
+from .verbs import missing_verb
 
 MAX_ALLOWED = 32
 
@@ -175,11 +176,12 @@ class HMMLattice(Lattice):
     order = 2
 
     def __init__(self, tables: Tables, query: Query) -> None:
+        self._tables, self._query = tables, query
         self._transitions, self._allowed, self._beam = tables.transitions, query.allowed, tables.settings.search_beam
         self._words: list[list[Candidate]] = []
         self._path: list[int] | None = None
         closing = -np.inf
-        entries = list(_entries(query, tables))
+        self._entries = entries = list(_entries(query, tables))
         for position, entry in enumerate(entries):
             if closing + entry.opening > tables.settings.end_threshold:
                 weight = float(np.float32(tables.settings.end_caution * (closing + entry.opening)))
@@ -213,9 +215,30 @@ class HMMLattice(Lattice):
         best = np.where(ends, cells[:, ends].max(initial=-np.inf), cells[:, ~ends].max(initial=-np.inf))
         return np.where(cells >= best - self._beam, cells, -np.inf)
 
+    def _best_candidates(self) -> list[Candidate]:
+        return [word[choice] for word, choice in zip(self._words, viterbi(self), strict=True)]
+
+    def _favour_missing_verbs(self, chosen: list[Candidate]) -> bool:
+        """Returns whether any emission has changed."""
+        context, bonus, stop, has_changed = self._tables.context, self._tables.settings.verb_bonus, 0, False
+        if not context or not bonus:
+            return False
+        for segment in segments(self._query.words, self._tables.cased):
+            start, stop = stop, stop + len(segment)
+            features = [entry.feature for entry in self._entries[start:stop]]
+            role, first = missing_verb(features, [context.of_state(c.state) for c in chosen[start:stop]], context.roles)
+            for place in range(start + first, stop) if role else ():
+                for at, word in enumerate(self._words[place] if len(self._entries[place].candidates) > 1 else ()):
+                    if context.roles[context.of_state(word.state)] & role:
+                        self._words[place][at] = word._replace(probability=float(np.float32(word.probability + bonus)))
+                        has_changed = True
+        return has_changed
+
     def settle(self) -> None:
         """Searches, and keeps the sentence ends of the best path, so that each state is a candidate once."""
-        chosen = [word[choice] for word, choice in zip(self._words, viterbi(self), strict=True)]
+        chosen = self._best_candidates()
+        if self._favour_missing_verbs(chosen):
+            chosen = self._best_candidates()
         self._words = [
             [candidate for candidate in word if candidate.ends_sentence == best.ends_sentence]
             for word, best in zip(self._words, chosen, strict=True)

@@ -50,6 +50,8 @@ class Settings:
     # A capital says little at the start of a sentence. There, the guess for an unknown word is mixed with the counts
     # of the same word in lower case, which weigh this much against its 1.
     opener_weight: float = 0
+    # What a verb reading gains, as a log score, in a sentence that would otherwise have no verb. See verbs.py.
+    verb_bonus: float = 0
     temperature: float = 1
     caseless: bool = False
     first_added_state: int = 0  # states from this one on came with further training; 0 if none did

@@ -1,0 +1,1 @@
+from .corpus_index import CorpusIndex as CorpusIndex

@@ -1,0 +1,192 @@
+"""What the training corpus says about lemmas. corpus_index.py is the reference, and explains each answer."""
+
+cimport cython
+from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
+from libc.stdint cimport uint32_t, uint64_t
+
+from ..tables._keys cimport EMPTY_KEY, GrowingIndex, find_key
+from ..text._words cimport (
+    UNCASED,
+    PyUnicode_GET_LENGTH,
+    Word,
+    case_class,
+    character_at,
+    extend_text,
+    lower_word,
+    lowered_key,
+    read_word,
+    string_key,
+)
+from ._endings cimport UNCHANGED, Endings, Odds
+from ._entries cimport KEEP, UNASKED, Entries, Entry, Query, recased
+
+from ..text.case import lower
+from . import corpus_index as reference
+from .edits import regular_edit
+
+cdef enum:
+    IRREGULAR = -2  # in place of an edit's number
+    # The ways in which a sighting can be like a token, from the least important to the most.
+    SAME_MORPH = 1
+    SAME_SPELLING = 2
+    SAME_STATE = 4
+
+cdef double MOSTLY = reference.MOSTLY
+cdef double USUAL_SHARE = reference.USUAL_SHARE
+cdef double PART_STRENGTH = reference.PART_STRENGTH
+cdef int LONGEST_SYMBOL = reference.LONGEST_SYMBOL
+
+
+cdef inline bint has_at(const Word* word, Py_ssize_t start, str letters) noexcept:
+    cdef Py_ssize_t place
+    for place in range(PyUnicode_GET_LENGTH(<void*>letters)):
+        if word.text[start + place] != character_at(<void*>letters, place):
+            return False
+    return True
+
+
+@cython.final
+cdef class CorpusIndex:
+    """Not to be used by two threads at once."""
+
+    cdef Entries corpus
+    cdef Endings endings
+    cdef GrowingIndex trees  # the key of a part of speech, or of a state with features → a root in `endings`
+
+    def __cinit__(self, tally, states, word_list):
+        self.corpus, self.endings, self.trees = Entries(tally, states, word_list), Endings(), GrowingIndex()
+
+    cdef int ask(self, Query* query, str text, int state, int morph) except -1:
+        cdef Word word
+        if not 0 <= state < self.corpus.state_count:
+            raise ValueError("a state is out of range")
+        read_word(<void*>text, &word)
+        lower_word(&word, &query.lowered)
+        query.text, query.key = <void*>text, extend_text(EMPTY_KEY, query.lowered.text, word.length)
+        query.state, query.morph, query.part = state, morph, self.corpus.parts[state]
+        return 0
+
+    cdef int tree(self, const Query* query, bint is_narrow) except -1:
+        """Of the words with the query's part of speech; or, if narrow, of those with its state and features."""
+        cdef uint64_t key = <uint64_t>(query.state + 1) << 32 | <uint32_t>query.morph if is_narrow else query.part
+        cdef int root = find_key(&self.trees.index, key)
+        if root >= 0:
+            return root
+        cdef Entry* entry = self.corpus.next_pair(NULL, query, is_narrow)
+        root = self.endings.add_node(0)
+        while entry:
+            if self.edit_of(entry) != IRREGULAR:
+                self.endings.add_member(root, entry.word, entry.edit)
+            entry = self.corpus.next_pair(entry, query, is_narrow)
+        self.endings.weigh(root, -1)
+        self.trees.add(key, root)
+        return root
+
+    cdef int edit_of(self, Entry* entry) except -1:
+        if entry.edit == UNASKED:
+            edit = regular_edit(lower(<str>entry.word), lower(<str>entry.lemma))
+            entry.edit = IRREGULAR if edit is None else self.endings.number_of(edit)
+        return entry.edit
+
+    cdef bint is_own_lemma(self, const Query* query) except -1:
+        if not self.corpus.knows(query.key, query.part):
+            return False
+        cdef int root = self.tree(query, True)
+        return self.endings.nodes[root].unchanged > MOSTLY
+
+    cdef inline int likeness(self, const Entry* entry, const Query* query) except -2:
+        """-1 for another part of speech."""
+        if self.corpus.parts[entry.state] != query.part:
+            return -1
+        return (
+            SAME_STATE * (entry.state == query.state)
+            + SAME_SPELLING * <bint>(<str>entry.word == <str>query.text)
+            + SAME_MORPH * (entry.morph == query.morph)
+        )
+
+    def seen(self, str text not None, int state, int morph):
+        cdef Query query
+        self.ask(&query, text, state, morph)
+        cdef const Entry* entries = self.corpus.entries
+        cdef const Entry* alike = NULL
+        cdef int likeness, most = -1, index = find_key(&self.corpus.words, query.key)
+        cdef dict weights = None
+        while index >= 0:
+            likeness = self.likeness(entries + index, &query)
+            if likeness > most:
+                alike, most, weights = entries + index, likeness, None
+            elif likeness == most >= 0:
+                weights = weights or {<str>alike.lemma: alike.weight}
+                lemma = <str>entries[index].lemma
+                weights[lemma] = weights.get(lemma, 0) + entries[index].weight
+            index = entries[index].next_of_word
+        if most < 0 or (not most & SAME_STATE and self.is_own_lemma(&query)):
+            return None
+        lemma = max(weights, key=weights.__getitem__) if weights else <str>alike.lemma
+        if lowered_key(<void*>lemma) != query.key:
+            return lemma
+        if not most & SAME_STATE and not self.is_uninflected(state, morph):
+            return None
+        if most & SAME_SPELLING:
+            return lemma
+        is_symbol = query.lowered.length <= LONGEST_SYMBOL and string_key(<void*>text) == query.key
+        return None if is_symbol or query.part == self.corpus.name_part else lemma
+
+    def is_uninflected(self, int state, int morph):
+        cdef Query query
+        self.ask(&query, "", state, morph)
+        cdef int root = self.tree(&query, True)
+        return self.endings.nodes[root].unchanged > MOSTLY
+
+    def is_base_form(self, str lowered not None, int state, int morph):
+        cdef Query query
+        self.ask(&query, lowered, state, morph)
+        return self.is_own_lemma(&query)
+
+    def recased(self, str text not None, int state):
+        cdef Query query
+        cdef Word word
+        self.ask(&query, text, state, -1)
+        read_word(<void*>text, &word)
+        cdef int place, case = case_class(&word)
+        cdef int change = KEEP if case == UNCASED else self.corpus.casing(&query, case)
+        if change == KEEP:
+            return text
+        for place in range(word.length):
+            word.text[place] = recased(word.text[place], place, change)
+        return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, word.text, word.length)
+
+    def edits(self, str lowered not None, int state, int morph):
+        cdef Query query
+        self.ask(&query, lowered, state, morph)
+        cdef int index, stop, narrow = self.tree(&query, True), broad = self.tree(&query, False)
+        cdef double trust = self.endings.nodes[narrow].size / (self.endings.nodes[narrow].size + PART_STRENGTH)
+        cdef Odds odds
+        cdef list fitting = []
+        cdef str old_start, old_end
+        odds.count, odds.edits[0], odds.weights[0] = 1, UNCHANGED, 0
+        self.endings.add_edits(self.endings.longest(broad, &query.lowered), 1 - trust, &odds)
+        self.endings.add_edits(self.endings.longest(narrow, &query.lowered), trust, &odds)
+        self.endings.add_edits(narrow, USUAL_SHARE, &odds)
+        for index in range(odds.count):
+            edit = self.endings.edits[odds.edits[index]]
+            old_start, old_end = (<tuple>edit)[0], (<tuple>edit)[2]
+            stop = query.lowered.length - len(old_end)
+            if len(old_start) < stop and has_at(&query.lowered, 0, old_start) and has_at(&query.lowered, stop, old_end):
+                fitting.append((edit, odds.weights[index]))
+        return fitting
+
+    def novelty(self, int state):
+        cdef Query query
+        self.ask(&query, "", state, -1)
+        cdef int root = self.tree(&query, False)
+        return self.endings.nodes[root].novelty
+
+    def knows(self, str lowered not None, int state):
+        if not 0 <= state < self.corpus.state_count:
+            raise ValueError("a state is out of range")
+        return self.corpus.knows(string_key(<void*>lowered), self.corpus.parts[state])
+
+    def has_form(self, str lowered not None, int state, int morph):
+        cdef uint64_t key = string_key(<void*>lowered)
+        return self.corpus.has_form(key, state, morph) or self.corpus.has_form(key, state, -1)

@@ -1,0 +1,80 @@
+"""Keeps a treebank's typos, split words and slips from teaching false lemmas."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+
+from ..tagsets.states import States
+from ..tagsets.ud import word_set
+from ..text.case import lower
+from .edits import regular_edit
+from .non_words import is_non_word, without_commas
+
+# (word, state, the number of its features or -1, lemma or None) → weight
+Counts = dict[tuple[str, int, int, str | None], float]
+_FUNCTION_WORDS = word_set("ADP AUX CCONJ DET PART PRON SCONJ")
+_LEAST_FOR_A_HABIT = 2
+_MOST_FOR_A_SLIP, _MOST_FOR_AN_UNLISTED_LEMMA = 2, 6
+_MOSTLY = 0.9
+
+
+def without_typo_feature(morph: str) -> str:
+    """Being misspelt says something of one token, and nothing of its word."""
+    return "|".join(feature for feature in morph.split("|") if feature != "Typo=Yes") if "Typo" in morph else morph
+
+
+def habitual_typos(typos: Counts, counts: Counts, states: States) -> Counts:
+    """The misspelt function words that recur and are no word of their own, such as "nt" and "ve"."""
+    lemmas = {lower(lemma) for *_, lemma in counts if lemma and len(lemma) > 1}
+    totals = Counter[tuple[str, str | None]]()
+    for (word, _, _, lemma), count in typos.items():
+        totals[lower(word), lemma] += round(count)
+    return {
+        (word, state, morph, lemma): count
+        for (word, state, morph, lemma), count in typos.items()
+        if states.items[state].upos in _FUNCTION_WORDS
+        and totals[lower(word), lemma] >= _LEAST_FOR_A_HABIT
+        and lower(word) not in lemmas
+    }
+
+
+def _is_another_token(word: str, lemma: str, upos: str | None) -> bool:
+    """Whether the lemma spells out more than the word: an address for a name, or "January" for "Jan"."""
+    if word == "…":
+        return lemma not in (word, "...")
+    if lemma in (word, without_commas(word)) or len(lemma) <= len(word):
+        return False
+    is_spelt_out = len(lemma) > len(word) + 1 and lemma.startswith(word.rstrip("."))
+    return (upos == "PROPN" and is_spelt_out) or ("@" in lemma and is_non_word(lemma))
+
+
+def _shares_unchanged(counts: Counts) -> dict[int, float]:
+    unchanged, totals = Counter[int](), Counter[int]()
+    for word, state, _, lemma in counts:
+        totals[state] += 1
+        unchanged[state] += lemma is not None and lower(word) == lower(lemma)
+    return {state: unchanged[state] / total for state, total in totals.items()}
+
+
+def cleaned(counts: Counts, states: States, word_list: Mapping[str, Collection[str]]) -> Counts:
+    """Without the lemmas that cannot be right, or that were seldom seen and go against the word list."""
+    listed, shares = {part: frozenset(lemmas) for part, lemmas in word_list.items()}, _shares_unchanged(counts)
+
+    def is_slip(word: str, state: int, lemma: str, count: float) -> bool:
+        known = listed.get(states.items[state].upos or "", ())
+        if not known or not word.isalpha():
+            return False
+        if word in known:
+            return word != lemma and shares[state] > _MOSTLY and count <= _MOST_FOR_A_SLIP
+        if lemma in known or count > _MOST_FOR_AN_UNLISTED_LEMMA or (word == lemma and shares[state] > 1 - _MOSTLY):
+            return False
+        stems = (word[:-cut] + ending for cut in range(1, 4) for ending in ("", "e", "y"))
+        return regular_edit(word, lemma) is None or any(stem in known for stem in stems if len(stem) > 2)
+
+    kept: Counts = {}
+    for (word, state, morph, lemma), count in counts.items():
+        if lemma and _is_another_token(word, lemma, states.items[state].upos):
+            lemma = None
+        elif lemma and is_slip(lower(word), state, lower(lemma), count):
+            continue
+        kept[word, state, morph, lemma] = kept.get((word, state, morph, lemma), 0) + count
+    return kept

@@ -1,0 +1,43 @@
+"""Where a text's layout ends a sentence, in any language: blank lines, list items and Markdown headings.
+
+Any other line break is taken for hard wrapping, and ends nothing.
+"""
+
+import re
+from itertools import pairwise
+
+_PARAGRAPH_BREAK = re.compile(r"\n[^\S\n]*\n|\r\r|\u2029")
+BULLETS = "•‣◦▪▫●○■□⁃►▸➤➢→✓✔☐"
+NUMBERING = r"(?:\d{1,3}(?:\.\d{1,2})*|[a-z]|[ivx]{2,4})"
+_LINE = r"(?:\A|(?<=[\n\r]))[ \t>]*"
+_ITEM = re.compile(rf"{_LINE}(?:[{BULLETS}]|(?:[-*+–]|\(?{NUMBERING}(?:\.?\)|\.)|\d{{1,2}}\.\d{{1,2}}|[A-Z]\))[ \t])")
+# Headings, rules, code fences and the rows of tables.
+_LINE_APART = re.compile(rf"{_LINE}(?:#{{1,6}}[ \t].*|(?:[-=_*]{{3,}}|```\w*|\|.*\|)[ \t]*(?=[\n\r]|\Z))")
+_LEADS_IN = tuple(".:!?;。：")
+
+
+def _cuts_inside(text: str, start: int, stop: int) -> list[int]:
+    """Of one paragraph. A lone dash or number at the start of a line may only be where the text was wrapped."""
+    paragraph = text[start:stop]
+    items = [item.start() for item in _ITEM.finditer(paragraph)]
+    if len(items) == 1 and not paragraph[: items[0]].rstrip().endswith(_LEADS_IN):
+        items = []
+    apart = (place for line in _LINE_APART.finditer(paragraph) for place in line.span())
+    return [start + place for place in (*items, *apart)]
+
+
+def block_starts(text: str) -> list[int]:
+    """The offset of each part of the text that no sentence runs into. The first is 0."""
+    if "\n" not in text and "\r" not in text and "\u2029" not in text:
+        return [0]
+    starts = [0, *(found.end() for found in _PARAGRAPH_BREAK.finditer(text))]
+    inner = (cut for start, stop in pairwise([*starts, len(text)]) for cut in _cuts_inside(text, start, stop))
+    return sorted({*starts, *inner})
+
+
+def blocks(text: str) -> tuple[list[str], list[int]]:
+    """Those parts, and their offsets."""
+    starts = block_starts(text)
+    if len(starts) == 1:
+        return [text], starts
+    return [text[start:stop] for start, stop in pairwise([*starts, len(text)])], starts
