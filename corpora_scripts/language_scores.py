@@ -1,4 +1,4 @@
-"""Scores models for other languages on split words, written tokens and raw text. Prints docs/languages.md's tables."""
+"""Scores models for other languages on split words and written tokens. Prints two tables of docs/languages.md."""
 
 import time
 from collections.abc import Iterator
@@ -6,14 +6,11 @@ from functools import partial
 from itertools import chain
 
 from spacy_hmm_tagger import Tagger
-from spacy_hmm_tagger.corpus.formats.conllu import read_blocks
 from spacy_hmm_tagger.corpus.selection import Sentence
-from spacy_hmm_tagger.evaluation.raw_text import evaluate_raw_text
-from spacy_hmm_tagger.learning.surface import as_written
-from spacy_hmm_tagger.storage.lines import read_lines
+from spacy_hmm_tagger.segmentation.surface import as_written
 
 from .bundled_scores import score
-from .data import print_table, ud, ud_file, words_of
+from .data import print_table, ud, words_of
 
 # Each treebank, and the split that it is trained on.
 TREEBANKS = {
@@ -45,15 +42,6 @@ def without_annotation(sentences: list[Sentence]) -> list[Sentence]:
     return [[tuple(token) for token in sentence] for sentence in sentences]
 
 
-def _raw_score(tagger: Tagger, treebank: str) -> float | None:
-    try:
-        scores = evaluate_raw_text(tagger, read_blocks(read_lines(ud_file(treebank, "test"))), "upos", None, 0)
-    except ValueError as error:
-        print(f"{treebank} has no score on raw text: {error}")
-        return None
-    return 100 * float(scores["accuracy"])
-
-
 def _accuracy_rows() -> Iterator[list[str]]:
     for treebank, split in TREEBANKS.items():
         train, test = ud(treebank, split), ud(treebank, "test")
@@ -63,7 +51,6 @@ def _accuracy_rows() -> Iterator[list[str]]:
             upos_score(tagger, test),
             upos_score(tagger, [as_written(sentence) for sentence in test]),
             contraction_score(tagger, test),
-            _raw_score(tagger, treebank),
         ]
         yield [f"{treebank}, {split}", f"{len(tagger.tags):,}", *(f"{value:.2f}" if value else "" for value in scores)]
 
@@ -85,7 +72,7 @@ def _time_rows() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    headings = ["trained on", "tags", "UPOS alone, split words", "split words", "written tokens", "contractions", "raw"]
+    headings = ["trained on", "tags", "UPOS alone, split words", "split words", "written tokens", "contractions"]
     print_table(headings, _accuracy_rows())
     print()
     print_table(["time a token, against EWT's", "training", "tagging"], _time_rows())

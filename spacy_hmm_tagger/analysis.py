@@ -1,5 +1,6 @@
 """The results of the engine: columns for a run of tokens, and the `Word` that users get."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,7 +17,8 @@ class Word(NamedTuple):
         lemma: The dictionary form.
         morph: The features, such as "Number=Plur", or "" for a word with none.
         start: The offset in the text at which the token starts.
-        end: The offset at which it stops, so that `text[start:end]` is the token.
+        end: The offset at which it stops, so that `text[start:end]` is the token. The words that are split from
+            one token all have its offsets.
     """
 
     text: str
@@ -29,8 +31,9 @@ class Word(NamedTuple):
 
 
 class Analysis(NamedTuple):
-    """The results for a run of tokens, one item a token. What was not asked for is None."""
+    """The results for a run of tokens, one item a word. What was not asked for is None."""
 
+    words: Sequence[Any]
     states: np.ndarray
     ends: np.ndarray  # whether it ends a sentence
     blanks: np.ndarray  # whether it has nothing visible in it
@@ -38,6 +41,21 @@ class Analysis(NamedTuple):
     confidences: np.ndarray | None
     morphs: np.ndarray | None  # a place in the engine's `morphs`
     lemmas: list[str] | None
+    tokens: np.ndarray | None = None  # the place of its token, if a multiword token has been split
+
+    def at(self, places: np.ndarray, words: Sequence[Any]) -> "Analysis":
+        """The results at some places, as those of other words."""
+        listed = places.tolist()
+        return Analysis(
+            words,
+            self.states[places],
+            self.ends[places],
+            self.blanks[places],
+            self.normalised and [self.normalised[place] for place in listed],
+            None if self.confidences is None else self.confidences[places],
+            None if self.morphs is None else self.morphs[places],
+            self.lemmas and [self.lemmas[place] for place in listed],
+        )
 
     def by_sentence(self, items: list[Any]) -> list[list[Any]]:
         """Cuts a list that has an item a token."""

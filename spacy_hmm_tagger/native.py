@@ -12,6 +12,8 @@ _MODULES = (
     "morphology._classifier",
     "morphology._corpus_index",
     "morphology._memo",
+    "learning._hashed",
+    "segmentation._gaps",
     "segmentation._splitter",
     "tables._records",
 )

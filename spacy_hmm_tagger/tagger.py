@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 # A word, or (word, pos) for a span model that was trained with a POS column.
 Token = str | tuple[str, str]
+Segmentation = Literal["auto", "rules"]
 AnyColumn = Literal["tag", "upos", "lemma", "morph"]
 
 
@@ -52,6 +53,7 @@ class Tagger:
         tag_map: Mapping[str, str] | None = None,
         seed: int = 0,
         progress: Callable[[float], None] | None = None,
+        segmenter: Segmentation = "auto",
         **options: Any,
     ) -> "Tagger":
         """Learns a model from tagged sentences.
@@ -64,6 +66,8 @@ class Tagger:
             tag_map: Each tag's UPOS, where the tagset is not Penn's, Brown's or UD's.
             seed: For the methods that shuffle.
             progress: Is called with the share of the work that is done.
+            segmenter: With "auto", a corpus from CoNLL-U also teaches tokens, multiword tokens and sentence ends,
+                unless it is English or small. With "rules" the model cuts raw text by spaCy's rules.
             **options: The method's own options.
 
         Returns:
@@ -75,7 +79,7 @@ class Tagger:
         """
         from .engine.training import train
 
-        return cls(train(tagged_sents, method, lang, tag_map, seed, progress, options))
+        return cls(train(tagged_sents, method, lang, tag_map, seed, progress, options, segmenter))
 
     @classmethod
     def from_tables(
@@ -237,14 +241,19 @@ class Tagger:
         """
         return label_sentences(self.engine.labeller(column), sentences, threads)
 
-    def annotate(self, text: str) -> list[list[Word]]:
+    def annotate(
+        self, text: str, *, split_multiword: bool = False, segmenter: Segmentation = "auto"
+    ) -> list[list[Word]]:
         """Takes raw text to sentences of words, with their tags, lemmas, features and offsets.
 
-        The tokens are those of spaCy's tokeniser for the model's language, without white space. A blank line always
-        ends a sentence.
+        The tokens are those of the model's own segmenter, or else of spaCy's rules for its language, without white
+        space. A blank line, a list item and a Markdown heading always end a sentence.
 
         Args:
             text: Any amount of text.
+            split_multiword: Whether to give the words inside a token such as French "du". If not, the token shows its
+                first content word, or else its first word. Only a model's own segmenter splits tokens.
+            segmenter: "rules" for spaCy's rules, even if the model has a segmenter of its own.
 
         Returns:
             The sentences, each a list of `Word(text, tag, upos, lemma, morph, start, end)`.
@@ -257,7 +266,7 @@ class Tagger:
             >>> [[word.lemma for word in sentence] for sentence in Tagger.load().annotate("Birds sing. Dogs bark.")]
             [['bird', 'sing', '.'], ['dog', 'bark', '.']]
         """
-        return self.engine.annotate(text)
+        return self.engine.segmenting_by(segmenter).annotate(text, split_multiword)
 
     def spans(self, words: Iterable[Token], *, constraints: Constraints | None = None) -> list[Span]:
         """Finds chunks, entities or fields, with a model that was trained on IOB labels.

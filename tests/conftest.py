@@ -1,4 +1,6 @@
+import functools
 import importlib.util
+import io
 import os
 import shutil
 import subprocess
@@ -10,6 +12,7 @@ import toy
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+from corpora_scripts import raw_text_scores
 from spacy_hmm_tagger import Tagger, native, read_corpus
 from spacy_hmm_tagger.cli import app
 from spacy_hmm_tagger.models import METHODS
@@ -130,3 +133,29 @@ def browser(tmp_path):
         return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
 
     return load
+
+
+@pytest.fixture(scope="session")
+def treebank_model(data, compiled):
+    """Gives the plain model of a treebank, which is trained once."""
+    return functools.cache(raw_text_scores.trained)
+
+
+@pytest.fixture(scope="session")
+def segmenting(tmp_path_factory):
+    """A model of the toy language that is large enough to learn a segmenter."""
+    path = toy.write(tmp_path_factory.mktemp("toy") / "toy.conllu", toy.inflected(350))
+    return Tagger.train(read_corpus(path))
+
+
+@pytest.fixture(scope="session")
+def conllu_faults():
+    """Gives what level 1 of Universal Dependencies' own validator finds in a text."""
+    from udtools import Validator
+
+    def faults(text):
+        said = io.StringIO()
+        Validator(lang="ud", level=1, output=said).validate_file_handle(io.StringIO(text, newline=""))
+        return said.getvalue()
+
+    return faults

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 import toy
 
-from spacy_hmm_tagger.downloading import fetch
+from spacy_hmm_tagger.downloading import web
 from spacy_hmm_tagger.languages import catalogue
 
 
@@ -19,8 +19,15 @@ class Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         self.server.requests.append(self.path)
+        self.server.logins.append(self.headers.get("Authorization"))
         fault = self.server.faults.pop(0) if self.server.faults else None
         body = self.server.files.get(urlsplit(self.path).path.rpartition("/")[2])
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            self.send_header(*fault[1:])
+            self.send_header("Content-Length", "0")
+            self.end_headers()
+            return
         if isinstance(fault, int) or body is None:
             self.send_error(fault or 404)
             return
@@ -40,12 +47,13 @@ class Handler(BaseHTTPRequestHandler):
 def mirror(monkeypatch):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     server.files, server.faults, server.requests, server.finished = {}, [], [], threading.Event()
+    server.logins = []
     server.address = f"http://127.0.0.1:{server.server_port}"
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.setenv("HMM_TAGGER_MIRROR", f"{server.address}/ud/")
     for name in ("http_proxy", "HTTP_PROXY", "all_proxy", "ALL_PROXY", "no_proxy", "NO_PROXY"):
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr(fetch, "FIRST_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(web, "FIRST_PAUSE_SECONDS", 0)
     yield server
     server.finished.set()
     server.shutdown()
@@ -57,7 +65,9 @@ def toy_mirror(mirror, monkeypatch):
     """Every treebank is the toy one, and the catalogue expects that."""
     body = toy.inflected(40).encode()
     sha1 = hashlib.sha1(b"blob %d\0" % len(body) + body).hexdigest()
-    banks = tuple(bank._replace(train_blob_sha1=sha1, test_blob_sha1=sha1) for bank in catalogue.treebanks())
+    banks = tuple(
+        bank._replace(train_blob_sha1=sha1, test_blob_sha1=sha1, dev_blob_sha1=sha1) for bank in catalogue.treebanks()
+    )
     monkeypatch.setattr(catalogue, "treebanks", lambda: banks)
-    mirror.files = {f"{bank.file_stem}-ud-{split}.conllu": body for bank in banks for split in ("train", "test")}
+    mirror.files = {f"{bank.file_stem}-ud-{split}.conllu": body for bank in banks for split in ("train", "dev", "test")}
     return mirror

@@ -35,7 +35,7 @@ def _print_list() -> None:
 
 def download(
     lang: Annotated[str | None, typer.Argument(help="A language's code, such as de or deu.")] = None,
-    treebank: Annotated[str | None, typer.Option(help="Which treebank, where a language has two.")] = None,
+    treebank: Annotated[str | None, typer.Option(help="Which treebank, where a language has several.")] = None,
     show_list: Annotated[bool, typer.Option("--list", help="List the languages, without the network.")] = False,
 ) -> None:
     """Fetch a language's treebank, train a model on it, and install that."""

@@ -54,15 +54,7 @@ def _print(scores: Mapping[str, Any]) -> None:
 
 
 def _print_raw(scores: Mapping[str, Any]) -> None:
-    tokens = f"{scores['tokens']:,}"
-    rows = [
-        [f"{scores['column'].upper()} on raw text", "%", "count"],
-        ["accuracy on written tokens", _percent(scores["accuracy"]), tokens],
-        ["accuracy on contractions", _percent(scores["contraction_accuracy"]), f"{scores['contractions']:,}"],
-        ["F1 of tokens", _percent(scores["tokenisation_f1"]), tokens],
-        ["F1 of tokens with their tags", _percent(scores["f1"]), tokens],
-    ]
-    print_table(rows)
+    print_table([["CoNLL 2018, on raw text", "F1"], *([name, _percent(f1)] for name, f1 in scores["conll18"].items())])
     if scores["mismatches"]:
         print()
         rows = [[row["gold"], row["cut_as"], f"{row['count']:,}"] for row in scores["mismatches"]]
@@ -80,7 +72,7 @@ def _raw_scores(
         raise TaggerError("--raw scores part-of-speech tags on CoNLL-U files that have `# text =` comments")
     paths = (path for source in sources for path in files_of(source, "test"))
     blocks = (block for path in paths for block in read_blocks(read_lines(path, encoding)))
-    return evaluate_raw_text(tagger, blocks, name, lang, top)
+    return evaluate_raw_text(tagger.engine, blocks, name, lang, top)
 
 
 def evaluate(
@@ -94,13 +86,14 @@ def evaluate(
     columns: shared.Columns = None,
     labels: shared.Labels = None,
     skip_bad: shared.SkipBad = False,
-    raw: Annotated[bool, typer.Option("--raw", help="Tokenise and tag CoNLL-U's `# text`, as for real text.")] = False,
+    raw: Annotated[bool, typer.Option("--raw", help="Score on CoNLL-U's `# text`, as CoNLL 2018 did.")] = False,
     lang: shared.Lang = None,
+    segmenter: shared.Segmentation = shared.Segmenter.auto,
 ) -> None:
     """Score a model on tagged text. A treebank folder stands for its test file."""
     from ..evaluation import gold
 
-    tagger = shared.load_tagger(model, lexicon, encoding, lang)
+    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter)
     reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
     found = gold.gold_for(tagger, lambda name: reader.sentences(sources, name, "test"), column and column.value)
     scores = _raw_scores(tagger, sources, found.name, encoding, lang, top) if raw else gold.evaluate(tagger, found, top)

@@ -36,13 +36,14 @@ def explain(
     lexicon: shared.Lexicon = None,
     encoding: shared.Encoding = None,
     lang: shared.Lang = None,
+    segmenter: shared.Segmentation = shared.Segmenter.auto,
 ) -> None:
     """Show the trellis: each word's candidates, their scores, the best path and the runner-up."""
     check_output(output, [*model_inputs(model, lang), lexicon])
     if output and output.suffix.lower() in (".png", ".pdf", ".jpg"):
         raise TaggerError("the picture is an SVG; name a file that ends in .svg")
     tagger, sentence = (
-        shared.load_tagger(model, lexicon, encoding, lang),
+        shared.load_tagger(model, lexicon, encoding, lang, segmenter),
         " ".join(text).encode(errors="replace").decode(),
     )
     words, spaces = sentence.split(), None

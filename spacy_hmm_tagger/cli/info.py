@@ -22,6 +22,7 @@ def info(model: shared.Model = None, lang: shared.Lang = None) -> None:
         "UPOS": "yes" if tagger.has_upos else "no",
         "lemmas": "yes" if "lemma" in engine.columns else "no",
         "features": "yes" if "morph" in engine.columns else "no",
+        "raw text": "cut by its own segmenter" if engine.contents.segmenter else "cut by spaCy's rules",
         f"{len(tagger.tags)} tags": " ".join(tagger.tags),
     }
     for line in [*(f"{name}: {value}" for name, value in facts.items()), "", *card["description"].splitlines()]:

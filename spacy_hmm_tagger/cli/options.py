@@ -52,6 +52,13 @@ class Input(str, Enum):
     conllu = "conllu"
 
 
+class Segmenter(str, Enum):
+    """How raw text is cut."""
+
+    auto = "auto"
+    rules = "rules"
+
+
 class Format(str, Enum):
     """How to write tagged text."""
 
@@ -83,6 +90,9 @@ InputKind = Annotated[
 ]
 Confidence = Annotated[bool, typer.Option("--confidence", help="Add each tag's probability (tsv, csv, jsonl).")]
 ColumnToWrite = Annotated[OutputColumn, typer.Option("--column", help="xpos is the model's own tagset.")]
+Segmentation = Annotated[
+    Segmenter, typer.Option("--segmenter", help="auto: the model's own, if it has learnt one. rules: spaCy's rules.")
+]
 Lemmas = Annotated[bool, typer.Option("--lemmas", help="Add each word's lemma.")]
 Morphology = Annotated[bool, typer.Option("--morphology", help="Add each word's features, such as Number=Plur.")]
 TextField = Annotated[str | None, typer.Option(help="The field to tag in CSV or JSON Lines. Default: text.")]
@@ -107,13 +117,19 @@ def _from_table_file(path: Path, encoding: str | None) -> Tagger:
 
 
 def load_tagger(
-    model: Path | None, lexicon: Path | None = None, encoding: str | None = None, lang: str | None = None
+    model: Path | None,
+    lexicon: Path | None = None,
+    encoding: str | None = None,
+    lang: str | None = None,
+    segmenter: Segmenter = Segmenter.auto,
 ) -> Tagger:
     """The model that the options name."""
     if model is None:
         tagger = default_tagger(lang)
     else:
         tagger = _from_table_file(model, encoding) if suffix(model) == ".json" else Tagger.load(model)
+    if segmenter is Segmenter.rules:
+        tagger = Tagger(tagger.engine.contents._replace(segmenter=None))
     return tagger.with_lexicon(lexicon, encoding=encoding) if lexicon else tagger
 
 

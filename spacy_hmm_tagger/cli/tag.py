@@ -54,6 +54,7 @@ def tag(
     nbest: Annotated[int, typer.Option(min=0, help="Add this many likeliest tag sequences (jsonl).")] = 0,
     jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, max=256, help="Processes to tag with.")] = 1,
     encoding: shared.Encoding = None,
+    segmenter: shared.Segmentation = shared.Segmenter.auto,
 ) -> None:
     """Tag raw text, tokens, CoNLL-U, or one field of a table."""
     if text is not None and files:
@@ -81,7 +82,7 @@ def tag(
         text_field=text_field,
         names_files=names_files,
     )
-    file_tagger = FileTagger(shared.load_tagger(model, lexicon, encoding, lang), options)
+    file_tagger = FileTagger(shared.load_tagger(model, lexicon, encoding, lang, segmenter), options)
     batches = _batches(paths, options, jobs) if text is None else [text_batch(text, options)]
     with (
         atomic_write(output) if output else nullcontext(sys.stdout.buffer) as stream,

@@ -26,6 +26,7 @@ def tag_files(
     lemmas: shared.Lemmas = False,
     morphology: shared.Morphology = False,
     text_field: shared.TextField = None,
+    segmenter: shared.Segmentation = shared.Segmenter.auto,
 ) -> None:
     """Tag many files into a folder with Dask. A rerun skips those that are up to date."""
     from ..files import cluster
@@ -36,7 +37,7 @@ def tag_files(
         report = cluster.tag_files(
             files,
             output,
-            tagger=shared.load_tagger(model, lexicon, encoding, lang),
+            tagger=shared.load_tagger(model, lexicon, encoding, lang, segmenter),
             scheduler=scheduler,
             workers=workers,
             input=input_kind.value,

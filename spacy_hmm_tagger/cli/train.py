@@ -30,7 +30,7 @@ def _method_options(settings: list[str]) -> dict[str, Any]:
     options = {}
     for setting in settings:
         name, equals, value = setting.partition("=")
-        if not equals or name in ("method", "lang", "tag_map", "seed", "progress", "tagged_sents"):
+        if not equals or name in ("method", "lang", "tag_map", "seed", "progress", "tagged_sents", "segmenter"):
             raise TaggerError(f"--option takes NAME=VALUE for one of the method's own options, not {setting!r}")
         try:
             options[name.replace("-", "_")] = json.loads(value.lower())
@@ -56,6 +56,7 @@ def train(
     columns: shared.Columns = None,
     labels: shared.Labels = None,
     skip_bad: shared.SkipBad = False,
+    segmenter: shared.Segmentation = shared.Segmenter.auto,
 ) -> None:
     """Train a model on tagged text."""
     from ..corpus.sources import language_of
@@ -81,10 +82,19 @@ def train(
             )
         else:
             lang = lang or language_of(sources)
-            tagger = Tagger.train(sentences, method, lang=lang, tag_map=mapping, seed=seed, progress=advance, **options)
+            tagger = Tagger.train(
+                sentences,
+                method,
+                lang=lang,
+                tag_map=mapping,
+                seed=seed,
+                progress=advance,
+                segmenter=segmenter.value,
+                **options,
+            )
     tagger.save(output)
     if not tagger.has_upos and not tagger.engine.states.is_iob:
         say("warning: the tagset is not Penn's, Brown's or UD's, so pos_ will stay unset; --tag-map fills it")
     extras = [name for column, name in (("lemma", "lemmas"), ("morph", "features")) if column in tagger.engine.columns]
-    learnt = ", ".join([f"{len(tagger.tags)} tags", *extras])
+    learnt = ", ".join([f"{len(tagger.tags)} tags", *extras, *["a segmenter"] * bool(tagger.engine.contents.segmenter)])
     say(f"wrote {output}: {learnt}, learnt from {sum(map(len, sentences)):,} tokens in {len(sentences):,} sentences")

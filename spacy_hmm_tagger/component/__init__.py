@@ -13,6 +13,7 @@ from .names import accept_familiar_names
 from .scoring import score_spans, score_tokens
 from .spans import SpanComponent
 from .tags import TagComponent
+from .tokeniser import LearnedTokenizer
 
 __all__ = ["SpanComponent", "TagComponent"]
 
@@ -41,6 +42,18 @@ def make_noun_chunks_callback() -> Callable[[Language], Language]:
 def make_tokenizer() -> Callable[[Language], Tokenizer]:
     """The ready pipeline's tokeniser: a `spacy.tokenizer.Tokenizer` that gives the usual tokens sooner."""
     return quick_tokenizer
+
+
+@registry.tokenizers("spacy_hmm_tagger.learned_tokenizer.v1")
+def make_learned_tokenizer(lang: str) -> Callable[[Language], LearnedTokenizer]:
+    """The tokeniser of a downloaded language's ready pipeline."""
+    return lambda nlp: LearnedTokenizer(nlp.vocab, lang)
+
+
+@registry.callbacks("spacy_hmm_tagger.familiar_names.v1")
+def make_names_callback() -> Callable[[Language], Language]:
+    """For `after_pipeline_creation` in other languages than English, where only `select_pipes` needs help."""
+    return accept_familiar_names
 
 
 @Language.factory(
@@ -77,10 +90,11 @@ def make_hmm_tagger(
     scorer: Callable | None = score_tokens,
 ) -> TagComponent:
     """The factory `hmm_tagger`. `TagComponent` describes the config."""
+    own_tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, LearnedTokenizer) else None
     return TagComponent(
         nlp.vocab,
         name,
-        lang=nlp.lang,
+        lang=own_tokenizer.lang if own_tokenizer else nlp.lang,
         model=model,
         training={"method": method, **options},
         overwrite=overwrite,
@@ -90,6 +104,7 @@ def make_hmm_tagger(
         lemmas=lemmas,
         morphology=morphology,
         sentences=sentences,
+        has_own_tokens=own_tokenizer is not None,
         scorer=scorer,
     )
 

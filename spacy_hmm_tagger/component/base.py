@@ -97,7 +97,7 @@ class ModelComponent(Pipe):
         raise NotImplementedError
 
     def _train(self, sentences: list[TrainingSentence]) -> Tagger:
-        return Tagger.train(sentences, lang=self._lang, **self._training)
+        return Tagger.train(sentences, lang=self._lang, segmenter="rules", **self._training)
 
     @property
     def tagger(self) -> Tagger:

@@ -12,12 +12,14 @@ from spacy.strings import StringStore
 from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
+from ..analysis import Analysis
 from ..corpus.libraries import doc_rows
 from ..engine import Allowed, Engine
 from ..languages.catalogue import two_letter_code
 from ..languages.installed import installed_model
 from ..probabilities import Alternative
 from ..segmentation.layout import block_starts
+from ..segmentation.tokenise import Tokens
 from ..tagger import Tagger
 from ..tagsets.annotation import annotated
 from .base import ModelComponent, TrainingSentence
@@ -64,6 +66,26 @@ def _layout_breaks(run: DocTokens) -> Iterator[int]:
             yield from (first + at for at in np.searchsorted(starts, block_starts("".join(texts))) if first + at < stop)
 
 
+def _analyse_own_tokens(engine: Engine, run: DocTokens, offsets: list[int], **wanted: Any) -> Analysis:
+    """Goes the same way as `annotate`, which has no tokens of white space."""
+    is_space = run.attributes[IS_SPACE].astype(bool)
+    spaces = run.attributes[SPACY].astype(bool) | np.append(is_space[1:], True)
+    spaces[np.array(offsets) - 1] = True
+    visible = np.flatnonzero(~is_space)
+    words = [run.words[place] for place in visible.tolist()]
+    tokens = Tokens(words, visible, spaces[visible], np.searchsorted(visible, offsets).tolist())
+    found = engine.analyse_text(tokens, **wanted)
+    if len(words) == len(run.words):
+        return found
+    found = found.at(np.maximum(np.cumsum(~is_space) - 1, 0), run.words)
+    for place in np.flatnonzero(is_space).tolist():
+        found.blanks[place], found.ends[place] = True, False
+        for column, value in (found.lemmas, run.words[place]), (found.morphs, -1), (found.confidences, 1):
+            if column is not None:
+                column[place] = value  # type: ignore[call-overload]
+    return found
+
+
 class TagComponent(ModelComponent):
     """The component that `nlp.add_pipe("hmm_tagger")` makes. Its config has these keys.
 
@@ -79,8 +101,8 @@ class TagComponent(ModelComponent):
         scorer: The function that `nlp.evaluate` calls, or None.
     """
 
-    # Pickles of release 0.1 lack these.
-    _lemmas = _morphology = _sentences = False
+    # Older pickles lack these.
+    _lemmas = _morphology = _sentences = _has_own_tokens = False
 
     def __init__(
         self,
@@ -97,11 +119,13 @@ class TagComponent(ModelComponent):
         lemmas: bool = False,
         morphology: bool = False,
         sentences: bool = False,
+        has_own_tokens: bool = False,
         scorer: Callable[..., dict[str, Any]] | None = score_tokens,
     ) -> None:
         super().__init__(vocab, name, lang=lang, model=model, training=training, scorer=scorer)
         self._overwrite, self._confidence, self._lexicon, self._tag_map = overwrite, confidence, lexicon, tag_map
         self._lemmas, self._morphology, self._sentences = lemmas, morphology, sentences
+        self._has_own_tokens = has_own_tokens  # whether the pipeline's tokeniser is the model's segmenter
         self._binding: _Binding | None = None
         self._on_creation()
 
@@ -137,7 +161,8 @@ class TagComponent(ModelComponent):
         from ..corpus.wordlists import read_tag_map
 
         tag_map = read_tag_map(self._tag_map) if isinstance(self._tag_map, str) else self._tag_map
-        return Tagger.train(sentences, lang=self._lang, tag_map=tag_map, **self._training)
+        # The pipeline's own tokeniser cuts its text.
+        return Tagger.train(sentences, lang=self._lang, tag_map=tag_map, segmenter="rules", **self._training)
 
     def _warn_of_misfit(self) -> None:
         if self.tagger.lang == "en" and self._lang not in ("en", "xx"):
@@ -182,19 +207,15 @@ class TagComponent(ModelComponent):
         _, engine, ids, reader = self._bound(vocab)
         columns = ["lemma"] * self._lemmas + ["morph"] * self._morphology
         kept = [] if self._overwrite else [TAG, POS] + [LEMMA] * self._lemmas + [MORPH] * self._morphology
-        run = reader.read(docs, kept + [IS_SPACE] * self._sentences)
+        run = reader.read(docs, kept + [IS_SPACE] * (self._sentences or self._has_own_tokens))
         preset, fixed_starts = run.attributes, run.attributes[SENT_START]
         allowed = None if self._overwrite else _constraints(engine, preset[TAG], preset[POS], vocab.strings)
         offsets, confidence_of = self._offsets(run, fixed_starts), "tag" if self._confidence else None
-        found = engine.analyse(
-            run.words,
-            offsets,
-            preset[SPACY],
-            allowed=allowed,
-            confidence_of=confidence_of,
-            columns=columns,
-            sentences=self._sentences,
-        )
+        wanted: dict[str, Any] = {"confidence_of": confidence_of, "columns": columns, "sentences": self._sentences}
+        if self._has_own_tokens and not allowed and not preset[IS_SPACE].all():
+            found = _analyse_own_tokens(engine, run, offsets, **wanted)
+        else:
+            found = engine.analyse(run.words, offsets, preset[SPACY], allowed=allowed, **wanted)
 
         rows = ids.rows(found)
         for attribute in rows.keys() & kept:

@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import CorpusError
 from ..tagsets.annotation import Annotation, morph_of
 from ..tagsets.penn import TRACE
-from ..tagsets.ud import UPOS
+from ..tagsets.ud import UPOS, main_word
 from .contractions import find_contractions
 from .rows import Row, lemma_of
 
@@ -51,11 +51,12 @@ def read_nltk(source: str) -> Iterator[list[Row]]:
         raise CorpusError(f"NLTK's corpus {name!r} is not installed. Run: python -m nltk.downloader {name}") from None
 
 
-def _first_part(token: Any) -> tuple[str | None, str | None, str | None]:
+def _main_part(token: Any) -> tuple[str | None, str | None, str | None]:
     """A token's tag, UPOS and lemma. `spacy convert --merge-subtokens` joins those of a contraction's words."""
     tags, lemmas = token.tag_.split("_"), token.lemma_.split(" ")
     if len(tags) == len(lemmas) > 1 and " " not in token.text and all(tags):
-        return tags[0], tags[0] if tags[0] in UPOS else token.pos_ or None, lemmas[0]
+        main = main_word(tags)
+        return tags[main], tags[main] if tags[main] in UPOS else token.pos_ or None, lemmas[main]
     return token.tag_ or None, token.pos_ or None, token.lemma_ or None
 
 
@@ -67,7 +68,7 @@ def doc_rows(doc: Any) -> Iterable[list[Row]]:
         contractions = find_contractions([token.text for token in tokens], spaces)
         rows = []
         for place, token in enumerate(tokens):
-            tag, upos, lemma = _first_part(token)
+            tag, upos, lemma = _main_part(token)
             morph = morph_of(str(token.morph)) if token.has_morph() else None
             is_piece = any(near.dep_ == "goeswith" for near in tokens[place : place + 2])
             annotation = Annotation(

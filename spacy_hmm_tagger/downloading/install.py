@@ -9,7 +9,7 @@ from typing import Any
 from ..corpus.sources import read_corpus
 from ..errors import TaggerError
 from ..evaluation.gold import evaluate, gold_for
-from ..languages.catalogue import Treebank, find_treebank
+from ..languages.catalogue import Treebank, commercial_alternative, find_treebank
 from ..languages.installed import model_path
 from ..tagger import Tagger
 
@@ -21,6 +21,8 @@ def licence_notice(treebank: Treebank) -> str:
     notice = f"{treebank.repository} is under the licence {treebank.licence}."
     if treebank.is_non_commercial:
         notice += " That licence is non-commercial: do not use the treebank, or this model, for commercial purposes."
+    if other := commercial_alternative(treebank):
+        notice += f" {other.repository} has no such limit: hmm-tagger download {other.lang} --treebank {other.name}"
     return notice
 
 
@@ -51,14 +53,14 @@ def _card(treebank: Treebank, scores: Mapping[str, float]) -> dict[str, Any]:
 
 
 def _install(treebank: Treebank, report: Callable[[str, float], None]) -> Tagger:
-    from .fetch import address_of, fetch
+    from .fetch import fetch
 
     target = model_path(treebank.lang)
     target.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".download-", dir=target.parent) as folder:
         files = {split: Path(folder, f"{split}.conllu") for split in ("train", "test")}
-        for split, sha1 in ("train", treebank.train_blob_sha1), ("test", treebank.test_blob_sha1):
-            fetch(address_of(treebank, split), sha1, files[split], partial(report, f"fetching the {split} file"))
+        for split in files:
+            fetch(treebank, split, files[split], partial(report, f"fetching the {split} file"))
         report("reading", 0)
         tagger = Tagger.train(read_corpus(files["train"]), lang=treebank.lang, progress=partial(report, "training"))
         report("scoring", 0)

@@ -5,11 +5,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..decoding.lexicon import UserLexicon
 from ..errors import ModelFileError
 from ..models import METHODS, model_factory
 from ..models.base import Model
 from ..morphology.analyser import Analyser
+from ..segmentation.segmenter import Segmenter
 from ..storage import modelfile
 from ..storage.resources import read_large_resource
 from ..tables.rows import SparseRows
@@ -38,18 +41,21 @@ def commonest_words(states: States, vocabulary: Sequence[str], counts: SparseRow
 
 
 class Contents(NamedTuple):
-    """A model with its card, the user's lexicon, and its lemmas and features."""
+    """A model with its card, the user's lexicon, its lemmas and features, and its segmenter."""
 
     model: Model
     card: Mapping[str, Any]
     lexicon: UserLexicon = UserLexicon()
     analyser: Analyser | None = None  # of lemmas and features
+    segmenter: Segmenter | None = None  # without one, raw text is cut by spaCy's rules
 
     def to_bytes(self) -> bytes:
         """A whole model file."""
         parts = {"card": self.card, "states": self.model.states.to_json(), **self.lexicon.to_parts()}
         if self.analyser:
             parts |= modelfile.nest("morphology", self.analyser.to_parts())
+        if self.segmenter:
+            parts["segmenter"] = self.segmenter.packed
         return modelfile.encode(parts | modelfile.nest("model", self.model.to_parts()))
 
     @classmethod
@@ -66,7 +72,9 @@ class Contents(NamedTuple):
             model = model_factory(card["method"]).from_parts(modelfile.within("model", parts), states)
             morphology = modelfile.within("morphology", parts)
             analyser = Analyser.from_parts(morphology, states) if morphology else None
-            return cls(model, card, UserLexicon.from_parts(parts, states), analyser)
+            packed = modelfile.checked(parts["segmenter"], np.uint8, None) if "segmenter" in parts else None
+            segmenter = None if packed is None else Segmenter(packed)
+            return cls(model, card, UserLexicon.from_parts(parts, states), analyser, segmenter)
 
 
 def read_file(path: str) -> Contents:

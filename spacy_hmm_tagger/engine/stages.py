@@ -1,9 +1,9 @@
 """The engine, which runs a model's stages in order.
 
-    string ─ segment ─▶ tokens ─ HMM ─▶ tags ─▶ features ─▶ lemmas ─▶ sentence ends ─▶ one result
+    string ─▶ blocks ─▶ tokens ─▶ sentences ─▶ words ─ HMM ─▶ tags ─▶ features ─▶ lemmas ─▶ one result
 
 `annotate` goes the whole way. A caller that has tokens enters at `analyse`, and one that wants only tags leaves early,
-through a `labeller`.
+through a `labeller`. A model with no learned segmenter has spaCy's tokens, and its HMM proposes the sentence ends.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -20,11 +20,14 @@ from ..languages.catalogue import ENGLISH
 from ..morphology.auxiliaries import resolve_auxiliaries
 from ..probabilities import Alternative, distributions, likeliest, require_probabilities
 from ..segmentation.layout import blocks
+from ..segmentation.segmenter import check_segmenter
 from ..segmentation.sentences import ends_by_punctuation, settled_ends
 from ..segmentation.tokenise import Tokens, tokeniser_for
+from ..sharing import cached_property
 from ..tables.records import Column, named, records
 from ..text.normalise import as_tokens
 from .contents import Contents, commonest_words
+from .multiword import collapse, expand
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
@@ -53,26 +56,42 @@ class Engine:
         self.columns = contents.analyser.columns if contents.analyser else ()
         self._labellers: dict[str, Any] = {}
 
-    def annotate(self, text: str) -> list[list[Word]]:
+    def segmenting_by(self, segmenter: str) -> "Engine":
+        """This engine for "auto"; for "rules", one that has the same model and cuts raw text by spaCy's rules."""
+        if segmenter == "auto":
+            return self
+        check_segmenter(segmenter)
+        return self._with_rules
+
+    @cached_property
+    def _with_rules(self) -> "Engine":
+        return Engine(self.contents._replace(segmenter=None))
+
+    def annotate(self, text: str, split_multiword: bool = False) -> list[list[Word]]:
         """From a string to its sentences of words."""
-        words, starts, spaces, offsets = self.tokenise_text(text)
-        found = self.analyse(words, offsets, spaces, columns=self.columns, sentences=True)
+        tokens = self.tokenise_text(text)
+        found = self.analyse_text(tokens, columns=self.columns, split_multiword=split_multiword)
         fields: list[Column] = [
             (found.states, self.states.tags),
             (found.states, self.states.column("upos")) if self.states.has_upos else None,
             found.lemmas,
             (found.morphs, self.morphs) if found.morphs is not None and "morph" in self.columns else None,
         ]
-        return found.by_sentence(records(Word, words, fields, starts))
+        if found.tokens is None:
+            return found.by_sentence(records(Word, tokens.words, fields, tokens.starts))
+        written = [tokens.words[place] for place in found.tokens.tolist()]
+        whole = records(Word, written, fields, tokens.starts[found.tokens])
+        return found.by_sentence(
+            [w if w.text is text else w._replace(text=text) for w, text in zip(whole, found.words, strict=True)]
+        )
 
     def tag_text(self, text: str, labels: Labels) -> list[list[tuple[str, Any]]]:
         """From a string to its sentences of (token, label) pairs."""
-        words, _, spaces, offsets = self.tokenise_text(text)
-        found = self.analyse(words, offsets, spaces, sentences=True)
+        found = self.analyse_text(self.tokenise_text(text))
         tags: Iterable[Any] = named(found.states, labels.by_state)
         if labels.by_word and found.normalised:
             tags = map(labels.by_word.get, found.normalised, tags)
-        return found.by_sentence(list(zip(words, tags, strict=True)))
+        return found.by_sentence(list(zip(found.words, tags, strict=True)))
 
     def tokenise_text(self, text: str) -> Tokens:
         """A text's tokens, with a segment for each block of its layout, and with starts in the whole text."""
@@ -86,8 +105,41 @@ class Engine:
         return tokens._replace(starts=tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.offsets])))
 
     def tokenise(self, texts: Sequence[str], lang: str | None = None) -> Tokens:
-        """The tokens of some texts in a row, with a segment for each. `lang` overrides the model's language."""
+        """The tokens of some texts in a row, with a segment for each. `lang` picks the rules, if rules are used."""
+        if self.contents.segmenter:
+            return self.contents.segmenter.stages.tokeniser.split(texts)
         return tokeniser_for(lang or self.card["lang"]).split(texts)
+
+    def analyse_text(
+        self,
+        tokens: Tokens,
+        *,
+        confidence_of: str | None = None,
+        columns: Collection[str] = (),
+        sentences: bool = True,
+        split_multiword: bool = False,
+    ) -> Analysis:
+        """As `analyse`, for what `tokenise` gave. With `split_multiword` there is an item a word, and not a token."""
+        words, _, spaces, offsets = tokens
+        if self.contents.segmenter is None:
+            return self.analyse(
+                words, offsets, spaces, confidence_of=confidence_of, columns=columns, sentences=sentences
+            )
+        _, sentence_model, splitter = self.contents.segmenter.stages
+        offsets, places = sentence_model.offsets(words, spaces, offsets), None
+        splits = (
+            [split for span in pairwise([0, *offsets]) for split in splitter.splits(words, *span)] if splitter else []
+        )
+        if splits:
+            words, offsets, spaces, places = expand(words, offsets, spaces, splits)
+        found = self.analyse(words, offsets, spaces, confidence_of=confidence_of, columns=columns)
+        found.ends.fill(False)
+        for offset in offsets:
+            found.ends[offset - 1] = True
+        if not splits:
+            return found
+        found = found._replace(tokens=places)
+        return found if split_multiword else collapse(found, tokens.words, splits, self.states)
 
     def analyse(
         self,
@@ -129,7 +181,7 @@ class Engine:
                 resolve_auxiliaries(normalised, states, self.states.items, lemmas)
         if sentences and normalised and self.model.finds_sentences and not self.states.is_iob:
             ends = settled_ends(normalised, spaces, ends, states, offsets, self.states, self.card["lang"] == ENGLISH)
-        return Analysis(states, ends, blanks, normalised, confidences, morphs, lemmas)
+        return Analysis(words, states, ends, blanks, normalised, confidences, morphs, lemmas)
 
     def labeller(self, column: str) -> SentenceLabeller:
         """Gives lists of tokens one column: "tag", "upos", "lemma" or "morph"."""

@@ -1,18 +1,20 @@
 """From tagged sentences to a model's contents: checks the request, and runs each part's training."""
 
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from ..errors import TaggerError
-from ..languages.catalogue import two_letter_code
-from ..learning.surface import SurfaceForms
+from ..languages.catalogue import ENGLISH, two_letter_code
 from ..learning.training_set import TaggedSentence, TrainingSet, prepare
 from ..models import check_options, model_class, model_factory
 from ..models.base import Model, TrainingRun, no_progress
 from ..morphology.training import learn_morphology
+from ..segmentation.segmenter import RawSentence, check_segmenter, learn_segmenter, raw_sentence
+from ..segmentation.surface import SurfaceForms
 from ..segmentation.tokenise import Tokeniser
 from ..tagsets.states import States
 from .contents import Contents, commonest_words, new_card
@@ -56,6 +58,25 @@ def _prepared(
     return data, len(data.words) - surface.added
 
 
+def _keeping_raw_text(sentences: Iterable[TaggedSentence], kept: list[RawSentence]) -> Iterator[TaggedSentence]:
+    """The corpus may be read only once, so its raw text is put by on the way."""
+    for given in sentences:
+        sentence = list(given) if isinstance(given, Iterator) else given
+        if isinstance(sentence, list | tuple) and (raw := raw_sentence(sentence)):
+            kept.append(raw)
+        yield sentence
+
+
+def _tagged_words(data: TrainingSet) -> Counter[tuple[str, str]]:
+    table, parts = data.word_counts(), [state.upos or state.tag for state in data.states.items]
+    counts = Counter[tuple[str, str]]()
+    for row, state, count in zip(
+        table.entry_rows().tolist(), table.columns.tolist(), table.values.tolist(), strict=True
+    ):
+        counts[data.vocabulary[row], parts[state]] += int(count)
+    return counts
+
+
 def _tags_share(data: TrainingSet) -> float:
     """Of the time that training takes; the rest goes to lemmas and features."""
     return 0.6 if data.annotations else 1
@@ -69,6 +90,7 @@ def train(
     seed: int,
     progress: Callable[[float], None] | None,
     options: Mapping[str, Any],
+    segmenter: str,
 ) -> Contents:
     """The work of `Tagger.train`."""
     check_options(method, options)
@@ -77,14 +99,19 @@ def train(
         raise TypeError("lang must be a language code such as 'fr'")
     if not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**64:
         raise TaggerError(f"seed must be a whole number of at least 0, not {seed!r}")
-    kind = model_class(method)
+    check_segmenter(segmenter)
+    kind, raw = model_class(method), list[RawSentence]()
+    if segmenter == "auto" and two_letter_code(lang or "") != ENGLISH:
+        tagged_sents = _keeping_raw_text(tagged_sents, raw)
     data, tokens = _prepared(kind, tagged_sents, lang, tag_map, None)
     run = TrainingRun(seed, progress or no_progress)
     model = model_factory(method).train(data, run.part(0, _tags_share(data)), **options)
     card = new_card(method, lang, tokens, needs_pos=bool(data.pos) and kind.reads_pos)
     if type(model).word_counts is Model.word_counts:
         card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
-    return Contents(model, card, analyser=learn_morphology(data, run.part(_tags_share(data), 1).advance))
+    analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance)
+    learned = learn_segmenter(raw, _tagged_words(data)) if raw and not data.states.is_iob else None
+    return Contents(model, card, analyser=analyser, segmenter=learned)
 
 
 def update(
@@ -109,4 +136,4 @@ def update(
     run = TrainingRun(0, progress or no_progress)
     model = old.model.updated(data, weight, run.part(0, _tags_share(data)))
     analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, old=old.analyser, weight=weight)
-    return Contents(model, card, old.lexicon, analyser)
+    return Contents(model, card, old.lexicon, analyser, old.segmenter)

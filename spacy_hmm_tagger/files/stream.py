@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, chain, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,8 @@ from ..analysis import Analysis
 from ..corpus.formats.conllu import Block
 from ..engine import named
 from ..errors import TaggerError
-from ..segmentation.layout import blocks
-from ..segmentation.tokenise import Tokeniser
-from ..sharing import cached_property
+from ..segmentation.layout import blocks, has_line_break
+from ..segmentation.tokenise import Tokeniser, Tokens
 from ..storage.lines import Line
 from ..tagger import Tagger
 from .options import Options
@@ -21,20 +20,16 @@ from .reading import Batch, numbered
 from .tables import Record
 from .writers import WRITERS, Output, Tagged
 
-
-class _BatchTokens(NamedTuple):
-    """The tokens of a batch in a row."""
-
-    words: list[str]
-    offsets: list[int]  # of the units
-    breaks: list[int]  # the offsets, and those of any paragraphs inside a unit
-    spaces: np.ndarray | None = None  # known only for raw text
-    pos: list[str] | None = None
+_NEEDS_POS = "this model reads a POS column: give it CoNLL-U, or word/POS lines with --input tokens"
 
 
 def _first_line(unit: Any) -> Line:
     line: Line = unit.lines[0] if isinstance(unit, Block) else unit.line if isinstance(unit, Record) else unit
     return line
+
+
+def _composed(texts: Iterable[str]) -> list[str]:
+    return [text if text.isascii() else unicodedata.normalize("NFC", text) for text in texts]
 
 
 class FileTagger:
@@ -46,50 +41,43 @@ class FileTagger:
         states = self._engine.states
         self._tags = states.column(options.tag_column)
         self._upos = states.column("upos") if states.has_upos else None
+        self._at_spaces = Tokeniser(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FileTagger, (self.tagger, self.options)
 
-    @cached_property
-    def _at_spaces(self) -> Tokeniser:
-        return Tokeniser(None)
-
-    def _conllu_run(self, units: list[Block]) -> _BatchTokens:
-        words = [block.column("FORM") for block in units]
-        offsets, pos = list(accumulate(map(len, words))), None
-        if self._engine.needs_pos:
-            pairs = (pair for block in units for pair in zip(block.column("XPOS"), block.column("UPOS"), strict=True))
-            pos = [upos if tag == "_" else tag for tag, upos in pairs]
-        return _BatchTokens(list(chain.from_iterable(words)), offsets, offsets, pos=pos)
-
-    def _raw_run(self, batch: Batch) -> _BatchTokens:
-        is_table = batch.kind != "text"
-        texts = [unit.line.text for unit in batch.units] if is_table else [line.text for line in batch.units]
-        texts = [text if text.isascii() else unicodedata.normalize("NFC", text) for text in texts]
-        if not is_table and self.options.input != "paragraphs":
-            words, _, spaces, offsets = self._engine.tokenise(texts, self.options.lang)
-            return _BatchTokens(words, offsets, offsets, spaces)
-        parts = [blocks(text)[0] for text in texts]
-        words, _, spaces, breaks = self._engine.tokenise(list(chain.from_iterable(parts)), self.options.lang)
-        return _BatchTokens(words, [breaks[count - 1] for count in accumulate(map(len, parts))], breaks, spaces)
-
-    def _run(self, batch: Batch) -> _BatchTokens:
-        if batch.kind == "conllu":
-            return self._conllu_run(batch.units)
+    def _given_tokens(self, batch: Batch) -> tuple[list[Any], list[int]]:
+        """The tokens of CoNLL-U or of lines of tokens, as the model takes them, and the offset of each unit's end."""
         if batch.kind == "tokens":
             words, _, _, offsets = self._at_spaces.split([line.text for line in batch.units])
-            run = _BatchTokens(words, offsets, offsets)
-        else:
-            run = self._raw_run(batch)
-        if not self._engine.needs_pos:
-            return run
-        if run.words and (run.spaces is not None or not all("/" in word[1:-1] for word in run.words)):
-            raise TaggerError("this model reads a POS column: give it CoNLL-U, or word/POS lines with --input tokens")
-        pairs = [word.rpartition("/") for word in run.words]
-        return run._replace(words=[word for word, _, _ in pairs], pos=[pos for _, _, pos in pairs])
+            if not self._engine.needs_pos:
+                return words, offsets
+            if not all("/" in word[1:-1] for word in words):
+                raise TaggerError(_NEEDS_POS)
+            return [word.rpartition("/")[::2] for word in words], offsets
+        forms = [block.column("FORM") for block in batch.units]
+        tokens: list[Any] = list(chain.from_iterable(forms))
+        if self._engine.needs_pos:
+            pairs = (pair for b in batch.units for pair in zip(b.column("XPOS"), b.column("UPOS"), strict=True))
+            tokens = [(word, upos if tag == "_" else tag) for word, (tag, upos) in zip(tokens, pairs, strict=True)]
+        return tokens, list(accumulate(map(len, forms)))
 
-    def _columns(self, run: _BatchTokens, found: Analysis, format: str) -> dict[str, list[Any]]:
-        columns = {"word": run.words, "tag": named(found.states, self._tags)}
+    def _raw_tokens(self, batch: Batch) -> tuple[Tokens, list[int]]:
+        """The tokens of raw text, and the offset of each unit's end."""
+        texts = _composed(unit.text for unit in batch.units)
+        whole = "".join(texts)
+        if self._engine.needs_pos and whole.strip():
+            raise TaggerError(_NEEDS_POS)
+        if not has_line_break(whole):
+            tokens = self._engine.tokenise(texts, self.options.lang)
+            return tokens, tokens.offsets
+        parts = [blocks(text)[0] for text in texts]
+        tokens = self._engine.tokenise(list(chain.from_iterable(parts)), self.options.lang)
+        return tokens, [tokens.offsets[count - 1] for count in accumulate(map(len, parts))]
+
+    def _columns(self, found: Analysis, format: str) -> dict[str, list[Any]]:
+        words = [word for word, _ in found.words] if self._engine.needs_pos else list(found.words)
+        columns = {"word": words, "tag": named(found.states, self._tags)}
         if self._upos and format != "slash":
             columns["upos"] = named(found.states, self._upos)
         if found.lemmas is not None:
@@ -101,26 +89,30 @@ class FileTagger:
         return columns
 
     def _render(self, batch: Batch) -> Output:
-        options, run, format = self.options, self._run(batch), self.options.format_for(batch.kind)
-        tokens = run.words if run.pos is None else list(zip(run.words, run.pos, strict=True))
-        confidence_of = options.tag_column if options.confidence else None
-        shows_sentences = run.spaces is not None and format not in ("slash", "jsonl")
-        found = self._engine.analyse(
-            tokens,
-            run.breaks,
-            run.spaces,
-            confidence_of=confidence_of,
-            columns=options.extra_columns,
-            sentences=shows_sentences,
-        )
+        options, format, tokens, ends = self.options, self.options.format_for(batch.kind), None, None
+        wanted: dict[str, Any] = {"columns": options.extra_columns}
+        wanted["confidence_of"] = options.tag_column if options.confidence else None
+        if batch.kind in ("tokens", "conllu"):
+            words, offsets = self._given_tokens(batch)
+            found = self._engine.analyse(words, offsets, **wanted)
+        else:
+            tokens, offsets = self._raw_tokens(batch)
+            shows_sentences = format not in ("slash", "jsonl")
+            found = self._engine.analyse_text(
+                tokens, sentences=shows_sentences, split_multiword=format == "conllu", **wanted
+            )
+            ends = found.ends if shows_sentences else None
+            if found.tokens is not None:
+                offsets = np.searchsorted(found.tokens, offsets).tolist()
         alternatives = []
-        for start, stop in pairwise([0, *run.offsets] if options.nbest else []):
-            spaces = None if run.spaces is None else run.spaces[start:stop]
-            alternatives.append(self._engine.nbest(tokens[start:stop], spaces, {}, options.nbest, options.tag_column))
-        ends = found.ends if shows_sentences else None
-        columns = self._columns(run, found, format)
+        for start, stop in pairwise([0, *offsets] if options.nbest else []):
+            spaces = None if tokens is None else tokens.spaces[start:stop]
+            alternatives.append(
+                self._engine.nbest(found.words[start:stop], spaces, {}, options.nbest, options.tag_column)
+            )
+        columns, tags_are_upos = self._columns(found, format), self._tags == self._upos
         return WRITERS[format](
-            Tagged(batch, options, run.offsets, columns, self._tags == self._upos, ends, run.spaces, alternatives)
+            Tagged(batch, options, offsets, columns, tags_are_upos, ends, tokens, found.tokens, alternatives)
         )
 
     def render(self, batch: Batch) -> Output:
@@ -128,7 +120,7 @@ class FileTagger:
         try:
             return self._render(batch)
         except TaggerError as error:
-            if str(error).startswith(_first_line(batch.units[0]).source):
+            if not batch.units or str(error).startswith(_first_line(batch.units[0]).source):
                 raise
             for unit in batch.units:
                 try:

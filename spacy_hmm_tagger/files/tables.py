@@ -22,6 +22,11 @@ class Record(NamedTuple):
     fields: dict[str, Any]  # all of them, in order
     text_field: str
 
+    @property
+    def text(self) -> str:
+        """The text to tag."""
+        return self.line.text
+
 
 def _find_field(names: Sequence[str], wanted: str) -> str | None:
     alike = (name for name in names if name.strip().lower() == wanted.strip().lower())

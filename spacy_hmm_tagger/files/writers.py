@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..corpus.formats.conllu import GLOBAL_COLUMNS, Block
 from ..corpus.spreadsheets import defused
 from ..native import is_compiled
 from ..probabilities import Alternative
+from ..segmentation.tokenise import Tokens
 from .options import Options
 from .reading import Batch
 from .tables import Record
@@ -33,7 +34,8 @@ class Tagged:
     columns: dict[str, list[Any]]
     tags_are_upos: bool
     ends: np.ndarray | None  # whether a token ends a sentence; None if a unit is a sentence, or none is shown
-    spaces: np.ndarray | None  # whether a space follows it, for raw text
+    tokens: Tokens | None  # of raw text
+    places: np.ndarray | None  # of each word among `tokens`, if multiword tokens were split
     alternatives: list[list[Alternative]]  # for each unit, if they were asked for
 
     def units(self) -> Iterator[tuple[int, Any, slice]]:
@@ -179,14 +181,21 @@ def _filled_block(block: Block, values: dict[str, list[str]], start: int) -> Ite
 
 
 def _new_block(tagged: Tagged, values: dict[str, list[str]], span: slice, name: str) -> Iterator[str]:
-    words = tagged.columns["word"][span]
-    spaces = [True] * len(words) if tagged.spaces is None else tagged.spaces[span].tolist()
-    yield f"# sent_id = {name}"
-    yield "# text = " + "".join(word + " " * space for word, space in zip(words, spaces, strict=True)).rstrip()
+    words, tokens = tagged.columns["word"][span], tagged.tokens
+    places = range(span.start, span.stop) if tagged.places is None else tagged.places[span].tolist()
     predicted = [values[field][span] if field in values else "_" * len(words) for field in _CONLLU_FIELDS.values()]
-    for number, (word, space, *fields) in enumerate(zip(words, spaces, *predicted, strict=True), 1):
-        yield "\t".join([str(number), word, *fields, "_", "_", "_", "_" if space else "SpaceAfter=No"])
-    yield ""
+    rows = zip(places, range(1, len(words) + 1), words, *predicted, strict=True)
+    text, lines = [], []
+    for place, group in groupby(rows, lambda row: row[0]):
+        inside = list(group)
+        token, has_space = (tokens.words[place], bool(tokens.spaces[place])) if tokens else (inside[0][2], True)
+        text.append(token + " " * has_space)
+        misc = "_" if has_space else "SpaceAfter=No"
+        if len(inside) > 1:
+            lines.append("\t".join([f"{inside[0][1]}-{inside[-1][1]}", token, *"_" * 7, misc]))
+            misc = "_"
+        lines += ["\t".join([str(number), *fields, "_", "_", "_", misc]) for _, number, *fields in inside]
+    yield from [f"# sent_id = {name}", f"# text = {''.join(text).rstrip()}", *lines, ""]
 
 
 def _conllu(tagged: Tagged) -> Output:

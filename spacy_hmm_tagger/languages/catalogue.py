@@ -25,16 +25,27 @@ class Treebank(NamedTuple):
     file_stem: str
     train_blob_sha1: str
     test_blob_sha1: str
+    dev_blob_sha1: str  # "-" if it has no dev file
 
     @property
     def language(self) -> str:
         """The language's name in English."""
-        return self.repository.removeprefix("UD_").partition("-")[0]
+        return self.repository.removeprefix("UD_").partition("-")[0].replace("_", " ")
 
     @property
     def name(self) -> str:
         """The name that tells it from the language's other treebanks."""
         return self.repository.partition("-")[2]
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The git blob hash of each split's file."""
+        hashes = {"train": self.train_blob_sha1, "dev": self.dev_blob_sha1, "test": self.test_blob_sha1}
+        return {split: sha1 for split, sha1 in hashes.items() if sha1 != "-"}
+
+    def file_name(self, split: str) -> str:
+        """As Universal Dependencies names it."""
+        return f"{self.file_stem}-ud-{split}.conllu"
 
     @property
     def is_non_commercial(self) -> bool:
@@ -56,10 +67,16 @@ def _codes() -> dict[str, str]:
 
 
 def two_letter_code(code: str) -> str | None:
-    """For English or a language of the catalogue; None for any other."""
+    """The code that Universal Dependencies uses, which for a few languages has three letters; None if it is unknown."""
     if code in (ENGLISH, "eng"):
         return ENGLISH
     return _codes().get(code.lower()) if isinstance(code, str) else None
+
+
+def commercial_alternative(treebank: Treebank) -> Treebank | None:
+    """For a non-commercial treebank, another of its language that is not."""
+    others = (bank for bank in treebanks() if bank.lang == treebank.lang and not bank.is_non_commercial)
+    return next(others, None) if treebank.is_non_commercial else None
 
 
 def nearest_codes(code: str) -> str:

@@ -90,7 +90,7 @@ def parts_of(states: States) -> list[str]:
 
 
 class CorpusIndex:
-    """`word_list` has further lemmas for each UPOS. Words are as `spelling_of` gives them."""
+    """`word_list` has further lemmas for each UPOS. Words are as `with_joiners` gives them."""
 
     def __init__(self, tally: Tally, states: States, word_list: Mapping[str, Iterable[str]]) -> None:
         self._parts = parts_of(states)

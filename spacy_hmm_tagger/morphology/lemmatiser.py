@@ -13,7 +13,7 @@ import numpy as np
 from ..native import is_compiled
 from ..tagsets.states import States
 from ..text.case import is_symbol, lower
-from ..text.normalise import MAX_WORD, spelling_of
+from ..text.normalise import MAX_WORD, with_joiners
 from .corpus_index import ATTESTED, CorpusIndex, parts_of
 from .edits import UNCHANGED, Edit
 from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_commas
@@ -53,7 +53,7 @@ class Lemmatiser:
 
     def lemma(self, token: str, state: int, morph: int) -> str:
         """The lemma of one token. One with nothing visible in it is its own."""
-        word = token if token.isascii() and token.isalnum() else spelling_of(token)
+        word = token if token.isascii() and token.isalnum() else with_joiners(token)
         if not word or len(word) > MAX_WORD:
             return word or token
         lemma = self._corpus.seen(word, state, morph) or self._unseen(word, state, morph)

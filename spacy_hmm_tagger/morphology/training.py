@@ -11,7 +11,7 @@ from ..learning.training_set import MISSING, TrainingSet
 from ..storage.modelfile import pack
 from ..tagsets.states import States
 from ..text.case import lower
-from ..text.normalise import MAX_WORD, normalise_word, spelling_of
+from ..text.normalise import MAX_WORD, normalise_word, with_joiners
 from .analyser import Analyser, Tables
 from .classifier import MorphClassifier
 from .cleaning import Counts, cleaned, habitual_typos, without_typo_feature
@@ -81,8 +81,8 @@ def _counts(data: TrainingSet, labels: np.ndarray) -> Counts:
     tokens = Counter(zip(data.annotations or [], data.gold.tolist(), labels.tolist(), strict=False))
     for ((word, note), state, label), count in tokens.items():
         if state != MISSING and (note.lemma or label != MISSING) and len(word) <= MAX_WORD:
-            lemma, is_typo = note.lemma and spelling_of(note.lemma), note.is_typo or "Typo=Yes" in (note.morph or "")
-            (typos if is_typo else counts)[spelling_of(word), state, label, lemma] += count
+            lemma, is_typo = note.lemma and with_joiners(note.lemma), note.is_typo or "Typo=Yes" in (note.morph or "")
+            (typos if is_typo else counts)[with_joiners(word), state, label, lemma] += count
     for row, count in habitual_typos(typos, counts, data.states).items():
         counts[row] += count
     return counts

@@ -26,9 +26,14 @@ def _cuts_inside(text: str, start: int, stop: int) -> list[int]:
     return [start + place for place in (*items, *apart)]
 
 
+def has_line_break(text: str) -> bool:
+    """A text that has none is one block."""
+    return "\n" in text or "\r" in text or "\u2029" in text
+
+
 def block_starts(text: str) -> list[int]:
     """The offset of each part of the text that no sentence runs into. The first is 0."""
-    if "\n" not in text and "\r" not in text and "\u2029" not in text:
+    if not has_line_break(text):
         return [0]
     starts = [0, *(found.end() for found in _PARAGRAPH_BREAK.finditer(text))]
     inner = (cut for start, stop in pairwise([*starts, len(text)]) for cut in _cuts_inside(text, start, stop))

@@ -35,6 +35,7 @@ _CHARACTERS = str.maketrans(
     }
 )
 _EMOJI = re.compile("[\u231a-\u23ff\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]+")
+_JOINER = re.compile(r"(?<=\S)([\u200c\u200d])(?=\S)")
 _VARIATION_MARKS = re.compile("[\u034f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 
 # Printable ASCII tokens of at most MAX_WORD characters pass through unchanged, except for these.
@@ -90,6 +91,14 @@ def _spelling_of_short(word: str) -> str:
 def spelling_of(word: str) -> str:
     """The word as a user's lexicon sees it: as typed, apart from what cannot be seen and the apostrophe's shape."""
     return _spelling_of_short(word) if len(word) <= MAX_WORD else _spelling_of_short.__wrapped__(word)
+
+
+def with_joiners(word: str) -> str:
+    """`spelling_of`, but with the zero-width joiners and non-joiners inside a word. Persian spells with those."""
+    if "\u200c" not in word and "\u200d" not in word:
+        return spelling_of(word)
+    parts = _JOINER.split(word.strip("\u200c\u200d"))
+    return "".join(part if place % 2 else spelling_of(part) for place, part in enumerate(parts))
 
 
 def _places(words: Sequence[str], wanted: str) -> list[int]:

@@ -37,6 +37,6 @@ def test_lemmas_features_and_raw_text_are_scored(cli, inflected):
     assert (raw["contraction_accuracy"], raw["contractions"]) == (1, gold.count("4-5"))
     assert raw["tokens"] == 70 - raw["contractions"]
     assert raw["mismatches"] == [{"gold": "Ana/Lu", "cut_as": "Ana | / | Lu", "count": gold.count("Ana.")}]
-    assert "F1 of tokens" in cli("evaluate", "gold.conllu", "-m", "m", "--raw").stdout
+    assert "CoNLL 2018" in cli("evaluate", "gold.conllu", "-m", "m", "--raw").stdout
     toy.write(Path("gold.conllu"), gold.replace("# text", "# note"))
     assert "line 2: this sentence has no `# text" in cli("evaluate", "gold.conllu", "-m", "m", "--raw", status=1).stderr

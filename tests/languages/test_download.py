@@ -1,17 +1,20 @@
-import csv
+import base64
 import errno
 import os
 import re
+import ssl
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import nltk
 import pytest
 import spacy
+import trustme
 
 from nltk_adapters import lemmatize, pos_tag, tag_text
 from spacy_hmm_tagger import Tagger, TaggerError, download
-from spacy_hmm_tagger.downloading import fetch
-from spacy_hmm_tagger.languages.catalogue import treebanks
+from spacy_hmm_tagger.downloading import web
+from spacy_hmm_tagger.languages.catalogue import find_treebank, treebanks
 
 
 def test_from_nothing_to_french_lemmas_in_two_commands(mirror, data, cli, compiled):
@@ -29,13 +32,11 @@ def test_from_nothing_to_french_lemmas_in_two_commands(mirror, data, cli, compil
     assert re.findall(r"(\w+) +\S+ +installed", cli("download", "--list").stdout) == ["Sequoia"]
 
 
-def test_the_catalogue_has_the_facts_of_the_shared_list(data):
-    with open(data.parent / "treebanks.tsv", encoding="utf-8") as stream:
-        rows = {tuple(row) for row in csv.reader(stream, delimiter="\t")}
-    assert len({bank.lang for bank in treebanks()}) == 44
-    for bank in treebanks():
-        assert (*bank[:5], f"{bank.file_stem}-ud-train.conllu", bank.train_blob_sha1) in rows
-        assert (*bank[:5], f"{bank.file_stem}-ud-test.conllu", bank.test_blob_sha1) in rows
+def test_the_catalogue_is_whole_and_keeps_its_defaults():
+    assert (len({bank.lang for bank in treebanks()}), len(treebanks())) == (76, 89)
+    assert all(re.fullmatch("[0-9a-f]{40}", sha1) for bank in treebanks() for sha1 in bank.files.values())
+    defaults = [find_treebank(code).name for code in "fr he tr uk la pl it el zh ko pt fa".split()]
+    assert defaults == "GSD HTB IMST IU ITTB PDB ISDT GDT GSDSimp GSD Bosque Seraji".split()
 
 
 def test_a_downloaded_language_works_everywhere(toy_mirror):
@@ -82,7 +83,8 @@ def test_a_wrong_request_is_answered_without_the_network(cli, mirror, arguments,
 
 
 def test_a_non_commercial_licence_is_named_plainly(toy_mirror, cli):
-    assert "CC BY-NC-SA 4.0. That licence is non-commercial" in cli("download", "tr").stdout
+    said = cli("download", "tr").stdout
+    assert "CC BY-NC-SA 4.0. That licence is non-commercial" in said and "download tr --treebank BOUN" in said
 
 
 @pytest.mark.parametrize(
@@ -90,6 +92,8 @@ def test_a_non_commercial_licence_is_named_plainly(toy_mirror, cli):
     [
         ("wrong", 1, "not the treebank that was expected"),
         (404, 1, "404"),
+        (403, 1, "blocked or refused.*de_gsd-ud-train.conllu .*de_gsd-ud-test.conllu"),
+        ((429, "Retry-After", "600"), 1, "asks to wait 600 seconds"),
         (429, 3, "429.*3 attempts"),
         (503, 3, "503"),
         ("cut", 3, "was cut"),
@@ -100,9 +104,9 @@ def test_a_non_commercial_licence_is_named_plainly(toy_mirror, cli):
 def test_a_failure_is_named_and_leaves_the_earlier_model(toy_mirror, home, monkeypatch, fault, attempts, message):
     home.mkdir()
     (home / "de.hmm").write_text("earlier")
-    monkeypatch.setattr(fetch, "MAX_BYTES", 1 << 20)
+    monkeypatch.setattr(web, "MAX_BYTES", 1 << 20)
     if fault == "stall":
-        monkeypatch.setattr(fetch, "STALL_SECONDS", 0.3)
+        monkeypatch.setattr(web, "STALL_SECONDS", 0.3)
     toy_mirror.faults = [fault] * 5
     with pytest.raises(TaggerError, match=f"cannot download {toy_mirror.address}.*{message}"):
         download("de")
@@ -140,3 +144,55 @@ def test_the_proxy_variables_are_honoured(toy_mirror, monkeypatch):
     download("de")
     # Only a proxy is asked for a whole address.
     assert toy_mirror.requests[0].startswith(f"{toy_mirror.address}/ud/UD_German-GSD/")
+
+
+def test_it_waits_as_long_as_the_server_asks(toy_mirror, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(web, "time", SimpleNamespace(sleep=pauses.append, monotonic=lambda: 0))
+    toy_mirror.faults = [(429, "Retry-After", "60")] * 3
+    with pytest.raises(TaggerError, match="asks to wait 60 seconds"):
+        download("de")
+    assert pauses == [60, 60]
+
+
+@pytest.mark.parametrize(
+    ("typed", "password"), [("s3cret", "s3cret"), ("s3cret%2F%40", "s3cret/@"), ("s3cret/#@", "s3cret/#@")]
+)
+def test_a_password_is_sent_and_never_shown(toy_mirror, cli, monkeypatch, typed, password):
+    monkeypatch.setenv("HMM_TAGGER_MIRROR", toy_mirror.address.replace("//", f"//ana:{typed}@"))
+    toy_mirror.faults = [401]
+    result = cli("download", "de", status=1)
+    assert "401" in result.stderr and "s3cret" not in result.stderr + result.stdout
+    assert toy_mirror.logins == ["Basic " + base64.b64encode(f"ana:{password}".encode()).decode()]
+
+
+def test_an_untrusted_certificate_names_the_remedy_and_that_works(toy_mirror, monkeypatch, tmp_path):
+    authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    accept = toy_mirror.get_request
+
+    def accept_securely():
+        connection, client = accept()
+        return context.wrap_socket(connection, server_side=True), client
+
+    toy_mirror.get_request = accept_securely
+    monkeypatch.setenv("HMM_TAGGER_MIRROR", toy_mirror.address.replace("http", "https"))
+    for name in ("SSL_CERT_FILE", "SSL_CERT_DIR", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "https_proxy", "HTTPS_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    with pytest.raises(TaggerError, match=r"certificate is not trusted.*SSL_CERT_FILE"):
+        download("de")
+    authority.cert_pem.write_to_path(tmp_path / "authority.pem")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "authority.pem"))
+    assert download("de").lang == "de"
+
+
+@pytest.mark.parametrize("inner", ["", "UD_German-GSD", "ud-treebanks-v2.16/UD_German-GSD", "UD_German-GSD/r2.16"])
+def test_a_folder_serves_as_the_source_even_with_crlf(toy_mirror, monkeypatch, tmp_path, inner):
+    monkeypatch.setenv("HMM_TAGGER_MIRROR", str(tmp_path / "source"))
+    (folder := tmp_path / "source" / inner).mkdir(parents=True)
+    with pytest.raises(TaggerError, match=r"does not hold de_gsd-ud-train\.conllu"):
+        download("de")
+    for name, body in toy_mirror.files.items():
+        if name.startswith("de_"):
+            (folder / name).write_bytes(body.replace(b"\n", b"\r\n"))
+    assert download("de").lang == "de" and not toy_mirror.requests

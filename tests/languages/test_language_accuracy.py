@@ -5,7 +5,7 @@ import pytest
 from corpora_scripts.data import ud
 from corpora_scripts.language_scores import TREEBANKS, contraction_score, upos_score, without_annotation
 from spacy_hmm_tagger import Tagger
-from spacy_hmm_tagger.learning.surface import as_written
+from spacy_hmm_tagger.segmentation.surface import as_written
 
 pytestmark = pytest.mark.usefixtures("data", "compiled")
 

@@ -174,6 +174,8 @@ def _sentences(lines: Iterable[Line], request: Request, coarse_tags: set[str]) -
         elif request.column == "xpos":
             upos = ["_"] * len(words)
         spaces, contractions = block.surface()
+        # With no `# text` and no SpaceAfter=No, the file does not say how the sentence was written.
+        spacing: Sequence[bool | None] = [None] * len(words) if block.text is None and all(spaces) else spaces
         typos = block.typos()
         places = [block.lines[at] for at in block.words]
         rows = [
@@ -185,7 +187,7 @@ def _sentences(lines: Iterable[Line], request: Request, coarse_tags: set[str]) -
                 None,
                 lemmas[n],
                 feats[n],
-                spaces[n],
+                spacing[n],
                 contractions.get(n),
                 typos[n],
             )

@@ -1,7 +1,7 @@
 """Adds to a treebank the tokens that a model will meet in real text.
 
 A treebank splits French "du" into "de le", and a tokeniser may cut "peut-être" where the treebank does not. A token
-that covers several words takes the first one's tags, lemma and features. A piece of a word takes that word's tags.
+that covers several words takes its main word's tags, lemma and features. A piece of a word takes that word's tags.
 """
 
 from bisect import bisect_right
@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from ..segmentation.tokenise import Tokeniser
 from ..tagsets.annotation import Annotation, TaggedWord, annotated, annotation_of
+from ..tagsets.ud import main_word
 from ..text.case import is_symbol
+from .tokenise import Tokeniser
 
 Token = tuple[Any, ...]
 # A tokeniser that cuts more of the words than this, as one for Chinese characters does, would drown the treebank.
@@ -26,6 +27,8 @@ def as_written(sentence: Sequence[Token]) -> list[Token]:
         text, size = note.contraction or (token[0], 1)
         if size > 1 and place + size <= len(sentence):
             space_after = annotation_of(sentence[place + size - 1]).space_after
+            token = sentence[place + main_word([word[-1] for word in sentence[place : place + size]])]
+            note = annotation_of(token)
             token = annotated((text, *token[1:]), Annotation(note.lemma, note.morph, space_after, None, note.is_typo))
         else:
             size = 1

@@ -1,0 +1,82 @@
+"""A spaCy tokeniser that cuts text as a model's own segmenter does."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from ..errors import TaggerError
+from ..segmentation.layout import blocks
+from ..segmentation.segmenter import Segmenter
+from ..storage import modelfile
+from ..storage.atomic import PathLike, atomic_write
+from ..tagger import Tagger
+
+
+def _with_white_space(text: str, tokens: list[str], starts: list[int]) -> Iterator[tuple[str, bool]]:
+    """As in spaCy, one space belongs to the token before it, and any other white space is a token of its own."""
+    done = 0
+    for token, start in zip(tokens, starts, strict=True):
+        if done < start:
+            yield text[done:start], False
+        has_space = text.startswith(" ", start + len(token))
+        yield token, has_space
+        done = start + len(token) + has_space
+    if done < len(text):
+        yield text[done:], False
+
+
+class LearnedTokenizer:
+    """It is saved with its pipeline. Until then it is the segmenter of the model that was downloaded for `lang`."""
+
+    def __init__(self, vocab: Vocab, lang: str, segmenter: Segmenter | None = None) -> None:
+        self.vocab, self.lang, self._segmenter = vocab, lang, segmenter
+
+    @property
+    def segmenter(self) -> Segmenter:
+        """Found when it is first needed, since a saved pipeline may be opened where nothing has been downloaded."""
+        self._segmenter = self._segmenter or Tagger.load(lang=self.lang).engine.contents.segmenter
+        if self._segmenter is None:
+            raise TaggerError(f"the model for {self.lang!r} has no segmenter; run: hmm-tagger download {self.lang}")
+        return self._segmenter
+
+    def __call__(self, text: str) -> Doc:
+        """Makes a Doc whose `text` is the same."""
+        parts, part_starts = blocks(text)
+        tokens = self.segmenter.stages.tokeniser.split(parts)
+        starts = tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.offsets]))
+        pairs = list(_with_white_space(text, tokens.words, starts.tolist()))
+        return Doc(self.vocab, [word for word, _ in pairs], [has_space for _, has_space in pairs])
+
+    def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
+        """A Doc for each text."""
+        return map(self, texts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.vocab, self.lang), self.to_bytes()
+
+    def __setstate__(self, state: bytes) -> None:
+        self.from_bytes(state)
+
+    def to_bytes(self, **_: Any) -> bytes:
+        """The segmenter, laid out as a model file is."""
+        return modelfile.encode({"segmenter": self.segmenter.packed})
+
+    def from_bytes(self, data: bytes, **_: Any) -> "LearnedTokenizer":
+        """The reverse of `to_bytes`."""
+        with modelfile.reading("the tokeniser"):
+            packed = modelfile.decode(data, "the tokeniser")["segmenter"]
+            self._segmenter = Segmenter(modelfile.checked(packed, np.uint8, None))
+        return self
+
+    def to_disk(self, path: PathLike, **_: Any) -> None:
+        """Writes `to_bytes` to a file."""
+        with atomic_write(path) as stream:
+            stream.write(self.to_bytes())
+
+    def from_disk(self, path: PathLike, **_: Any) -> "LearnedTokenizer":
+        """The reverse of `to_disk`."""
+        return self.from_bytes(Path(path).read_bytes())

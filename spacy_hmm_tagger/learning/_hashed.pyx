@@ -1,0 +1,93 @@
+"""Linear models over hashed features. hashed.py is the reference."""
+
+from libc.math cimport exp, fabs, sqrt
+from libc.stdint cimport int8_t, uint32_t, uint64_t
+
+from ..tables._keys cimport EMPTY_KEY, extend_key, scatter
+from ..tables._memory cimport data_of
+
+import numpy as np
+
+cdef enum:
+    MOST_TERMS = 4
+
+cdef double LEAST_ERROR = 0.005
+
+
+cdef struct Items:
+    const uint32_t* attributes  # [count][width]
+    Py_ssize_t count, width
+    const int* templates  # [template_count][MOST_TERMS][2]; the project's own, and never from a file
+    int template_count
+
+
+cdef Items read_items(attributes, templates) except *:
+    cdef Py_ssize_t count, width
+    count, width = attributes.shape
+    return Items(
+        <uint32_t*>data_of(attributes, "uint32", -1), count, width, <int*>data_of(templates, "int32", -1), len(templates)
+    )
+
+
+cdef inline int slot_of(const Items* items, Py_ssize_t place, int template) noexcept nogil:
+    cdef const int* term = items.templates + template * MOST_TERMS * 2
+    cdef const int* end = term + MOST_TERMS * 2
+    cdef uint64_t key = EMPTY_KEY + template
+    cdef Py_ssize_t at
+    while term < end and term[0] >= 0:
+        at = place + term[1]
+        key = extend_key(key, items.attributes[at * items.width + term[0]] if 0 <= at < items.count else 0)
+        term += 2
+    return <int>scatter(key, 33)
+
+
+def template_slots(attributes, places, templates):
+    cdef Items items = read_items(attributes, templates)
+    cdef const int* place = <int*>data_of(places, "int32", -1)
+    slots = np.empty((len(places), items.template_count), np.int32)
+    cdef int* slot = <int*>data_of(slots, "int32", -1)
+    cdef Py_ssize_t row
+    cdef int template
+    for row in range(len(places)):
+        for template in range(items.template_count):
+            slot[row * items.template_count + template] = slot_of(&items, place[row], template)
+    return slots
+
+
+def positive_places(attributes, places, templates, table):
+    cdef Items items = read_items(attributes, templates)
+    cdef const int* place = <int*>data_of(places, "int32", -1)
+    cdef const int8_t* weights = <int8_t*>data_of(table, "int8", -1)
+    cdef Py_ssize_t row
+    cdef int template, score, mask = len(table) - 1
+    cdef list positive = []
+    for row in range(len(places)):
+        score = 0
+        for template in range(items.template_count):
+            score += weights[slot_of(&items, place[row], template) & mask]
+        if score > 0:
+            positive.append(place[row])
+    return positive
+
+
+def descend(choices, order, weight_array, square_array, double rate):
+    cdef const int[:, ::1] slots = choices.slots
+    cdef const int[::1] starts = choices.starts, right = choices.right, groups = order
+    cdef double[::1] weights = weight_array, squares = square_array, odds = np.empty(np.diff(starts).max(initial=1))
+    cdef Py_ssize_t step, group, row, feature, slot, mask = len(weight_array) - 1
+    cdef double score, total, error
+    with nogil:
+        for step in range(groups.shape[0]):
+            group, total = groups[step], 1
+            for row in range(starts[group], starts[group + 1]):
+                score = 0
+                for feature in range(slots.shape[1]):
+                    score += weights[slots[row, feature] & mask]
+                odds[row - starts[group]] = exp(min(score, 50))
+                total += odds[row - starts[group]]
+            for row in range(starts[group], starts[group + 1]):
+                error = (row - starts[group] == right[group]) - odds[row - starts[group]] / total
+                for feature in range(slots.shape[1] if fabs(error) > LEAST_ERROR else 0):
+                    slot = slots[row, feature] & mask
+                    squares[slot] += error * error
+                    weights[slot] += rate * error / sqrt(squares[slot])

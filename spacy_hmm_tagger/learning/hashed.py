@@ -1,0 +1,110 @@
+"""Small linear models whose features are hashed straight into a table of weights, with no keys kept.
+
+See Weinberger and others, "Feature hashing for large scale multitask learning" (2009). They are trained by AdaGrad
+(Duchi, Hazan and Singer, 2011). The kernel has compiled twins of `template_slots`, `positive_places` and `_descend`.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..native import is_compiled
+from ..storage.modelfile import checked
+from ..tables.keys import EMPTY_KEY, extend_keys
+
+UNIT = 1 / 24  # of a stored weight, as log odds
+MOST_TERMS = 4
+NO_CHOICE = -1
+LEAST_ERROR = 0.005  # a smaller one changes no weight, which keeps most of the table zero
+_DAMPING = 0.1
+_LEAST_BITS, _MOST_BITS = 14, 22
+
+# A feature: the joint value of some (attribute, offset) pairs.
+Template = Sequence[tuple[int, int]]
+
+
+def as_table(templates: Sequence[Template]) -> np.ndarray:
+    """Template × term × (attribute, offset). An attribute of -1 fills up a short template."""
+    return np.array([[*terms, *[(-1, 0)] * (MOST_TERMS - len(terms))] for terms in templates], np.int32)
+
+
+def table_size(features: int) -> int:
+    """A power of two, large enough for about so many occurrences of features."""
+    return 1 << min(max((features // 3).bit_length(), _LEAST_BITS), _MOST_BITS)
+
+
+def checked_table(stored: Any) -> np.ndarray:
+    """A table of weights from a model file."""
+    table = checked(stored, np.int8, None)
+    if len(table) < 2 or len(table) & (len(table) - 1):
+        raise ValueError("a table of weights has the wrong size")
+    return table
+
+
+def template_slots(attributes: np.ndarray, places: np.ndarray, templates: np.ndarray) -> np.ndarray:
+    """Place × template: a 31-bit hash. `attributes` is item × attribute, and is 0 beyond its ends."""
+    if is_compiled():
+        from . import _hashed
+
+        return _hashed.template_slots(attributes, places, templates)
+    reach = int(np.abs(templates[..., 1]).max())
+    padded, slots = np.pad(attributes, ((reach, reach), (0, 0))), np.empty((len(places), len(templates)), np.int32)
+    for number, terms in enumerate(templates.tolist()):
+        keys = np.full(len(places), EMPTY_KEY + number, np.uint64)
+        for attribute, offset in terms:
+            if attribute >= 0:
+                keys = extend_keys(keys, padded[places + reach + offset, attribute])
+        slots[:, number] = keys * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(33)
+    return slots
+
+
+def positive_places(attributes: np.ndarray, places: np.ndarray, templates: np.ndarray, table: np.ndarray) -> list[int]:
+    """The places at which a model of yes or no says yes."""
+    if is_compiled():
+        from . import _hashed
+
+        return _hashed.positive_places(attributes, places, templates, table)
+    scores = table[template_slots(attributes, places, templates) & (len(table) - 1)].sum(axis=1)
+    positive: list[int] = places[scores > 0].tolist()
+    return positive
+
+
+class Choices(NamedTuple):
+    """Training examples. In each group one candidate is right, or none is; choosing none always scores 0."""
+
+    slots: np.ndarray  # candidate × feature
+    starts: np.ndarray  # of each group's candidates, and the end of the last
+    right: np.ndarray  # for each group, a place among its candidates or NO_CHOICE
+
+    @classmethod
+    def yes_or_no(cls, slots: np.ndarray, answers: np.ndarray) -> "Choices":
+        """A group of one candidate for each row."""
+        return cls(slots, np.arange(len(slots) + 1, dtype=np.int32), np.where(answers, 0, NO_CHOICE).astype(np.int32))
+
+
+def _descend(choices: Choices, order: np.ndarray, weights: np.ndarray, squares: np.ndarray, rate: float) -> None:
+    for group in order.tolist():
+        slots = choices.slots[choices.starts[group] : choices.starts[group + 1]] & (len(weights) - 1)
+        odds = [math.exp(min(sum(weights[row].tolist()), 50)) for row in slots]
+        total = sum(odds, 1.0)
+        for place, row in enumerate(slots.tolist()):
+            error = (place == choices.right[group]) - odds[place] / total
+            for slot in row if abs(error) > LEAST_ERROR else ():
+                squares[slot] += error * error
+                weights[slot] += rate * error / math.sqrt(squares[slot])
+
+
+def fit_table(choices: Choices, size: int, *, passes: int = 4, rate: float = 0.2) -> np.ndarray:
+    """The weights that make each group's right choice likely under a softmax, as bytes."""
+    descend: Any = _descend
+    if is_compiled():
+        from ._hashed import descend  # type: ignore[no-redef]
+    weights, squares = np.zeros(size), np.full(size, _DAMPING)
+    # This generator's numbers are promised never to change, so neither do the models.
+    chance = np.random.RandomState(0)
+    for _ in range(passes):
+        descend(choices, chance.permutation(len(choices.right)).astype(np.int32), weights, squares, rate)
+    table: np.ndarray = np.clip(np.round(weights / UNIT), -127, 127).astype(np.int8)
+    return table

@@ -1,0 +1,2 @@
+from .gaps import GapReader as GapReader
+from .gaps import cut_tokens as cut_tokens
