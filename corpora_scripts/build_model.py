@@ -18,7 +18,7 @@ from dataclasses import replace
 from functools import partial, reduce
 from operator import add
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -28,6 +28,7 @@ from spacy_hmm_tagger import Tagger
 from spacy_hmm_tagger.corpus.selection import Sentence
 from spacy_hmm_tagger.engine.contents import BUNDLED_MODEL, Contents, new_card
 from spacy_hmm_tagger.models.base import TrainingRun
+from spacy_hmm_tagger.models.hmm import fit_context
 from spacy_hmm_tagger.models.hmm.context import ContextWeights
 from spacy_hmm_tagger.models.hmm.counts import Counts
 from spacy_hmm_tagger.models.hmm.model import HMM
@@ -35,7 +36,7 @@ from spacy_hmm_tagger.models.hmm.settings import Settings
 from spacy_hmm_tagger.storage.atomic import atomic_write
 
 from .data import words_of
-from .english import counting, dictionary, fit_context, fit_pruning
+from .english import counting, dictionary, fit_pruning
 from .english.conventions import converted_ewt
 from .english.lemmas import learn_analyser
 from .english.opinions import collect_opinions, has_all_opinions
@@ -92,9 +93,10 @@ def _held_out(text: counting.Text, folds: list[Counts], blank: ContextWeights, f
     model = HMM.from_counts(
         others, text.states, replace(SETTINGS, caseless=False, pruning_beam=0, verb_bonus=0), TrainingRun()
     ).with_context(blank)
-    return fit_context.held_out_examples(
-        model, counting.fold_of(text.gold, fold) + counting.fold_of(text.labelled, fold)
-    )
+    numbers = {state[:2]: number for number, state in enumerate(text.states.items)}
+    sentences = counting.fold_of(text.gold, fold) + counting.fold_of(text.labelled, fold)
+    held_out = ((model.normalise([t[0] for t in tokens]), [numbers[t[1:]] for t in tokens]) for tokens in sentences)
+    return fit_context.held_out_examples(model, held_out)
 
 
 def _context_weights(work: Path, text: counting.Text, folds: list[Counts]) -> ContextWeights:
@@ -103,16 +105,12 @@ def _context_weights(work: Path, text: counting.Text, folds: list[Counts]) -> Co
     return fit_context.fit_context(blank, examples)
 
 
-def _with_settings(model: HMM, **changes: Any) -> HMM:
-    return HMM(model.states, replace(model.tables, settings=replace(model.tables.settings, **changes)), model.counts())
-
-
 def _pruned(work: Path, model: HMM, text: counting.Text) -> HMM:
     """Candidate pruning learns from a fold of the text, and from some of that again in lower case."""
     sample = words_of(text.gold + counting.fold_of(text.labelled, 0))
     sample += [[word.lower() for word in words] for words in sample[::8]]
     return model.with_context(
-        _step(work, "screen", partial(fit_pruning.fit_pruning, _with_settings(model, pruning_beam=0), sample))
+        _step(work, "screen", partial(fit_pruning.fit_pruning, model.with_settings(pruning_beam=0), sample))
     )
 
 
@@ -121,7 +119,7 @@ def _calibrated(model: HMM, dev: list[Sentence]) -> HMM:
     words, gold = words_of(dev), np.array([token[1] for sentence in dev for token in sentence])
 
     def at(temperature: float) -> HMM:
-        return _with_settings(model, temperature=round(float(temperature), 2))
+        return model.with_settings(temperature=round(float(temperature), 2))
 
     def loss(temperature: float) -> float:
         tagger = Tagger(Contents(at(temperature), new_card("hmm", "en", 0)))
@@ -135,7 +133,7 @@ def finish(model: HMM, tokens: int) -> Tagger:
     """The last step. `tokens` is how many the model was counted from."""
     context = model.tables.context
     assert context is not None
-    model = _with_settings(without_personal_details(model), verb_bonus=SETTINGS.verb_bonus)
+    model = without_personal_details(model).with_settings(verb_bonus=SETTINGS.verb_bonus)
     model = model.with_context(
         replace(context, roles=fit_context.roles_of(context.words, model.counts(), model.states))
     )

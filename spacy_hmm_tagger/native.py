@@ -12,6 +12,7 @@ _MODULES = (
     "morphology._classifier",
     "morphology._corpus_index",
     "morphology._memo",
+    "features._dictionary",
     "learning._hashed",
     "segmentation._gaps",
     "segmentation._splitter",

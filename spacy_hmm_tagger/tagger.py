@@ -54,6 +54,7 @@ class Tagger:
         seed: int = 0,
         progress: Callable[[float], None] | None = None,
         segmenter: Segmentation = "auto",
+        dictionary: PathLike | None = None,
         **options: Any,
     ) -> "Tagger":
         """Learns a model from tagged sentences.
@@ -68,7 +69,10 @@ class Tagger:
             progress: Is called with the share of the work that is done.
             segmenter: With "auto", a corpus from CoNLL-U also teaches tokens, multiword tokens and sentence ends,
                 unless it is English or small. With "rules" the model cuts raw text by spaCy's rules.
-            **options: The method's own options.
+            dictionary: Word forms with their lemmas, which help with unseen words: "auto" for simplemma's in the
+                language `lang`, or a file with a form and its lemma on each line. UniMorph's files serve too.
+            **options: The method's own options. For "hmm", `context=True` also fits context weights and a
+                temperature to the model's errors on held-out text, which takes several times as long.
 
         Returns:
             The new tagger.
@@ -79,7 +83,7 @@ class Tagger:
         """
         from .engine.training import train
 
-        return cls(train(tagged_sents, method, lang, tag_map, seed, progress, options, segmenter))
+        return cls(train(tagged_sents, method, lang, tag_map, seed, progress, options, segmenter, dictionary))
 
     @classmethod
     def from_tables(

@@ -1,7 +1,9 @@
 """A small made-up language for the tests that need no real corpus."""
 
 import random
+from pathlib import Path
 
+CASES = Path(__file__).with_name("cases")
 DETERMINERS = ["the", "a", "every"]
 ADJECTIVES = ["big", "old", "café-like", "famous", "nervous", "light"]
 NOUNS = ["dog", "cat", "walk", "fish", "garden", "station", "nation", "light", "résumé", "#hashtag"]

@@ -7,10 +7,9 @@ import numpy as np
 
 from spacy_hmm_tagger.models.base import Query
 from spacy_hmm_tagger.models.hmm.context import NO_FEATURE, ContextWeights
+from spacy_hmm_tagger.models.hmm.fit_context import Examples, as_bytes, fit_weights
 from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.models.hmm.reference import segment_entries
-
-from .fit_context import Examples, as_bytes, fit_weights
 
 _L2 = 1.0
 

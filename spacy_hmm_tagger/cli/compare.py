@@ -11,7 +11,7 @@ import typer
 from ..errors import TaggerError
 from ..storage.atomic import atomic_write
 from . import options as shared
-from .outputs import check_output, corpus_inputs, model_inputs
+from .outputs import bears, check_output, check_replaceable, corpus_inputs, model_inputs
 from .terminal import print_table, progress_bar
 
 _DEFAULT_PEERS = ["perceptron", "tnt", "nltk-hmm"]
@@ -60,6 +60,7 @@ def compare(
     columns: shared.Columns = None,
     labels: shared.Labels = None,
     skip_bad: shared.SkipBad = False,
+    force: shared.Force = False,
 ) -> None:
     """Train ours and NLTK's taggers on the same split, or score ready-made ones (--pretrained, --model, --spacy)."""
     from ..evaluation.comparison import compare_ready_made, compare_trained, summary_table
@@ -68,6 +69,7 @@ def compare(
     from ..evaluation.report import render_report
 
     check_output(report, [*corpus_inputs(sources + (test or [])), *model_inputs(model), labels, *(spacy or [])])
+    check_replaceable(report, bears(b"<title>Taggers compared"), "a report of a comparison", force)
     reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
     asked: Any = column and column.value
     peers = [name for name in peer or _DEFAULT_PEERS if name != "none"]

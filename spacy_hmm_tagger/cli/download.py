@@ -37,6 +37,9 @@ def download(
     lang: Annotated[str | None, typer.Argument(help="A language's code, such as de or deu.")] = None,
     treebank: Annotated[str | None, typer.Option(help="Which treebank, where a language has several.")] = None,
     show_list: Annotated[bool, typer.Option("--list", help="List the languages, without the network.")] = False,
+    plain: Annotated[
+        bool, typer.Option("--plain", help="A quicker model: no dictionary, context or dev file.")
+    ] = False,
 ) -> None:
     """Fetch a language's treebank, train a model on it, and install that."""
     if show_list:
@@ -54,7 +57,7 @@ def download(
             advance(step)
             advance(share)
 
-        tagger = install.download(lang, treebank=treebank, progress=report)
+        tagger = install.download(lang, treebank=treebank, plain=plain, progress=report)
     print(f"Accuracy on its test file: {install.describe_scores(tagger.engine.card['scores'])}")
     print(f"Installed {model_path(chosen.lang)}")
     print(f'Try it: hmm-tagger tag --lang {chosen.lang} --lemmas --text "..."')

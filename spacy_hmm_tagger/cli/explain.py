@@ -8,7 +8,7 @@ import typer
 from ..errors import TaggerError
 from ..storage.atomic import atomic_write
 from . import options as shared
-from .outputs import check_output, model_inputs
+from .outputs import bears, check_output, check_replaceable, model_inputs
 from .terminal import print_table
 
 _STYLES = {"best": "bold blue", "runner-up": "dark_orange", "": "dim"}
@@ -37,9 +37,11 @@ def explain(
     encoding: shared.Encoding = None,
     lang: shared.Lang = None,
     segmenter: shared.Segmentation = shared.Segmenter.auto,
+    force: shared.Force = False,
 ) -> None:
     """Show the trellis: each word's candidates, their scores, the best path and the runner-up."""
     check_output(output, [*model_inputs(model, lang), lexicon])
+    check_replaceable(output, bears(b"<title>Viterbi trellis</title>"), "a picture of a trellis", force)
     if output and output.suffix.lower() in (".png", ".pdf", ".jpg"):
         raise TaggerError("the picture is an SVG; name a file that ends in .svg")
     tagger, sentence = (

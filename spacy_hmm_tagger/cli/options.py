@@ -65,6 +65,7 @@ class Format(str, Enum):
     slash = "slash"
     tsv = "tsv"
     csv = "csv"
+    parquet = "parquet"
     jsonl = "jsonl"
     conllu = "conllu"
 
@@ -88,17 +89,20 @@ InputKind = Annotated[
     Input,
     typer.Option("--input", help="text: each line apart. paragraphs: hard-wrapped text. tokens: one sentence a line."),
 ]
-Confidence = Annotated[bool, typer.Option("--confidence", help="Add each tag's probability (tsv, csv, jsonl).")]
+Confidence = Annotated[bool, typer.Option("--confidence", help="Add each tag's probability (not slash or conllu).")]
 ColumnToWrite = Annotated[OutputColumn, typer.Option("--column", help="xpos is the model's own tagset.")]
 Segmentation = Annotated[
     Segmenter, typer.Option("--segmenter", help="auto: the model's own, if it has learnt one. rules: spaCy's rules.")
 ]
 Lemmas = Annotated[bool, typer.Option("--lemmas", help="Add each word's lemma.")]
 Morphology = Annotated[bool, typer.Option("--morphology", help="Add each word's features, such as Number=Plur.")]
-TextField = Annotated[str | None, typer.Option(help="The field to tag in CSV or JSON Lines. Default: text.")]
+TextField = Annotated[
+    str | None, typer.Option(help="The field of a table to tag: its name, or its number from 1. Default: text.")
+]
 Labels = Annotated[str | None, typer.Option(help="The names of numbered tags in order: a list, or a file of them.")]
 SkipBad = Annotated[bool, typer.Option("--skip-bad", help="Leave out sentences that cannot be read, and count them.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="For the methods that shuffle.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace the output even if this command did not write it.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 
 

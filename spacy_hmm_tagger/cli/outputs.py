@@ -1,13 +1,14 @@
-"""Keeps a command from writing over a file that it reads."""
+"""Keeps a command from writing over a file that it reads, or that is not its own earlier output."""
 
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import TaggerError
+from ..storage.atomic import check_writable
 from ..storage.lines import STANDARD_INPUT
 from ..tagger import model_file
 
@@ -67,3 +68,23 @@ def check_output(output: Path | None, inputs: Iterable[Input]) -> None:
         raise TaggerError(f"cannot write {output}: it is a folder, or its folder does not exist")
     if output.is_file() and _is_among(output.stat(), inputs):
         raise TaggerError(f"{output} is also an input; write to another file")
+    check_writable(output)
+
+
+def check_replaceable(output: Path | None, is_ours: Callable[[Path], bool], ours: str, force: bool) -> None:
+    """In `-o *.txt`, the shell makes the first input the output. `ours` says what the command writes."""
+    if output and not force and output.is_file() and output.stat().st_size and not is_ours(output):
+        raise TaggerError(
+            f"{output} exists and is not {ours}, so it is left as it is. Was the output's name left out? "
+            "To replace the file, add --force"
+        )
+
+
+def bears(mark: bytes) -> Callable[[Path], bool]:
+    """A test for `check_replaceable`: whether a file has the mark near its start."""
+
+    def test(path: Path) -> bool:
+        with open(path, "rb") as stream:
+            return mark in stream.read(2000)
+
+    return test

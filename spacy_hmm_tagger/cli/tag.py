@@ -1,9 +1,11 @@
 """`hmm-tagger tag`."""
 
+import gzip
 import os
 import sys
-from collections.abc import Iterable
-from contextlib import nullcontext
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Annotated
@@ -11,24 +13,57 @@ from typing import Annotated
 import typer
 
 from ..errors import TaggerError
+from ..files.folders import files_in
 from ..files.options import Options
-from ..files.reading import BATCH_CHARACTERS, Batch, files_in, read_batches, text_batch
+from ..files.reading import BATCH_CHARACTERS, BINARY_SUFFIXES, Batch, read_batches, text_batch
+from ..files.recognition import is_our_output
 from ..files.stream import FileTagger
 from ..storage.atomic import atomic_write
 from ..storage.lines import STANDARD_INPUT, suffix
 from . import options as shared
-from .outputs import check_output, model_inputs
+from .outputs import check_output, check_replaceable, model_inputs
+from .pipes import is_input_a_file, write_output
 from .terminal import progress_bar
 
-_TABLE_FORMATS = {".csv": "csv", ".jsonl": "jsonl"}
+_FORMATS = {
+    **{".csv": "csv", ".tsv": "tsv", ".conllu": "conllu", ".parquet": "parquet", ".pq": "parquet"},
+    **dict.fromkeys((".jsonl", ".ndjson", ".json"), "jsonl"),
+}
+_TABLE_SUFFIXES = (".csv", ".tsv", ".jsonl", ".ndjson", ".json", *BINARY_SUFFIXES)
 
 
 def _batches(paths: list[str], options: Options, jobs: int) -> Iterable[Batch]:
     # Whoever writes to a pipe or a terminal may be waiting for each line's answer.
-    sizes = (
-        0 if path == STANDARD_INPUT and jobs == 1 and not sys.stdin.seekable() else BATCH_CHARACTERS for path in paths
-    )
+    is_awaited = jobs == 1 and options.format != "parquet" and STANDARD_INPUT in paths and not is_input_a_file()
+    sizes = (0 if path == STANDARD_INPUT and is_awaited else BATCH_CHARACTERS for path in paths)
     return chain.from_iterable(read_batches(path, options, size) for path, size in zip(paths, sizes, strict=True))
+
+
+def _format_by_name(output: Path, confidence: bool, nbest: int) -> str | None:
+    if suffix(output) in (".xlsx", ".xlsm", ".xls"):
+        raise TaggerError("workbooks are read but not written; name a .csv file, which Excel opens")
+    format = _FORMATS.get(suffix(output))
+    if (nbest and format not in (None, "jsonl")) or (confidence and format == "conllu"):
+        flag = "--nbest" if nbest else "--confidence"
+        warnings.warn(f"{format} has no place for {flag}, so {output} gets another format than its name", stacklevel=2)
+        return None
+    return format
+
+
+@contextmanager
+def _writing_to(output: Path | None) -> Iterator[Callable[[bytes], object]]:
+    if output is None:
+        yield write_output
+        return
+    with ExitStack() as stack:
+        file = stack.enter_context(atomic_write(output))
+        stream = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0)) if output.suffix == ".gz" else file
+
+        def write(data: bytes) -> None:
+            stream.write(data)
+            file.flush()
+
+        yield write
 
 
 def _check_exists(paths: list[str]) -> None:
@@ -44,7 +79,9 @@ def tag(
     lang: shared.Lang = None,
     input_kind: shared.InputKind = shared.Input.auto,
     text_field: shared.TextField = None,
-    format: Annotated[shared.Format | None, typer.Option(help="Default: that of the input, or else slash.")] = None,
+    format: Annotated[
+        shared.Format | None, typer.Option(help="Default: by the output's suffix, or else by the input.")
+    ] = None,
     column: shared.ColumnToWrite = shared.OutputColumn.xpos,
     lemmas: shared.Lemmas = False,
     morphology: shared.Morphology = False,
@@ -55,6 +92,10 @@ def tag(
     jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, max=256, help="Processes to tag with.")] = 1,
     encoding: shared.Encoding = None,
     segmenter: shared.Segmentation = shared.Segmenter.auto,
+    raw_cells: Annotated[
+        bool, typer.Option("--raw-cells", help="In CSV, put no ' before cells that a spreadsheet would run.")
+    ] = False,
+    force: shared.Force = False,
 ) -> None:
     """Tag raw text, tokens, CoNLL-U, or one field of a table."""
     if text is not None and files:
@@ -62,13 +103,15 @@ def tag(
     paths = [] if text is not None else files_in(files or [STANDARD_INPUT])
     _check_exists(paths)
     check_output(output, [*paths, *model_inputs(model, lang), lexicon])
-    chosen = format and format.value
-    are_tables = input_kind is shared.Input.auto and (
-        text_field or any(suffix(path) in _TABLE_FORMATS for path in paths)
-    )
-    if not chosen and output and are_tables and not nbest:
-        chosen = _TABLE_FORMATS.get(suffix(output))
-    names_files = any(map(os.path.isdir, files or ())) or (chosen == "csv" and len(paths) > 1)
+    chosen = format.value if format else _format_by_name(output, confidence, nbest) if output else None
+    delimiter = ","
+    are_tables = input_kind is shared.Input.auto and (text_field or any(suffix(p) in _TABLE_SUFFIXES for p in paths))
+    if chosen == "tsv" and are_tables and not format:
+        # Plain TSV has no place for a table's other fields.
+        chosen, delimiter = "csv", "\t"
+    if chosen == "parquet" and not output and sys.stdout.isatty():
+        raise TaggerError("Parquet is not text; name a file with -o")
+    names_files = any(map(os.path.isdir, files or ())) or (chosen in ("csv", "parquet") and len(paths) > 1)
     options = Options(
         input=input_kind.value,
         format=chosen,
@@ -81,15 +124,19 @@ def tag(
         morphology=morphology,
         text_field=text_field,
         names_files=names_files,
+        raw_cells=raw_cells,
+        delimiter=delimiter,
     )
-    file_tagger = FileTagger(shared.load_tagger(model, lexicon, encoding, lang, segmenter), options)
+    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter)
+    check_replaceable(output, lambda path: is_our_output(path, tagger, paths, encoding), "tagged text of ours", force)
+    file_tagger = FileTagger(tagger, options)
     batches = _batches(paths, options, jobs) if text is None else [text_batch(text, options)]
     with (
-        atomic_write(output) if output else nullcontext(sys.stdout.buffer) as stream,
+        _writing_to(output) as write,
         progress_bar("tagging", shown=bool(files and (output or not sys.stdout.isatty()))) as advance,
     ):
         written = 0
         for tagged in file_tagger.stream(batches, jobs):
-            written += stream.write(tagged)
-            stream.flush()
+            write(tagged)
+            written += len(tagged)
             advance(f"tagging: {written >> 20} MiB written")

@@ -9,13 +9,15 @@ import typer
 
 from ..engine import METHODS, check_method
 from ..errors import TaggerError
+from ..storage.modelfile import MAGIC
 from ..tagger import Tagger
 from . import options as shared
-from .outputs import check_output, corpus_inputs
+from .outputs import bears, check_output, check_replaceable, corpus_inputs
 from .terminal import progress_bar, say
 
 _MOST_FILES_SHOWN = 5
 _TOKENS_SHOWN = 6
+_ARGUMENTS = ("tagged_sents", "method", "lang", "tag_map", "seed", "progress", "segmenter", "dictionary")
 
 
 def _first_tokens(sentence: list[tuple[Any, ...]]) -> str:
@@ -30,7 +32,7 @@ def _method_options(settings: list[str]) -> dict[str, Any]:
     options = {}
     for setting in settings:
         name, equals, value = setting.partition("=")
-        if not equals or name in ("method", "lang", "tag_map", "seed", "progress", "tagged_sents", "segmenter"):
+        if not equals or name in _ARGUMENTS:
             raise TaggerError(f"--option takes NAME=VALUE for one of the method's own options, not {setting!r}")
         try:
             options[name.replace("-", "_")] = json.loads(value.lower())
@@ -57,17 +59,23 @@ def train(
     labels: shared.Labels = None,
     skip_bad: shared.SkipBad = False,
     segmenter: shared.Segmentation = shared.Segmenter.auto,
+    dictionary: Annotated[
+        str | None, typer.Option(help="A file of word forms and their lemmas, or auto for simplemma's.")
+    ] = None,
+    force: shared.Force = False,
 ) -> None:
     """Train a model on tagged text."""
+    from ..corpus.dictionaries import read_dictionary
     from ..corpus.sources import language_of
     from ..corpus.wordlists import read_tag_map
 
     check_method(method)
     options = _method_options(option or [])
     option_files = [value for value in options.values() if isinstance(value, str) and os.path.isfile(value)]
-    check_output(output, [*corpus_inputs(sources), tag_map, labels, *option_files])
-    if (base and (option or lang or method != "hmm")) or (not base and weight != 1):
-        raise TaggerError("--weight goes with --from; --method, --option and --lang go without it")
+    check_output(output, [*corpus_inputs(sources), tag_map, labels, dictionary, *option_files])
+    check_replaceable(output, bears(MAGIC), "a model", force)
+    if (base and (option or lang or dictionary or method != "hmm")) or (not base and weight != 1):
+        raise TaggerError("--weight goes with --from; --method, --option, --dictionary and --lang go without it")
     mapping = read_tag_map(tag_map, encoding) if tag_map else None
     with progress_bar("reading") as advance:
         reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
@@ -82,6 +90,7 @@ def train(
             )
         else:
             lang = lang or language_of(sources)
+            options["dictionary"] = read_dictionary(dictionary, lang, encoding) if dictionary else None
             tagger = Tagger.train(
                 sentences,
                 method,

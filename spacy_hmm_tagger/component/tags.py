@@ -82,7 +82,7 @@ def _analyse_own_tokens(engine: Engine, run: DocTokens, offsets: list[int], **wa
         found.blanks[place], found.ends[place] = True, False
         for column, value in (found.lemmas, run.words[place]), (found.morphs, -1), (found.confidences, 1):
             if column is not None:
-                column[place] = value  # type: ignore[call-overload]
+                column[place] = value  # type: ignore[assignment]
     return found
 
 

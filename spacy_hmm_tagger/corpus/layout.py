@@ -1,6 +1,5 @@
 """Works out how a column file is laid out, from its first lines."""
 
-import csv
 import re
 import warnings
 from collections import Counter
@@ -9,12 +8,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..storage.lines import Line, excerpt
+from .dialect import count_titles, declared_delimiter, dialect_of, find_header, likely_dialects, warn_of_title
 from .roles import checked_roles, guess_roles, headed_roles, is_header
 from .rows import is_mostly, trimmed
 
-_QUOTED = re.compile(r'"((?:[^"]|"")+)"')
-_MOST_TITLE_ROWS = 8
 _MOST_COLUMNS = 30
+_COMMENT_MARK = re.compile("#+ ")
 
 
 @dataclass(frozen=True)
@@ -28,15 +27,6 @@ class Layout:
     spacing: int = 0  # blank lines that stand between any two rows, and so end no sentence
     ids_restart: bool = False  # whether the word numbers begin again in each sentence
 
-    def _csv_cells(self, line: Line, delimiter: str) -> list[str]:
-        try:
-            cells = next(csv.reader([line.text.strip(" \t")], delimiter=delimiter, skipinitialspace=True, strict=True))
-        except csv.Error as error:
-            raise line.error(f"{excerpt(line.text)} is not valid CSV ({error})") from None
-        if self.roles and len(cells) == len(self.roles) + 2 and not any(cells):
-            raise line.error(f"a {delimiter!r} that is a word or a tag must be quoted in CSV")
-        return list(map(trimmed, cells))
-
     def cells(self, line: Line) -> list[str]:
         """The row's cells; none for a blank row."""
         if self.delimiter is None:
@@ -44,12 +34,10 @@ class Layout:
             # A no-break space may be a word, or inside one.
             is_odd = cells and self.roles and len(cells) != len(self.roles)
             return re.findall(r"[^ \t]+", line.text) if is_odd else cells
-        if self.delimiter == "\t":
-            cells = list(map(trimmed, line.text.split("\t")))
-            if '"' in line.text:
-                cells = [found[1].replace('""', '"') if (found := _QUOTED.fullmatch(cell)) else cell for cell in cells]
-        else:
-            cells = self._csv_cells(line, self.delimiter)
+        row = line if self.delimiter == "\t" else line._replace(text=line.text.strip(" \t"))
+        cells = list(map(trimmed, dialect_of(self.delimiter).cells(row, len(self.roles))))
+        if self.delimiter != "\t" and self.roles and len(cells) == len(self.roles) + 2 and not any(cells):
+            raise line.error(f"a {self.delimiter!r} that is a word or a tag must be quoted in CSV")
         while len(cells) > len(self.roles) and not cells[-1].strip():
             cells.pop()
         return cells if any(map(str.strip, cells)) else []
@@ -61,21 +49,22 @@ class Layout:
             return True
         if text.startswith("#"):
             if self.delimiter == "\t":
-                return "\t" not in text and (" = " in text or len(text.split()) != len(self.roles))
-            if not text.startswith("# "):
+                if "\t" in text:
+                    return bool(_COMMENT_MARK.match(text)) and text.split("\t")[0].strip(" #") != ""
+                return " = " in text or len(text.split()) != len(self.roles)
+            if not _COMMENT_MARK.match(text):
                 return False
             return self.delimiter is not None or " = " in text or len(text.split()) > max(len(self.roles), 2)
-        return text.startswith("-DOCSTART-") or (line.number == 1 and re.fullmatch("sep=.", text) is not None)
+        return text.startswith("-DOCSTART-") or (line.number == 1 and declared_delimiter(line) is not None)
 
 
-def find_delimiter(texts: Sequence[str]) -> str | None:
+def find_delimiter(lines: Sequence[Line]) -> str | None:
     """The mark that most of the lines are cut by; None for white space."""
-    if is_mostly("\t" in text for text in texts):
-        return "\t"
-    shares = {mark: sum(mark in text for text in texts) / len(texts) for mark in ";,|"}
-    mark = max(shares, key=shares.__getitem__)
-    is_spaced = all(len(text.split()) > 1 for text in texts) and shares[mark] < 1
-    return mark if shares[mark] > 0.8 and not is_spaced else None
+    dialect, share = likely_dialects([line._replace(text=line.text.strip()) for line in lines], ";")[0]
+    if dialect.delimiter == "\t":
+        return "\t" if share > 0.5 else None
+    is_spaced = all(len(line.text.split()) > 1 for line in lines) and share < 1
+    return dialect.delimiter if share > 0.8 and not is_spaced else None
 
 
 def _is_prose(text: str) -> bool:
@@ -90,13 +79,13 @@ def _has_unnamed_header(rows: Sequence[Sequence[str]]) -> bool:
 
 def _without_titles(found: list[tuple[Line, list[str]]], width: int) -> list[tuple[Line, list[str]]]:
     """Whatever stands above a header is a title. With no header, so is a phrase that lacks the table's columns."""
-    for at, (_, cells) in enumerate(found[:_MOST_TITLE_ROWS]):
-        if is_header(cells) and (at == 0 or all(len(above) != len(cells) for _, above in found[:at]) or at < 3):
-            return found[at:]
+    rows = [cells for _, cells in found]
+    if (at := find_header(rows, is_header)) is not None:
+        return found[at:]
     line, cells = found[0]
-    is_title = len(cells) != width > 1 and " " in line.text.strip() and is_mostly(len(row) == width for _, row in found)
-    if is_title and len(line.text.split()) != width:
-        warnings.warn(str(line.error(f"{excerpt(line.text)} is taken as a title")), stacklevel=2)
+    lacks_columns = len(cells) != width > 1 and is_mostly(len(row) == width for row in rows)
+    if (lacks_columns or count_titles(rows)) and " " in line.text.strip() and len(line.text.split()) != width:
+        warn_of_title(line)
         return found[1:]
     return found
 
@@ -107,7 +96,7 @@ def find_layout(sample: Sequence[Line], named: Sequence[str] | None) -> Layout:
     plain = [line for line in filled if not line.text.lstrip().startswith(("#", "-DOCSTART-", "sep="))] or filled
     if not named and _is_prose(plain[0].text) and is_mostly(_is_prose(line.text) for line in plain):
         raise plain[0].error(f"{excerpt(plain[0].text)} is not tagged text; training needs a tag for each word")
-    layout = Layout(find_delimiter([line.text.strip() for line in plain]))
+    layout = Layout(declared_delimiter(filled[0]) or find_delimiter(plain))
     if plain[0] is not filled[0] and not filled[0].text.startswith("# ") and is_header(layout.cells(filled[0])):
         plain.insert(0, filled[0])
     found = [(line, cells) for line in plain if (cells := layout.cells(line))] or [(plain[0], [""])]

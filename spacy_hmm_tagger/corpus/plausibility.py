@@ -1,23 +1,22 @@
 """Notices a reading that cannot be what was meant."""
 
-import warnings
+import re
 from collections.abc import Sequence
 
+from ..errors import CorpusError
 from ..storage.lines import Line, excerpt
 from .rows import Row, is_mostly
 
 _ENDLESS = 1000
 _FULL_STOPS = (".", "!", "?", "。")
-_ADVICE = "If the columns were taken wrongly, name them in order, as in --columns word,_,tag"
+# What is left of a notation that was not understood: markup or fields in a tag, or a second tagged word in a word.
+_ODD_TAG = re.compile(r"[^\W\d_].*([<>\"]|\][^\W\d_])|[<\"].*[^\W\d_]|[^\W\d_]\S* \S+ \S|\w/[A-Z]+\+\w")
+_ODD_WORD = re.compile(r"</?[A-Za-z]+([ >].|$)|\w[/_|][A-Z]{2,4}[+|/~]\w|^\w+=[\"']")
 
 
-def _warn(line: Line, cause: str) -> None:
-    warnings.warn(str(line.error(cause)), stacklevel=5)
-
-
-def check_plausible(sentences: Sequence[tuple[Line, list[Row]]]) -> None:
-    """Refuses what is surely wrong, and warns of what probably is. None of the sentences is empty."""
-    first = sentences[0][0]
+def check_plausible(sentences: Sequence[tuple[Line, list[Row]]], layout: str) -> list[CorpusError]:
+    """Refuses what is surely wrong, and returns what probably is. None of the sentences is empty."""
+    first, doubts = sentences[0][0], []
     sample = [row for _, rows in sentences[:200] for row in rows[:200]]
     tags = [tag for row in sample if (tag := row.tag or row.upos or row.iob)]
     if is_mostly(row.word.count(" ") >= 3 for row in sample):
@@ -26,15 +25,33 @@ def check_plausible(sentences: Sequence[tuple[Line, list[Row]]]) -> None:
             f"the words are whole sentences, such as {excerpt(word)}; a corpus needs a tag for each word, "
             "and not one label for a sentence"
         )
-    if len(tags) >= 30 and len(set(tags)) > 0.75 * len(tags):
-        _warn(first, f"almost every tag is different, such as {', '.join(map(excerpt, tags[:3]))}. {_ADVICE}")
+    doubt = f"the file was read as {layout}, and may have another layout"
+    odd = [
+        text
+        for row in sample
+        for text, test in ((row.tag, _ODD_TAG), (row.word, _ODD_WORD))
+        if test.search((text or "")[:200])
+    ]
+    if len(odd) > len(sample) / 20:
+        doubts.append(first.error(f"some words or tags look like markup, such as {excerpt(str(odd[0]))}; {doubt}"))
+    elif len(tags) >= 30 and len(set(tags)) > 0.75 * len(tags):
+        doubts.append(
+            first.error(f"almost every tag is different, such as {', '.join(map(excerpt, tags[:3]))}; {doubt}")
+        )
     elif len(tags) >= 200 and len(set(tags)) > 0.8 * len({row.word for row in sample}) > 80:
-        _warn(first, f"there are about as many tags as words, such as {', '.join(map(excerpt, tags[:3]))}. {_ADVICE}")
+        doubts.append(
+            first.error(f"there are about as many tags as words, such as {', '.join(map(excerpt, tags[:3]))}; {doubt}")
+        )
     line, longest = max(sentences, key=lambda sentence: len(sentence[1]))
     inner_stops = sum(row.word in _FULL_STOPS for row in longest[:-1])
     if len(longest) >= _ENDLESS or (len(sentences) == 1 and inner_stops and len(longest) > 8):
-        _warn(line, f"no sentence break in {len(longest):,} tokens; are blank lines or sentence numbers missing?")
+        doubts.append(
+            line.error(f"no sentence break in {len(longest):,} tokens; are blank lines or sentence numbers missing?")
+        )
     elif len(longest) == 1 and len(sentences) >= 20:
-        _warn(first, "every sentence has one word; is there a blank line after each row?")
+        doubts.append(first.error("every sentence has one word; is there a blank line after each row?"))
     elif len(sample) == 1:
-        _warn(first, f"the only word is {excerpt(sample[0].word)}; is this a header with no rows under it?")
+        doubts.append(
+            first.error(f"the only word is {excerpt(sample[0].word)}; is this a header with no rows under it?")
+        )
+    return doubts

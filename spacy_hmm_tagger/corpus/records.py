@@ -37,6 +37,7 @@ def _roles(sample: Sequence[Record], request: Request) -> dict[str, str]:
         roles = guess_roles(rows, first)
     else:
         raise first.error('a record needs a list of words and a list of tags, such as "tokens" and "pos_tags"')
+    request.roles = roles
     found = {role: name for name, role in zip(names, roles, strict=True) if role not in ("_", "id", "sentence")}
     if "upos" in found and _is_numbered(columns[found["upos"]]):
         found["tag"] = found.pop("upos")

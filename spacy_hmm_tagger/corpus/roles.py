@@ -10,11 +10,10 @@ from ..storage.lines import Line
 from ..tagsets import find_upos_rule, iob
 from ..tagsets.annotation import morph_of
 from ..tagsets.ud import UPOS, by_tag
-from .rows import is_mostly, lemma_of, share
+from .rows import UnclearRolesError, is_mostly, lemma_of, share
 
 ROLES = ("word", "tag", "upos", "iob", "lemma", "feats", "id", "sentence", "_")
 TAG_ROLES = frozenset({"tag", "upos", "iob"})
-ADVICE = "name the columns in order, as in --columns word,_,tag"
 _HEADINGS = by_tag(
     word="word words token tokens form forms wordform text orth tokentext",
     tag="tag tags pos postag postags xpos xpostag xpostags partofspeech tokentag tokenpos",
@@ -79,6 +78,19 @@ def _numbering(column: Column) -> str:
     return "sentence" if min(steps, default=0) >= 0 and is_mostly(step == 0 for step in steps) else "_"
 
 
+def _unclear(first: Line, cause: str, columns: Sequence[Column]) -> CorpusError:
+    """Its example takes a known tagset or else the fewest distinct values for the tags, and the most for the words."""
+    error, roles = UnclearRolesError(first.error(cause)), ["_"] * len(columns)
+    variety = [len(set(column)) for column in columns]
+    wordy = [at for at, column in enumerate(columns) if not _is_numeric(_filled(column))]
+    if len(wordy) > 1:
+        tag = min(wordy, key=lambda at: (not _is_known_tagset(columns[at]), variety[at] < 2, variety[at], -at))
+        word = max((at for at in wordy if at != tag), key=lambda at: (not _is_known_tagset(columns[at]), variety[at]))
+        roles[tag], roles[word] = "tag", "word"
+    error.example = roles
+    return error
+
+
 def _guess_tag_columns(columns: Sequence[Column], roles: list[str], first: Line) -> None:
     words = columns[roles.index("word")]
     rest = list(range(roles.index("word") + 1, len(columns)))
@@ -97,11 +109,11 @@ def _guess_tag_columns(columns: Sequence[Column], roles: list[str], first: Line)
     rest = list({columns[at]: at for at in rest if roles[at] == "_"}.values())
     known = [at for at in rest if _is_known_tagset(columns[at])]
     if (not known or len(columns) > 2) and _is_known_tagset(words):
-        raise first.error(f"the first column holds tags, so the word and tag columns seem swapped; {ADVICE}")
+        raise _unclear(first, "the first column holds tags, so the word and tag columns seem swapped", columns)
     if len(known) == 1 or (len(rest) == 1 and ("upos" not in roles or "lemma" in roles)):
         roles[(known or rest)[0]] = "tag"
     elif rest or not TAG_ROLES & set(roles):
-        raise first.error(f"it is not clear which of the {len(columns)} columns holds the tags; {ADVICE}")
+        raise _unclear(first, f"it is not clear which of the {len(columns)} columns holds the tags", columns)
 
 
 def guess_roles(rows: Sequence[Sequence[str]], first: Line) -> list[str]:
@@ -137,5 +149,5 @@ def headed_roles(header: Sequence[str], rows: Sequence[Sequence[str]], first: Li
         roles = ["sentence" if at in spaced else role for at, role in enumerate(roles)]
     for role in ("word", "tag"):
         if roles.count(role) > 1 or "word" not in roles:
-            raise first.error(f"more than one column is headed as a {role}; {ADVICE}")
+            raise _unclear(first, f"more than one column is headed as a {role}", columns)
     return roles

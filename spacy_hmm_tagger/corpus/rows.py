@@ -39,19 +39,35 @@ class Sample(NamedTuple):
     suffix: str  # such as ".conllu"
 
 
+class BadSentenceError(CorpusError):
+    """One sentence cannot be read, though others may be."""
+
+
+class NotUposError(CorpusError):
+    """A column of universal tags holds another tag."""
+
+
+class UnclearRolesError(CorpusError):
+    """It is not clear what each column holds. `example` has a role for each that fits its contents."""
+
+    example: Sequence[str] = ()
+
+
 @dataclass
 class Request:
-    """The options of one reading, and what it left out."""
+    """The options of one reading, and what it found."""
 
     column: str | None = None
     columns: Sequence[str] | None = None
     skip_bad: bool = False
+    is_trial: bool = False  # whether it only tries out a flag before that is advised
     skipped: list[CorpusError] = field(default_factory=list)
+    roles: Sequence[str] = ()  # of the columns, in a format that lets the user name them
 
     def refuse(self, error: CorpusError) -> None:
         """Reports a sentence that cannot be read. It returns only if such sentences are to be skipped."""
         if not self.skip_bad:
-            raise CorpusError(f"{error}. To leave out such sentences and count them, use --skip-bad") from None
+            raise BadSentenceError(str(error)) from None
         self.skipped.append(error)
 
 
@@ -102,7 +118,7 @@ class RowMaker:
             if not word:
                 raise line.error("the word is missing")
             if (upos := self._tag(line, upos)) and upos not in UPOS:
-                raise line.error(f"{upos_problem(upos)}. To learn the other tag column alone, use --column xpos")
+                raise NotUposError(line.error(upos_problem(upos)))
             annotation = Annotation(lemma_of(word, lemma), morph_of(feats), space_after, contraction, is_typo)
             row = self._rows[cells] = Row(
                 sys.intern(word), self._tag(line, tag), upos, self._tag(line, iob), annotation

@@ -4,17 +4,18 @@ import os
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ..errors import CorpusError
 from ..storage.atomic import PathLike
 from ..storage.lines import Line, read_lines, suffix
+from .advice import with_advice
 from .formats import best_format, conllu, jsonl, sentence_rows
 from .libraries import NLTK_PREFIX, read_docbin, read_nltk
 from .plausibility import check_plausible
-from .rows import Request, Row, Sample
+from .rows import Request, Sample
 from .selection import COLUMNS, Sentence, select, with_names
 
 _ENGLISH_CORPORA = ("treebank", "brown", "masc_tagged", "conll2000", "dependency_treebank")
@@ -64,26 +65,53 @@ def files_of(source: PathLike, split: str) -> list[PathLike]:
     return list(chosen)
 
 
-def _text_rows(
-    path: PathLike, request: Request, encoding: str | None, labels: Sequence[str] | None
-) -> tuple[str, list[list[Row]]]:
-    lines_seen, lines = _peek(read_lines(path, encoding))
+def _report_skipped(skipped: Sequence[CorpusError], kept: int, is_trial: bool) -> None:
+    count, total = f"{len(skipped):,} sentence{'s' * (len(skipped) > 1)}", len(skipped) + kept
+    if not kept or (is_trial and len(skipped) > 3 * kept):
+        raise CorpusError(f"none of the {total:,} sentences can be read; the first: {skipped[0]}")
+    if not is_trial:
+        lost = f"{count} of {total:,} ({len(skipped) / total:.1%})"
+        warnings.warn(f"skipped {lost} that could not be read; the first: {skipped[0]}", stacklevel=5)
+
+
+def _text_sentences(
+    lines: Iterator[Line], path: PathLike, request: Request, labels: Sequence[str] | None
+) -> tuple[str, list[Sentence]]:
+    lines_seen, lines = _peek(lines)
     if not lines_seen:
-        return "an empty file", []
+        return "an empty file", select([], request.column, str(path))
     sample = Sample(lines_seen, suffix(path))
     format = best_format(sample, request)
     layout, found = format.read(lines, sample, request)
     placed = [sentence for sentence in found if sentence[1]]
     if request.skipped:
-        count = f"{len(request.skipped):,} sentence{'s' * (len(request.skipped) > 1)}"
-        warnings.warn(f"skipped {count} that could not be read; the first: {request.skipped[0]}", stacklevel=4)
+        _report_skipped(request.skipped, len(placed), request.is_trial)
     sentences = [rows for _, rows in placed]
     if placed:
-        check_plausible(placed)
+        doubts = check_plausible(placed, layout)
+        for doubt in doubts * (not request.is_trial):
+            warnings.warn(str(doubt), stacklevel=4)
         wants_spans = request.column in ("iob", "pos+iob") and any(row.iob for row in sentences[0])
         field = "iob" if wants_spans or not any(row.tag or row.upos for row in sentences[0]) else "tag"
         sentences = with_names(sentences, field, labels, str(path), must_be_named=format in (jsonl, sentence_rows))
-    return layout, sentences
+    return layout, select(sentences, request.column, str(path))
+
+
+def _read_text(
+    path: PathLike, request: Request, encoding: str | None, labels: Sequence[str] | None
+) -> tuple[str, list[Sentence]]:
+    """The first lines are kept, so that advice can be tried on them even if they came from a pipe."""
+    lines = read_lines(path, encoding)
+    start = list(islice(lines, _SAMPLE_LINES * 10))
+
+    def attempt(changed: Request) -> object:
+        again = read_lines(path, encoding) if os.path.isfile(path) else iter(start)
+        return _text_sentences(again, path, changed, labels)
+
+    try:
+        return _text_sentences(chain(start, lines), path, request, labels)
+    except CorpusError as error:
+        raise with_advice(error, request, attempt) from None
 
 
 def read_sources(
@@ -108,7 +136,8 @@ def read_sources(
         elif suffix(path) == ".spacy":
             layout, sentences = "spaCy's Docs", list(filter(None, read_docbin(Path(path))))
         else:
-            layout, sentences = _text_rows(path, Request(column, columns, skip_bad), encoding, labels)
+            yield Reading(str(path), *_read_text(path, Request(column, columns, skip_bad), encoding, labels))
+            continue
         yield Reading(str(path), layout, select(sentences, column, str(path)))
 
 

@@ -3,17 +3,19 @@
 import json
 import warnings
 from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from ..errors import CorpusError
 from ..storage.atomic import PathLike
 from ..storage.lines import Line, excerpt, read_lines, suffix
 from ..tagsets.ud import UPOS, upos_problem
+from .dialect import declared_delimiter, find_header, likely_dialects
 from .formats.jsonl import parse_json
 from .layout import Layout
 from .roles import heading_role
 
-_MOST_TITLE_ROWS = 5
+_SAMPLE_LINES = 100
 
 
 def read_json(path: PathLike, encoding: str | None = None) -> dict[str, Any]:
@@ -35,16 +37,20 @@ def _json_entries(path: PathLike, encoding: str | None) -> Iterator[tuple[Line, 
         yield Line(str(path), 1, key), key, values
 
 
-def _rows(path: PathLike, encoding: str | None) -> Iterator[tuple[Line, list[str]]]:
-    delimiter = None
-    for line in read_lines(path, encoding):
+def read_rows(path: PathLike, encoding: str | None) -> Iterator[tuple[Line, list[str]]]:
+    """The cells of each row that is not blank or a comment."""
+    lines = read_lines(path, encoding)
+    sample = list(islice(lines, _SAMPLE_LINES))
+    dialect, share = likely_dialects(sample, ",")[0]
+    is_csv = suffix(path) == ".csv" and share > 0
+    by_tab, by_space, by_mark = Layout("\t"), Layout(None), Layout(dialect.delimiter)
+    for line in chain(sample, lines):
         text = line.text.strip()
         is_comment = text.startswith("# ") and "\t" not in text and len(text.split()) > 2
-        if not text or is_comment or text in ("sep=;", "sep=,"):
+        if not text or is_comment or declared_delimiter(line):
             continue
-        if suffix(path) == ".csv" and "\t" not in text and (";" in text or "," in text):
-            delimiter = delimiter or (";" if text.count(";") > text.count(",") else ",")
-        if cells := Layout("\t" if "\t" in text else delimiter).cells(line):
+        layout = by_tab if "\t" in text else by_mark if is_csv and dialect.delimiter in text else by_space
+        if cells := layout.cells(line):
             yield line, cells
 
 
@@ -68,13 +74,12 @@ def _entries(
     if suffix(path) == ".json":
         yield from _json_entries(path, encoding)
         return
-    rows, header, columns = list(_rows(path, encoding)), None, None
-    for at, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
-        if columns := _headed_columns(cells, key_role, value_role):
-            # Above a header, a row with as many cells is an entry, and any other is a title.
-            above = [row for row in rows[:at] if len(row[1]) == len(cells) and any(row[1][1:])]
-            rows, header = above + rows[at + 1 :], cells
-            break
+    rows, header, columns = list(read_rows(path, encoding)), None, None
+    at = find_header([cells for _, cells in rows], lambda cells: _headed_columns(cells, key_role, value_role))
+    if at is not None:
+        header, columns = rows[at][1], _headed_columns(rows[at][1], key_role, value_role)
+        # Above a header, a row with as many cells is an entry.
+        rows = [row for row in rows[:at] if len(row[1]) == len(header) and any(row[1][1:])] + rows[at + 1 :]
     if not rows:
         warnings.warn(f"{path} has no entries", stacklevel=2)
     for line, cells in rows:

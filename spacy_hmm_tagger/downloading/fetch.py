@@ -37,7 +37,7 @@ def _in_folder(folder: Path, treebank: Treebank, split: str) -> bytes:
             if path.stat().st_size > 2 * web.MAX_BYTES:
                 raise TaggerError(f"{path} is larger than any treebank")
             return path.read_bytes()
-    raise TaggerError(f"it does not hold {name}" if folder.is_dir() else "there is no such folder")
+    raise web.NotFoundError(f"it does not hold {name}" if folder.is_dir() else "there is no such folder")
 
 
 def blob_sha1(contents: bytes) -> str:
@@ -74,4 +74,5 @@ def fetch(treebank: Treebank, split: str, path: Path, advance: Callable[[float],
         contents = path.read_bytes() if isinstance(mirror, str) else _in_folder(mirror, treebank, split)
         path.write_bytes(_verified(contents, treebank, split))
     except TaggerError as error:
-        raise TaggerError(f"cannot download {web.without_login(address)}: {error}. {_advice(treebank)}") from None
+        kind = web.NotFoundError if isinstance(error, web.NotFoundError) else TaggerError
+        raise kind(f"cannot download {web.without_login(address)}: {error}. {_advice(treebank)}") from None

@@ -1,6 +1,7 @@
 """From a language's code to an installed model."""
 
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +14,7 @@ from ..languages.catalogue import Treebank, commercial_alternative, find_treeban
 from ..languages.installed import model_path
 from ..tagger import Tagger
 
+Report = Callable[[str, float], None]
 _SCORE_NAMES = {"upos": "UPOS", "xpos": "XPOS", "lemma": "lemmas", "morph": "features"}
 
 
@@ -40,37 +42,62 @@ def _scores(tagger: Tagger, test: Path) -> dict[str, float]:
     return {name: round(score, 6) for name, score in scores.items() if score is not None}
 
 
-def _card(treebank: Treebank, scores: Mapping[str, float]) -> dict[str, Any]:
-    description = (
-        f"# {treebank.language}\n\n"
-        f"Trained on the train file of {treebank.repository}, release {treebank.release} of Universal Dependencies.\n"
+def _card(treebank: Treebank, splits: Sequence[str], credit: str, scores: Mapping[str, float]) -> dict[str, Any]:
+    files = " and ".join(splits) + (" files" if len(splits) > 1 else " file")
+    paragraphs = [
+        f"# {treebank.language}",
+        f"Trained on the {files} of {treebank.repository}, release {treebank.release} of Universal Dependencies.\n"
         "The credit for its text and annotation goes to the treebank's contributors, who are named at\n"
-        f"https://github.com/UniversalDependencies/{treebank.repository}\n\n"
-        f"{licence_notice(treebank)}\n\n"
-        f"Accuracy on its test file: {describe_scores(scores)}\n"
-    )
+        f"https://github.com/UniversalDependencies/{treebank.repository}",
+        licence_notice(treebank),
+        credit.strip(),
+        f"Accuracy on its test file: {describe_scores(scores)}\n",
+    ]
+    description = "\n\n".join(filter(None, paragraphs))
     return {"description": description, "treebank": treebank.repository, "licence": treebank.licence, "scores": scores}
 
 
-def _install(treebank: Treebank, report: Callable[[str, float], None]) -> Tagger:
+def _fetch_splits(treebank: Treebank, splits: Sequence[str], folder: str, report: Report) -> dict[str, Path]:
     from .fetch import fetch
+    from .web import NotFoundError
 
+    files = {}
+    for split in splits:
+        try:
+            fetch(
+                treebank, split, path := Path(folder, f"{split}.conllu"), partial(report, f"fetching the {split} file")
+            )
+            files[split] = path
+        except NotFoundError:
+            # A private mirror may hold only the two files that no model can do without.
+            if split != "dev":
+                raise
+            warnings.warn(
+                f"the source lacks {treebank.file_name(split)}, so the model is trained without it", stacklevel=4
+            )
+    return files
+
+
+def _install(treebank: Treebank, is_plain: bool, report: Report) -> Tagger:
     target = model_path(treebank.lang)
     target.parent.mkdir(parents=True, exist_ok=True)
+    options: dict[str, Any] = {} if is_plain else {"dictionary": "auto", "context": True}
+    splits = [split for split in treebank.files if split != "dev" or not is_plain]
     with TemporaryDirectory(prefix=".download-", dir=target.parent) as folder:
-        files = {split: Path(folder, f"{split}.conllu") for split in ("train", "test")}
-        for split in files:
-            fetch(treebank, split, files[split], partial(report, f"fetching the {split} file"))
+        files = _fetch_splits(treebank, splits, folder, report)
+        test = files.pop("test")
         report("reading", 0)
-        tagger = Tagger.train(read_corpus(files["train"]), lang=treebank.lang, progress=partial(report, "training"))
+        sentences = [sentence for path in files.values() for sentence in read_corpus(path)]
+        tagger = Tagger.train(sentences, lang=treebank.lang, progress=partial(report, "training"), **options)
         report("scoring", 0)
-        card = {**tagger.engine.card, **_card(treebank, _scores(tagger, files["test"]))}
+        card = tagger.engine.card
+        card = {**card, **_card(treebank, list(files), card["description"] or "", _scores(tagger, test))}
         tagger = Tagger(tagger.engine.contents._replace(card=card))
     tagger.save(target)
     return tagger
 
 
-def download(lang: str, *, treebank: str | None = None, progress: Callable[[str, float], None] | None = None) -> Tagger:
+def download(lang: str, *, treebank: str | None = None, plain: bool = False, progress: Report | None = None) -> Tagger:
     """Fetches a language's treebank, trains a model on it, scores that and installs it.
 
     The files come from Universal Dependencies' repositories, or from the address in HMM_TAGGER_MIRROR. The model
@@ -80,6 +107,8 @@ def download(lang: str, *, treebank: str | None = None, progress: Callable[[str,
     Args:
         lang: The language's two-letter or three-letter code.
         treebank: The treebank's name, such as "Sequoia". By default it is the language's first.
+        plain: Whether to train the quicker model, on the train file alone. By default the model also learns from
+            the dev file, and has a dictionary and context weights.
         progress: Is called with the name of the step in hand and the share of it that is done.
 
     Returns:
@@ -90,7 +119,7 @@ def download(lang: str, *, treebank: str | None = None, progress: Callable[[str,
     """
     chosen = find_treebank(lang, treebank)
     try:
-        return _install(chosen, progress or (lambda step, share: None))
+        return _install(chosen, plain, progress or (lambda step, share: None))
     except OSError as error:
         folder = model_path(chosen.lang).parent
         raise TaggerError(

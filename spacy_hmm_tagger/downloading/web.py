@@ -25,6 +25,10 @@ _PASSING_STATUSES = frozenset({408, 425, 429, *range(500, 600)})
 _CERTIFICATE_FILES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 
 
+class NotFoundError(TaggerError):
+    """The source does not hold the file."""
+
+
 class _Retry(urllib3.Retry):
     def sleep(self, response: Any = None) -> None:
         """urllib3 would make the first new attempt at once."""
@@ -100,6 +104,8 @@ def _connections(address: str) -> urllib3.PoolManager:
 
 def _refusal(response: Any) -> TaggerError:
     cause = f"the server answered {response.status} {response.reason}"
+    if response.status == 404:
+        return NotFoundError(cause)
     if response.status in (401, 403, 407, 451):
         cause = f"the request was blocked or refused: {cause}"
     if seconds := _wait(response):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..decoding.lexicon import UserLexicon
 from ..errors import ModelFileError
+from ..features.dictionary import Dictionary
 from ..models import METHODS, model_factory
 from ..models.base import Model
 from ..morphology.analyser import Analyser
@@ -48,12 +49,15 @@ class Contents(NamedTuple):
     lexicon: UserLexicon = UserLexicon()
     analyser: Analyser | None = None  # of lemmas and features
     segmenter: Segmenter | None = None  # without one, raw text is cut by spaCy's rules
+    dictionary: Dictionary | None = None  # of word forms, which the model and the analyser share
 
     def to_bytes(self) -> bytes:
         """A whole model file."""
         parts = {"card": self.card, "states": self.model.states.to_json(), **self.lexicon.to_parts()}
         if self.analyser:
             parts |= modelfile.nest("morphology", self.analyser.to_parts())
+        if self.dictionary:
+            parts |= modelfile.nest("dictionary", self.dictionary.to_parts())
         if self.segmenter:
             parts["segmenter"] = self.segmenter.packed
         return modelfile.encode(parts | modelfile.nest("model", self.model.to_parts()))
@@ -69,12 +73,14 @@ class Contents(NamedTuple):
             if card["method"] not in METHODS:
                 raise ModelFileError(f"{source} uses the method {card['method']!r} of a newer release; upgrade")
             states = States.from_json(parts["states"])
-            model = model_factory(card["method"]).from_parts(modelfile.within("model", parts), states)
+            dictionary = Dictionary.from_parts(listed) if (listed := modelfile.within("dictionary", parts)) else None
+            shared = {"dictionary": dictionary} if dictionary else {}
+            model = model_factory(card["method"]).from_parts(modelfile.within("model", parts), states, **shared)
             morphology = modelfile.within("morphology", parts)
-            analyser = Analyser.from_parts(morphology, states) if morphology else None
+            analyser = Analyser.from_parts(morphology, states, dictionary) if morphology else None
             packed = modelfile.checked(parts["segmenter"], np.uint8, None) if "segmenter" in parts else None
             segmenter = None if packed is None else Segmenter(packed)
-            return cls(model, card, UserLexicon.from_parts(parts, states), analyser, segmenter)
+            return cls(model, card, UserLexicon.from_parts(parts, states), analyser, segmenter, dictionary)
 
 
 def read_file(path: str) -> Contents:

@@ -4,11 +4,14 @@ import numbers
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from ..corpus.dictionaries import read_dictionary
 from ..errors import TaggerError
 from ..languages.catalogue import ENGLISH, two_letter_code
+from ..learning.dictionary import WordForms, build_dictionary
 from ..learning.training_set import TaggedSentence, TrainingSet, prepare
 from ..models import check_options, model_class, model_factory
 from ..models.base import Model, TrainingRun, no_progress
@@ -16,6 +19,7 @@ from ..morphology.training import learn_morphology
 from ..segmentation.segmenter import RawSentence, check_segmenter, learn_segmenter, raw_sentence
 from ..segmentation.surface import SurfaceForms
 from ..segmentation.tokenise import Tokeniser
+from ..storage.atomic import PathLike
 from ..tagsets.states import States
 from .contents import Contents, commonest_words, new_card
 
@@ -91,6 +95,7 @@ def train(
     progress: Callable[[float], None] | None,
     options: Mapping[str, Any],
     segmenter: str,
+    dictionary: PathLike | WordForms | None,
 ) -> Contents:
     """The work of `Tagger.train`."""
     check_options(method, options)
@@ -100,18 +105,26 @@ def train(
     if not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**64:
         raise TaggerError(f"seed must be a whole number of at least 0, not {seed!r}")
     check_segmenter(segmenter)
+    if dictionary is not None and method != "hmm":
+        raise TaggerError(f"only the method 'hmm' uses a dictionary, and {method!r} does not")
+    if dictionary is not None and not isinstance(dictionary, WordForms):
+        dictionary = read_dictionary(dictionary, lang)
     kind, raw = model_class(method), list[RawSentence]()
     if segmenter == "auto" and two_letter_code(lang or "") != ENGLISH:
         tagged_sents = _keeping_raw_text(tagged_sents, raw)
     data, tokens = _prepared(kind, tagged_sents, lang, tag_map, None)
+    if dictionary:
+        data = replace(data, dictionary=build_dictionary(dictionary, data))
     run = TrainingRun(seed, progress or no_progress)
     model = model_factory(method).train(data, run.part(0, _tags_share(data)), **options)
     card = new_card(method, lang, tokens, needs_pos=bool(data.pos) and kind.reads_pos)
+    if dictionary:
+        card |= {"description": f"{dictionary.credit}\n", "dictionary": len(dictionary.forms)}
     if type(model).word_counts is Model.word_counts:
         card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
-    analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance)
+    analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, is_wide=bool(options.get("context")))
     learned = learn_segmenter(raw, _tagged_words(data)) if raw and not data.states.is_iob else None
-    return Contents(model, card, analyser=analyser, segmenter=learned)
+    return Contents(model, card, analyser=analyser, segmenter=learned, dictionary=data.dictionary)
 
 
 def update(
@@ -128,6 +141,7 @@ def update(
     if not _LEAST_WEIGHT <= weight <= _MOST_WEIGHT:
         raise TaggerError(f"the weight must be from 0.000001 to 1,000,000, not {weight!r}")
     data, tokens = _prepared(type(old.model), tagged_sents, old.card["lang"], tag_map, old.model.states)
+    data = replace(data, dictionary=old.dictionary)
     if old.model.reads_pos and bool(data.pos) != old.card["needs_pos"]:
         raise TaggerError("the sentences must have a POS column exactly if the model was trained with one")
     card = {**old.card, "tokens": old.card["tokens"] + tokens}
@@ -136,4 +150,4 @@ def update(
     run = TrainingRun(0, progress or no_progress)
     model = old.model.updated(data, weight, run.part(0, _tags_share(data)))
     analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, old=old.analyser, weight=weight)
-    return Contents(model, card, old.lexicon, analyser, old.segmenter)
+    return Contents(model, card, old.lexicon, analyser, old.segmenter, old.dictionary)

@@ -5,6 +5,7 @@ from ..tables._keys cimport EMPTY_KEY, Index, extend_key
 from ..tables._memory cimport Memory
 from ..tables._rows cimport Rows
 from ..text._words cimport Word
+from ._dictionary cimport Dictionary
 
 cdef enum:
     # 80 of spelling, and 10 for each of at most 16 relatives, with room for context features.
@@ -46,6 +47,7 @@ cdef class Lexicon(Memory):
     cdef Rows counts  # word × state
     cdef Word* endings  # [ending_count]: the corpus's commonest
     cdef int ending_count
+    cdef Dictionary dictionary  # may be None
     cdef void add_word_features(self, const Word* word, Features* features) noexcept nogil
     cdef int list_relatives(self, const Word* word, const Word* lowered, Relative* relatives) noexcept nogil
     cdef void add_relative(self, uint64_t relation, int row, Features* features) noexcept nogil

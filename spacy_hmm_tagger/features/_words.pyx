@@ -20,6 +20,7 @@ from ..text._words cimport (
     read_word,
     to_upper,
 )
+from ._dictionary cimport DICTIONARY_FEATURES
 
 import numpy as np
 
@@ -119,6 +120,7 @@ cdef class Lexicon(Memory):
     def __cinit__(self, lexicon):
         self.words = make_index(self, lexicon.keys)
         self.counts = make_rows(self, lexicon.counts, len(lexicon.keys), lexicon.counts.width)
+        self.dictionary = lexicon.dictionary and lexicon.dictionary.compiled
         endings = tuple(lexicon.endings)
         if len(endings) > MAX_ENDINGS:
             raise ValueError("there are too many word endings")
@@ -188,6 +190,7 @@ cdef class Lexicon(Memory):
         cdef Relative relatives[MOST_RELATIVES]
         cdef Relative* relative
         cdef bint has_stem = False
+        cdef uint64_t listed[DICTIONARY_FEATURES]
         lower_word(word, &lowered)
         cdef int index, count = self.list_relatives(word, &lowered, relatives)
         # Few relatives are in the cache. With one pass for each level of indirection, the misses overlap.
@@ -208,6 +211,9 @@ cdef class Lexicon(Memory):
             if not has_stem and (relative.counts == IF_STEM or relative.counts == IF_FIRST_STEM):
                 self.add_relative(kind_key(LONGEST_STEM), relative.row, features)
                 has_stem = True
+        if self.dictionary is not None:
+            for index in range(self.dictionary.features(self.dictionary.look_up(word), listed)):
+                add_feature(features, listed[index], 1)
 
     def word_examples(self, words):
         """(starts, keys, values) of the words' features."""

@@ -10,6 +10,7 @@ from ..sharing import cached_property
 from ..storage.modelfile import Parts, checked, nest, within
 from ..tables.keys import key_index, text_key, text_keys
 from ..tables.rows import SparseRows
+from .dictionary import Dictionary
 
 MAX_ENDINGS = 6
 MAX_ENDING_LENGTH = 4
@@ -35,11 +36,12 @@ class Lexicon:
     keys: np.ndarray
     counts: SparseRows  # word × state
     endings: list[str]
+    dictionary: Dictionary | None = None  # the model's, which is stored apart
 
     @classmethod
-    def build(cls, words: Sequence[str], counts: SparseRows) -> "Lexicon":
+    def build(cls, words: Sequence[str], counts: SparseRows, dictionary: Dictionary | None = None) -> "Lexicon":
         """`counts` has a row for each of the words."""
-        return cls(text_keys(words), counts, _common_endings(words))
+        return cls(text_keys(words), counts, _common_endings(words), dictionary)
 
     @cached_property
     def _rows(self) -> dict[int, int]:
@@ -54,7 +56,7 @@ class Lexicon:
         return {"keys": self.keys, "endings": self.endings, **nest("counts", self.counts.to_parts())}
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: int) -> "Lexicon":
+    def from_parts(cls, parts: Parts, states: int, dictionary: Dictionary | None = None) -> "Lexicon":
         """The reverse of `to_parts`."""
         keys, endings = checked(parts["keys"], np.uint64, None), list(parts["endings"])
         if len(endings) > MAX_ENDINGS or not all(isinstance(e, str) and len(e) <= MAX_ENDING_LENGTH for e in endings):
@@ -62,4 +64,4 @@ class Lexicon:
         counts = SparseRows.from_parts(within("counts", parts), len(keys), states)
         if not (counts.values > 0).all() or not counts.columns.all():
             raise ValueError("a word's counts are malformed")
-        return cls(keys, counts, endings)
+        return cls(keys, counts, endings, dictionary)

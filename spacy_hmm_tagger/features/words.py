@@ -88,4 +88,6 @@ def word_features(word: str, lexicon: Lexicon) -> list[Feature]:
         for state, count in zip(states, counts, strict=True):
             if count >= _LEAST_SHARE * total:
                 features.append((extend_key(key, state), count / total))
+    if lexicon.dictionary:
+        features += [(key, 1.0) for key in lexicon.dictionary.features(*lexicon.dictionary.look_up(word))]
     return features

@@ -12,12 +12,19 @@ from ..errors import TaggerError
 from ..storage.atomic import PARTIAL_SUFFIX, PathLike, partial_prefix
 from ..tagger import Tagger, default_tagger
 from . import worker
+from .folders import files_in
 from .options import Options
-from .reading import files_in
 from .stamps import read_stamp, run_digest, stamp_for
 from .stream import FileTagger
 
-_SUFFIXES = {"slash": ".txt", "tsv": ".tsv", "jsonl": ".jsonl", "conllu": ".conllu", "csv": ".csv"}
+_SUFFIXES = {
+    "slash": ".txt",
+    "tsv": ".tsv",
+    "jsonl": ".jsonl",
+    "conllu": ".conllu",
+    "csv": ".csv",
+    "parquet": ".parquet",
+}
 _SECONDS_BETWEEN_LOOKS = 1
 
 
@@ -76,15 +83,27 @@ def _finished(targets: dict[Path, Path], digest: str, encoding: str | None) -> l
     ]
 
 
-def _connect(scheduler: str | None, workers: int, stack: ExitStack) -> Any:
+def _connect(scheduler: str | None, workers: int | None, files: int, stack: ExitStack) -> Any:
     try:
+        from dask.system import CPU_COUNT
         from distributed import Client, LocalCluster
     except ImportError:
         raise TaggerError('tagging on a cluster needs Dask: run pip install "spacy-hmm-tagger[dask]"') from None
-    where: Any = scheduler or stack.enter_context(
-        LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, memory_limit=0)
+    if scheduler:
+        return stack.enter_context(Client(scheduler, set_as_default=False))
+    # Dask starts a web server in each process even with no dashboard, and the scheduler's would take port 8787.
+    cluster = LocalCluster(
+        n_workers=workers or min(files, CPU_COUNT),
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        memory_limit=0,
     )
-    return stack.enter_context(Client(where, set_as_default=False))
+    client = stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+    client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.http_server.stop())
+    client.run(lambda dask_worker: dask_worker.http_server.stop())
+    return client
 
 
 def _as_completed(client: Any, jobs: Iterable[Any]) -> Iterator[Any]:
@@ -107,6 +126,9 @@ def _as_completed(client: Any, jobs: Iterable[Any]) -> Iterator[Any]:
 
 
 def _check_workers(client: Any, paths: list[Path]) -> None:
+    # The scheduler unpickles each task, so it needs the package too, though not the files.
+    if problem := client.run_on_scheduler(worker.readiness_check([])):
+        raise TaggerError(f"the scheduler at {client.scheduler.address} {problem}")
     check = worker.readiness_check([str(path.absolute()) for path in paths if path.exists()])
     # As a task, the check also makes an adaptive cluster start a worker.
     list(_as_completed(client, [client.submit(check, pure=False)]))
@@ -163,9 +185,9 @@ def tag_files(
         tagger: The model. By default it is the one for `lang`, or else the bundled English one.
         scheduler: The address of a Dask scheduler, whose workers must have this package and see the same paths. By
             default a local cluster is started.
-        workers: The size of the local cluster. By default it has a worker for each core.
+        workers: The size of the local cluster. By default it has a worker for each core that the process may use.
         input: "auto", "text", "paragraphs", "tokens" or "conllu".
-        format: "slash", "tsv", "csv", "jsonl" or "conllu".
+        format: "slash", "tsv", "csv", "parquet", "jsonl" or "conllu".
         column: "tag", "upos", "lemma" or "morph".
         encoding: The inputs' encoding, if it is a legacy code page.
         lang: The language of raw text.
@@ -197,7 +219,7 @@ def tag_files(
     if not todo:
         return report
     with ExitStack() as stack:
-        client, run = _connect(scheduler, workers or min(len(todo), os.cpu_count() or 1), stack), os.urandom(8).hex()
+        client, run = _connect(scheduler, workers, len(todo), stack), os.urandom(8).hex()
         _check_workers(client, [*todo, Path(folder)])
         client.register_plugin(worker.plugin(run, model, options), name=run)
         stack.callback(client.unregister_worker_plugin, run)

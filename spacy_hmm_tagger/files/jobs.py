@@ -6,7 +6,7 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import get_context, parent_process
 from typing import Any, TypeVar
 
@@ -39,6 +39,22 @@ def _serve(pipe: Any) -> None:
                 pipe.send((result, None))
 
 
+@contextmanager
+def _interrupts_held_back() -> Iterator[None]:
+    """A new process inherits this thread's mask, and so prints no traceback if Ctrl-C comes while it starts."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # starting it clears the mask
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
 def _talk(action: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return action(*arguments)
@@ -60,7 +76,8 @@ def in_processes(work: Callable[[Item], Result], items: Iterable[Item], jobs: in
         for _ in range(jobs):
             ours, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs,), daemon=True)
-            process.start()
+            with _interrupts_held_back():
+                process.start()
             theirs.close()
             for cleanup in (ours.close, process.join, process.kill):
                 stack.callback(cleanup)

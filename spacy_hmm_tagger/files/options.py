@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..errors import TaggerError
 
 INPUTS = ("auto", "text", "paragraphs", "tokens", "conllu")
-FORMATS = ("slash", "tsv", "jsonl", "conllu", "csv")
+FORMATS = ("slash", "tsv", "jsonl", "conllu", "csv", "parquet")
 COLUMNS = ("tag", "upos", "lemma", "morph")
 
 
@@ -24,6 +24,8 @@ class Options:
     morphology: bool = False
     text_field: str | None = None
     names_files: bool = False  # whether CSV and JSON Lines say which file each row is from
+    raw_cells: bool = False  # whether CSV leaves alone the cells that a spreadsheet would take for formulas
+    delimiter: str = ","  # of CSV
 
     def __post_init__(self) -> None:
         choices = [("input", INPUTS), ("column", COLUMNS), ("format", FORMATS)][: 2 + (self.format is not None)]
@@ -34,7 +36,7 @@ class Options:
             if getattr(self, name) not in (True, False):
                 raise TaggerError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.confidence and self.format in ("slash", "conllu"):
-            raise TaggerError("--confidence needs --format tsv, csv or jsonl")
+            raise TaggerError("--confidence needs --format tsv, csv, parquet or jsonl")
         if self.nbest and self.format not in (None, "jsonl"):
             raise TaggerError("--nbest needs --format jsonl")
         if self.text_field is not None and self.input != "auto":

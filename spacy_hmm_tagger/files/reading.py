@@ -1,80 +1,71 @@
 """Reads a file that is to be tagged, in batches of bounded size."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..corpus.formats import conllu
 from ..errors import TaggerError
 from ..storage.atomic import PathLike
-from ..storage.lines import Line, read_lines, suffix
+from ..storage.lines import MAX_LINE, Line, Piece, read_lines, suffix
+from .conllu import tidy_blocks
+from .json_tables import read_json_array, read_jsonl
+from .markup import warning_of_markup
 from .options import Options
-from .tables import read_csv, read_jsonl
+from .records import Fields, Table
+from .tables import read_csv
 
 BATCH_CHARACTERS = 100_000
+BINARY_SUFFIXES = (".parquet", ".pq", ".xlsx", ".xlsm")
 _MOST_LEADING_LINES = 1000
 _TABLE_SUFFIXES = {".csv": "csv", ".tsv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
 _JSON_OBJECT = re.compile(r'\s*\{\s*"[^"]*"\s*:')
+_JSON_ARRAY = re.compile(r'\s*\[\s*\{\s*"[^"]*"\s*:')
+_JSON_OPENING = re.compile(r"\s*\[\s*(\{\s*)?")
 
 
 class Batch(NamedTuple):
     """Some units of one file: lines, paragraphs, CoNLL-U sentences or the records of a table."""
 
-    kind: str  # "text", "tokens", "conllu", "csv" or "jsonl"
+    kind: str  # "text", "tokens", "conllu", or for a table its usual output: "csv" or "jsonl"
     units: list[Any]  # each a Line, a Block or a Record
     first_number: int = 1  # that of its first unit, counted through all the files
-
-
-def files_in(paths: Iterable[str], *, apart_from: Path | None = None) -> list[str]:
-    """A folder stands for the files in it and under it, except hidden ones."""
-    found = []
-    for path in paths:
-        if not os.path.isdir(path):
-            found.append(path)
-            continue
-        inside = (file for file in sorted(Path(path).rglob("*")) if file.is_file())
-        shown = [str(file) for file in inside if not any(part[0] == "." for part in file.relative_to(path).parts)]
-        if apart_from:
-            shown = [file for file in shown if not Path(file).resolve().is_relative_to(apart_from.resolve())]
-        if not shown:
-            raise TaggerError(f"the folder {path} holds no files")
-        found += shown
-    return found
+    fields: Fields = Fields()
 
 
 def _sniff(path: PathLike, options: Options, lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:
     """Looks no further than the first row, so that a pipe gets its answer at once."""
-    seen = []
+    seen, start = [], ""
     for line in lines:
         seen.append(line)
-        if line.text.strip()[:1] not in ("", "#") or len(seen) == _MOST_LEADING_LINES:
+        start += line.text[:1000] if line.text.strip()[:1] not in ("", "#") else ""
+        if (start and not _JSON_OPENING.fullmatch(start)) or len(seen) == _MOST_LEADING_LINES:
             break
-    is_json = bool(seen and _JSON_OBJECT.match(seen[-1].text))
-    if options.text_field is not None:
-        kind = "jsonl" if is_json else _TABLE_SUFFIXES.get(suffix(path), "csv")
-    elif suffix(path) in conllu.SUFFIXES or conllu.is_conllu(seen):
+    if _JSON_ARRAY.match(start) or (suffix(path) == ".json" and start.lstrip().startswith(("[", "{"))):
+        kind = "json"
+    elif _JSON_OBJECT.match(start):
+        kind = "jsonl"
+    elif options.text_field is None and (suffix(path) in conllu.SUFFIXES or conllu.is_conllu(seen)):
         kind = "conllu"
     else:
-        kind = "jsonl" if is_json else _TABLE_SUFFIXES.get(suffix(path), "text")
+        kind = _TABLE_SUFFIXES.get(suffix(path), "text" if options.text_field is None else "csv")
     return kind, chain(seen, lines)
 
 
 def _whole_lines(pieces: Iterable[Line]) -> Iterator[Line]:
-    """Joins up a long line that was read in pieces before the file was known not to be prose."""
-    held: list[Line] = []
+    """Joins up a long line that was read in pieces, before the file was known not to be prose."""
+    held, size = list[str](), 0
     for piece in pieces:
-        if held and piece.number != held[0].number:
-            yield held[0]._replace(text="".join(line.text for line in held))
-            held = []
-        if held or len(piece.text) > BATCH_CHARACTERS // 10:
-            held.append(piece)
-        else:
+        if type(piece) is not Piece and not held:
             yield piece
-    if held:
-        yield held[0]._replace(text="".join(line.text for line in held))
+            continue
+        held.append(piece.text)
+        if (size := size + len(piece.text)) > MAX_LINE:
+            raise piece.error(f"the line is longer than the limit of {MAX_LINE:,} characters")
+        if type(piece) is not Piece:
+            yield piece._replace(text="".join(held))
+            held, size = [], 0
 
 
 def _paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
@@ -89,43 +80,55 @@ def _paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
             held, size = [], 0
 
 
-def _units(path: PathLike, options: Options) -> tuple[str, Iterator[Any]]:
-    kind = options.input
-    is_named = suffix(path) in (*conllu.SUFFIXES, *_TABLE_SUFFIXES) or options.text_field is not None
-    lines = read_lines(
-        path, options.encoding, is_prose=kind in ("text", "paragraphs") or (kind == "auto" and not is_named)
-    )
+def _text_table(kind: str, path: PathLike, lines: Iterator[Line], wanted: str | None) -> Table:
+    if kind == "json":
+        return read_json_array(lines, wanted)
+    if kind == "jsonl":
+        return read_jsonl(_whole_lines(lines), wanted)
+    return read_csv(_whole_lines(lines), wanted, "," if suffix(path) == ".csv" else "\t")
+
+
+def _units(path: PathLike, options: Options) -> tuple[str, Fields, Iterator[Any]]:
+    kind, wanted = options.input, options.text_field
+    if kind == "auto" and suffix(path) in BINARY_SUFFIXES:
+        from .binary_tables import read_parquet, read_workbook
+
+        return "csv", *(read_workbook if suffix(path).startswith(".xls") else read_parquet)(path, wanted)
+    may_be_csv = kind == "auto" and (wanted is not None or _TABLE_SUFFIXES.get(suffix(path)) == "csv")
+    is_prose = kind in ("text", "paragraphs") or (kind == "auto" and suffix(path) not in conllu.SUFFIXES)
+    lines = read_lines(path, options.encoding, is_prose=is_prose, keeps_ends=may_be_csv)
     if kind == "auto":
         kind, lines = _sniff(path, options, lines)
+    if may_be_csv and kind != "csv":
+        lines = (line._replace(text=line.text.rstrip("\r\n")) for line in lines)
+    if kind in ("csv", "json", "jsonl"):
+        return "csv" if kind == "csv" else "jsonl", *_text_table(kind, path, lines, wanted)
     if kind == "conllu":
-        return kind, conllu.read_blocks(lines)
-    if kind == "csv":
-        return kind, read_csv(lines, options.text_field, "\t" if suffix(path) == ".tsv" else ",")
-    if kind == "jsonl":
-        return kind, read_jsonl(lines if is_named else _whole_lines(lines), options.text_field)
-    return ("text", _paragraphs(lines)) if kind == "paragraphs" else (kind, lines)
+        return kind, Fields(), tidy_blocks(conllu.read_blocks(lines))
+    lines = warning_of_markup(lines)
+    return ("text", Fields(), _paragraphs(lines)) if kind == "paragraphs" else (kind, Fields(), lines)
 
 
 def _size(unit: Any) -> int:
     if isinstance(unit, conllu.Block):
         return sum(len(line.text) + 1 for line in unit.lines)
-    return sum(len(str(value)) for value in unit.fields.values()) + 10
+    return sum(map(len, map(str, unit.fields.values()))) + 10
 
 
 def read_batches(path: PathLike, options: Options, characters: int = BATCH_CHARACTERS) -> Iterator[Batch]:
-    """A file's units, in batches of about so many characters."""
-    kind, units = _units(path, options)
-    are_lines = kind in ("text", "tokens")
+    """A file's units, in batches of about so many characters. A table with no rows gives one empty batch."""
+    kind, fields, units = _units(path, options)
+    are_lines, is_first = kind in ("text", "tokens"), True
     batch: list[Any] = []
     size = 0
     for unit in units:
         batch.append(unit)
         size += len(unit.text) + 10 if are_lines else _size(unit)
         if size >= characters:
-            yield Batch(kind, batch)
-            batch, size = [], 0
-    if batch:
-        yield Batch(kind, batch)
+            yield Batch(kind, batch, 1, fields)
+            batch, size, is_first = [], 0, False
+    if batch or (is_first and fields.names):
+        yield Batch(kind, batch, 1, fields)
 
 
 def text_batch(text: str, options: Options) -> Batch:

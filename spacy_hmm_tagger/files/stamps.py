@@ -7,8 +7,9 @@ from pathlib import Path
 from .. import __version__
 from ..errors import TaggerError
 from ..storage.atomic import atomic_write
-from ..storage.lines import read_lines
+from ..storage.lines import read_lines, suffix
 from .options import Options
+from .reading import BINARY_SUFFIXES
 
 FOLDER = ".hmm-tagger"
 UNFINISHED = "unfinished"
@@ -23,6 +24,11 @@ def stamp_for(source: Path, run: str, encoding: str | None) -> str:
     """A digest of a source's text and of the run; or a stamp that matches none, if the source cannot be read."""
     digest = hashlib.sha256(run.encode())
     try:
+        if suffix(source) in BINARY_SUFFIXES:
+            with open(source, "rb") as stream:
+                while block := stream.read(1 << 20):
+                    digest.update(block)
+            return digest.hexdigest()
         for line in read_lines(source, encoding, is_prose=True):
             digest.update(f"{line.number}:{line.text}\n".encode())
     except (TaggerError, OSError):

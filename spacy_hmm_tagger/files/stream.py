@@ -1,6 +1,7 @@
 """Tags a file of any size in order, in bounded memory."""
 
 import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, chain, pairwise
 from typing import Any
@@ -8,24 +9,18 @@ from typing import Any
 import numpy as np
 
 from ..analysis import Analysis
-from ..corpus.formats.conllu import Block
 from ..engine import named
 from ..errors import TaggerError
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.tokenise import Tokeniser, Tokens
-from ..storage.lines import Line
 from ..tagger import Tagger
 from .options import Options
 from .reading import Batch, numbered
-from .tables import Record
-from .writers import WRITERS, Output, Tagged
+from .tagged import Output, Tagged, first_line
+from .token_table import as_parquet
+from .writers import WRITERS
 
 _NEEDS_POS = "this model reads a POS column: give it CoNLL-U, or word/POS lines with --input tokens"
-
-
-def _first_line(unit: Any) -> Line:
-    line: Line = unit.lines[0] if isinstance(unit, Block) else unit.line if isinstance(unit, Record) else unit
-    return line
 
 
 def _composed(texts: Iterable[str]) -> list[str]:
@@ -38,6 +33,10 @@ class FileTagger:
     def __init__(self, tagger: Tagger, options: Options) -> None:
         self.tagger, self.options, self._engine = tagger, options, tagger.engine
         self._engine.require(options.extra_columns, probabilities=bool(options.confidence or options.nbest))
+        if options.format == "parquet":
+            from .binary_tables import optional_library
+
+            optional_library("pyarrow.parquet")
         states = self._engine.states
         self._tags = states.column(options.tag_column)
         self._upos = states.column("upos") if states.has_upos else None
@@ -120,30 +119,49 @@ class FileTagger:
         try:
             return self._render(batch)
         except TaggerError as error:
-            if not batch.units or str(error).startswith(_first_line(batch.units[0]).source):
+            if not batch.units or str(error).startswith(first_line(batch.units[0]).source):
                 raise
             for unit in batch.units:
                 try:
                     self._render(batch._replace(units=[unit]))
                 except TaggerError as cause:
-                    raise _first_line(unit).error(str(cause)) from None
+                    raise first_line(unit).error(str(cause)) from None
             raise
 
-    def stream(self, batches: Iterable[Batch], jobs: int = 1) -> Iterator[bytes]:
-        """The output of the batches, in order."""
+    def _noting_lost_rows(self, batches: Iterable[Batch]) -> Iterator[Batch]:
+        """CoNLL-U and TSV have no way to write a record with no tokens."""
+        has_warned = self.options.format not in ("conllu", "tsv")
+        for batch in batches:
+            if not has_warned and batch.fields.names and (empty := [u for u in batch.units if not u.text.strip()]):
+                cause = f"{self.options.format} leaves out rows with no text, such as this one; csv and jsonl keep them"
+                warnings.warn(str(empty[0].line.error(cause)), stacklevel=2)
+                has_warned = True
+            yield batch
+
+    def _outputs(self, batches: Iterable[Batch], jobs: int) -> Iterator[Output]:
+        """They all have one header."""
         if jobs == 1:
-            outputs: Iterator[Output] = map(self.render, numbered(batches))
+            outputs: Iterator[Output] = map(self.render, numbered(self._noting_lost_rows(batches)))
         else:
             from .jobs import in_processes
 
-            outputs = in_processes(self.render, numbered(batches), jobs)
+            outputs = in_processes(self.render, numbered(self._noting_lost_rows(batches)), jobs)
         header = None
         for output in outputs:
-            if header is None:
-                header = output.header
-                yield header
-            elif output.header != header:
+            if header not in (None, output.header):
                 raise TaggerError(
                     "the inputs do not all have the same fields, so one table cannot hold them; use --format jsonl"
                 )
-            yield output.body
+            header = output.header
+            yield output
+        if header is None and self.options.format == "parquet":
+            yield self.render(Batch("text", []))
+
+    def stream(self, batches: Iterable[Batch], jobs: int = 1) -> Iterator[bytes]:
+        """The output of the batches, in order."""
+        outputs = self._outputs(batches, jobs)
+        if self.options.format == "parquet":
+            yield from as_parquet(output.body for output in outputs)
+            return
+        for number, output in enumerate(outputs):
+            yield output.body if number else output.header + output.body

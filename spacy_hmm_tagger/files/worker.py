@@ -30,9 +30,9 @@ def readiness_check(paths: list[str]) -> Callable[[], str | None]:
             found = getattr(importlib.import_module("spacy_hmm_tagger"), "__version__", "0.1.0")
             importlib.import_module("spacy_hmm_tagger.tagger")
         except ImportError as error:
-            return f"cannot import spacy-hmm-tagger ({error}); install it on every worker"
+            return f"cannot import spacy-hmm-tagger ({error}); install it on the scheduler and on every worker"
         if found != version:
-            return f"has spacy-hmm-tagger {found}, and not {version}; install the same release on every worker"
+            return f"has spacy-hmm-tagger {found}, and not {version}; install the same release all over the cluster"
         missing = [path for path in paths if not os.path.exists(path)]
         return (
             f"cannot see {missing[0]}; every worker needs the inputs and the output folder at the same paths"

@@ -100,7 +100,7 @@ def fit_table(choices: Choices, size: int, *, passes: int = 4, rate: float = 0.2
     """The weights that make each group's right choice likely under a softmax, as bytes."""
     descend: Any = _descend
     if is_compiled():
-        from ._hashed import descend  # type: ignore[no-redef]
+        from ._hashed import descend
     weights, squares = np.zeros(size), np.full(size, _DAMPING)
     # This generator's numbers are promised never to change, so neither do the models.
     chance = np.random.RandomState(0)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import TaggerError
+from ..features.dictionary import Dictionary
 from ..lattice import BOUNDARY
 from ..tables.rows import SparseRows
 from ..tagsets import find_upos_rule, iob
@@ -46,6 +47,7 @@ class TrainingSet:
     pos: list[str] | None
     annotations: list[tuple[str, Annotation]] | None = None  # each token as it was typed, and what it carried
     upos_is_given: bool = False  # by the corpus, and not by a rule or a map
+    dictionary: Dictionary | None = None
 
     def lowered(self) -> tuple[list[str], np.ndarray]:
         """The vocabulary in lower case, and an index into that for each token."""

@@ -1,13 +1,14 @@
 cimport cython
 from libc.stdint cimport uint16_t, uint64_t
 
+from ..features._dictionary cimport Dictionary, Listing
 from ..features._words cimport Features
 from ..tables._keys cimport Index
 from ..tables._memory cimport Memory
 from ..tables._rows cimport Rows
 
 cdef enum:
-    MAX_CHOICES = 12
+    MAX_CHOICES = 24
     MAX_NEIGHBOURS = 16
     FOUND_BITS = 16
     OPEN = -2
@@ -20,6 +21,7 @@ cdef struct Item:
     int state
     int row  # in the priors
     int label  # OPEN until it is chosen, unless the row has only one
+    Listing listing  # in the dictionary
 
 
 cdef struct Found:
@@ -27,6 +29,7 @@ cdef struct Found:
     uint64_t key
     uint64_t word_key  # this and the rest are as in `Item`
     int row, label
+    Listing listing
 
 
 cdef struct Neighbour:
@@ -46,6 +49,8 @@ cdef class MorphClassifier(Memory):
     cdef const int* roles  # [state_count]
     cdef const unsigned char* is_settled  # [state_count]: whether every word in the state has one and the same label
     cdef int state_count, value_count
+    cdef Dictionary dictionary  # may be None
+    cdef bint is_wide
     cdef Neighbour neighbours[MAX_NEIGHBOURS]
     cdef int neighbour_count
     cdef Found* found  # [2 ** FOUND_BITS], by the top bits of the key; the GIL guards it
@@ -54,6 +59,7 @@ cdef class MorphClassifier(Memory):
     cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil
     cdef Item item(self, void* text, int state) noexcept nogil
     cdef inline Item remembered_item(self, text, int state) noexcept
+    cdef void add_spelling(self, const Item* item, int slot, int part, Features* features) noexcept nogil
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil
     cdef int find_weights(self, Features* features, const uint16_t** rows) noexcept nogil
     cdef int score(

@@ -3,12 +3,13 @@
 cimport cython
 from libc.stdint cimport uint8_t
 
+from ..features._dictionary cimport DICTIONARY_FEATURES, Listing
 from ..features._words cimport MAX_FEATURES, Collector, add_feature
 from ..tables._keys cimport EMPTY_KEY, Slot, extend_key, find_key, make_index, prefetch_key, scatter
 from ..tables._memory cimport data_of, prefetch
 from ..tables._packed cimport Packer, Unpacked, grown, half_in, shrunk
 from ..tables._rows cimport Entry, make_rows
-from ..text._words cimport PyUnicode_GET_LENGTH, character_at, lowered_key, quick_key, to_lower
+from ..text._words cimport PyUnicode_GET_LENGTH, Word, character_at, lowered_key, quick_key, read_word, to_lower
 
 import numpy as np
 
@@ -20,6 +21,15 @@ cdef enum:
     NEIGHBOUR_STATE = 2
     NEIGHBOUR_WORD = 3
     NEIGHBOUR_VALUE = 4
+    ENDING = 5
+    LISTING = 6
+    PAIR = 7
+    OWN_VALUE = 8
+    WORD_AND_VALUE = 9
+    # As in classifier.py.
+    CLOSE_NEIGHBOURS = 1 << 0 | 1 << 1 | 1 << 6
+    LONGEST_WIDE_ENDING = 3
+    OWN_SLOT = 15
 
 
 cdef inline uint64_t key_of(int kind, uint64_t first, uint64_t second) noexcept nogil:
@@ -72,7 +82,8 @@ cdef class SentenceWalker:
 cdef class MorphClassifier(Memory):
     def __cinit__(self, classifier, neighbours):
         priors, self.state_count, self.value_count = classifier.priors, len(classifier.states), classifier.label_values.width
-        self.rows = make_index(self, priors.keys)
+        self.rows, self.is_wide = make_index(self, priors.keys), classifier.is_wide
+        self.dictionary = classifier.dictionary and classifier.dictionary.compiled
         self.pack_weights(classifier.weights)
         self.label_values = make_rows(self, classifier.label_values, len(classifier.label_values), self.value_count)
         self.choices = make_rows(self, priors.choices, len(priors.keys), self.label_values.height)
@@ -123,7 +134,12 @@ cdef class MorphClassifier(Memory):
         cdef int row = state if self.is_settled[state] else self.find_row(text, extend_key(key, state), state)
         cdef int first = self.choices.starts[row]
         cdef int label = self.choices.entries[first].column if self.choices.starts[row + 1] == first + 1 else OPEN
-        return Item(text, key, state, row, label)
+        cdef Listing listing = Listing(-1, 0)
+        cdef Word word
+        if self.dictionary is not None:
+            read_word(text, &word)
+            listing = self.dictionary.look_up(&word)
+        return Item(text, key, state, row, label, listing)
 
     cdef inline Item remembered_item(self, text, int state) noexcept:
         cdef uint64_t key = extend_key(quick_key(text), state)
@@ -131,8 +147,20 @@ cdef class MorphClassifier(Memory):
         cdef Item item
         if found.key != key:
             item = self.item(<void*>text, state)
-            found[0] = Found(key, item.key, item.row, item.label)
-        return Item(<void*>text, found.word_key, state, found.row, found.label)
+            found[0] = Found(key, item.key, item.row, item.label, item.listing)
+        return Item(<void*>text, found.word_key, state, found.row, found.label, found.listing)
+
+    cdef void add_spelling(self, const Item* item, int slot, int part, Features* features) noexcept nogil:
+        cdef uint64_t listed[DICTIONARY_FEATURES]
+        cdef uint64_t key = key_of(ENDING, slot, part)
+        cdef Py_ssize_t index, length = PyUnicode_GET_LENGTH(item.text)
+        for index in range(min(length, <Py_ssize_t>LONGEST_WIDE_ENDING) if self.is_wide else 0):
+            key = extend_key(key, to_lower(character_at(item.text, length - 1 - index)))
+            add_feature(features, key, 1)
+        key = key_of(LISTING, slot, part)
+        for index in range(self.dictionary.features(item.listing, listed) if self.dictionary is not None else 0):
+            if slot == OWN_SLOT or index == 1 or (index and index % 2 == 0):
+                add_feature(features, extend_key(key, listed[index]), 1)
 
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil:
         cdef const Item* own = items + position
@@ -145,6 +173,10 @@ cdef class MorphClassifier(Memory):
         features.count = 0
         add_feature(features, extend_key(extend_key(EMPTY_KEY, OWN_STATE), own.state), 1)
         add_feature(features, key_of(OWN_WORD, part, own.key), 1)
+        self.add_spelling(own, OWN_SLOT, part, features)
+        key, values = key_of(OWN_VALUE, OWN_SLOT, part), &self.expected
+        for entry in range(values.starts[own.row], values.starts[own.row + 1] if self.is_wide else 0):
+            add_feature(features, extend_key(key, values.entries[entry].column), values.entries[entry].value)
         for slot in range(self.neighbour_count):
             neighbour, other = self.neighbours + slot, NULL
             for distance in range(neighbour.first, neighbour.last + 1):
@@ -156,6 +188,10 @@ cdef class MorphClassifier(Memory):
             if other == NULL:
                 continue
             add_feature(features, extend_key(key_of(NEIGHBOUR_WORD, slot, part), other.key), 1)
+            if self.is_wide:
+                add_feature(features, extend_key(key_of(PAIR, slot, own.key), other.key), 1)
+                if CLOSE_NEIGHBOURS >> slot & 1:
+                    self.add_spelling(other, slot, part, features)
             key = extend_key(key_of(NEIGHBOUR_VALUE, slot, part), self.parts[other.state])
             if other < own:
                 values, row = &self.label_values, other.label
@@ -163,6 +199,10 @@ cdef class MorphClassifier(Memory):
                 values, row = &self.expected, other.row
             for entry in range(values.starts[row], values.starts[row + 1]):
                 add_feature(features, extend_key(key, values.entries[entry].column), values.entries[entry].value)
+            if self.is_wide and CLOSE_NEIGHBOURS >> slot & 1:
+                key = key_of(WORD_AND_VALUE, slot, own.key)
+                for entry in range(values.starts[row], values.starts[row + 1]):
+                    add_feature(features, extend_key(key, values.entries[entry].column), values.entries[entry].value)
 
     cdef int find_weights(self, Features* features, const uint16_t** rows) noexcept nogil:
         """Writes the row of each feature that has one, moves their values to the front, and returns how many do."""

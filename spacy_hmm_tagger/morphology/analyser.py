@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..features.dictionary import Dictionary
+from ..learning.hashed import checked_table
 from ..sharing import Pool, cached_property
 from ..storage.modelfile import Parts, check_indices, checked, nest, reading, unpack, within
 from ..tagsets.states import States
@@ -27,14 +29,16 @@ class Tables:
     tally: Tally
     classifier: MorphClassifier | None  # of the features; None if the corpus had none
     word_list: Mapping[str, list[str]]  # UPOS → lemmas that the corpus may lack
+    trust: np.ndarray | None = None  # the weights that choose between a guess and a dictionary's lemma
 
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
         parts = {"morphs": self.morphs, "dictionary": self.word_list} | nest("tally", self.tally._asdict())
+        parts |= {} if self.trust is None else {"trust": self.trust}
         return parts | (nest("chooser", self.classifier.to_parts()) if self.classifier else {})
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: States) -> "Tables":
+    def from_parts(cls, parts: Parts, states: States, dictionary: Dictionary | None) -> "Tables":
         """The reverse of `to_parts`."""
         morphs, stored = _strings(parts["morphs"]), within("tally", parts)
         texts, weight = _strings(stored["texts"]), checked(stored["weight"], np.float32, None)
@@ -45,15 +49,21 @@ class Tables:
             "lemma": (-1, len(texts)),
         }
         columns = {name: check_indices(checked(stored[name], np.int32, len(weight)), *ranges[name]) for name in ranges}
-        classifier = MorphClassifier.from_parts(within("chooser", parts), states, len(morphs)) if morphs else None
+        classifier = (
+            MorphClassifier.from_parts(within("chooser", parts), states, len(morphs), dictionary) if morphs else None
+        )
         word_list = {part: _strings(lemmas) for part, lemmas in parts["dictionary"].items()}
-        return cls(morphs, Tally(texts, weight=weight, **columns), classifier, word_list)
+        trust = checked_table(parts["trust"]) if "trust" in parts else None
+        return cls(morphs, Tally(texts, weight=weight, **columns), classifier, word_list, trust)
 
 
 class Analyser:
     """Its methods take a run of tokens, with what the decoder found for them. Threads may share it."""
 
-    def __init__(self, states: States, packed: np.ndarray, has_lemmas: bool, has_features: bool) -> None:
+    def __init__(
+        self, states: States, packed: np.ndarray, has_lemmas: bool, has_features: bool, dictionary: Dictionary | None
+    ) -> None:
+        self.dictionary = dictionary
         self.states, self.packed, self.has_lemmas, self.has_features = states, packed, has_lemmas, has_features
         self.columns = ("lemma",) * has_lemmas + ("morph",) * has_features
         self._lemmatisers = Pool(self._new_lemmatiser)  # each grows its trees as it goes
@@ -62,7 +72,7 @@ class Analyser:
     def tables(self) -> Tables:
         """Unpacks and checks what the file holds."""
         with reading("the model"):
-            return Tables.from_parts(unpack(self.packed, "the model"), self.states)
+            return Tables.from_parts(unpack(self.packed, "the model"), self.states, self.dictionary)
 
     @cached_property
     def morphs(self) -> tuple[str, ...]:
@@ -70,7 +80,7 @@ class Analyser:
         return (*self.tables.morphs, "")
 
     def _new_lemmatiser(self) -> Lemmatiser:
-        return Lemmatiser(self.tables.tally, self.states, self.tables.word_list)
+        return Lemmatiser(self.tables.tally, self.states, self.tables.word_list, self.dictionary, self.tables.trust)
 
     def choose_features(self, normalised: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Each word's place in `morphs`."""
@@ -90,7 +100,7 @@ class Analyser:
         return {"packed": self.packed, "has_lemmas": self.has_lemmas, "has_features": self.has_features}
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: States) -> "Analyser":
+    def from_parts(cls, parts: Parts, states: States, dictionary: Dictionary | None) -> "Analyser":
         """The reverse of `to_parts`."""
         packed = checked(parts["packed"], np.uint8, None)
-        return cls(states, packed, bool(parts["has_lemmas"]), bool(parts["has_features"]))
+        return cls(states, packed, bool(parts["has_lemmas"]), bool(parts["has_features"]), dictionary)

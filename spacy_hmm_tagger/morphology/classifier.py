@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ..features.dictionary import Dictionary
 from ..features.weights import Weights
 from ..features.words import Feature
 from ..native import is_compiled
@@ -49,6 +50,11 @@ NEIGHBOURS = (
 )
 # The kinds of feature.
 OWN_STATE, OWN_WORD, NEIGHBOUR_STATE, NEIGHBOUR_WORD, NEIGHBOUR_VALUE = range(5)
+ENDING, LISTING, PAIR, OWN_VALUE, WORD_AND_VALUE = range(5, 10)
+# With wide context, these neighbours also show their endings and their entries in the dictionary, and so does the word.
+CLOSE_NEIGHBOURS = (0, 1, 6)
+LONGEST_ENDING = 3
+OWN_SLOT = 15
 
 
 class Item(NamedTuple):
@@ -57,6 +63,7 @@ class Item(NamedTuple):
     key: int  # of the word in lower case
     state: int
     row: int  # in the priors
+    word: str
 
 
 def state_traits(states: States) -> tuple[np.ndarray, np.ndarray]:
@@ -71,6 +78,10 @@ def _key(*numbers: int) -> int:
     for number in numbers:
         key = extend_key(key, number)
     return key
+
+
+def _value_features(name: tuple[int, ...], values: np.ndarray, shares: np.ndarray) -> list[Feature]:
+    return [(_key(*name, value), share) for value, share in zip(values.tolist(), shares.tolist(), strict=True)]
 
 
 def sentence_places(words: Sequence[str], ends: np.ndarray) -> Iterator[list[int]]:
@@ -92,6 +103,8 @@ class MorphClassifier:
     label_values: SparseRows  # label × value, all ones
     priors: Priors
     weights: Weights  # feature × value
+    dictionary: Dictionary | None = None  # the model's, which is stored apart
+    is_wide: bool = False  # whether it has the features of wide context
 
     @cached_property
     def traits(self) -> tuple[np.ndarray, np.ndarray]:
@@ -107,7 +120,7 @@ class MorphClassifier:
 
     def item(self, word: str, state: int) -> Item:
         """Looks a word up."""
-        return Item(text_key(lower(word)), state, self.priors.find(lower(word), state))
+        return Item(text_key(lower(word)), state, self.priors.find(lower(word), state), word)
 
     def _neighbour(self, items: Sequence[Item], position: int, slot: int) -> int:
         step, first, last, role = NEIGHBOURS[slot]
@@ -116,23 +129,43 @@ class MorphClassifier:
                 return at
         return -1
 
+    def _spelling(self, item: Item, slot: int, part: int) -> list[Feature]:
+        """What a word's ending and its entry in the dictionary say about a word with that part of speech."""
+        keys, lowered = [], lower(item.word)
+        if self.is_wide:
+            endings = (lowered[: -size - 1 : -1] for size in range(1, min(LONGEST_ENDING, len(lowered)) + 1))
+            keys += [_key(ENDING, slot, part, *map(ord, ending)) for ending in endings]
+        if self.dictionary:
+            listed = self.dictionary.features(*self.dictionary.look_up(item.word))
+            keys += [
+                _key(LISTING, slot, part, key) for key in (listed if slot == OWN_SLOT else listed[1:2] + listed[2::2])
+            ]
+        return [(key, 1.0) for key in keys]
+
     def features(self, items: Sequence[Item], chosen: Sequence[int], position: int) -> list[Feature]:
         """Those of one word. Words before it show the values of their `chosen` labels, and later ones their priors'."""
         own, parts = items[position], self.traits[0]
         part = int(parts[own.state])
         features = [(_key(OWN_STATE, own.state), 1.0), (_key(OWN_WORD, part, own.key), 1.0)]
+        features += self._spelling(own, OWN_SLOT, part)
+        if self.is_wide:
+            features += _value_features((OWN_VALUE, OWN_SLOT, part), *self.priors.expected.entries(own.row))
         for slot in range(len(NEIGHBOURS)):
             at = self._neighbour(items, position, slot)
             features.append((_key(NEIGHBOUR_STATE, slot, own.state, items[at].state if at >= 0 else 0), 1.0))
             if at < 0:
                 continue
             features.append((_key(NEIGHBOUR_WORD, slot, part, items[at].key), 1.0))
+            if self.is_wide:
+                features.append((_key(PAIR, slot, own.key, items[at].key), 1.0))
+                features += self._spelling(items[at], slot, part) if slot in CLOSE_NEIGHBOURS else []
             if at < position:
                 values, shares = self.label_values.entries(chosen[at])
             else:
                 values, shares = self.priors.expected.entries(items[at].row)
-            for value, share in zip(values.tolist(), shares.tolist(), strict=True):
-                features.append((_key(NEIGHBOUR_VALUE, slot, part, int(parts[items[at].state]), value), share))
+            features += _value_features((NEIGHBOUR_VALUE, slot, part, int(parts[items[at].state])), values, shares)
+            if self.is_wide and slot in CLOSE_NEIGHBOURS:
+                features += _value_features((WORD_AND_VALUE, slot, own.key), values, shares)
         return features
 
     def scores(self, items: Sequence[Item], chosen: Sequence[int], position: int) -> dict[int, float]:
@@ -162,10 +195,16 @@ class MorphClassifier:
     def to_parts(self) -> Parts:
         """The arrays to store."""
         tables = nest("priors", self.priors.to_parts()) | nest("weights", self.weights.to_parts())
-        return {"value_count": self.label_values.width} | nest("values", self.label_values.to_parts()) | tables
+        return (
+            {"value_count": self.label_values.width, "is_wide": self.is_wide}
+            | nest("values", self.label_values.to_parts())
+            | tables
+        )
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: States, labels: int) -> "MorphClassifier":
+    def from_parts(
+        cls, parts: Parts, states: States, labels: int, dictionary: Dictionary | None = None
+    ) -> "MorphClassifier":
         """The reverse of `to_parts`."""
         values = int(parts["value_count"])
         if not 1 <= values <= 65535:
@@ -175,4 +214,6 @@ class MorphClassifier:
             SparseRows.from_parts(within("values", parts), labels, values),
             Priors.from_parts(within("priors", parts), len(states), labels, values),
             Weights.from_parts(within("weights", parts), values),
+            dictionary,
+            bool(parts.get("is_wide")),
         )

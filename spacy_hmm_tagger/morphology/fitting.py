@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..features.dictionary import Dictionary
 from ..features.weights import Weights
 from ..learning.design import Design, Examples
 from ..learning.optimiser import minimise, slices, softmax
@@ -13,16 +14,22 @@ from ..native import is_compiled
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
 from .classifier import MorphClassifier, sentence_places
-from .priors import MAX_CHOICES, Priors, Sightings, estimate_priors
+from .priors import NARROW, WIDE, Priors, Sightings, estimate_priors
 
 _FOLDS = 4
 _SENTENCES_A_BLOCK = 10
 # The priors use the whole corpus. The weights gain little from more than this, and would take much memory.
 _MOST_TOKENS = 160_000
-_L2 = 5.0
-_ITERATIONS = 14
 _LEAST_WEIGHT = 0.02
-_LEAST_OCCURRENCES = 3
+
+
+class _Effort(NamedTuple):
+    l2: float
+    iterations: int
+    least_occurrences: int  # of a feature that gets weights
+
+
+_EFFORT, _WIDE_EFFORT = _Effort(5, 14, 3), _Effort(3, 30, 2)
 
 
 class Corpus(NamedTuple):
@@ -79,8 +86,8 @@ class _Problem(NamedTuple):
     """The words that have several choices, the right one among them."""
 
     examples: Examples
-    choices: np.ndarray  # example × MAX_CHOICES: a label
-    priors: np.ndarray  # example × MAX_CHOICES; -inf where there are fewer
+    choices: np.ndarray  # example × choice: a label
+    priors: np.ndarray  # example × choice; -inf where there are fewer
     gold: np.ndarray
 
 
@@ -94,7 +101,7 @@ def _problem(classifier: MorphClassifier, corpus: Corpus, tokens: np.ndarray) ->
     else:
         places, rows, examples = _reference_examples(classifier, words, states, ends, gold)
     table, row = classifier.priors.choices, np.array(rows, np.int64)
-    entries = table.starts[row, None] + np.arange(MAX_CHOICES)
+    entries = table.starts[row, None] + np.arange((WIDE if classifier.is_wide else NARROW).choices)
     is_there = entries < table.starts[row + 1, None]
     entries = np.where(is_there, entries, 0)
     return _Problem(examples, table.columns[entries], np.where(is_there, table.values[entries], -np.inf), gold[places])
@@ -108,56 +115,66 @@ def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.n
     for fold in range(_FOLDS):
         is_held_out = block % _FOLDS == fold
         others = corpus._replace(labels=np.where(is_held_out, -1, corpus.labels)).sightings()
-        classifier = replace(untrained, priors=estimate_priors(others, fallback, untrained.label_values))
+        classifier = replace(
+            untrained, priors=estimate_priors(others, fallback, untrained.label_values, untrained.is_wide)
+        )
         parts.append(_problem(classifier, corpus, np.flatnonzero(is_held_out & is_sampled)))
     examples, *columns = zip(*parts, strict=True)
     return _Problem(Examples.joined(examples), *map(np.concatenate, columns))
 
 
-def _fit_weights(problem: _Problem, values: SparseRows, advance: Callable[[float], None]) -> Weights:
+def _fit_weights(problem: _Problem, values: SparseRows, effort: _Effort, advance: Callable[[float], None]) -> Weights:
     """Minimises −Σ log P(gold | choices) + l2 · |weights|² / 2, where P is the softmax of the choices' scores."""
     from scipy.sparse import csr_array
 
     by_label = csr_array((values.values, values.columns, values.starts), shape=(len(values), values.width))
     count, gold = len(problem.gold), by_label[problem.gold].tocoo()
     design = Design(
-        problem.examples.without_rare_features(_LEAST_OCCURRENCES),
+        problem.examples.without_rare_features(effort.least_occurrences),
         SparseRows.tally(gold.row, gold.col, gold.data, (count, values.width)),
     )
     observed = design.pairs.values.astype(np.float64)
     # For each slice of the examples, a matrix from its scores for values to its scores for choices.
-    spreads = []
+    spreads, most_choices = [], problem.choices.shape[1]
     for start, stop in slices(count, values.width):
         slots = np.flatnonzero(problem.priors[start:stop] > -np.inf)
         held = by_label[problem.choices[start:stop].ravel()[slots]].tocoo()
-        cells = (slots[held.row], slots[held.row] // MAX_CHOICES * values.width + held.col)
-        shape = ((stop - start) * MAX_CHOICES, (stop - start) * values.width)
+        cells = (slots[held.row], slots[held.row] // most_choices * values.width + held.col)
+        shape = ((stop - start) * most_choices, (stop - start) * values.width)
         spreads.append((start, stop, csr_array((held.data, cells), shape)))
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient = -float(observed @ weights), -observed
         for start, stop, spread in spreads:
-            scores = (spread @ design.scores(weights, start, stop).ravel()).reshape(-1, MAX_CHOICES)
+            scores = (spread @ design.scores(weights, start, stop).ravel()).reshape(-1, most_choices)
             scores += problem.priors[start:stop]
             value += float(softmax(scores).sum())
             design.add_gradient(gradient, (spread.T @ scores.ravel()).reshape(-1, values.width), start)
         return value, gradient
 
-    return design.finish(minimise(loss, observed, l2=_L2, iterations=_ITERATIONS, advance=advance), _LEAST_WEIGHT)
+    return design.finish(
+        minimise(loss, observed, l2=effort.l2, iterations=effort.iterations, advance=advance), _LEAST_WEIGHT
+    )
 
 
 def fit_classifier(
-    corpus: Corpus, states: States, values: SparseRows, fallback: np.ndarray, advance: Callable[[float], None]
+    corpus: Corpus,
+    states: States,
+    values: SparseRows,
+    fallback: np.ndarray,
+    advance: Callable[[float], None],
+    dictionary: Dictionary | None = None,
+    is_wide: bool = False,
 ) -> MorphClassifier:
     """`values` is from `label_values`, and `fallback` gives each state's label if the corpus never has the state."""
-    priors: Priors = estimate_priors(corpus.sightings(), fallback, values)
-    untrained = MorphClassifier(states, values, priors, _no_weights(values.width))
+    priors: Priors = estimate_priors(corpus.sightings(), fallback, values, is_wide)
+    untrained = MorphClassifier(states, values, priors, _no_weights(values.width), dictionary, is_wide)
     if priors.is_settled.all():
         return untrained
     problem = _held_out_problem(untrained, corpus, fallback)
     if not len(problem.gold) or not len(values.columns):
         return untrained
-    return replace(untrained, weights=_fit_weights(problem, values, advance))
+    return replace(untrained, weights=_fit_weights(problem, values, _WIDE_EFFORT if is_wide else _EFFORT, advance))
 
 
 def with_new_priors(
@@ -165,4 +182,6 @@ def with_new_priors(
 ) -> MorphClassifier:
     """For further training, which may add states, labels and values. The weights stay as they are."""
     weights = replace(old.weights, rows=replace(old.weights.rows, width=values.width))
-    return MorphClassifier(states, values, estimate_priors(seen, fallback, values), weights)
+    return MorphClassifier(
+        states, values, estimate_priors(seen, fallback, values, old.is_wide), weights, old.dictionary, old.is_wide
+    )

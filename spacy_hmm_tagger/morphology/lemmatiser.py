@@ -4,17 +4,20 @@
 2. It is not a word, and so has no ending to change.
 3. It is a known lemma, in a state whose words nearly always are their own.
 4. An edit is guessed from its ending, with a strong liking for those that give a known lemma.
+5. In a model with a dictionary of forms, a lemma that it supports may replace that guess.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from ..features.dictionary import Dictionary
 from ..native import is_compiled
 from ..tagsets.states import States
 from ..text.case import is_symbol, lower
 from ..text.normalise import MAX_WORD, with_joiners
 from .corpus_index import ATTESTED, CorpusIndex, parts_of
+from .dictionary_lemmas import Guess, best_lemma, rival_features
 from .edits import UNCHANGED, Edit
 from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_commas
 from .tally import Tally
@@ -31,9 +34,17 @@ _LEAST_STEM, _LEAST_HEAD = 2, 4
 
 
 class Lemmatiser:
-    """`word_list` has further lemmas for each UPOS. Not to be used by two threads at once."""
+    """`word_list` has more lemmas for each UPOS, and `trust` weighs the dictionary's. For one thread at a time."""
 
-    def __init__(self, tally: Tally, states: States, word_list: Mapping[str, Iterable[str]]) -> None:
+    def __init__(
+        self,
+        tally: Tally,
+        states: States,
+        word_list: Mapping[str, Iterable[str]],
+        dictionary: Dictionary | None = None,
+        trust: np.ndarray | None = None,
+    ) -> None:
+        self._dictionary, self._trust = dictionary, None if trust is None else trust.data
         self._memo = None
         if is_compiled():
             from . import _corpus_index, _memo
@@ -60,7 +71,20 @@ class Lemmatiser:
         # An emoji keeps the invisible marks that hold it together.
         return token if word is not token and lemma == word and is_symbol(word) else lemma
 
+    def guess_and_rivals(self, word: str, state: int, morph: int) -> tuple[Guess, dict[str, list[int]]] | None:
+        """What the dictionary is weighed on. None if the corpus has seen the word, or if it is no word."""
+        assert self._dictionary is not None
+        if is_non_word(word) or self._corpus.seen(word, state, morph):
+            return None
+        guess = Guess(word, state, morph, self._by_spelling(word, state, morph))
+        return guess, rival_features(guess, self._parts[state], self._dictionary, self._corpus)
+
     def _unseen(self, word: str, state: int, morph: int) -> str:
+        if self._dictionary and (contest := self.guess_and_rivals(word, state, morph)):
+            return best_lemma(*contest, self._trust) if self._trust else contest[0].lemma
+        return self._by_spelling(word, state, morph)
+
+    def _by_spelling(self, word: str, state: int, morph: int) -> str:
         if is_non_word(word):
             word = (word.partition("'")[0] or word) if self._cuts_at_apostrophe and word[0].isdigit() else word
             return without_commas(word) if self._drops_commas else word

@@ -15,12 +15,24 @@ from ..tables.keys import EMPTY_KEY, extend_key, extend_keys, key_index, text_ke
 from ..tables.rows import SparseRows, to_half
 
 LONGEST_ENDING = 6
-MAX_CHOICES = 12
-_ENDING_STRENGTH = 1.5  # a shorter ending weighs as much as this many words with the longer one
-_WORD_STRENGTH = 0.5  # a word's ending weighs as much as this many sightings of the word
-_LEAST_RATIO = 0.01  # of a label's probability to the likeliest one's
+MAX_CHOICES = 24
 _LEXICAL_SHARE = 0.02
 _LEAST_EXPECTED = 0.2
+
+
+class Breadth(NamedTuple):
+    """How much the priors leave for context to decide."""
+
+    choices: int
+    least_ratio: float  # of a label's probability to the likeliest one's
+    power: float  # of each probability, in a label's score
+    ending_strength: float  # a shorter ending weighs as much as this many words with the longer one
+    word_strength: float  # a word's ending weighs as much as this many sightings of the word
+
+
+NARROW = Breadth(12, 0.01, 1, 1.5, 0.5)
+# The features of wide context know much of what the endings know, so there the priors count for less.
+WIDE = Breadth(MAX_CHOICES, 0.0003, 0.5, 7, 0.25)
 
 
 class Sightings(NamedTuple):
@@ -83,13 +95,13 @@ class Priors:
         return cls(keys, choices, expected, checked(parts["is_settled"], np.uint8, states))
 
 
-def _likeliest(table: Any) -> Any:
+def _likeliest(table: Any, breadth: Breadth) -> Any:
     """A sparse table without each row's unlikely entries."""
     table.sum_duplicates()
     rows = np.repeat(np.arange(table.shape[0]), np.diff(table.indptr))
     order = np.lexsort((-table.data, rows))
     rank, top = np.arange(len(rows)) - table.indptr[rows], table.data[order][table.indptr[rows]]
-    table.data[order[(rank >= MAX_CHOICES) | (table.data[order] < _LEAST_RATIO * top)]] = 0
+    table.data[order[(rank >= breadth.choices) | (table.data[order] < breadth.least_ratio * top)]] = 0
     table.eliminate_zeros()
     return table
 
@@ -100,9 +112,9 @@ def _by_row(table: Any, factors: np.ndarray) -> Any:
     return scaled
 
 
-def _smoothed(counts: Any, backoff: Any, strength: float) -> Any:
+def _smoothed(counts: Any, backoff: Any, strength: float, breadth: Breadth) -> Any:
     """(counts + strength · backoff) / (total + strength), row by row."""
-    return _likeliest(_by_row(counts + strength * backoff, 1 / (counts.sum(axis=1) + strength)))
+    return _likeliest(_by_row(counts + strength * backoff, 1 / (counts.sum(axis=1) + strength)), breadth)
 
 
 def _summed(table: Any, groups: np.ndarray, size: int) -> Any:
@@ -112,11 +124,11 @@ def _summed(table: Any, groups: np.ndarray, size: int) -> Any:
     return csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), shape=(size, len(groups))) @ table
 
 
-def estimate_priors(seen: Sightings, fallback: np.ndarray, label_values: SparseRows) -> Priors:
+def estimate_priors(seen: Sightings, fallback: np.ndarray, label_values: SparseRows, is_wide: bool) -> Priors:
     """`fallback` gives each state's label if the state was never seen. `label_values` is label × value."""
     from scipy.sparse import csr_array, vstack
 
-    states, labels = len(fallback), len(label_values)
+    states, labels, breadth = len(fallback), len(label_values), WIDE if is_wide else NARROW
     pairs, pair = np.unique(seen.word.astype(np.int64) * states + seen.state, return_inverse=True)
     word, state = np.divmod(pairs, states)
     counts = csr_array((seen.weight.astype(float), (pair, seen.label)), shape=(len(pairs), labels))
@@ -125,7 +137,9 @@ def estimate_priors(seen: Sightings, fallback: np.ndarray, label_values: SparseR
     if seen.is_lexical is not None:
         shares.data = shares.data * np.where(seen.is_lexical[shares.indices], _LEXICAL_SHARE, 1)
     by_state = _summed(shares, state, states)
-    level = _smoothed(by_state, csr_array((np.ones(states), (np.arange(states), fallback)), (states, labels)), 1e-6)
+    level = _smoothed(
+        by_state, csr_array((np.ones(states), (np.arange(states), fallback)), (states, labels)), 1e-6, breadth
+    )
     keys = [extend_keys(np.full(states, EMPTY_KEY + 1, np.uint64), np.arange(states))]
     tables, is_mixed = [level], np.diff(by_state.indptr) > 1
 
@@ -139,14 +153,17 @@ def estimate_priors(seen: Sightings, fallback: np.ndarray, label_values: SparseR
         active, node = active[goes_on], node[goes_on]
         edges, node = np.unique(node << 21 | letters[word[active]], return_inverse=True)
         parent, by_ending = edges >> 21, _summed(shares[active], node, len(edges))
-        level, is_mixed = _smoothed(by_ending, level[parent], _ENDING_STRENGTH), np.diff(by_ending.indptr) > 1
+        level, is_mixed = (
+            _smoothed(by_ending, level[parent], breadth.ending_strength, breadth),
+            np.diff(by_ending.indptr) > 1,
+        )
         keys.append(extend_keys(keys[-1][parent], edges & (1 << 21) - 1))
         tables.append(level)
         longest[active] = first_row + node
         first_row += len(edges)
 
     by_ending = csr_array(vstack(tables))[longest]
-    by_word = _smoothed(counts, by_ending, _WORD_STRENGTH)
+    by_word = _smoothed(counts, by_ending, breadth.word_strength, breadth)
     adds_something = np.flatnonzero(np.diff((by_word + by_ending).indptr) > 1)
     keys.append(extend_keys(text_keys(seen.vocabulary)[word], state)[adds_something])
     table = csr_array(vstack([*tables, by_word[adds_something]]))
@@ -157,7 +174,7 @@ def estimate_priors(seen: Sightings, fallback: np.ndarray, label_values: SparseR
     rounded = to_half(np.round(expected.data[is_expected] * 16) / 16)
     return Priors(
         np.concatenate(keys),
-        SparseRows.tally(choices.row, choices.col, to_half(np.log(choices.data)), table.shape),
+        SparseRows.tally(choices.row, choices.col, to_half(breadth.power * np.log(choices.data)), table.shape),
         SparseRows.tally(expected.row[is_expected], expected.col[is_expected], rounded, expected.shape),
         (np.diff(by_state.indptr) <= 1).astype(np.uint8),
     )

@@ -2,24 +2,32 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import TaggerError
+from ..features.dictionary import Dictionary
 from ..learning.training_set import MISSING, TrainingSet
 from ..storage.modelfile import pack
+from ..tables.keys import text_keys
 from ..tagsets.states import States
 from ..text.case import lower
 from ..text.normalise import MAX_WORD, normalise_word, with_joiners
 from .analyser import Analyser, Tables
 from .classifier import MorphClassifier
 from .cleaning import Counts, cleaned, habitual_typos, without_typo_feature
+from .dictionary_lemmas import fit_trust
 from .fitting import Corpus, fit_classifier, label_values, with_new_priors
+from .lemmatiser import Lemmatiser
 from .priors import Sightings
 from .tally import Tally
 
 MAX_MORPHS = 20_000
+_FOLDS = 5
+_MOST_FOR_A_RARE_WORD = 3
+_MOST_HELD_OUT = 6000  # words a fold
 # "clothes" has no singular, but that says nothing of other words that end as it does.
 _LEXICAL_VALUES = frozenset({"Number=Ptan"})
 
@@ -61,7 +69,7 @@ def _fallbacks(seen: Sightings, states: States) -> np.ndarray:
 
 
 def _classifier(
-    data: TrainingSet, labels: np.ndarray, tables: Tables, advance: Callable[[float], None]
+    data: TrainingSet, labels: np.ndarray, tables: Tables, advance: Callable[[float], None], is_wide: bool
 ) -> MorphClassifier | None:
     if not tables.morphs:
         return None
@@ -72,7 +80,13 @@ def _classifier(
         return with_new_priors(tables.classifier, seen, data.states, values, fallback)
     vocabulary, words = data.lowered()
     return fit_classifier(
-        Corpus(vocabulary, words, data.gold, labels, data.starts, is_lexical), data.states, values, fallback, advance
+        Corpus(vocabulary, words, data.gold, labels, data.starts, is_lexical),
+        data.states,
+        values,
+        fallback,
+        advance,
+        data.dictionary,
+        is_wide,
     )
 
 
@@ -83,14 +97,31 @@ def _counts(data: TrainingSet, labels: np.ndarray) -> Counts:
         if state != MISSING and (note.lemma or label != MISSING) and len(word) <= MAX_WORD:
             lemma, is_typo = note.lemma and with_joiners(note.lemma), note.is_typo or "Typo=Yes" in (note.morph or "")
             (typos if is_typo else counts)[with_joiners(word), state, label, lemma] += count
-    for row, count in habitual_typos(typos, counts, data.states).items():
-        counts[row] += count
+    for row, weight in habitual_typos(typos, counts, data.states).items():
+        counts[row] += weight
     return counts
 
 
-def packed(tables: Tables, states: States) -> Analyser:
+def _trust(tally: Tally, states: States, dictionary: Dictionary) -> np.ndarray | None:
+    """Each fold of the rare words is lemmatised as if it had never been seen."""
+    is_rare = np.bincount(tally.word, tally.weight)[tally.word] <= _MOST_FOR_A_RARE_WORD
+    folds, examples = text_keys(map(lower, tally.texts))[tally.word] % _FOLDS, []
+    for fold in range(_FOLDS):
+        is_held_out = is_rare & (folds == fold) & (tally.lemma >= 0)
+        lemmatiser = Lemmatiser(tally._replace(lemma=np.where(is_held_out, -1, tally.lemma)), states, {}, dictionary)
+        rows = np.flatnonzero(is_held_out)
+        rows = rows[:: len(rows) // _MOST_HELD_OUT + 1]
+        for word, state, morph, lemma in zip(*(column[rows].tolist() for column in tally[1:5]), strict=True):
+            if contest := lemmatiser.guess_and_rivals(tally.texts[word], state, morph):
+                examples.append((*contest, tally.texts[lemma]))
+    return fit_trust(examples)
+
+
+def packed(tables: Tables, states: States, dictionary: Dictionary | None = None) -> Analyser:
     """The analyser that has these tables."""
-    return Analyser(states, pack(tables.to_parts()), bool((tables.tally.lemma >= 0).any()), bool(tables.morphs))
+    return Analyser(
+        states, pack(tables.to_parts()), bool((tables.tally.lemma >= 0).any()), bool(tables.morphs), dictionary
+    )
 
 
 def learn_morphology(
@@ -99,6 +130,7 @@ def learn_morphology(
     *,
     old: Analyser | None = None,
     weight: float = 1,
+    is_wide: bool = False,
     word_list: Mapping[str, Iterable[str]] | None = None,
 ) -> Analyser | None:
     """None if neither the data nor the `old` analyser, which is trained further, has lemmas or features."""
@@ -120,5 +152,10 @@ def learn_morphology(
     # Whoever trains a model further means what they say, even where the word list disagrees.
     for row, count in cleaned(_counts(data, labels), data.states, {} if old else listed).items():
         counts[row] += weight * count
-    tables = Tables(list(morphs), as_tally(counts), old.tables.classifier if old else None, listed)
-    return packed(Tables(tables.morphs, tables.tally, _classifier(data, labels, tables, advance), listed), data.states)
+    tables = replace(
+        old.tables if old else Tables([], as_tally({}), None, listed), morphs=list(morphs), tally=as_tally(counts)
+    )
+    tables = replace(tables, classifier=_classifier(data, labels, tables, advance, is_wide))
+    if data.dictionary and not old:
+        tables = replace(tables, trust=_trust(tables.tally, data.states, data.dictionary))
+    return packed(tables, data.states, data.dictionary)

@@ -191,7 +191,7 @@ class MultiwordSplitter:
     """Threads may share it."""
 
     def __init__(self, evidence: _Evidence, table: np.ndarray) -> None:
-        self._evidence, self._table, self._weights = evidence, table, memoryview(table)
+        self._evidence, self._table, self._weights = evidence, table, table.data
         self._memo = _Memo(evidence, self._weights)
 
     def splits(self, tokens: Sequence[str], start: int, stop: int) -> list[tuple[int, Words]]:

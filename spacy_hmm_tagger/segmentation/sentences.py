@@ -77,7 +77,7 @@ class SentenceEnds:
         words, start = self._words, self._start
         if words[start].isalpha() and len(words[start]) > 1:
             return [stop]
-        marker, stops = _MARKER.match(" ".join(words[start : start + 5])), []
+        marker, stops = _MARKER.match(" ".join(words[start : start + 5])), list[int]()
         for place in range(start + 3, stop - 1) if marker else ():
             assert marker is not None
             later = _MARKER.match(" ".join(words[place : place + 5])) if words[place][0] != "." else None
@@ -118,6 +118,8 @@ class SentenceEnds:
         if following[0] in ",;" or following == "'s" or is_numbering(words, self._start, after):
             return False
         if not following[0].isupper() and self._is_in_brackets(after):
+            return False
+        if word == ")" and following[0].islower() and words[place - 1][-1].isalnum():
             return False
         has_capitals = words[self._first_word(self._start)][0].isupper()
         # Whoever began this sentence with a capital would begin the next with one too.

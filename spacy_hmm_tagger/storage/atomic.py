@@ -1,5 +1,6 @@
 """Files that appear whole or not at all."""
 
+import errno
 import os
 import stat
 from collections.abc import Iterator
@@ -16,6 +17,12 @@ def partial_prefix(target: Path) -> str:
     return f".{target.name[:50]}"
 
 
+def check_writable(path: PathLike) -> None:
+    """A rename would replace a file whatever its permissions, and so would anything that root does."""
+    if os.path.isfile(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
+        raise PermissionError(errno.EACCES, "the file is write-protected", os.fspath(path))
+
+
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     """Writes beside `path` and renames on success, so that a failure leaves the old file as it was."""
@@ -24,6 +31,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
         with open(path, "wb") as stream:
             yield stream
         return
+    check_writable(path)
     target = Path(os.path.realpath(path))
     partial = target.with_name(f"{partial_prefix(target)}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
     try:

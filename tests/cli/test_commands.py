@@ -36,12 +36,12 @@ def test_info(cli):
         ("compare toy.conllu --peer nope", "unknown peer"),
     ],
 )
-def test_failures_name_their_cause_and_lose_nothing(cli, corpus, arguments, message):
-    Path("old.hmm").write_text("old")
+def test_failures_name_their_cause_and_lose_nothing(cli, small, corpus, arguments, message):
+    small.save("old.hmm")
     Path("bad.tsv").write_text("a\tDT\nb\tNN\nc\n")
     Path("odd.tsv").write_text("a\tq\nb\tz\n")
     assert message in cli(*arguments.split(), status=1).stderr
-    assert Path("old.hmm").read_text() == "old"
+    assert Path("old.hmm").read_bytes() == small.to_bytes()
 
 
 def test_words_stay_text_in_the_trellis(cli, browser):

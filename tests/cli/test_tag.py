@@ -31,9 +31,11 @@ def test_tag_formats(cli):
 
 def test_conllu_keeps_all_but_its_tag_columns(cli, corpus):
     cli("train", corpus, "-o", "toy.hmm")
-    extras = "# newdoc \n1-2\txy" + "\t_" * 8 + "\n"
+    extras = "# sent_id = 1\n", "# newdoc\n# sent_id = 1\n1-2\txy" + "\t_" * 8 + "\n"
     blank = toy.conllu([[(word, "_", "_") for word, *_ in sentence] for sentence in toy.sentences(5)])
-    assert cli("tag", "-m", "toy.hmm", stdin=extras + blank).stdout == extras + toy.conllu(toy.sentences(5))
+    assert cli("tag", "-m", "toy.hmm", stdin=blank.replace(*extras)).stdout == toy.conllu(toy.sentences(5)).replace(
+        *extras
+    )
 
 
 def test_jobs_keep_the_order(cli, tmp_path, python):
@@ -86,7 +88,7 @@ def test_composed_and_decomposed_accents_give_the_same_tokens(cli):
 
 def test_conllu_plus_keeps_its_order_and_gains_missing_columns(cli):
     tagged = cli("tag", stdin="# global.columns = ID UPOS FORM NOTE\n1\t_\tBirds\tx\n2\t_\tsang\ty\n").stdout
-    assert tagged == "# global.columns = ID UPOS FORM NOTE XPOS\n1\tNOUN\tBirds\tx\tNNS\n2\tVERB\tsang\ty\tVBD\n"
+    assert tagged == "# global.columns = ID UPOS FORM NOTE XPOS\n1\tNOUN\tBirds\tx\tNNS\n2\tVERB\tsang\ty\tVBD\n\n"
 
 
 def test_csv_reads_back_and_holds_no_formula(cli):

@@ -175,7 +175,7 @@ def test_span_columns(read):
         ("DET\tDT\tthe\nNOUN\tNN\tdog\n", "swapped"),
         ("".join(f"x\tword{n}\n\n" for n in range(5000)), "more than 4096 distinct tags"),
         ("le\tm\td\nchats\tf\tn\n", "--columns"),
-        ("Take/VB vitamin B12/NN ./.\n", "line 1: 'vitamin' .*--skip-bad"),
+        ("Take/VB vitamin B12/NN ./.\nGo/VB ./.\n", "line 1: 'vitamin' .*--skip-bad"),
         ('{"tokens": ["a", "b"], "pos_tags": [3, 0]}', "numbers.*--labels"),
         (
             '{"tokens": ["a"], "tags": ["DT"]}\n{"tokens": ["a", "b"], "tags": ["DT"]}',
@@ -224,9 +224,9 @@ def test_what_is_written_is_read_back(read, form, tagged):
     assert read(WRITERS[form](PAIRS[:6] + tagged)) == PAIRS[:6] + tagged
 
 
-def test_the_shared_cases(data):
+def test_the_same_sentences_in_every_format():
     expected = [line.split() for line in ("The/DT cat/NN sleeps/VBZ ./.", "Dogs/NNS bark/VBP ,/, too/RB ./.")]
-    paths = sorted((data.parent / "cases/corpora").iterdir())
+    paths = sorted((toy.CASES / "corpora").iterdir())
     assert len(paths) > 15
     for path in paths:
         assert [["/".join(token[:2]) for token in sentence] for sentence in read_corpus(path)] == expected, path

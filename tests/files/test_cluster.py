@@ -2,14 +2,19 @@
 
 import os
 import signal
+import socket
+import subprocess
+import sys
 import threading
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
 
 from spacy_hmm_tagger import TaggerError, tag_files
+from spacy_hmm_tagger.files.cluster import _connect
 
 
 def outputs(folder):
@@ -123,3 +128,30 @@ def test_a_worker_that_is_not_ready_gets_one_message(cluster, small, tmp_path, s
     with pytest.raises(TaggerError, match=f"the worker at .* {message}"):
         tag_files(write_inputs(tmp_path, 2, 1), tmp_path / "out", tagger=small, scheduler=cluster.scheduler_address)
     assert outputs(tmp_path / "out") == []
+
+
+def test_a_scheduler_without_the_package_is_named(tmp_path):
+    paths = write_inputs(tmp_path, 1, 1)
+    hidden = (
+        "import sys; sys.modules['spacy_hmm_tagger'] = None; from distributed.cli.dask_scheduler import main; main()"
+    )
+    options = ["--host", "127.0.0.1", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with subprocess.Popen([sys.executable, "-c", hidden, *options], stderr=subprocess.PIPE, text=True) as scheduler:
+        try:
+            address = next(line for line in scheduler.stderr if "Scheduler at" in line).split()[-1]
+            with pytest.raises(TaggerError, match=r"the scheduler at .* cannot import spacy-hmm-tagger"):
+                tag_files(paths, tmp_path / "out", scheduler=address)
+        finally:
+            scheduler.kill()
+
+
+def test_a_local_run_honours_the_cpu_limit_and_serves_no_pages(tmp_path, monkeypatch):
+    monkeypatch.setattr("dask.system.CPU_COUNT", 1)
+    with ExitStack() as stack:
+        client = _connect(None, None, 8, stack)
+        ports = [client.cluster.scheduler.http_server.port]
+        ports += client.run(lambda dask_worker: dask_worker.http_server.port).values()
+        assert len(ports) == 2 and 8787 not in ports
+        for port in ports:
+            with pytest.raises(ConnectionRefusedError):
+                socket.create_connection(("127.0.0.1", port))

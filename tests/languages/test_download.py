@@ -19,7 +19,7 @@ from spacy_hmm_tagger.languages.catalogue import find_treebank, treebanks
 
 def test_from_nothing_to_french_lemmas_in_two_commands(mirror, data, cli, compiled):
     mirror.files = {path.name: path.read_bytes() for path in (data / "ud").glob("fr_sequoia*")}
-    said = cli("download", "fra", "--treebank", "sequoia").stdout
+    said = cli("download", "fra", "--treebank", "sequoia", "--plain").stdout
     assert "LGPL-LR" in said
     assert "non-commercial" not in said
     assert mirror.requests[0] == "/ud/UD_French-Sequoia/r2.16/fr_sequoia-ud-train.conllu"
@@ -32,6 +32,23 @@ def test_from_nothing_to_french_lemmas_in_two_commands(mirror, data, cli, compil
     assert re.findall(r"(\w+) +\S+ +installed", cli("download", "--list").stdout) == ["Sequoia"]
 
 
+def test_by_default_it_uses_the_dev_file_a_dictionary_and_context(toy_mirror):
+    tagger, plain = download("cy"), download("cy", plain=True)
+    assert tagger.engine.card["tokens"] == 2 * plain.engine.card["tokens"]
+    assert re.search(
+        "(?s)train and dev files.*simplemma.*licences of its own.*test file", tagger.engine.card["description"]
+    )
+    assert tagger.engine.model.tables.context and tagger.engine.contents.dictionary
+    assert not plain.engine.model.tables.context and not plain.engine.contents.dictionary
+
+
+@pytest.mark.filterwarnings("ignore:simplemma has no")
+def test_a_mirror_without_the_dev_file_still_serves(toy_mirror):
+    del toy_mirror.files["vi_vtb-ud-dev.conllu"]
+    with pytest.warns(UserWarning, match="trained without it"):
+        assert "the train file" in download("vi").engine.card["description"]
+
+
 def test_the_catalogue_is_whole_and_keeps_its_defaults():
     assert (len({bank.lang for bank in treebanks()}), len(treebanks())) == (76, 89)
     assert all(re.fullmatch("[0-9a-f]{40}", sha1) for bank in treebanks() for sha1 in bank.files.values())
@@ -41,7 +58,7 @@ def test_the_catalogue_is_whole_and_keeps_its_defaults():
 
 def test_a_downloaded_language_works_everywhere(toy_mirror):
     words = ["These", "dogs", "barked"]
-    assert download("de").tag(words) == Tagger.load(lang="deu").tag(words) == ["DET", "NOUN", "VERB"]
+    assert download("de", plain=True).tag(words) == Tagger.load(lang="deu").tag(words) == ["DET", "NOUN", "VERB"]
     assert pos_tag(words, lang="deu") == tag_text(" ".join(words), lang="de")[0]
     assert (pos_tag(["."], "universal", "deu"), lemmatize(words, "deu")) == ([(".", ".")], ["this", "dog", "bark"])
     nlp = spacy.blank("de")
@@ -53,7 +70,7 @@ def test_russian_keeps_nltks_tags_unless_upos_is_asked_for(toy_mirror, monkeypat
     monkeypatch.setattr(nltk.data, "path", [])
     with pytest.raises(TaggerError, match="hmm-tagger download ru"):
         pos_tag(["dog"], "upos", "rus")
-    download("ru")
+    download("ru", plain=True)
     assert pos_tag(["This", "dog"], "upos", "rus")[1] == ("dog", "NOUN")
     with pytest.raises(LookupError, match="averaged_perceptron_tagger_rus"):
         pos_tag(["dog"], lang="rus")
@@ -83,7 +100,7 @@ def test_a_wrong_request_is_answered_without_the_network(cli, mirror, arguments,
 
 
 def test_a_non_commercial_licence_is_named_plainly(toy_mirror, cli):
-    said = cli("download", "tr").stdout
+    said = cli("download", "tr", "--plain").stdout
     assert "CC BY-NC-SA 4.0. That licence is non-commercial" in said and "download tr --treebank BOUN" in said
 
 
@@ -109,14 +126,14 @@ def test_a_failure_is_named_and_leaves_the_earlier_model(toy_mirror, home, monke
         monkeypatch.setattr(web, "STALL_SECONDS", 0.3)
     toy_mirror.faults = [fault] * 5
     with pytest.raises(TaggerError, match=f"cannot download {toy_mirror.address}.*{message}"):
-        download("de")
+        download("de", plain=True)
     assert fault == "stall" or len(toy_mirror.requests) == attempts
     assert [(path.name, path.read_text()) for path in home.iterdir()] == [("de.hmm", "earlier")]
 
 
 def test_a_passing_failure_is_tried_again(toy_mirror):
     toy_mirror.faults = [500, "cut", None, 429]
-    assert download("de").lang == "de"
+    assert download("de", plain=True).lang == "de"
     assert len(toy_mirror.requests) == 5
 
 
@@ -129,19 +146,19 @@ def test_a_full_disk_or_ctrl_c_installs_nothing(toy_mirror, cli, home, monkeypat
         raise error
 
     monkeypatch.setattr(os, "fsync", fail)
-    assert message in cli("download", "de", status=status).stderr
+    assert message in cli("download", "de", "--plain", status=status).stderr
     assert not list(home.iterdir())
 
 
 def test_two_downloads_at_once(toy_mirror, home):
     with ThreadPoolExecutor(2) as pool:
-        first, second = pool.map(download, ["de", "de"])
+        first, second = pool.map(lambda lang: download(lang, plain=True), ["de", "de"])
     assert [path.read_bytes() for path in home.iterdir()] == [first.to_bytes()] == [second.to_bytes()]
 
 
 def test_the_proxy_variables_are_honoured(toy_mirror, monkeypatch):
     monkeypatch.setenv("http_proxy", toy_mirror.address)
-    download("de")
+    download("de", plain=True)
     # Only a proxy is asked for a whole address.
     assert toy_mirror.requests[0].startswith(f"{toy_mirror.address}/ud/UD_German-GSD/")
 
@@ -151,7 +168,7 @@ def test_it_waits_as_long_as_the_server_asks(toy_mirror, monkeypatch):
     monkeypatch.setattr(web, "time", SimpleNamespace(sleep=pauses.append, monotonic=lambda: 0))
     toy_mirror.faults = [(429, "Retry-After", "60")] * 3
     with pytest.raises(TaggerError, match="asks to wait 60 seconds"):
-        download("de")
+        download("de", plain=True)
     assert pauses == [60, 60]
 
 
@@ -180,10 +197,10 @@ def test_an_untrusted_certificate_names_the_remedy_and_that_works(toy_mirror, mo
     for name in ("SSL_CERT_FILE", "SSL_CERT_DIR", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "https_proxy", "HTTPS_PROXY"):
         monkeypatch.delenv(name, raising=False)
     with pytest.raises(TaggerError, match=r"certificate is not trusted.*SSL_CERT_FILE"):
-        download("de")
+        download("de", plain=True)
     authority.cert_pem.write_to_path(tmp_path / "authority.pem")
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "authority.pem"))
-    assert download("de").lang == "de"
+    assert download("de", plain=True).lang == "de"
 
 
 @pytest.mark.parametrize("inner", ["", "UD_German-GSD", "ud-treebanks-v2.16/UD_German-GSD", "UD_German-GSD/r2.16"])
@@ -191,8 +208,8 @@ def test_a_folder_serves_as_the_source_even_with_crlf(toy_mirror, monkeypatch, t
     monkeypatch.setenv("HMM_TAGGER_MIRROR", str(tmp_path / "source"))
     (folder := tmp_path / "source" / inner).mkdir(parents=True)
     with pytest.raises(TaggerError, match=r"does not hold de_gsd-ud-train\.conllu"):
-        download("de")
+        download("de", plain=True)
     for name, body in toy_mirror.files.items():
         if name.startswith("de_"):
             (folder / name).write_bytes(body.replace(b"\n", b"\r\n"))
-    assert download("de").lang == "de" and not toy_mirror.requests
+    assert download("de", plain=True).lang == "de" and not toy_mirror.requests

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from ...storage.lines import Line
 from ..rows import Request, Sample, Sentences
-from . import columns, conllu, jsonl, sentence_rows, slashed, trees, vertical
+from . import columns, conllu, jsonl, mecab, sentence_rows, slashed, trees, vertical
 
 
 class Format(Protocol):
@@ -22,10 +22,10 @@ class Format(Protocol):
 
 
 # Of formats that fit equally well, the first is taken.
-FORMATS: tuple[Format, ...] = (conllu, jsonl, trees, vertical, sentence_rows, slashed, columns)
+FORMATS: tuple[Format, ...] = (conllu, jsonl, trees, mecab, vertical, sentence_rows, slashed, columns)
 
 
 def best_format(sample: Sample, request: Request) -> Format:
     """The format that fits best. A user who names columns has a file with columns."""
-    formats: tuple[Format, ...] = (vertical, sentence_rows, columns) if request.columns else FORMATS
+    formats: tuple[Format, ...] = (jsonl, vertical, sentence_rows, columns) if request.columns else FORMATS
     return max(formats, key=lambda format: format.fit(sample))

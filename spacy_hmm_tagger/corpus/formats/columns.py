@@ -80,6 +80,7 @@ def _sentences(lines: Iterable[Line], layout: Layout, request: Request, ends_by_
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
     """The layout's description, and the sentences."""
     layout = find_layout(sample.lines, request.columns)
+    request.roles = layout.roles
     has_gaps = sample.lines[-1].number - sample.lines[0].number >= len(sample.lines)
     description = f"{_DELIMITERS[layout.delimiter]}-separated columns ({', '.join(layout.roles)})"
     return description, _sentences(lines, layout, request, not has_gaps)

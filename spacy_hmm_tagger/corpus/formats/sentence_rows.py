@@ -4,15 +4,14 @@ import ast
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import combinations, dropwhile, islice
+from itertools import combinations
 from typing import NamedTuple
 
-from ...errors import CorpusError
 from ...storage.lines import Line, excerpt
+from ..dialect import Dialect, count_titles, find_header, likely_dialects
 from ..records import Record, read_record_lists
 from ..roles import heading_role
 from ..rows import Request, RowMaker, Sample, Sentences, is_mostly, share
-from ..spreadsheets import read_records
 from . import slashed
 
 # Python's, NumPy's and JSON's ways of writing an item. NumPy leaves out the commas, so a list is not parsed whole.
@@ -22,11 +21,11 @@ _SAMPLE = 40
 
 
 class _Table(NamedTuple):
-    delimiter: str
+    dialect: Dialect
     start: int  # the number of the first line of data
     header: list[str] | None
     lists: Sequence[int]  # the columns with an item a token
-    is_quoted: bool
+    width: int
 
 
 def _item(text: str) -> str:
@@ -49,15 +48,6 @@ def _columns(cell: str) -> list[list[str]]:
     inner_brackets = len(re.findall(r"[(\[]", _ITEM.sub("", cell))) - 1
     width = len(items) // inner_brackets if found[1] and inner_brackets else 1
     return [items[at::width] for at in range(width)] or [[]]
-
-
-def _rows(lines: Iterable[Line], delimiter: str, is_quoted: bool) -> Iterator[tuple[Line, list[str]]]:
-    rows = read_records(lines, delimiter) if is_quoted else ((line, line.text.split(delimiter)) for line in lines)
-    return ((line, cells) for line, cells in rows if any(map(str.strip, cells)))
-
-
-def _filled(cells: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in cells)
 
 
 def _is_header(cells: Sequence[str]) -> bool:
@@ -90,45 +80,39 @@ def _list_columns(rows: Sequence[list[str]]) -> list[int]:
     return paired[:1] or (marked if is_alone else sorted(agreeing - set(marked)))
 
 
-def _table(sample: Sample, delimiter: str, is_quoted: bool) -> _Table | None:
-    found: list[tuple[Line, list[str]]] = []
-    try:
-        for row in islice(_rows(sample.lines, delimiter, is_quoted), _SAMPLE):
-            found.append(row)
-    except CorpusError as error:
-        # The sample may end inside a quoted cell.
-        if "end of data" not in str(error):
-            return None
-    if not found:
+def _table(sample: Sample, dialect: Dialect) -> _Table | None:
+    if not (found := dialect.sample_rows(sample.lines)[:_SAMPLE]):
         return None
     width = len(found[len(found) // 2][1])
-    # A title fills only one cell of its row.
-    if is_mostly(_filled(cells) > 1 for _, cells in found[len(found) // 2 :]):
-        found = list(dropwhile(lambda row: _filled(row[1]) < 2 and row[1][0].strip(), found)) or found
+    found = found[count_titles([cells for _, cells in found]) :]
     if width > 50 or share(len(cells) == width for _, cells in found) < (0.9 if len(found) > 20 else 0.6):
         return None
     found = [(line, cells) for line, cells in found if len(cells) == width]
-    at = next((at for at, (_, cells) in enumerate(found[:3]) if _is_header(cells)), -1)
-    if at < 0 and len(found) > 2 and all(cell.replace("_", "").isalnum() or not cell for cell in found[0][1]):
-        at = 0 if found[0][1][-1] != found[0][1][-1].upper() else -1
-    data = found[at + 1 :]
+    at = find_header([cells for _, cells in found[:3]], _is_header)
+    if at is None and len(found) > 2 and all(cell.replace("_", "").isalnum() or not cell for cell in found[0][1]):
+        at = 0 if found[0][1][-1] != found[0][1][-1].upper() else None
+    header, data = (None, found) if at is None else (found[at][1], found[at + 1 :])
     lists = _list_columns([cells for _, cells in data]) if data else []
-    return _Table(delimiter, data[0][0].number, found[at][1] if at >= 0 else None, lists, is_quoted) if lists else None
+    return _Table(dialect, data[0][0].number, header, lists, width) if lists else None
 
 
 def _find_table(sample: Sample) -> _Table | None:
-    ways = [("\t", True), ("\t", False), (",", True), (";", True), ("|", True)]
-    return next(filter(None, (_table(sample, *way) for way in ways)), None)
+    dialects = (dialect for dialect, share in likely_dialects(sample.lines) if share or dialect.is_quoted)
+    return next(filter(None, (_table(sample, dialect) for dialect in dialects)), None)
 
 
 def fit(sample: Sample) -> float:
     """It fits if some delimiter gives columns of lists."""
-    return 0.85 * bool(_find_table(sample))
+    table = _find_table(sample)
+    # A bar is also found inside tagged words, so there it must follow an ID.
+    if table and table.dialect.delimiter == "|" and not table.header and slashed.fit(sample):
+        return 0.85 * all(line.text.partition("|")[0].strip().isalnum() for line in sample.lines)
+    return 0.85 * bool(table)
 
 
 def _cells(lines: Iterable[Line], table: _Table, request: Request) -> Iterator[tuple[Line, list[str]]]:
-    for line, cells in _rows(lines, table.delimiter, table.is_quoted):
-        if line.number < table.start or cells == table.header:
+    for line, cells in table.dialect.rows(lines, table.width):
+        if line.number < table.start or not any(map(str.strip, cells)) or cells == table.header:
             continue
         if len(cells) <= table.lists[-1]:
             request.refuse(line.error(f"{excerpt(line.text)} has too few columns"))
@@ -151,9 +135,7 @@ def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, 
     table = _find_table(sample)
     assert table is not None
     rows, at = _cells(lines, table, request), table.lists[0]
-    first = next(
-        cells for line, cells in _rows(sample.lines, table.delimiter, table.is_quoted) if line.number == table.start
-    )
+    first = next(cells for line, cells in table.dialect.sample_rows(sample.lines) if line.number == table.start)
     if len(table.lists) == 1 and len(_columns(first[at])) == 1:
         notation, maker = slashed.find_notation([first[at]], sample.lines[0]), RowMaker()
         return f"a sentence a row, as {notation}", (

@@ -6,24 +6,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import unescape
 
 from ...storage.lines import Line
+from ..markup import SENTENCE_ELEMENTS, marks_sentence, markup_on
 from ..rows import Request, Sample, Sentences, is_mostly
-from . import columns
+from . import columns, slashed
 
-_MARKUP = re.compile(r"""<(?:[?!].*|/?([^\W\d][\w:.-]*)(?:\s+[\w:.-]+=.*|\s+[^<>\t]*?)?\s*(/?))>""")
-_SENTENCE_ELEMENTS = frozenset({"s", "sent", "sentence", "satz"})
-_BLOCK_ELEMENTS = _SENTENCE_ELEMENTS | {"p", "text", "doc", "head", "title", "div", "u"}
+_BLOCK_ELEMENTS = SENTENCE_ELEMENTS | {"p", "text", "doc", "head", "title", "div", "u"}
 _ENTITY = re.compile("&(amp|lt|gt|quot|apos);")
-
-
-def _markup(line: Line) -> re.Match[str] | None:
-    text = line.text.strip()
-    return _MARKUP.fullmatch(text) if text[:1] == "<" and "\t" not in text and len(text) < 10_000 else None
 
 
 def fit(sample: Sample) -> float:
     """It fits if there is markup, and the other lines are short rows."""
-    rows = [line.text.split() for line in sample.lines if not _markup(line)]
+    rows = [line.text.split() for line in sample.lines if not markup_on(line)]
     is_tabbed = any("\t" in line.text for line in sample.lines)
+    if not is_tabbed and slashed.fit(sample):
+        return 0
     return 0.9 * (0 < len(rows) < len(sample.lines) and is_mostly(1 < len(row) < 5 + 20 * is_tabbed for row in rows))
 
 
@@ -32,13 +28,13 @@ def _inline_elements(sample: Sequence[Line]) -> set[str]:
     at_break: dict[str, list[bool]] = defaultdict(list)
     previous_word = "."
     for line in sample:
-        if not (found := _markup(line)):
+        if not (found := markup_on(line)):
             previous_word = line.text.split()[0]
         elif found[1]:
             at_break[found[1].lower()].append(previous_word[-1] in ".!?…。")
     inline = {name for name, flags in at_break.items() if name not in _BLOCK_ELEMENTS and not is_mostly(flags)}
     # Speech has no full stops, so there the commonest element is the sentence.
-    if inline and not any(len(at_break[name]) > 2 or name in _SENTENCE_ELEMENTS for name in at_break.keys() - inline):
+    if inline and not any(len(at_break[name]) > 2 or name in SENTENCE_ELEMENTS for name in at_break.keys() - inline):
         inline.remove(max(sorted(inline), key=lambda name: len(at_break[name])))
     return inline
 
@@ -46,9 +42,9 @@ def _inline_elements(sample: Sequence[Line]) -> set[str]:
 def _without_markup(lines: Iterable[Line], sample: Sequence[Line]) -> Iterator[Line]:
     """Markup between sentences becomes a blank line, and other markup is dropped."""
     inline = _inline_elements(sample)
-    has_sentences = any((found := _markup(line)) and (found[1] or "").lower() in _SENTENCE_ELEMENTS for line in sample)
+    has_sentences = any(map(marks_sentence, sample))
     for line in lines:
-        if not (found := _markup(line)):
+        if not (found := markup_on(line)):
             if line.text.strip() or not has_sentences:
                 yield line._replace(text=_ENTITY.sub(lambda entity: unescape(entity[0]), line.text))
             continue

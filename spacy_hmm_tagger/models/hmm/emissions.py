@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...features.dictionary import Dictionary
 from ...features.lexicon import Lexicon
 from ...lattice import BOUNDARY
 from ...learning.optimiser import slices
@@ -46,9 +47,16 @@ class Emissions:
         return {"classes": self.classes, "context_rows": self.context_rows, **edges, **features, **tables}
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: int, context_words: int, context: ContextWeights | None) -> "Emissions":
+    def from_parts(
+        cls,
+        parts: Parts,
+        states: int,
+        context_words: int,
+        context: ContextWeights | None,
+        dictionary: Dictionary | None = None,
+    ) -> "Emissions":
         """The reverse of `to_parts`."""
-        guesser = Guesser.from_parts(within("guesser", parts), states)
+        guesser = Guesser.from_parts(within("guesser", parts), states, dictionary)
         words = len(guesser.lexicon.keys)
         candidates = SparseRows.from_parts(within("candidates", parts), words, states)
         check_indices(np.diff(candidates.starts), 1, MAX_CANDIDATES + 1)
@@ -117,11 +125,17 @@ def _as_halves(counts: SparseRows) -> SparseRows:
 
 
 def estimate_emissions(
-    counts: Counts, classes: np.ndarray, context_keys: np.ndarray, states: States, settings: Settings, advance: Progress
+    counts: Counts,
+    classes: np.ndarray,
+    context_keys: np.ndarray,
+    states: States,
+    settings: Settings,
+    advance: Progress,
+    dictionary: Dictionary | None = None,
 ) -> Emissions:
     """`classes` gives each word's class, and `context_keys` are the transitions'."""
     words = counts.vocabulary
-    lexicon = Lexicon.build(words, _as_halves(counts.by_word(len(states))[1]))
+    lexicon = Lexicon.build(words, _as_halves(counts.by_word(len(states))[1]), dictionary)
     guesser = fit_guesser(words, lexicon, states, settings, advance)
     order = np.argsort(context_keys)
     context_rows = order[np.searchsorted(context_keys[order], text_keys(map(lower, words)))]

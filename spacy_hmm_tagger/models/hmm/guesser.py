@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...features.dictionary import Dictionary
 from ...features.lexicon import Lexicon
 from ...features.weights import Weights
 from ...features.words import word_features
@@ -74,14 +75,14 @@ class Guesser:
         )
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: int) -> "Guesser":
+    def from_parts(cls, parts: Parts, states: int, dictionary: Dictionary | None = None) -> "Guesser":
         """The reverse of `to_parts`."""
         offsets = checked(parts["offsets"], np.float32, states)
         symbol_offsets = checked(parts.get("symbol_offsets", offsets), np.float32, states)
         if not np.isfinite(offsets).all() or not np.isfinite(symbol_offsets[1:]).any():
             raise ValueError("a weight is infinite")
         return cls(
-            Lexicon.from_parts(within("lexicon", parts), states),
+            Lexicon.from_parts(within("lexicon", parts), states, dictionary),
             offsets,
             symbol_offsets,
             Weights.from_parts(within("weights", parts), states),
@@ -115,7 +116,7 @@ def fit_guesser(
     rows, values = (np.cumsum(is_rare) - 1)[rare.entry_rows()], rare.values / np.maximum(totals, 1)[rare.entry_rows()]
     targets = SparseRows.build(rows, rare.columns, values, (int(is_rare.sum()), size))
     examples = _examples([word for word, wanted in zip(words, is_rare.tolist(), strict=True) if wanted], lexicon)
-    design = Design(examples, targets)
+    design = Design(examples, targets, dense_from=settings.dense_from or np.inf)
     prior = np.bincount(targets.columns, targets.values, size) + 0.02
     offsets = to_half(np.log(prior / prior.sum()))
     mass, observed = targets.row_sums(), design.pairs.values.astype(np.float64)

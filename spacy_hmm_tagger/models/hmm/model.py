@@ -9,10 +9,11 @@ import math
 import threading
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...features.dictionary import Dictionary
 from ...lattice import Lattice
 from ...learning.training_set import TrainingSet
 from ...native import is_compiled
@@ -57,7 +58,9 @@ def _compile(
     )
 
 
-def _estimate(counts: Counts, states: States, settings: Settings, advance: Progress) -> Tables:
+def _estimate(
+    counts: Counts, states: States, settings: Settings, advance: Progress, dictionary: Dictionary | None
+) -> Tables:
     views = [counts]
     classes = [word_classes(counts, False, settings)]
     row_classes = [classes[0][counts.word]]
@@ -73,7 +76,9 @@ def _estimate(counts: Counts, states: States, settings: Settings, advance: Progr
         advance((done + share) / len(views))
 
     cased, *caseless = (
-        estimate_emissions(view, classes[n], transitions.context_keys, states, settings, partial(advance_view, n))
+        estimate_emissions(
+            view, classes[n], transitions.context_keys, states, settings, partial(advance_view, n), dictionary
+        )
         for n, view in enumerate(views)
     )
     return Tables(transitions, cased, caseless[0] if caseless else None, settings, minor_states(states))
@@ -98,9 +103,11 @@ class HMM(Model):
         self._per_thread = threading.local()
 
     @classmethod
-    def from_counts(cls, counts: Counts, states: States, settings: Settings, run: TrainingRun) -> "HMM":
+    def from_counts(
+        cls, counts: Counts, states: States, settings: Settings, run: TrainingRun, dictionary: Dictionary | None = None
+    ) -> "HMM":
         """Estimates every table."""
-        return cls(states, _estimate(counts, states, settings, run.advance), counts)
+        return cls(states, _estimate(counts, states, settings, run.advance, dictionary), counts)
 
     @classmethod
     def train(cls, data: TrainingSet, run: TrainingRun) -> Model:
@@ -112,6 +119,10 @@ class HMM(Model):
         cased = with_context(tables.cased, counts.vocabulary, context)
         caseless = with_context(tables.caseless, counts.lowered().vocabulary, context) if tables.caseless else None
         return HMM(self.states, replace(tables, cased=cased, caseless=caseless, context=context), counts)
+
+    def with_settings(self, **changes: Any) -> "HMM":
+        """The same tables, with other settings for the search."""
+        return HMM(self.states, replace(self.tables, settings=replace(self.tables.settings, **changes)), self._counts)
 
     def counts(self) -> Counts:
         """What the tables were estimated from."""
@@ -127,7 +138,7 @@ class HMM(Model):
         settings = self.tables.settings
         if len(data.states) > len(self.states) and not settings.first_added_state:
             settings = replace(settings, first_added_state=len(self.states))
-        model = self.from_counts(self.counts() + Counts.of(data, weight), data.states, settings, run)
+        model = self.from_counts(self.counts() + Counts.of(data, weight), data.states, settings, run, data.dictionary)
         return model.with_context(self.tables.context) if self.tables.context else model
 
     def lattice(self, query: Query) -> Lattice:
@@ -166,7 +177,7 @@ class HMM(Model):
         return parts
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: States) -> "HMM":
+    def from_parts(cls, parts: Parts, states: States, dictionary: Dictionary | None = None) -> "HMM":
         settings = Settings.from_json(parts["settings"])
         least = min(settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses)
         if (
@@ -180,7 +191,9 @@ class HMM(Model):
         context = ContextWeights.from_parts(within("cues", parts), len(states)) if "cues/roles" in parts else None
 
         def emissions(name: str) -> Emissions:
-            return Emissions.from_parts(within(name, parts), len(states), len(transitions.context_keys), context)
+            return Emissions.from_parts(
+                within(name, parts), len(states), len(transitions.context_keys), context, dictionary
+            )
 
         tables = Tables(
             transitions,

@@ -27,6 +27,8 @@ class Settings:
     l2: float = 1
     iterations: int = 30
     least_weight: float = 0.05
+    # A feature of this many rare words gets a weight for every state, and not only for those seen with it. 0 is none.
+    dense_from: int = 0
 
     # Candidates stay within this log ratio of the word's likeliest state.
     known_beam: float = 4.8

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...features.dictionary import Dictionary
 from ...lattice import Lattice
 from ...learning.training_set import MISSING, TrainingSet
 from ...morphology.classifier import MorphClassifier
@@ -25,6 +26,7 @@ from .counts import Counts
 from .model import HMM
 from .refined import RefinedLattice
 from .settings import Settings
+from .stacking import train_hmm
 
 if TYPE_CHECKING:
     from .._search import Search
@@ -73,14 +75,22 @@ class TwoStageHMM(Model):
 
     finds_sentences = True
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "temperature", self.coarse.temperature)
+
     @classmethod
-    def from_data(cls, data: TrainingSet, settings: Settings, run: TrainingRun) -> "TwoStageHMM":
+    def from_data(cls, data: TrainingSet, settings: Settings, run: TrainingRun, context: bool = False) -> "TwoStageHMM":
         """Trains both stages."""
         rough = _coarse_data(data, _coarse_states(data.states))
-        coarse = HMM.from_counts(Counts.of(rough), rough.states, settings, run.part(0, 0.5))
+        coarse = train_hmm(rough, settings, run.part(0, 0.5), context)
         corpus = Corpus(*data.lowered(), rough.gold, data.gold, data.starts)
         classifier = fit_classifier(
-            corpus, rough.states, *_classifier_tables(data.states, rough.states), run.part(0.5, 1).advance
+            corpus,
+            rough.states,
+            *_classifier_tables(data.states, rough.states),
+            run.part(0.5, 1).advance,
+            data.dictionary,
+            context,
         )
         return cls(data.states, coarse, classifier, pack(_fine_counts(data).to_parts()))
 
@@ -133,10 +143,10 @@ class TwoStageHMM(Model):
         return {"coarse_states": self.coarse.states.to_json(), "counts": self.packed_counts} | stages
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: States) -> "TwoStageHMM":
+    def from_parts(cls, parts: Parts, states: States, dictionary: Dictionary | None = None) -> "TwoStageHMM":
         coarse_states = States.from_json(parts["coarse_states"])
-        coarse = HMM.from_parts(within("coarse", parts), coarse_states)
-        classifier = MorphClassifier.from_parts(within("chooser", parts), coarse_states, len(states))
+        coarse = HMM.from_parts(within("coarse", parts), coarse_states, dictionary)
+        classifier = MorphClassifier.from_parts(within("chooser", parts), coarse_states, len(states), dictionary)
         model = cls(states, coarse, classifier, checked(parts["counts"], np.uint8, None))
         if set(model.coarse_numbers.tolist()) != set(range(len(coarse_states))):
             raise ValueError("its two stages have different tags")

@@ -1,4 +1,4 @@
-"""Fits the weights of the model's context features to the errors that the HMM makes on text that it has not seen.
+"""Fits context weights to the errors that the HMM makes on text that it has not seen.
 
 With p the HMM's probabilities, P(state) is the softmax of log p(state) / temperature + Σ weights[slot, feature, state].
 """
@@ -10,18 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from spacy_hmm_tagger.corpus.selection import Sentence
-from spacy_hmm_tagger.learning.optimiser import minimise
-from spacy_hmm_tagger.models.base import Query, no_progress
-from spacy_hmm_tagger.models.hmm import context
-from spacy_hmm_tagger.models.hmm.casing import LIKELY_END
-from spacy_hmm_tagger.models.hmm.counts import Counts
-from spacy_hmm_tagger.models.hmm.model import HMM
-from spacy_hmm_tagger.tagsets.states import State, States
+from ...learning.optimiser import minimise
+from ...tagsets import penn
+from ...tagsets.states import State, States
+from ..base import Query, no_progress
+from . import context
+from .casing import LIKELY_END
+from .counts import Counts
+from .model import HMM
 
+# Normalised words, and the right state of each or MISSING.
+HeldOut = tuple[list[str], list[int]]
 FEATURE_WORDS = 400
 WORD_COLUMNS = 250
-_L2 = 7.0
 _ITERATIONS = 40
 _TEMPERATURE = 1.4
 # Each word's weights are fitted with its neighbours held still, and in the lattice they all move at once.
@@ -33,7 +34,7 @@ _LEAST_PROBABILITY = 1e-4
 class Examples(NamedTuple):
     """The words on which the HMM was in doubt. Their candidates stand in one row."""
 
-    cells: np.ndarray  # word × term: slot · context features + context feature
+    cells: np.ndarray  # word × term: slot · features + feature
     own_features: np.ndarray  # for each word
     owners: np.ndarray  # each candidate's word
     states: np.ndarray
@@ -41,16 +42,16 @@ class Examples(NamedTuple):
     is_right: np.ndarray
 
 
-def _roles(state: State, word: str = "") -> int:
-    is_verb = state.tag.startswith("VB") or state.tag in ("MD", "TO")
-    is_edge = state.upos == "SCONJ" or state.tag.startswith("W") or state.tag in (":", ",", ".", "``")
+def _roles(state: State, word: str, is_penn: bool) -> int:
+    tag = state.tag if is_penn else ""
     roles = {
-        context.VERB: is_verb,
-        context.CLAUSE_EDGE: is_edge,
+        context.VERB: tag.startswith("VB") or tag in ("MD", "TO") if is_penn else state.upos in ("VERB", "AUX"),
+        context.CLAUSE_EDGE: state.upos == "SCONJ"
+        or (tag.startswith("W") or tag in (":", ",", ".", "``") if is_penn else state.upos == "PUNCT"),
         context.QUESTION_MARK: word == "?",
-        context.FINITE_VERB: state.tag in ("VBD", "VBP", "VBZ", "MD"),
-        context.BARE_VERB: state.tag == "VB",
-        context.AUXILIARY: state.tag == "MD" or word in ("do", "does", "did"),
+        context.FINITE_VERB: tag in ("VBD", "VBP", "VBZ", "MD"),
+        context.BARE_VERB: tag == "VB",
+        context.AUXILIARY: tag == "MD" or word in ("do", "does", "did"),
         context.FULL_STOP: word in (".", "?", "!"),
     }
     return sum(role for role, has_it in roles.items() if has_it)
@@ -59,8 +60,10 @@ def _roles(state: State, word: str = "") -> int:
 def roles_of(words: list[str], counts: Counts, states: States) -> np.ndarray:
     """Those of each state, and then of each word, by its commonest state."""
     vocabulary, table = counts.lowered().by_word(len(states))
-    by_word = (_roles(states.items[table.dense(vocabulary.index(word)).argmax()], word) for word in words)
-    return np.array([*map(_roles, states.items), *by_word], np.uint8)
+    is_penn = sum(map(penn.covers, states.tags)) > 0.9 * (len(states) - 1)
+    readings = [(state, "") for state in states.items]
+    readings += [(states.items[table.dense(vocabulary.index(word)).argmax()], word) for word in words]
+    return np.array([_roles(state, word, is_penn) for state, word in readings], np.uint8)
 
 
 def blank_weights(counts: Counts, states: States) -> context.ContextWeights:
@@ -72,16 +75,14 @@ def blank_weights(counts: Counts, states: States) -> context.ContextWeights:
     return context.ContextWeights(words, roles, columns, weights, weights[:2])
 
 
-def held_out_examples(model: HMM, sentences: Iterable[Sentence]) -> Examples:
+def held_out_examples(model: HMM, sentences: Iterable[HeldOut]) -> Examples:
     """`model` has blank context features and no caseless tables, and has not seen the sentences."""
     table, emissions = model.tables.context, model.tables.cased
     assert table is not None and emissions.features is not None
-    numbers = {state[:2]: number for number, state in enumerate(model.states.items)}
     rows = {word: row for row, word in enumerate(model.counts().vocabulary)}
     shown, ends_segment = emissions.features.tolist(), (emissions.closing > LIKELY_END).tolist()
     cells, own_features, sizes, states, probabilities, gold = [], [], [], [], [], []
-    for sentence in sentences:
-        words = model.normalise([token[0] for token in sentence])
+    for words, right in sentences:
         lattice = model.lattice(Query(words, {}))
         segment: list[int] = []
         for position, word in enumerate(words):
@@ -101,7 +102,7 @@ def held_out_examples(model: HMM, sentences: Iterable[Sentence]) -> Examples:
                 own_features += segment
                 segment = []
         probabilities.append(lattice.posteriors(1)[0])
-        gold += [numbers[token[1:]] for token in sentence]
+        gold += right
     owners, probability = np.repeat(np.arange(len(sizes)), sizes), np.concatenate(probabilities)
     is_right = np.array(states) == np.array(gold)[owners]
     right_probability = np.bincount(owners, probability * is_right)
@@ -124,8 +125,8 @@ def _columns(
     by_pair = np.zeros(blank.columns.shape)
     np.add.at(by_pair, (own_features, states), errors * (own_features >= blank.state_features))
     columns = blank.columns.copy()
-    worst = np.sort(np.argsort(-by_pair, axis=None, kind="stable")[:WORD_COLUMNS])
-    columns.flat[worst] = blank.state_features + np.arange(WORD_COLUMNS)
+    worst = np.sort(np.argsort(-by_pair, axis=None, kind="stable")[: min(WORD_COLUMNS, np.count_nonzero(by_pair))])
+    columns.flat[worst] = blank.state_features + np.arange(len(worst))
     return columns
 
 
@@ -142,6 +143,9 @@ def fit_weights(examples: Examples, columns: np.ndarray, slots: int, *, l2: floa
         return csr_array((np.ones(places.size), places.ravel(), starts), (len(owners), slots * feature_count * width))
 
     design = indicators(states, np.ones(len(states), bool)) + indicators(own_columns, own_columns != states)
+    # Most weights meet no example, and stay zero.
+    used, places = np.unique(design.indices, return_inverse=True)
+    design = csr_array((design.data, places, design.indptr), (len(owners), len(used)))
     observed = design.T @ is_right.astype(float)
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
@@ -149,7 +153,9 @@ def fit_weights(examples: Examples, columns: np.ndarray, slots: int, *, l2: floa
         totals = np.bincount(owners, odds)
         return float(np.log(totals).sum() - observed @ weights), design.T @ (odds / totals[owners]) - observed
 
-    weights = minimise(loss, observed, l2=l2, iterations=_ITERATIONS, advance=no_progress).reshape(slots, -1, width)
+    weights = np.zeros((slots, feature_count, width))
+    if len(used):
+        weights.flat[used] = minimise(loss, observed, l2=l2, iterations=_ITERATIONS, advance=no_progress)
     weights[..., state_features:] += weights[..., np.nonzero(columns >= state_features)[1]]
     return temperature * weights
 
@@ -160,12 +166,12 @@ def as_bytes(weights: np.ndarray) -> np.ndarray:
     return units.astype(np.uint8)
 
 
-def fit_context(blank: context.ContextWeights, folds: list[Examples]) -> context.ContextWeights:
+def fit_context(blank: context.ContextWeights, folds: list[Examples], *, l2: float = 7.0) -> context.ContextWeights:
     """The context features with their columns and weights. Their pruning table is still blank."""
     first_words = np.cumsum([0, *(len(fold.cells) for fold in folds)])
     owners = np.concatenate([fold.owners + first for fold, first in zip(folds, first_words, strict=False)])
     examples = Examples(*map(np.concatenate, zip(*folds, strict=True)))._replace(owners=owners)
     errors = np.abs(examples.is_right - np.exp(examples.log_probabilities))
     columns = _columns(blank, examples.own_features[owners], examples.states, errors)
-    weights = as_bytes(DAMPING * fit_weights(examples, columns, context.SLOTS, l2=_L2, temperature=_TEMPERATURE))
+    weights = as_bytes(DAMPING * fit_weights(examples, columns, context.SLOTS, l2=l2, temperature=_TEMPERATURE))
     return replace(blank, columns=columns, weights=weights, pruning=np.full_like(weights[:2], 128))

@@ -1,0 +1,100 @@
+"""Reads dictionaries of word forms: simplemma's, or a user's own."""
+
+import os
+import unicodedata
+import warnings
+from collections.abc import Sequence
+from itertools import chain, islice
+
+from ..errors import CorpusError, TaggerError
+from ..languages.catalogue import two_letter_code
+from ..learning.dictionary import WordForms
+from ..storage.atomic import PathLike
+from ..storage.lines import Line, excerpt
+from ..text.normalise import MAX_WORD
+from .roles import heading_role
+from .rows import is_mostly
+from .wordlists import read_rows
+
+MAX_FORMS = 20_000_000
+_SIMPLEMMA_CODES = {"hr": "hbs", "sr": "hbs"}
+_SAMPLE = 2000
+
+
+def _from_simplemma(lang: str | None) -> WordForms | None:
+    if not lang:
+        raise TaggerError("dictionary='auto' needs the language: give lang, or --lang")
+    import simplemma
+    from simplemma.strategies.dictionaries import DefaultDictionaryFactory
+
+    code = two_letter_code(lang) or lang
+    try:
+        # A factory of our own does not leave the dictionary in simplemma's shared cache.
+        table = DefaultDictionaryFactory(cache_max_size=0).get_dictionary(_SIMPLEMMA_CODES.get(code, code))
+    except ValueError:
+        warnings.warn(f"simplemma has no dictionary for {lang!r}, so the model is trained without one", stacklevel=5)
+        return None
+    forms, shared = list(table), dict[str, str]()
+    credit = (
+        f"Its dictionary of word forms is from simplemma {simplemma.__version__}, by Adrien Barbaresi and others "
+        "(https://github.com/adbar/simplemma). That data has licences of its own, the ODbL among them, which "
+        "simplemma lists with its sources."
+    )
+    return WordForms(forms, [shared.setdefault(lemma, lemma) for lemma in map(table.get, forms)], None, credit)  # type: ignore[arg-type]
+
+
+def _columns(sample: Sequence[tuple[Line, list[str]]]) -> tuple[int, int, bool]:
+    """Which column has the forms and which the lemmas, and whether the first row is a header."""
+    roles = list(map(heading_role, sample[0][1]))
+    if "word" in roles and "lemma" in roles:
+        return roles.index("word"), roles.index("lemma"), True
+    rows = [cells for _, cells in sample if len(cells) > 1]
+    if is_mostly(len(cells) > 2 and ";" in cells[2] and "=" not in cells[2] for cells in rows):
+        return 1, 0, False
+    firsts, seconds = ({cells[at] for cells in rows} for at in (0, 1))
+    if len(rows) > 3 and 4 * len(firsts) < 3 * len(seconds):
+        raise sample[0][0].error(
+            "the first column repeats more than the second, so it seems to hold the lemmas. Put each form first, or "
+            "add a header that names the columns lemma and form"
+        )
+    return 0, 1, False
+
+
+def _from_file(path: PathLike, encoding: str | None) -> WordForms:
+    rows = read_rows(path, encoding)
+    if not (sample := list(islice(rows, _SAMPLE))):
+        raise CorpusError(f"the dictionary {path} has no entries")
+    form_at, lemma_at, has_header = _columns(sample)
+    width = max({len(cells) for _, cells in sample}, key=[len(cells) for _, cells in sample].count)
+    credit = (
+        f"Its dictionary of word forms is from the file {os.path.basename(path)}, which may have a licence of its own."
+    )
+    listed, labels, shared = WordForms([], [], None, credit), list[str](), dict[str, str]()
+    for line, cells in chain(sample[has_header:], rows):
+        if has_header and cells == sample[0][1]:
+            continue
+        is_cut_at_spaces = len(cells) > width and "\t" not in line.text
+        if len(cells) <= max(form_at, lemma_at) or not cells[form_at] or not cells[lemma_at] or is_cut_at_spaces:
+            raise line.error(f"{excerpt(line.text)} is not a form and its lemma, with a tab between them")
+        if len(listed.forms) == MAX_FORMS:
+            raise line.error(f"the dictionary has more than the limit of {MAX_FORMS:,} forms")
+        form, lemma = (unicodedata.normalize("NFC", cells[at]) for at in (form_at, lemma_at))
+        if max(len(form), len(lemma)) <= MAX_WORD:
+            label = cells[2] if len(cells) > 2 and max(form_at, lemma_at) < 2 else ""
+            listed.forms.append(form)
+            listed.lemmas.append(shared.setdefault(lemma, lemma))
+            labels.append(shared.setdefault(label, label))
+    if not listed.forms:
+        raise CorpusError(f"the dictionary {path} has no entries")
+    # A list of inflected forms may leave out that each lemma is its own.
+    bare = sorted(set(listed.lemmas).difference(listed.forms))
+    return WordForms(
+        listed.forms + bare, listed.lemmas + bare, labels + [""] * len(bare) if any(labels) else None, credit
+    )
+
+
+def read_dictionary(source: PathLike, lang: str | None, encoding: str | None = None) -> WordForms | None:
+    """`source` is "auto" or a file. None, with a warning, if simplemma lacks the language."""
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError("dictionary must be 'auto' or the path of a file")
+    return _from_simplemma(lang) if source == "auto" else _from_file(source, encoding)

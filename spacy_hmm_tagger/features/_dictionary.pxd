@@ -1,0 +1,28 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from ..tables._memory cimport Memory
+from ..text._words cimport Word
+
+cdef enum:
+    # As in dictionary.py.
+    TRAITS = 8
+    DICTIONARY_FEATURES = 2 * TRAITS
+
+
+cdef struct Listing:
+    # What `look_up` gives.
+    int entry, listed
+
+
+@cython.final
+cdef class Dictionary(Memory):
+    cdef const int* starts  # [buckets + 1]
+    cdef const uint32_t* checks  # for each form
+    cdef const int* entries  # for each form
+    cdef const uint32_t* traits  # [entries][TRAITS]
+    cdef int shift  # takes a mixed key to its fingerprint
+
+    cdef int entry_of(self, uint64_t key) noexcept nogil
+    cdef Listing look_up(self, const Word* word) noexcept nogil
+    cdef int features(self, Listing listing, uint64_t* keys) noexcept nogil

@@ -1,0 +1,6 @@
+from . import dictionary
+from .dictionary import describe_pairs as describe_pairs
+
+class Dictionary:
+    def __init__(self, dictionary: dictionary.Dictionary) -> None: ...
+    def find(self, form: str) -> int: ...

@@ -1,0 +1,104 @@
+"""Looks words up in a dictionary of forms. dictionary.py is the reference."""
+
+cimport cython
+
+from ..tables._keys cimport EMPTY_KEY, extend_key, scatter
+from ..tables._memory cimport data_of
+from ..text._words cimport case_class, character_at, string_key, to_lower, to_upper
+
+import numpy as np
+
+cdef enum:
+    TAB = 9
+
+
+@cython.final
+cdef class Dictionary(Memory):
+    def __cinit__(self, dictionary):
+        """Its arrays were checked when they were read."""
+        self.starts = <const int*>self.pin(dictionary.starts, "int32", -1)
+        self.checks = <const uint32_t*>self.pin(dictionary.checks, "uint32", -1)
+        self.entries = <const int*>self.pin(dictionary.entries, "int32", len(dictionary.checks))
+        self.traits = <const uint32_t*>self.pin(dictionary.traits, "uint32", -1)
+        self.shift = 33 - (len(dictionary.starts) - 1).bit_length()
+
+    cdef int entry_of(self, uint64_t key) noexcept nogil:
+        cdef uint64_t fingerprint = scatter(key, self.shift)
+        cdef int form
+        for form in range(self.starts[fingerprint >> 32], self.starts[(fingerprint >> 32) + 1]):
+            if self.checks[form] == <uint32_t>fingerprint:
+                return self.entries[form]
+        return -1
+
+    cdef Listing look_up(self, const Word* word) noexcept nogil:
+        cdef uint64_t[3] keys = [EMPTY_KEY, EMPTY_KEY, EMPTY_KEY]
+        cdef Listing listing = Listing(-1, case_class(word) << 3)
+        cdef uint32_t character
+        cdef int index, entry
+        for index in range(word.length):
+            character = word.text[index]
+            keys[0], keys[1] = extend_key(keys[0], character), extend_key(keys[1], to_lower(character))
+            keys[2] = extend_key(keys[2], to_lower(character) if index else to_upper(character))
+        for index in range(2, -1, -1):
+            entry = self.entry_of(keys[index])
+            if entry >= 0:
+                listing = Listing(entry, listing.listed | 1 << index)
+        return listing
+
+    cdef int features(self, Listing listing, uint64_t* keys) noexcept nogil:
+        """Writes up to DICTIONARY_FEATURES keys, and returns how many."""
+        cdef uint64_t kind = extend_key(EMPTY_KEY, c'D')
+        cdef const uint32_t* traits = self.traits + <Py_ssize_t>listing.entry * TRAITS
+        cdef int number
+        keys[0] = extend_key(kind, listing.listed)
+        if listing.entry < 0:
+            return 1
+        keys[1] = extend_key(extend_key(kind, 64), traits[0])
+        for number in range(1, TRAITS):
+            keys[2 * number] = extend_key(extend_key(kind, 64 * (number + 1)), traits[number])
+            keys[2 * number + 1] = extend_key(keys[2 * number], <uint64_t>traits[0] + 1)
+        return DICTIONARY_FEATURES
+
+    def find(self, str form not None):
+        return self.entry_of(string_key(<void*>form))
+
+
+cdef inline uint64_t extend_slice(uint64_t key, str text, Py_ssize_t start, Py_ssize_t stop) noexcept:
+    cdef Py_ssize_t index
+    for index in range(start, stop):
+        key = extend_key(key, character_at(<void*>text, index))
+    return key
+
+
+cdef uint64_t edit_key(str form, str lemma) noexcept:
+    cdef Py_ssize_t in_form, in_lemma, size, form_start = 0, lemma_start = 0, shared = 0
+    for in_form in range(min(len(form), 5)):
+        for in_lemma in range(min(len(lemma), 3)):
+            size = 0
+            while (
+                in_form + size < len(form)
+                and in_lemma + size < len(lemma)
+                and character_at(<void*>form, in_form + size) == character_at(<void*>lemma, in_lemma + size)
+            ):
+                size += 1
+            if size > shared and (size >= 3 or in_form == in_lemma == 0):
+                form_start, lemma_start, shared = in_form, in_lemma, size
+        if shared >= 3:
+            break
+    cdef uint64_t key = extend_key(extend_slice(EMPTY_KEY, form, 0, form_start), TAB)
+    key = extend_key(extend_slice(key, form, form_start + shared, len(form)), TAB)
+    key = extend_key(extend_slice(key, lemma, 0, lemma_start), TAB)
+    return extend_slice(key, lemma, lemma_start + shared, len(lemma))
+
+
+def describe_pairs(forms, lemmas):
+    described = np.empty((len(forms), 4), np.uint64)
+    cdef uint64_t* keys = <uint64_t*>data_of(described, "uint64", -1)
+    cdef Py_ssize_t place
+    cdef str form, lemma
+    for place in range(len(described)):
+        form, lemma = <str?>forms[place], <str?>lemmas[place]
+        keys[0], keys[1], keys[2] = string_key(<void*>form), string_key(<void*>lemma), edit_key(form, lemma)
+        keys[3] = extend_slice(EMPTY_KEY, lemma, max(len(lemma) - 2, 0), len(lemma))
+        keys += 4
+    return described

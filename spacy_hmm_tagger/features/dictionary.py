@@ -1,0 +1,156 @@
+"""A dictionary of word forms, as a model holds it: for each form, the edit to its lemma and traits of that lemma.
+
+The forms themselves are not kept, only 48 bits or so of their hashes. The kernel has a compiled twin of the look-up.
+Model files hold these features' keys, so a change here changes what stored models mean.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..native import is_compiled
+from ..sharing import cached_property
+from ..storage.modelfile import Parts, check_indices, checked
+from ..tables.keys import extend_key, text_key
+from ..text.case import case_class, lower, upper
+
+if TYPE_CHECKING:
+    from . import _dictionary
+
+# The traits of an entry. All but the first are hashes.
+(
+    EDIT,  # a place among the edits
+    LEMMA_ENDING,
+    PARADIGM,  # the edits of all the lemma's forms
+    COMMON_EDIT,  # the commonest of those in the language, which hints at the part of speech
+    SOME_EDIT,  # the one with the least hash, which paradigms that are much alike share
+    TAGS,  # the parts of speech that the corpus gives the lemma's other forms
+    INHERENT,  # the features that they keep, such as gender
+    LABEL,  # what the dictionary itself says of the form, as UniMorph does
+) = range(8)
+TRAITS = 8
+FEATURES = 2 * TRAITS  # of a word that is listed: its casings, each trait, and each but the edit with the edit
+MIXER = 0x9E3779B97F4A7C15
+_KIND = text_key("D")
+_MOST_BUCKET_BITS = 24
+
+
+def fingerprints(keys: np.ndarray, buckets: int) -> np.ndarray:
+    """Each key's bucket, above 32 bits that tell it from the others there."""
+    return keys * np.uint64(MIXER) >> np.uint64(33 - buckets.bit_length())
+
+
+def casings(word: str) -> tuple[str, str, str]:
+    """The spellings that are looked up, in order."""
+    lowered = lower(word)
+    return word, lowered, upper(word[:1]) + lowered[1:]
+
+
+@dataclass(frozen=True)
+class Dictionary:
+    """The forms of bucket b are starts[b]:starts[b + 1]."""
+
+    starts: np.ndarray
+    checks: np.ndarray  # for each form, the low 32 bits of its fingerprint
+    entries: np.ndarray  # for each form, its row of `traits`
+    traits: np.ndarray
+    # Each edit is "taken from the start, taken from the end, put at the start, put at the end", with tabs between.
+    edit_text: np.ndarray  # UTF-8
+    edit_starts: np.ndarray
+
+    @cached_property
+    def compiled(self) -> "_dictionary.Dictionary":
+        """The kernel's twin."""
+        from . import _dictionary
+
+        return _dictionary.Dictionary(self)
+
+    def find(self, form: str) -> int:
+        """The entry of a normalised form, or -1."""
+        if is_compiled():
+            return self.compiled.find(form)
+        bucket, check = divmod(
+            int(fingerprints(np.array([text_key(form)], np.uint64), len(self.starts) - 1)[0]), 1 << 32
+        )
+        found = np.flatnonzero(self.checks[self.starts[bucket] : self.starts[bucket + 1]] == check)
+        return int(self.entries[self.starts[bucket] + found[0]]) if len(found) else -1
+
+    def look_up(self, word: str) -> tuple[int, int]:
+        """The entry of the first casing that is listed, or -1; and the word's case, above a bit for each that is."""
+        found = list(map(self.find, casings(word)))
+        listed = sum((entry >= 0) << bit for bit, entry in enumerate(found))
+        return next((entry for entry in found if entry >= 0), -1), case_class(word) << 3 | listed
+
+    def features(self, entry: int, listed: int) -> list[int]:
+        """The keys of a word's features, from what `look_up` gave."""
+        keys = [extend_key(_KIND, listed)]
+        traits = self.traits[entry].tolist() if entry >= 0 else []
+        for number, trait in enumerate(traits, 1):
+            keys.append(extend_key(extend_key(_KIND, 64 * number), trait))
+            keys += [extend_key(keys[-1], traits[EDIT] + 1)] * (number > 1)
+        return keys
+
+    def lemma(self, form: str) -> str | None:
+        """That of a form that is spelt just so."""
+        if (entry := self.find(form)) < 0:
+            return None
+        edit = self.traits[entry, EDIT]
+        text = self.edit_text[self.edit_starts[edit] : self.edit_starts[edit + 1]].tobytes().decode(errors="replace")
+        old_start, old_end, new_start, new_end = [*text.split("\t"), "", "", ""][:4]
+        return new_start + form[len(old_start) : len(form) - len(old_end)] + new_end
+
+    def to_parts(self) -> Parts:
+        """The arrays to store."""
+        return {name: getattr(self, name) for name in _ARRAYS}
+
+    @classmethod
+    def from_parts(cls, parts: Parts) -> "Dictionary":
+        """The reverse of `to_parts`."""
+        starts, checks = checked(parts["starts"], np.int32, None), checked(parts["checks"], np.uint32, None)
+        traits, edit_starts = (
+            checked(parts["traits"], np.uint32, None, TRAITS),
+            checked(parts["edit_starts"], np.int32, None),
+        )
+        buckets = len(starts) - 1
+        if not 1 <= buckets <= 1 << _MOST_BUCKET_BITS or buckets & (buckets - 1):
+            raise ValueError("its dictionary is malformed")
+        check_indices(traits[:, EDIT], 0, len(edit_starts) - 1)
+        entries = check_indices(checked(parts["entries"], np.int32, len(checks)), 0, len(traits))
+        edit_text = checked(parts["edit_text"], np.uint8, None)
+        return cls(check_indices(starts, 0, len(checks) + 1), checks, entries, traits, edit_text, edit_starts)
+
+
+_ARRAYS = ("starts", "checks", "entries", "traits", "edit_text", "edit_starts")
+
+
+def shared_stem(form: str, lemma: str) -> tuple[int, int, int]:
+    """Where it starts in each, and its length: their common start, unless they share much more near their starts."""
+    best = 0, 0, 0
+    for in_form in range(min(len(form), 5)):
+        for in_lemma in range(min(len(lemma), 3)):
+            size = 0
+            while in_form + size < len(form) and form[in_form + size] == lemma[in_lemma + size : in_lemma + size + 1]:
+                size += 1
+            if size > best[2] and (size >= 3 or in_form == in_lemma == 0):
+                best = in_form, in_lemma, size
+        if best[2] >= 3:
+            break
+    return best
+
+
+def edit_text(form: str, lemma: str) -> str:
+    """The edit from a form to its lemma, as a `Dictionary` holds it."""
+    in_form, in_lemma, size = shared_stem(form, lemma)
+    return "\t".join([form[:in_form], form[in_form + size :], lemma[:in_lemma], lemma[in_lemma + size :]])
+
+
+def describe_pairs(forms: Sequence[str], lemmas: Sequence[str]) -> np.ndarray:
+    """Pair × the keys of its form, its lemma, its `edit_text`, and its lemma's last two letters."""
+    if is_compiled():
+        from . import _dictionary
+
+        return _dictionary.describe_pairs(forms, lemmas)
+    texts = ((form, lemma, edit_text(form, lemma), lemma[-2:]) for form, lemma in zip(forms, lemmas, strict=True))
+    return np.array([list(map(text_key, four)) for four in texts], np.uint64).reshape(-1, 4)

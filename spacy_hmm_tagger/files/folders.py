@@ -1,0 +1,42 @@
+"""Finds the files that a folder stands for."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ..errors import TaggerError
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """Links are followed, but no folder is read twice. A folder that cannot be read is an OSError that names it."""
+    if folder.resolve() in seen:
+        warnings.warn(f"{folder} is left out: it leads to a folder that is read already", stacklevel=2)
+        return
+    seen.add(folder.resolve())
+    # Links come last, so that a folder is read under its own name.
+    for entry in sorted(os.scandir(folder), key=lambda entry: (entry.is_symlink() and entry.is_dir(), entry.name)):
+        if entry.name.startswith("."):
+            continue
+        if entry.is_dir():
+            yield from _walk(Path(entry.path), seen)
+        elif entry.is_file():
+            yield Path(entry.path)
+        else:
+            warnings.warn(f"{entry.path} is left out: it is a broken link, or no ordinary file", stacklevel=2)
+
+
+def files_in(paths: Iterable[str], *, apart_from: Path | None = None) -> list[str]:
+    """A folder stands for the files in it and under it, except hidden ones."""
+    found = []
+    for path in paths:
+        if not os.path.isdir(path):
+            found.append(path)
+            continue
+        files = sorted(_walk(Path(path), set()))
+        if apart_from:
+            files = [file for file in files if not file.resolve().is_relative_to(apart_from.resolve())]
+        if not files:
+            raise TaggerError(f"the folder {path} holds no files")
+        found += map(str, files)
+    return found

@@ -1,0 +1,117 @@
+"""Chooses between the lemma that an unseen word's ending suggests, and those that a dictionary supports.
+
+The dictionary has no tags, and its conventions may not be the treebank's. So a small linear model learns when to trust
+it, from words that are held out of the corpus.
+"""
+
+import zlib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..features.dictionary import Dictionary, casings
+from ..learning.hashed import NO_CHOICE, Choices, fit_table, table_size
+from ..text.case import case_class, lower
+from .corpus_index import CorpusIndex
+
+
+class Guess(NamedTuple):
+    """An unseen word, and the lemma that its ending suggests."""
+
+    word: str
+    state: int
+    morph: int
+    lemma: str
+
+
+def _change(word: str, lemma: str) -> str:
+    kept = 0
+    while kept < len(word) and word[kept] == lemma[kept : kept + 1]:
+        kept += 1
+    return f"{word[kept:]}>{lemma[kept:]}" if kept else f"{word[:1]}>{lemma[:1]}>"
+
+
+def _rivals(guess: Guess, dictionary: Dictionary, corpus: CorpusIndex) -> dict[str, str]:
+    """Other lemmas, each with where it comes from."""
+    word, state, morph, own = guess
+    rivals: dict[str, str] = {}
+    listed = [dictionary.lemma(form) for form in dict.fromkeys(casings(word))]
+    if own in listed:
+        return {lemma: "other casing" for lemma in listed if lemma and lower(lemma) != lower(own)}
+    for place, lemma in enumerate(listed):
+        if lemma:
+            recased = lemma[:1].upper() + lemma[1:] if own[:1].isupper() else lower(lemma)
+            rivals.setdefault(recased, f"listed {place}")
+            rivals.setdefault(lemma, f"as listed {place}")
+    recased = corpus.recased(word, state)
+    for edit, probability in corpus.edits(lower(word), state, morph):
+        if dictionary.find(lemma := edit.apply(recased)) >= 0:
+            rivals.setdefault(lemma, f"edit {int(8 * probability**0.5)}")
+    rivals.pop(own, None)
+    return rivals
+
+
+def _standing(lemma: str, state: int, dictionary: Dictionary, corpus: CorpusIndex) -> str:
+    """Whether the corpus knows it as a lemma, and whether the dictionary has it as a lemma, as a form, or not."""
+    listed = dictionary.lemma(lemma)
+    return f"{corpus.knows(lower(lemma), state)}{0 if listed is None else 1 + (listed == lemma)}"
+
+
+def rival_features(guess: Guess, part: str, dictionary: Dictionary, corpus: CorpusIndex) -> dict[str, list[int]]:
+    """Each rival of a guess, with its hashed features."""
+    rivals = _rivals(guess, dictionary, corpus)
+    if not rivals:
+        return {}
+    word, state, morph, own = guess
+    lowered, found = lower(word), {}
+    odds = {
+        edit.apply(lowered): int(8 * probability**0.5) + 1 for edit, probability in corpus.edits(lowered, state, morph)
+    }
+    own_change, own_standing = _change(lowered, lower(own)), _standing(own, state, dictionary, corpus)
+    for lemma, source in rivals.items():
+        change, standing = _change(lowered, lower(lemma)), _standing(lemma, state, dictionary, corpus)
+        cases, kinds = f"{case_class(word)}{case_class(own)}{case_class(lemma)}", f"{change == '>'}{own_change == '>'}"
+        names = (
+            *(source, f"{source} {part}", f"{source[:3]} {state} {morph}", f"{source[:3]} {standing} {own_standing}"),
+            *(
+                f"{part} {standing} {own_standing}",
+                f"{part} {change}",
+                f"{part} {own_change}",
+                f"{change} {own_change}",
+            ),
+            *(f"{part} {lemma[-2:]}", f"{part} {lemma[-3:]}", f"{part} {own[-2:]}", f"{part} {lemma[-1:]} {own[-1:]}"),
+            *(f"{part} {cases} {lower(lemma) == lower(own)}", f"{part} {kinds}", f"{state} {morph} {kinds}"),
+            *(f"{odds.get(lower(lemma), 0)} {source[:3]}", f"{odds.get(lower(own), 0)} {own_standing}"),
+            *(
+                f"{part} {min(max(len(lemma) - len(own), -4), 4)}",
+                f"{state} {morph} {lemma[-2:]}",
+                f"{part} {lower(lemma)}",
+            ),
+        )
+        found[lemma] = [zlib.crc32(name.encode(errors="replace"), seed) >> 1 for seed, name in enumerate(names)]
+    return found
+
+
+def best_lemma(guess: Guess, rivals: dict[str, list[int]], weights: Any) -> str:
+    """The rival that scores most, if any scores above the guess's 0."""
+    best, best_score, mask = guess.lemma, 0, len(weights) - 1
+    for lemma, features in rivals.items():
+        if (score := sum([weights[feature & mask] for feature in features])) > best_score:
+            best, best_score = lemma, score
+    return best
+
+
+def fit_trust(examples: Sequence[tuple[Guess, dict[str, list[int]], str]]) -> np.ndarray | None:
+    """From held-out guesses, with their rivals and their right lemmas. None if there is nothing to learn from."""
+    useful = [
+        (rivals, lemma) for guess, rivals, lemma in examples if rivals and (lemma == guess.lemma or lemma in rivals)
+    ]
+    if not useful:
+        return None
+    slots = np.array([features for rivals, _ in useful for features in rivals.values()], np.int32)
+    starts = np.cumsum([0, *(len(rivals) for rivals, _ in useful)]).astype(np.int32)
+    right = np.array(
+        [list(rivals).index(lemma) if lemma in rivals else NO_CHOICE for rivals, lemma in useful], np.int32
+    )
+    return fit_table(Choices(slots, starts, right), table_size(8 * slots.size), passes=6)
