@@ -2,9 +2,7 @@
 
 import argparse
 import compileall
-import json
 import os
-import pickle
 import re
 import statistics
 import subprocess
@@ -15,26 +13,23 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from nltk.tokenize.treebank import TreebankWordDetokenizer
+from .data import print_table
+from .timed_inputs import environment, input_file, model_file, training_arguments
 
-from spacy_hmm_tagger import read_corpus
-from spacy_hmm_tagger.engine import batched
-
-from .data import data_folder, print_table, ud, words_of
-
-RELEASED = "a6acff8"
+RELEASED = "eb3b9a4"
 # Each process reports its own peak: the one that the system keeps for a child includes its parent's.
 _REPORT_PEAK = (
     "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
 )
 _TIMED_PASS = f"import runpy; runpy.run_path({str(Path(__file__).with_name('timed_pass.py'))!r}, run_name='__main__')"
 _COMMAND = "from spacy_hmm_tagger.cli import main; main()"
+_FIRST_SENTENCE = "import sys, spacy_hmm_tagger as h; h.Tagger.load(sys.argv[1]).annotate('Il parle du jardin.')"
 # A pass of many seconds evens out by itself, and is not repeated.
 _ENOUGH_SECONDS = 15
 
 
 class Row(NamedTuple):
-    """One ratio. The peer RELEASED is the same job, done by that commit."""
+    """One ratio. The peer RELEASED is the same job, done by that commit. A job may name a model after an @."""
 
     title: str
     ours: str
@@ -43,11 +38,26 @@ class Row(NamedTuple):
 
 
 ROWS = [
+    Row("`annotate`, a paragraph a call", "annotate", RELEASED, "news and fiction"),
+    Row("`annotate`, a short text a call", "annotate", RELEASED, "requests"),
+    Row("`lemmatize`, a sentence a call", "lemmatize", RELEASED, "questions"),
+    Row("the ready pipeline, a short text a call", "ready pipeline by call", RELEASED, "requests"),
+    Row("`hmm-tagger tag table.csv --lemmas`", "command --lemmas", RELEASED, "wikipedia.csv"),
+    Row("`annotate` in French, a sentence a call", "annotate@fr-dev", RELEASED, "Sequoia train"),
+    Row("a new process, one French sentence", "annotate@fr-dev", RELEASED, "start"),
     Row("`pos_tag`, a call a sentence", "pos_tag", RELEASED, "brown"),
-    Row("the component, a Doc a sentence", "component", RELEASED, "brown"),
-    Row("`hmm-tagger tag --input tokens`", "command", RELEASED, "brown.tokens"),
-    Row("`hmm-tagger tag` on raw text", "command", RELEASED, "brown.text"),
     Row("a new process, one sentence", "nltk_adapters", RELEASED, "start"),
+    Row("the component, a Doc a sentence", "component", RELEASED, "brown"),
+    Row("`hmm-tagger tag --input tokens`", "command --input tokens", RELEASED, "brown.tokens"),
+    Row("`hmm-tagger tag` on raw text", "command", RELEASED, "brown.text"),
+    Row("training French, with its segmenter", "train@fr", RELEASED, "its treebank"),
+    Row("French, with dictionary and context", "annotate@fr-thorough", "udpipe@udpipe", "Sequoia dev and test"),
+    Row("Chinese words and tags", "annotate@zh", "jieba", "Chinese test"),
+    Row("dictionary and context: tagging", "annotate@fr-thorough", "annotate@fr", "Sequoia dev and test"),
+    Row("dictionary and context: training", "train@fr-thorough", "train@fr", "its treebank"),
+    Row("the Polish dictionary: training", "train@pl-thorough", "train@pl", "its treebank"),
+    Row("the Polish dictionary: a new process", "annotate@pl-thorough", "annotate@pl", "start"),
+    Row("`hmm-tagger tag --jobs 2`", "command --lemmas --jobs 2", "command --lemmas", "large.csv"),
     Row("a new process, one sentence", "nltk_adapters", "nltk", "start"),
     *(Row("`pos_tag`, a call a sentence", "pos_tag", peer, "brown") for peer in ("nltk", "fastnltk", "dictionary")),
     Row("the component, a Doc a sentence", "component", "en_core_web_sm's tagger", "news"),
@@ -71,48 +81,33 @@ class Measurement(NamedTuple):
     peak_mib: float
 
 
-def _measure(name: str, folder: Path, text: str, package: Path | None) -> Measurement:
-    """`package` is a folder that holds another release."""
+def _process(job: str, folder: Path, text: str, package: Path | None) -> tuple[str, list[str]]:
+    """The code that does a job, and its arguments."""
+    name, _, model = job.partition("@")
+    if name == "train":
+        return _COMMAND, training_arguments(model, "trained")
+    models = [str(model_file(model, folder, package))] if model else []
     if text == "start":
-        code, arguments = f"from {name} import pos_tag; pos_tag('The dog barks at night .'.split())", []
-    elif name.startswith("command"):
-        (folder / "tagged").unlink(missing_ok=True)
-        code, arguments = _COMMAND, ["tag", text, "--input", text.split(".")[1], "-o", "tagged", *name.split()[1:]]
-    else:
-        code, arguments = _TIMED_PASS, [name, f"{text}.json"]
-    environment = os.environ | {"HMM_TAGGER_DATA": str(data_folder().resolve())}
-    environment |= {"PYTHONPATH": str(package.resolve())} if package else {}
+        return _FIRST_SENTENCE if model else f"from {name} import pos_tag; pos_tag('The dog barks .'.split())", models
+    if name.startswith("command"):
+        return _COMMAND, ["tag", str(input_file(text, folder)), "-o", "tagged", *name.split()[1:]]
+    if name == "dictionary":
+        input_file("dictionary.pickle", folder)
+    return _TIMED_PASS, [name, str(input_file(text, folder)), *models]
+
+
+def _measure(job: str, folder: Path, text: str, package: Path | None) -> Measurement:
+    """`package` is a folder that holds another release."""
+    code, arguments = _process(job, folder, text, package)
+    for output in ("tagged", "trained"):
+        (folder / output).unlink(missing_ok=True)
     command, start = [sys.executable, "-c", f"{_REPORT_PEAK}\n{code}", *arguments], time.perf_counter()
-    done = subprocess.run(command, capture_output=True, text=True, check=False, cwd=folder, env=environment)
+    done = subprocess.run(command, capture_output=True, text=True, check=False, cwd=folder, env=environment(package))
     whole = time.perf_counter() - start
     if done.returncode:
         raise RuntimeError(done.stderr.strip().splitlines()[-1])
     printed = done.stdout.split()
     return Measurement(float(printed[-2]) if code == _TIMED_PASS else whole, int(printed[-1]) / 1024)
-
-
-def _paragraphs(sentences: list[list[str]]) -> list[str]:
-    """The sentences as prose, ten at a time."""
-    detokenise = TreebankWordDetokenizer().detokenize
-    return [" ".join(map(detokenise, ten)) for ten in batched(sentences, 10)]
-
-
-def _write_inputs(folder: Path) -> dict[str, int]:
-    """Returns how many tokens each input has."""
-    train = ud("en_ewt", "train", "upos")
-    brown, news = words_of(read_corpus("nltk:brown")), words_of(read_corpus("nltk:brown:news"))
-    prose = _paragraphs(brown)
-    texts = {"brown": brown, "news": news, "tagged EWT": train}
-    for name, items in (texts | {"raw brown": prose, "raw news": _paragraphs(news)}).items():
-        # JSON gives every token a string of its own, as a tokeniser does.
-        (folder / f"{name}.json").write_text(json.dumps(items), "utf-8")
-    (folder / "brown.tokens").write_text("".join(f"{' '.join(words)}\n" for words in brown), "utf-8")
-    (folder / "brown.text").write_text("\n\n".join(prose) + "\n", "utf-8")
-    (folder / "dictionary.pickle").write_bytes(pickle.dumps({token[0]: token[1] for row in train for token in row}))
-    sizes = {name: sum(map(len, sentences)) for name, sentences in texts.items()}
-    return (
-        sizes | dict.fromkeys(("raw brown", "brown.tokens", "brown.text"), sizes["brown"]) | {"raw news": sizes["news"]}
-    )
 
 
 def _alternate(row: Row, folder: Path, released: Path | None, repeats: int) -> list[Measurement]:
@@ -126,22 +121,15 @@ def _alternate(row: Row, folder: Path, released: Path | None, repeats: int) -> l
     return [Measurement(*map(statistics.median, zip(*runs, strict=True))) for runs in taken]
 
 
-def _table(wanted: list[Row], released: Path | None, repeats: int) -> Iterator[list[str]]:
-    with TemporaryDirectory() as name:
-        tokens = _write_inputs(Path(name))
-        for row in wanted:
-            try:
-                ours, peer = pair = _alternate(row, Path(name), released, repeats)
-            except RuntimeError as error:
-                print(f"{row.peer} is left out: {error}", file=sys.stderr)
-                continue
-            is_timed = row.text == "start" or row.ours.startswith(("train", "command"))
-            rates = [
-                f"{run.seconds:.2f} s" if is_timed else f"{tokens[row.text] / run.seconds / 1000:,.0f}k/s"
-                for run in pair
-            ]
-            peaks = f"{ours.peak_mib:.0f} / {peer.peak_mib:.0f}"
-            yield [row.title, row.peer, row.text, f"{peer.seconds / ours.seconds:.3g} ×", " / ".join(rates), peaks]
+def _table(wanted: list[Row], folder: Path, released: Path | None, repeats: int) -> Iterator[list[str]]:
+    for row in wanted:
+        try:
+            ours, peer = _alternate(row, folder, released, repeats)
+        except (RuntimeError, ImportError) as error:
+            print(f"{row.peer} is left out: {error}", file=sys.stderr)
+            continue
+        times, peaks = f"{ours.seconds:.3g} / {peer.seconds:.3g}", f"{ours.peak_mib:.0f} / {peer.peak_mib:.0f}"
+        yield [row.title, row.peer, row.text, f"{peer.seconds / ours.seconds:.3g} ×", times, peaks]
 
 
 def main() -> None:
@@ -150,6 +138,7 @@ def main() -> None:
     parser.add_argument("--only", default="", help="run the rows that match this regular expression")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--released", type=Path, help=f"a folder into which commit {RELEASED} has been installed")
+    parser.add_argument("--keep", type=Path, help="a folder that keeps the inputs and models for another run")
     asked = parser.parse_args()
     if asked.released and not (asked.released / "spacy_hmm_tagger").is_dir():
         parser.error(f"{asked.released} does not hold the package")
@@ -159,8 +148,10 @@ def main() -> None:
         for folder in filter(None, (Path(__file__).parents[1], asked.released)):
             compileall.compile_dir(folder / package, quiet=1)
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} processors")
-    headings = ["ours", "against", "input", "ratio", "ours / peer", "peak MiB"]
-    print_table(headings, _table(wanted, asked.released, asked.repeats))
+    headings = ["ours", "against", "input", "ratio", "seconds, ours / peer", "peak MiB"]
+    with TemporaryDirectory() as scratch:
+        (folder := Path(asked.keep or scratch).resolve()).mkdir(exist_ok=True)
+        print_table(headings, _table(wanted, folder, asked.released, asked.repeats))
 
 
 if __name__ == "__main__":

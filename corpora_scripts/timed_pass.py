@@ -38,7 +38,7 @@ def _pipeline(name: str) -> Any:
         return _core_web_sm(enable=["tok2vec", "tagger", "attribute_ruler"])
     if name == "en_core_web_sm":
         return _core_web_sm(exclude=["ner"])
-    if name == "ready pipeline":
+    if name.startswith("ready pipeline"):
         return spacy.load("spacy_hmm_tagger")
     nlp = spacy.blank("en")
     nlp.add_pipe("hmm_tagger", config={"overwrite": False} if name == "overwrite=False" else {})
@@ -51,6 +51,8 @@ def _spacy_pass(name: str, items: list[Any]) -> Pass:
 
     nlp = _pipeline(name)
     nlp("The dog barks.")
+    if name.endswith("by call"):
+        return _one_by_one(nlp, items)
     if isinstance(items[0], str):
         return lambda: deque(nlp.pipe(items), 0)
     docs = [Doc(nlp.vocab, words) for words in items]
@@ -75,10 +77,24 @@ def _nltk_like(module: Any, items: list[Any]) -> Callable[[Any], object]:
     return lambda text: [module.pos_tag(words(part)) for part in sentences(text)]
 
 
-def _tagger_function(name: str) -> Callable[[Any], object]:
+def _udpipe(path: str) -> Callable[[Any], object]:
+    from ufal.udpipe import Model, Sentence
+
+    model = Model.load(path)
+    tokeniser = model.newTokenizer(Model.DEFAULT)
+
+    def tag(text: str) -> None:
+        tokeniser.setText(text)
+        while tokeniser.nextSentence(sentence := Sentence()):
+            model.tag(sentence, Model.DEFAULT)
+
+    return tag
+
+
+def _tagger_function(name: str, model: str | None) -> Callable[[Any], object]:
     from spacy_hmm_tagger import Tagger
 
-    tagger = Tagger.load()
+    tagger = Tagger.load(model)
     if name == "lexicon":
         return tagger.with_lexicon({"book": "NN", "can": ["MD", "NN"], "Fulton": "NNP"}).tag
     function: Callable[[Any], object] = getattr(tagger, name)
@@ -94,28 +110,30 @@ def _training_pass(name: str, sentences: list[Any]) -> Pass:
     return lambda: train(sentences)
 
 
-def _prepare(name: str, folder: Path, items: list[Any]) -> Pass:
-    if name in ("pos_tag", "tag_text"):
+def _prepare(name: str, folder: Path, items: list[Any], model: str | None = None) -> Pass:
+    if name in ("udpipe", "jieba"):
+        return _one_by_one(_udpipe(model) if model else import_module("jieba").lcut, items)
+    if name in ("pos_tag", "tag_text", "lemmatize"):
         return _one_by_one(getattr(import_module("nltk_adapters"), name), items)
     if name in ("nltk", "fastnltk"):
         return _one_by_one(_nltk_like(import_module(name), items), items)
     if name == "dictionary":
         table = pickle.loads((folder / "dictionary.pickle").read_bytes())
         return _one_by_one(lambda words: list(zip(words, map(table.get, words))), items)  # noqa: B905
-    if name in ("component", "overwrite=False", "ready pipeline") or name.startswith("en_core_web_sm"):
+    if name in ("component", "overwrite=False") or name.startswith(("en_core_web_sm", "ready pipeline")):
         return _spacy_pass(name, items)
     if name.startswith("train"):
         return _training_pass(name, items)
     if name in ("one thread", "two threads"):
         tagger = import_module("spacy_hmm_tagger").Tagger.load()
         return lambda: tagger.tag_sents(items, threads=1 if name == "one thread" else 2)
-    return _one_by_one(_tagger_function(name), items)
+    return _one_by_one(_tagger_function(name, model), items)
 
 
 def main() -> None:
     """Prints the seconds that the pass took."""
     name, path = sys.argv[1], Path(sys.argv[2])
-    run = _prepare(name, path.parent, json.loads(path.read_text("utf-8")))
+    run = _prepare(name, path.parent, json.loads(path.read_text("utf-8")), *sys.argv[3:])
     gc.collect()
     start = time.perf_counter()
     kept = run()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
-from spacy_hmm_tagger.engine import Labeller, Labels, label_sentences, threads_for
+from spacy_hmm_tagger.engine import Labeller, Labels, SentenceLabeller, label_sentences, threads_for
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.languages.catalogue import ENGLISH, two_letter_code
 from spacy_hmm_tagger.languages.installed import how_to_get, installed_model
@@ -42,6 +42,11 @@ def goes_to_nltk(tagset: str | None, lang: str) -> bool:
     if lang == _NLTK_RUSSIAN and tagset and tagset not in ("universal", "upos", "wordnet"):
         raise TaggerError(f"unknown tagset {tagset!r}; for Russian there are None, 'universal', 'upos' and 'wordnet'")
     return lang == _NLTK_RUSSIAN and tagset not in ("upos", "wordnet")
+
+
+@cache
+def _english_lemmatiser() -> SentenceLabeller:
+    return Tagger.load().engine.labeller("lemma")
 
 
 def pos_tag(tokens: Iterable[str], tagset: str | None = None, lang: str = "eng") -> Tagged:
@@ -139,4 +144,4 @@ def lemmatize(tokens: Iterable[str], lang: str = "eng") -> list[str]:
         >>> lemmatize(["Geese", "were", "flying"])
         ['goose', 'be', 'fly']
     """
-    return _tagger(lang).tag(tokens, column="lemma")
+    return (_english_lemmatiser() if lang == "eng" else _tagger(lang).engine.labeller("lemma")).one(tokens)

@@ -1,7 +1,6 @@
 """The results of the engine: columns for a run of tokens, and the `Word` that users get."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,21 +42,25 @@ class Analysis(NamedTuple):
     lemmas: list[str] | None
     tokens: np.ndarray | None = None  # the place of its token, if a multiword token has been split
 
-    def at(self, places: np.ndarray, words: Sequence[Any]) -> "Analysis":
+    def at(self, listed: list[int], words: Sequence[Any]) -> "Analysis":
         """The results at some places, as those of other words."""
-        listed = places.tolist()
+        places = np.array(listed, np.intp)
         return Analysis(
             words,
             self.states[places],
             self.ends[places],
             self.blanks[places],
-            self.normalised and [self.normalised[place] for place in listed],
+            self.normalised and list(map(self.normalised.__getitem__, listed)),
             None if self.confidences is None else self.confidences[places],
             None if self.morphs is None else self.morphs[places],
-            self.lemmas and [self.lemmas[place] for place in listed],
+            self.lemmas and list(map(self.lemmas.__getitem__, listed)),
         )
 
     def by_sentence(self, items: list[Any]) -> list[list[Any]]:
         """Cuts a list that has an item a token."""
-        cuts = sorted({0, len(items), *(np.flatnonzero(self.ends) + 1).tolist()})
-        return [items[start:stop] for start, stop in pairwise(cuts)]
+        sentences, start, flags = [], 0, self.ends.tobytes()
+        while start < len(items):
+            stop = flags.find(1, start) + 1 or len(items)
+            sentences.append(items[start:stop])
+            start = stop
+        return sentences

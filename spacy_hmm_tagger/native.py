@@ -3,28 +3,32 @@
 import warnings
 from functools import cache
 from importlib import import_module
+from typing import Any
 
-# Between them, these import every compiled module that tagging needs. None is left for the first call to import, since
-# a fork during an import strands that module's lock.
+# Between them, these import every compiled module that all models need. None is left for the first call to import,
+# since a fork during an import strands that module's lock.
 _MODULES = (
     "models.hmm._search",
     "decoding._decoder",
     "morphology._classifier",
     "morphology._corpus_index",
-    "morphology._memo",
+    "morphology._lemmatiser",
+    "morphology._spelling",
     "features._dictionary",
     "learning._hashed",
-    "segmentation._gaps",
+    "segmentation._marks",
     "segmentation._splitter",
     "tables._records",
 )
 
 
+_imported: dict[str, Any] = {}
+
+
 @cache
 def _find_kernel() -> bool:
     try:
-        for name in _MODULES:
-            import_module(f"{__package__}.{name}")
+        _imported.update({name: import_module(f"{__package__}.{name}") for name in _MODULES})
     except ImportError as error:
         warnings.warn(
             f"spacy-hmm-tagger's compiled kernel is missing ({error}), so the Python reference is used: the same "
@@ -39,3 +43,10 @@ def _find_kernel() -> bool:
 def is_compiled() -> bool:
     """Whether the compiled modules can be imported. The first time that they cannot, it warns."""
     return _find_kernel()
+
+
+def kernel(name: str) -> Any:
+    """A compiled module, or None without the kernel. For hot paths, where an import statement would be too slow."""
+    if not _find_kernel():
+        return None
+    return _imported.get(name) or _imported.setdefault(name, import_module(f"{__package__}.{name}"))

@@ -27,7 +27,7 @@ def test_the_package_works_from_a_zip(python, tmp_path):
     package = Path(spacy_hmm_tagger.__file__).parent
     with zipfile.ZipFile(tmp_path / "code.zip", "w") as archive:
         for path in package.rglob("*"):
-            if path.suffix in (".py", ".hmm", ".rules"):
+            if path.suffix in (".py", ".hmm", ".rules", ".tsv"):
                 archive.write(path, path.relative_to(package.parent))
     code = """
 import sys
@@ -70,5 +70,5 @@ def test_a_method_that_finds_no_sentences_goes_by_punctuation():
 
 @pytest.mark.parametrize("unit", ["the old dog sees a cat and ", "x", "a(: ", "' "])
 def test_ten_megabytes_with_no_full_stop(english, compiled, unit):
-    text = unit * ((10_000_000 if len(unit) not in (2, 4) else 300_000) // len(unit))
+    text = unit * (10_000_000 // len(unit))
     assert english.annotate(text)[-1][-1].end == len(text.rstrip())

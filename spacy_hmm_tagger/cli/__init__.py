@@ -29,6 +29,8 @@ def main() -> None:
     _unless_ignored(signal.SIGINT, lambda number, _: os._exit(128 + number))
     # The imports and the commands make few cycles, so the collector has little to find.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    # Nothing here multiplies large matrices, and idle threads would spin as each process starts.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from .commands import app
 
     gc.freeze()

@@ -25,7 +25,7 @@ _MODEL_FILE = "model.hmm"
 _STREAMED_SAMPLE = 100
 _BATCH = 128  # more Docs than this would leave the cache between reading and writing
 # These are arguments of `Tagger.train` itself, which the config's options may also set.
-_TRAINING_ARGUMENTS = ("method", "seed", "progress", "segmenter", "dictionary")
+_TRAINING_ARGUMENTS = ("method", "seed", "progress", "dictionary")
 
 
 def _restore(kind: type["ModelComponent"], attributes: dict[str, Any]) -> "ModelComponent":

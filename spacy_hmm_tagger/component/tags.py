@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from spacy.attrs import IS_SPACE, LEMMA, MORPH, POS, SENT_START, SPACY, TAG
+from spacy.attrs import IS_SPACE, LEMMA, MORPH, ORTH, POS, SENT_START, SPACY, TAG
 from spacy.strings import StringStore
 from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
@@ -58,7 +58,7 @@ def _constraints(engine: Engine, tags: np.ndarray, pos: np.ndarray, strings: Str
 def _layout_breaks(run: DocTokens) -> Iterator[int]:
     """The tokens that open a paragraph, a list item or a heading. Only a Doc with white space tokens can have any."""
     is_space = run.attributes[IS_SPACE]
-    for first, stop in pairwise(run.doc_bounds) if is_space.any() else ():
+    for first, stop in pairwise(run.doc_bounds) if np.count_nonzero(is_space) else ():
         if is_space[first:stop].any():
             spaces = run.attributes[SPACY][first:stop].tolist()
             texts = [word + " " * space for word, space in zip(run.words[first:stop], spaces, strict=True)]
@@ -77,7 +77,7 @@ def _analyse_own_tokens(engine: Engine, run: DocTokens, offsets: list[int], **wa
     found = engine.analyse_text(tokens, **wanted)
     if len(words) == len(run.words):
         return found
-    found = found.at(np.maximum(np.cumsum(~is_space) - 1, 0), run.words)
+    found = found.at(np.maximum(np.cumsum(~is_space) - 1, 0).tolist(), run.words)
     for place in np.flatnonzero(is_space).tolist():
         found.blanks[place], found.ends[place] = True, False
         for column, value in (found.lemmas, run.words[place]), (found.morphs, -1), (found.confidences, 1):
@@ -195,13 +195,10 @@ class TagComponent(ModelComponent):
 
     def _offsets(self, run: DocTokens, fixed_starts: np.ndarray) -> list[int]:
         """Where the search must end a sentence."""
-        is_stop = np.append(fixed_starts == 1, True)
-        is_stop[run.doc_bounds] = True
+        stops = {*(fixed_starts == 1).nonzero()[0].tolist(), *run.doc_bounds}
         if self._sentences:
-            for place in _layout_breaks(run):
-                is_stop[place] |= not fixed_starts[place]
-        offsets: list[int] = (np.flatnonzero(is_stop[1:]) + 1).tolist()
-        return offsets
+            stops.update(int(place) for place in _layout_breaks(run) if not fixed_starts[place])
+        return sorted(stops)[1:]
 
     def _predict(self, docs: Sequence[Doc], vocab: Vocab) -> list[Prediction]:
         _, engine, ids, reader = self._bound(vocab)
@@ -217,12 +214,13 @@ class TagComponent(ModelComponent):
         else:
             found = engine.analyse(run.words, offsets, preset[SPACY], allowed=allowed, **wanted)
 
-        rows = ids.rows(found)
+        rows = ids.rows(found, preset[ORTH])
         for attribute in rows.keys() & kept:
             rows[attribute] = np.where(preset[attribute], preset[attribute], rows[attribute])
         if self._sentences:
-            starts = sentence_starts(found.ends, found.blanks, np.array(run.doc_bounds))
-            rows[SENT_START] = np.where(fixed_starts, fixed_starts, starts)
+            starts = sentence_starts(found.ends, found.blanks, run.doc_bounds)
+            np.copyto(starts, fixed_starts, where=fixed_starts.astype(bool))
+            rows[SENT_START] = starts
         confidences = found.confidences
         if confidences is not None:
             # A preset tag that the model lacks has no probability.

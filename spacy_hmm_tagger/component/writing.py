@@ -1,7 +1,8 @@
 """Writes a model's results into Docs, as spaCy's IDs."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, compress, count
+from operator import ne
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ SPACE_TAG = "_SP"
 CONFIDENCE = "tag_confidence"
 # spaCy's -1, for a token that starts no sentence, in an unsigned array.
 _NO_START = np.uint64(2**64 - 1)
+_STARTS = np.array([_NO_START, 1], np.uint64)  # by whether the token before ends a sentence
 
 
 class Results(NamedTuple):
@@ -43,8 +45,14 @@ def add_tags(vocab: Vocab, tags: Sequence[str]) -> dict[str, int]:
     return {tag: vocab.strings.add(tag, allow_transient=False) for tag in (SPACE_TAG, *tags)}  # type: ignore[call-arg]
 
 
-def sentence_starts(ends: np.ndarray, blanks: np.ndarray, doc_starts: np.ndarray) -> np.ndarray:
+def sentence_starts(ends: np.ndarray, blanks: np.ndarray, doc_bounds: list[int]) -> np.ndarray:
     """The values of SENT_START. White space stays with the sentence before it."""
+    if not np.count_nonzero(blanks):
+        starts = np.empty(len(ends) + 1, np.uint64)
+        starts[1:] = _STARTS.take(ends)
+        starts[doc_bounds] = 1
+        return starts[:-1]
+    doc_starts = np.array(doc_bounds)
     starts, visible = np.full(len(ends), _NO_START), np.flatnonzero(~blanks)
     last = np.flatnonzero(ends[: visible[-1] if len(visible) else 0])
     first = visible[np.searchsorted(visible, last, "right")]
@@ -72,16 +80,17 @@ class Ids:
 
     def rows_of_tags(self, found: Analysis) -> np.ndarray:
         """Each token's TAG, and in a second row its POS if the model has UPOS."""
-        return self._tags.take(found.states * ~found.blanks, axis=1)
+        return self._tags.take(found.states * ~found.blanks if np.count_nonzero(found.blanks) else found.states, 1)
 
-    def rows(self, found: Analysis) -> dict[int, np.ndarray]:
-        """Each attribute's value for each token."""
+    def rows(self, found: Analysis, orths: np.ndarray) -> dict[int, np.ndarray]:
+        """Each attribute's value for each token. `orths` are the tokens' own IDs, which most lemmas share."""
         rows = dict(zip((TAG, POS), self.rows_of_tags(found), strict=False))
         if found.lemmas is not None:
-            ids = {lemma: self._strings.add(lemma) for lemma in set(found.lemmas)}
-            rows[LEMMA] = np.fromiter(map(ids.__getitem__, found.lemmas), np.uint64, len(found.lemmas))
+            rows[LEMMA] = lemmas = orths.copy()
+            for place in compress(count(), map(ne, found.lemmas, found.words)):
+                lemmas[place] = self._strings.add(found.lemmas[place])
         if len(self._morphs) and found.morphs is not None:
-            rows[MORPH] = self._morphs[found.morphs]
+            rows[MORPH] = self._morphs.take(found.morphs)
         return rows
 
 

@@ -1,8 +1,9 @@
 """Works out a table's dialect and title rows, for every reader of tables, and cuts its lines into cells.
 
-The `csv` module is not used for reading: its limit on a cell's size can be raised only for the whole process.
+The `csv` module reads only the easy rows: its limit on a cell's size can be raised only for the whole process.
 """
 
+import csv
 import re
 import warnings
 from collections import Counter
@@ -20,6 +21,7 @@ _DELIMITERS = "\t,;|"
 _ALWAYS_QUOTED = (",", ";")
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*')
 _OPENING = re.compile(' *"')
+_SPACED_QUOTE = re.compile(' "(?<=[ ,;|\t] ")(?!"[^",;|\t])')
 _INSIDE = re.compile(r'[^"]*(?:""[^"]*)*')
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"')
 _EVIDENCE_LINES, _EVIDENCE_CHARACTERS = 5000, 1 << 22
@@ -75,6 +77,16 @@ def _cells(first: Line, more: Iterator[Line], delimiter: str) -> Iterator[tuple[
                 continue
         yield text[at:stop], False
         at = stop + 1
+
+
+def _easy_row(line: Line, delimiter: str) -> list[str] | None:
+    """The cells of a record that stands on one line and keeps strictly to the rules."""
+    if delimiter == ONE_COLUMN or line.text[0] == " " or _SPACED_QUOTE.search(line.text):
+        return None
+    try:
+        return next(csv.reader((line.text,), delimiter=delimiter, strict=True))
+    except csv.Error:
+        return None
 
 
 def _marked_rows(lines: Sequence[Line], delimiter: str, is_cut_short: bool) -> list[list[tuple[str, bool]]] | None:
@@ -142,7 +154,7 @@ class Dialect(NamedTuple):
             if '"' not in line.text or self.is_quoted is False:
                 yield line, line.text.rstrip("\r\n").split(self.delimiter)
             elif self.is_quoted:
-                yield line, [cell for cell, _ in _cells(line, rest, self.delimiter)]
+                yield line, _easy_row(line, self.delimiter) or [cell for cell, _ in _cells(line, rest, self.delimiter)]
             else:
                 dialect, ahead = self._settled(line, rest, width, is_quiet)
                 yield from dialect.rows(chain(ahead, rest))

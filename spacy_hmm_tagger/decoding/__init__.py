@@ -4,12 +4,13 @@ from ..models.base import Model
 from ..native import is_compiled
 from .contract import Decoder
 from .lexicon import UserLexicon
-from .reference import ReferenceDecoder
 
 
 def make_decoder(model: Model, lexicon: UserLexicon, needs_pos: bool) -> Decoder:
     """The compiled decoder, or the reference if the install has no kernel."""
     if not is_compiled():
+        from .reference import ReferenceDecoder
+
         return ReferenceDecoder(model, lexicon, needs_pos)
     from ._decoder import CompiledDecoder
 

@@ -8,7 +8,7 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
 from ..tables._keys cimport Index, claim_slot, empty_index, find_key
-from ..tables._memory cimport Memory, data_of
+from ..tables._memory cimport Memory, data_of, new_array
 from ..text._words cimport PyUnicode_GET_LENGTH, Token
 from ._reader cimport TokenReader
 from ._workspace cimport Request, Workspace
@@ -148,19 +148,25 @@ cdef class CompiledDecoder:
         cdef Request request = Request(True, NULL)
         if groups is not None:
             request.groups = <int*>data_of(groups, "int32", len(self.model.states))
-        cdef Workspace work = self.search_run(given, offsets, spaces, allowed, request)
-        states, ends, blanks, confidences = np.empty(count, np.int32), np.empty(count, bool), np.empty(count, bool), None
-        cdef uint8_t* is_blank = <uint8_t*>data_of(blanks, "bool", count)
-        memcpy(data_of(states, "int32", count), work.states, count * sizeof(int))
-        memcpy(data_of(ends, "bool", count), work.ends, count)
+        cdef Workspace work
+        if len(offsets) == 1 and offsets[0] == count:
+            work = self.search_one(given, allowed, spaces, request)
+        else:
+            work = self.search_run(given, offsets, spaces, allowed, request)
+        cdef void* data
+        states = new_array(count, "int32", &data)
+        memcpy(data, work.states, count * sizeof(int))
+        ends = new_array(count, "bool", &data)
+        memcpy(data, work.ends, count)
+        blanks, confidences = new_array(count, "bool", &data), None
         for place in range(count):
-            is_blank[place] = PyUnicode_GET_LENGTH(work.tokens[place].text) == 0
+            (<uint8_t*>data)[place] = PyUnicode_GET_LENGTH(work.tokens[place].text) == 0
         if groups is not None:
             confidences = np.empty(count)
             memcpy(data_of(confidences, "float64", count), work.confidences, count * sizeof(double))
         normalised = [<object>work.tokens[place].text for place in range(count)] if with_words else None
         self.give_back(work, count)
-        return Tagging(states, ends, blanks, confidences, normalised)
+        return tuple.__new__(Tagging, (states, ends, blanks, confidences, normalised))
 
 
 @cython.final

@@ -20,6 +20,7 @@ cdef class TokenReader(Memory):
     cdef Index rewritten  # the plain ASCII tokens that normalising changes
     cdef Listing by_spelling, by_normal_form
     cdef dict state_sets  # a frozenset of states → its StateSet
+    cdef dict marks  # a short token → its normal form
 
     cdef Listing listing(self, entries, states) except *
     cdef const Allowed* allowed(self, states, list keep) except NULL

@@ -12,6 +12,7 @@ from ..text._words cimport (
     PyUnicode_GET_LENGTH,
     PyUnicode_KIND,
     PyUnicode_READ,
+    is_common_han,
     string_key,
 )
 
@@ -25,6 +26,9 @@ cdef extern from "Python.h":
 
 cdef enum:
     MOST_STATE_SETS = 4096
+    # Curly quotes, dashes and the like come again and again, so their normal forms are kept.
+    LONGEST_MARK = 3
+    MOST_MARKS = 4096
     UNASKED = 0
     PLAIN = 1
     NOT_PLAIN = 2
@@ -44,7 +48,7 @@ cdef bint read_letters(void* text, Token* token) except -1:
         if character >= 1 << 16:
             return False
         if letters[character] == UNASKED:
-            letters[character] = PLAIN if is_plain_letter(chr(character)) else NOT_PLAIN
+            letters[character] = PLAIN if is_common_han(character) or is_plain_letter(chr(character)) else NOT_PLAIN
         if letters[character] != PLAIN:
             return False
     token[0] = Token(text, string_key(text), NULL, NULL)
@@ -57,6 +61,7 @@ cdef class TokenReader(Memory):
         self.normalise_word, self.direct_quotes = model.normalise_word, model.direct_quotes
         self.state_count, self.is_iob, self.needs_pos = len(model.states), model.states.is_iob, needs_pos
         self.rewritten, self.state_sets = make_index(self, text_keys(REWRITTEN)), {}
+        self.marks = {}
         self.by_spelling = self.listing(lexicon.by_spelling, model.states)
         self.by_normal_form = self.listing(lexicon.by_normal_form, model.states)
 
@@ -110,7 +115,11 @@ cdef class TokenReader(Memory):
                 text = typed[place]
                 if not isinstance(text, str):
                     raise not_a_string(text, place - start)
-                word = self.normalise_word(text)
+                word = self.marks.get(text) if type(text) is str else None
+                if word is None:
+                    word = self.normalise_word(text)
+                    if len(text) <= LONGEST_MARK and len(self.marks) < MOST_MARKS and type(text) is str:
+                        self.marks[text] = word
                 keep.append(word)
                 token[0] = Token(<void*>word, string_key(<void*>word), NULL, NULL)
                 has_quote |= word == '"' or text == "'"

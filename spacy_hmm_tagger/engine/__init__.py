@@ -4,7 +4,7 @@
 """
 
 from ..decoding.batches import batched, label_sentences, threads_for
-from ..decoding.contract import Allowed, Labeller, Labels
+from ..decoding.contract import Allowed, Labeller, Labels, SentenceLabeller
 from ..learning.training_set import TaggedSentence
 from ..models import METHODS, check_method, check_options
 from ..tables.records import named
@@ -18,6 +18,7 @@ __all__ = [
     "Engine",
     "Labeller",
     "Labels",
+    "SentenceLabeller",
     "TaggedSentence",
     "batched",
     "check_method",

@@ -26,7 +26,7 @@ class Expansion(NamedTuple):
 
 def expand(tokens: list[str], offsets: Sequence[int], spaces: np.ndarray, splits: Sequence[Split]) -> Expansion:
     """Puts each multiword token's words in its place."""
-    words, sizes, done = list[str](), np.ones(len(tokens), np.intp), 0
+    words, sizes, done = list[str](), [1] * len(tokens), 0
     for place, parts in splits:
         words += tokens[done:place]
         words += parts
@@ -34,16 +34,19 @@ def expand(tokens: list[str], offsets: Sequence[int], spaces: np.ndarray, splits
     words += tokens[done:]
     places, added = [place for place, _ in splits], list(accumulate((len(parts) - 1 for _, parts in splits), initial=0))
     word_offsets = [offset + added[bisect_left(places, offset)] for offset in offsets]
-    return Expansion(words, word_offsets, spaces.repeat(sizes), np.arange(len(tokens)).repeat(sizes))
+    owners = np.arange(len(tokens)).repeat(sizes)
+    return Expansion(words, word_offsets, spaces[owners], owners)
 
 
 def collapse(found: Analysis, tokens: list[str], splits: Sequence[Split], states: States) -> Analysis:
-    """Gives each token the results of its main word."""
-    assert found.tokens is not None
-    chosen, items, added = found.tokens.searchsorted(np.arange(len(tokens))), states.items, 0
-    ends = found.ends[chosen]
+    """Gives each token the results of its main word. `found` is used up."""
+    chosen, items, word_states, added = list[int](), states.items, found.states.tolist(), 0
+    ends = found.ends
     for place, parts in splits:
-        first, added = place + added, added + len(parts) - 1
-        chosen[place] += main_word([items[state].upos for state in found.states[first : first + len(parts)].tolist()])
-        ends[place] = found.ends[place + added]
-    return found.at(chosen, tokens)._replace(ends=ends)
+        first = place + added
+        chosen += range(len(chosen) + added, first)
+        chosen.append(first + main_word([items[state].upos for state in word_states[first : first + len(parts)]]))
+        added += len(parts) - 1
+        ends[chosen[-1]] = ends[place + added]
+    chosen += range(len(chosen) + added, len(word_states))
+    return found.at(chosen, tokens)

@@ -19,18 +19,19 @@ from ..errors import TaggerError
 from ..languages.catalogue import ENGLISH
 from ..morphology.auxiliaries import resolve_auxiliaries
 from ..probabilities import Alternative, distributions, likeliest, require_probabilities
-from ..segmentation.layout import blocks
+from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.segmenter import check_segmenter
 from ..segmentation.sentences import ends_by_punctuation, settled_ends
-from ..segmentation.tokenise import Tokens, tokeniser_for
+from ..segmentation.tokenise import Tokeniser, Tokens, tokeniser_for
 from ..sharing import cached_property
 from ..tables.records import Column, named, records
 from ..text.normalise import as_tokens
 from .contents import Contents, commonest_words
-from .multiword import collapse, expand
+from .multiword import Split, collapse, expand
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
+    from ..segmentation.tokens import LearnedTokeniser
 
 MORPHOLOGY_COLUMNS = ("lemma", "morph")
 
@@ -54,6 +55,12 @@ class Engine:
         self.states, self.needs_pos = contents.model.states, bool(contents.card["needs_pos"])
         self.decoder = make_decoder(contents.model, contents.lexicon, self.needs_pos)
         self.columns = contents.analyser.columns if contents.analyser else ()
+        self._is_english = self.card["lang"] == ENGLISH
+        self._settles_ends = self.model.finds_sentences and not self.states.is_iob
+        self._tags, self._upos = (
+            tuple(self.states.tags),
+            tuple(self.states.column("upos")) if self.states.has_upos else None,
+        )
         self._labellers: dict[str, Any] = {}
 
     def segmenting_by(self, segmenter: str) -> "Engine":
@@ -72,10 +79,10 @@ class Engine:
         tokens = self.tokenise_text(text)
         found = self.analyse_text(tokens, columns=self.columns, split_multiword=split_multiword)
         fields: list[Column] = [
-            (found.states, self.states.tags),
-            (found.states, self.states.column("upos")) if self.states.has_upos else None,
+            (found.states, self._tags),
+            (found.states, self._upos) if self._upos else None,
             found.lemmas,
-            (found.morphs, self.morphs) if found.morphs is not None and "morph" in self.columns else None,
+            (found.morphs, self.morphs) if found.morphs is not None else None,
         ]
         if found.tokens is None:
             return found.by_sentence(records(Word, tokens.words, fields, tokens.starts))
@@ -98,17 +105,20 @@ class Engine:
         if not isinstance(text, str):
             advice = "; for a list of tokens there is tag, or pos_tag" if isinstance(text, list | tuple) else ""
             raise TypeError(f"the text must be one string, not {type(text).__name__}{advice}")
+        if not has_line_break(text):
+            return self._tokeniser.split((text,))
         parts, part_starts = blocks(text)
-        tokens = self.tokenise(parts)
-        if len(parts) == 1:
-            return tokens
+        tokens = self._tokeniser.split(parts)
         return tokens._replace(starts=tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.offsets])))
 
     def tokenise(self, texts: Sequence[str], lang: str | None = None) -> Tokens:
         """The tokens of some texts in a row, with a segment for each. `lang` picks the rules, if rules are used."""
-        if self.contents.segmenter:
-            return self.contents.segmenter.stages.tokeniser.split(texts)
-        return tokeniser_for(lang or self.card["lang"]).split(texts)
+        return (tokeniser_for(lang) if lang and not self.contents.segmenter else self._tokeniser).split(texts)
+
+    @cached_property
+    def _tokeniser(self) -> "Tokeniser | LearnedTokeniser":
+        segmenter = self.contents.segmenter
+        return segmenter.stages.tokeniser if segmenter else tokeniser_for(self.card["lang"])
 
     def analyse_text(
         self,
@@ -127,9 +137,9 @@ class Engine:
             )
         _, sentence_model, splitter = self.contents.segmenter.stages
         offsets, places = sentence_model.offsets(words, spaces, offsets), None
-        splits = (
-            [split for span in pairwise([0, *offsets]) for split in splitter.splits(words, *span)] if splitter else []
-        )
+        splits: list[Split] = []
+        for start, stop in pairwise([0, *offsets]) if splitter else ():
+            splits += splitter.splits(words, start, stop)  # type: ignore[union-attr]
         if splits:
             words, offsets, spaces, places = expand(words, offsets, spaces, splits)
         found = self.analyse(words, offsets, spaces, confidence_of=confidence_of, columns=columns)
@@ -138,8 +148,7 @@ class Engine:
             found.ends[offset - 1] = True
         if not splits:
             return found
-        found = found._replace(tokens=places)
-        return found if split_multiword else collapse(found, tokens.words, splits, self.states)
+        return found._replace(tokens=places) if split_multiword else collapse(found, tokens.words, splits, self.states)
 
     def analyse(
         self,
@@ -166,22 +175,32 @@ class Engine:
         Returns:
             One item a token.
         """
-        self.require(columns, probabilities=bool(confidence_of))
+        if confidence_of or columns is not self.columns:
+            self.require(columns, probabilities=bool(confidence_of))
         groups = self.states.groups(confidence_of) if confidence_of else None
         states, ends, blanks, confidences, normalised = self.decoder.tag_run(
             words, offsets, spaces, allowed, groups, bool(columns) or sentences
         )
         if not self.model.finds_sentences and spaces is not None and not self.needs_pos:
             ends = ends | (ends_by_punctuation(words, spaces) & ~blanks)
+        morphs, lemmas = self.morphology(words, normalised, states, ends, columns)
+        if sentences and normalised and self._settles_ends:
+            ends = settled_ends(normalised, spaces, ends, states, offsets, self.states, self._is_english)
+        return Analysis(words, states, ends, blanks, normalised, confidences, morphs, lemmas)
+
+    def morphology(
+        self, words: Sequence[Any], normalised: Any, states: np.ndarray, ends: np.ndarray, columns: Collection[str]
+    ) -> tuple[np.ndarray | None, list[str] | None]:
+        """The stages after the tags: each word's place in `morphs`, and its lemma, as far as `columns` want them."""
         analyser, morphs, lemmas = self.contents.analyser, None, None
-        if columns and analyser and normalised is not None:
+        if analyser and "morph" in columns:
             morphs = analyser.choose_features(normalised, states, ends)
             lemmas = analyser.lemmas(words, states, morphs) if "lemma" in columns else None
-            if lemmas and self.card["lang"] == ENGLISH:
-                resolve_auxiliaries(normalised, states, self.states.items, lemmas)
-        if sentences and normalised and self.model.finds_sentences and not self.states.is_iob:
-            ends = settled_ends(normalised, spaces, ends, states, offsets, self.states, self.card["lang"] == ENGLISH)
-        return Analysis(words, states, ends, blanks, normalised, confidences, morphs, lemmas)
+        elif analyser and columns:
+            lemmas = analyser.lemmas_alone(words, normalised, states, ends)
+        if lemmas and self._is_english:
+            resolve_auxiliaries(normalised, states, self.states.items, lemmas)
+        return morphs, lemmas
 
     def labeller(self, column: str) -> SentenceLabeller:
         """Gives lists of tokens one column: "tag", "upos", "lemma" or "morph"."""
@@ -229,7 +248,7 @@ class Engine:
                     "train FILE.conllu), or on TaggedWords or Docs that have them, or run hmm-tagger download"
                 )
 
-    @property
+    @cached_property
     def morphs(self) -> Sequence[str]:
         """The bundles of features that an `Analysis` gives by number."""
         return self.contents.analyser.morphs if self.contents.analyser else ("",)
@@ -253,17 +272,16 @@ class _MorphologyLabeller:
         engine.require([column])
         self._engine, self._columns = engine, (column,)
 
-    def _labels(self, words: list[Any], offsets: list[int], allowed: Allowed | None) -> list[str]:
-        found = self._engine.analyse(words, offsets, allowed=allowed, columns=self._columns)
-        assert found.morphs is not None
-        return named(found.morphs, self._engine.morphs) if found.lemmas is None else found.lemmas
-
-    def one(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[str]:
-        tokens = as_tokens(words)
-        return self._labels(tokens, [len(tokens)], allowed)
+    def one(self, words: Iterable[Any], allowed: Allowed | None = None, offsets: Sequence[int] = ()) -> list[str]:
+        engine, tokens = self._engine, words if type(words) is list else as_tokens(words)
+        states, ends, _, _, normalised = engine.decoder.tag_run(
+            tokens, offsets or (len(tokens),), None, allowed, None, True
+        )
+        morphs, lemmas = engine.morphology(tokens, normalised, states, ends, self._columns)
+        return lemmas or [] if morphs is None else named(morphs, engine.morphs)
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[str]]:
         tokens = list(map(as_tokens, sentences))
         offsets = list(accumulate(map(len, tokens)))
-        labels = self._labels(list(chain.from_iterable(tokens)), offsets, None)
+        labels = self.one(list(chain.from_iterable(tokens)), None, offsets)
         return [labels[start:stop] for start, stop in pairwise([0, *offsets])]

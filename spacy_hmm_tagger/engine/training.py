@@ -16,9 +16,10 @@ from ..learning.training_set import TaggedSentence, TrainingSet, prepare
 from ..models import check_options, model_class, model_factory
 from ..models.base import Model, TrainingRun, no_progress
 from ..morphology.training import learn_morphology
-from ..segmentation.segmenter import RawSentence, check_segmenter, learn_segmenter, raw_sentence
+from ..segmentation.segmenter import check_segmenter
 from ..segmentation.surface import SurfaceForms
 from ..segmentation.tokenise import Tokeniser
+from ..segmentation.training import RawSentence, learn_segmenter, raw_sentence
 from ..storage.atomic import PathLike
 from ..tagsets.states import States
 from .contents import Contents, commonest_words, new_card

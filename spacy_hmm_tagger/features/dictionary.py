@@ -14,7 +14,7 @@ from ..native import is_compiled
 from ..sharing import cached_property
 from ..storage.modelfile import Parts, check_indices, checked
 from ..tables.keys import extend_key, text_key
-from ..text.case import case_class, lower, upper
+from ..text.case import case_class, lower
 
 if TYPE_CHECKING:
     from . import _dictionary
@@ -45,7 +45,18 @@ def fingerprints(keys: np.ndarray, buckets: int) -> np.ndarray:
 def casings(word: str) -> tuple[str, str, str]:
     """The spellings that are looked up, in order."""
     lowered = lower(word)
-    return word, lowered, upper(word[:1]) + lowered[1:]
+    return word, lowered, word[:1].upper()[:1] + lowered[1:]
+
+
+class _Edits(dict[int, list[str]]):
+    """Each edit's four parts, decoded when it is first used."""
+
+    def __init__(self, text: np.ndarray, starts: np.ndarray) -> None:
+        self._text, self._starts = text, starts
+
+    def __missing__(self, edit: int) -> list[str]:
+        text = self._text[self._starts[edit] : self._starts[edit + 1]].tobytes().decode(errors="replace")
+        return self.setdefault(edit, [*text.split("\t"), "", "", ""][:4])
 
 
 @dataclass(frozen=True)
@@ -66,6 +77,10 @@ class Dictionary:
         from . import _dictionary
 
         return _dictionary.Dictionary(self)
+
+    @cached_property
+    def _edits(self) -> "_Edits":
+        return _Edits(self.edit_text, self.edit_starts)
 
     def find(self, form: str) -> int:
         """The entry of a normalised form, or -1."""
@@ -96,9 +111,7 @@ class Dictionary:
         """That of a form that is spelt just so."""
         if (entry := self.find(form)) < 0:
             return None
-        edit = self.traits[entry, EDIT]
-        text = self.edit_text[self.edit_starts[edit] : self.edit_starts[edit + 1]].tobytes().decode(errors="replace")
-        old_start, old_end, new_start, new_end = [*text.split("\t"), "", "", ""][:4]
+        old_start, old_end, new_start, new_end = self._edits[self.traits.item(entry, EDIT)]
         return new_start + form[len(old_start) : len(form) - len(old_end)] + new_end
 
     def to_parts(self) -> Parts:

@@ -1,19 +1,25 @@
 """Shares batches among processes. Tokenising and writing hold the GIL, so threads would not do."""
 
+import gc
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import get_context, parent_process
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from ..errors import TaggerError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_ITEMS_IN_HAND = 4
+_SWITCH_SECONDS = 0.001
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 _LOST = "a tagging process was killed, perhaps for lack of memory, so the output is not complete; try fewer --jobs"
 
 
@@ -23,20 +29,38 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _serve(pipe: Any) -> None:
-    """A process's whole life: it is sent a function, and then answers each item with a result or an error."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+def _receive(pipe: Any, inbox: SimpleQueue[bytes]) -> None:
     with suppress(EOFError, OSError):
-        work = pickle.loads(pipe.recv_bytes())
         while True:
-            item = pipe.recv()
-            try:
-                result = work(item)
-            except Exception as error:
-                pipe.send((None, error))
-            else:
-                pipe.send((result, None))
+            inbox.put(pipe.recv_bytes())
+    os._exit(0)
+
+
+def _send(pipe: Any, outbox: SimpleQueue[bytes]) -> None:
+    with suppress(OSError):
+        while True:
+            pipe.send_bytes(outbox.get())
+    os._exit(0)
+
+
+def _serve(pipe: Any) -> None:
+    """A process's whole life: it is sent a function, and then answers each item with a result or an error.
+
+    Threads take in the next items and hand over the answers meanwhile, so the work never waits for the pipe.
+    """
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    inbox, outbox = SimpleQueue[bytes](), SimpleQueue[bytes]()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    threading.Thread(target=_send, args=(pipe, outbox), daemon=True).start()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_receive, args=(pipe, inbox), daemon=True).start()
+    work = pickle.loads(inbox.get())
+    while True:
+        try:
+            outbox.put(pickle.dumps((work(pickle.loads(inbox.get())), None)))
+        except Exception as error:
+            outbox.put(pickle.dumps((None, error)))
 
 
 @contextmanager
@@ -85,6 +109,7 @@ def in_processes(work: Callable[[Item], Result], items: Iterable[Item], jobs: in
         packed = pickle.dumps(work)
         for pipe in idle:
             _talk(pipe.send_bytes, packed)
+        idle *= _ITEMS_IN_HAND
         for item in items:
             finished = []
             if not idle:

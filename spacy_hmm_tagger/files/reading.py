@@ -13,7 +13,7 @@ from .conllu import tidy_blocks
 from .json_tables import read_json_array, read_jsonl
 from .markup import warning_of_markup
 from .options import Options
-from .records import Fields, Table
+from .records import Fields, Record, Table
 from .tables import read_csv
 
 BATCH_CHARACTERS = 100_000
@@ -32,6 +32,17 @@ class Batch(NamedTuple):
     units: list[Any]  # each a Line, a Block or a Record
     first_number: int = 1  # that of its first unit, counted through all the files
     fields: Fields = Fields()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Named tuples are slow to pickle, so records go to another process as columns."""
+        if not self.fields.names:
+            return Batch, tuple(self)
+        lines, rows = [tuple(unit.line) for unit in self.units], [unit.fields for unit in self.units]
+        return _from_columns, (self._replace(units=[])[:], lines, rows)
+
+
+def _from_columns(empty: tuple[Any, ...], lines: list[tuple[Any, ...]], rows: list[dict[str, Any]]) -> Batch:
+    return Batch(*empty)._replace(units=list(map(Record, map(Line._make, lines), rows)))
 
 
 def _sniff(path: PathLike, options: Options, lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:

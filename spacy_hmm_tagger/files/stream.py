@@ -27,6 +27,10 @@ def _composed(texts: Iterable[str]) -> list[str]:
     return [text if text.isascii() else unicodedata.normalize("NFC", text) for text in texts]
 
 
+def _with_bundled_model(options: Options) -> "FileTagger":
+    return FileTagger(Tagger.load(), options)
+
+
 class FileTagger:
     """Turns batches into the bytes to write."""
 
@@ -43,6 +47,9 @@ class FileTagger:
         self._at_spaces = Tokeniser(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        # Another process maps the bundled model sooner than it is sent it.
+        if self.tagger.lang == "en" and self.tagger is Tagger.load():
+            return _with_bundled_model, (self.options,)
         return FileTagger, (self.tagger, self.options)
 
     def _given_tokens(self, batch: Batch) -> tuple[list[Any], list[int]]:

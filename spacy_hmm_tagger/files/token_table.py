@@ -3,38 +3,32 @@
 import re
 from collections.abc import Iterable, Iterator
 from io import BytesIO
-from itertools import chain, repeat
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ..corpus.spreadsheets import defused
+from ..native import kernel
 from .records import Record
 from .tagged import Output, Tagged, as_text, first_line, unused
 
 _ROWS_A_GROUP = 100_000
 
 
-class _Run(NamedTuple):
-    """The rows of one sentence, or the one row of a record with no tokens, whose `sentence` and `size` are 0."""
-
-    unit: int
-    sentence: int
-    size: int
-
-
-def _runs(tagged: Tagged) -> Iterator[_Run]:
+def _runs(tagged: Tagged) -> Iterator[tuple[int, int, int]]:
+    """Each sentence's unit, number and size. A record with no tokens has one run, whose number and size are 0."""
     cuts = iter([] if tagged.ends is None else (tagged.ends.nonzero()[0] + 1).tolist())
     start, cut, is_table = 0, 0, bool(tagged.batch.fields.names)
     for unit, stop in enumerate(tagged.offsets):
         if start == stop and is_table:
-            yield _Run(unit, 0, 0)
+            yield unit, 0, 0
         sentence = 0
         while start < stop:
             while cut <= start:
                 cut = next(cuts, tagged.offsets[-1])
             sentence, end = sentence + 1, min(cut, stop)
-            yield _Run(unit, sentence, end - start)
+            yield unit, sentence, end - start
             start = end
 
 
@@ -68,26 +62,26 @@ class _Cells(dict[str, str]):
         return written
 
 
+def _join_rows(runs: Iterable[tuple[str, int]], columns: list[list[str]], cells: _Cells, delimiter: str) -> bytes:
+    """Each run is the start of some rows, and how many of the columns' rows it has. With none it is a row itself."""
+    if compiled := kernel("files._joining"):
+        return compiled.join_rows(runs, columns, cells, delimiter)
+    tails = ("".join(map(cells.__getitem__, row)) for row in zip(*columns, strict=True))
+    rows = (f"{head}{tail}\r\n" for head, size in runs for tail in (islice(tails, size) if size else [""]))
+    return "".join(rows).encode(errors="replace")
+
+
 def write_csv(tagged: Tagged) -> Output:
     """As RFC 4180 has it."""
     delimiter, first = tagged.options.delimiter, tagged.batch.first_number
-    cell, kept, columns = _Cells(delimiter, tagged.options.raw_cells).__getitem__, _kept_columns(tagged), tagged.cells()
-    numbers = (f"{delimiter}{first + unit}" for unit in range(len(tagged.offsets)))
-    starts = ["".join(cells)[1:] for cells in zip(*(map(cell, map(as_text, c)) for c in kept.values()), numbers)]  # noqa: B905
-    # Each token's row begins by ending the one before, and with the rows of any empty records between them.
-    heads, waiting = list[str](), ""
-    for unit, sentence, size in _runs(tagged):
-        if size:
-            head = f"\r\n{starts[unit]}{delimiter}{sentence}"
-            heads += chain([waiting + head], repeat(head, size - 1))
-        waiting = "" if size else f"{waiting}\r\n{starts[unit]}{delimiter * (1 + len(columns))}"
-    parts = [""] * (len(heads) * (1 + len(columns)))
-    parts[:: 1 + len(columns)] = heads
-    for place, values in enumerate(columns.values(), 1):
-        parts[place :: 1 + len(columns)] = map(cell, values)
-    header = "".join(map(cell, [*kept, *(unused(name, kept) for name in ("row", "sentence", *columns))]))[1:]
-    body = "".join([*parts, waiting, "\r\n"])[2:]
-    return Output(body.encode(errors="replace"), f"{header}\r\n".encode(errors="replace"))
+    cells, kept, columns = _Cells(delimiter, tagged.options.raw_cells), _kept_columns(tagged), tagged.cells()
+    fields: list[Iterable[str]] = [map(cells.__getitem__, map(as_text, column)) for column in kept.values()]
+    numbers = (f"{delimiter}{first + unit}{delimiter}" for unit in range(len(tagged.offsets)))
+    starts = ["".join(row)[1:] for row in zip(*fields, numbers, strict=True)]
+    runs = ((f"{starts[unit]}{sentence or delimiter * len(columns)}", size) for unit, sentence, size in _runs(tagged))
+    names = [*kept, *(unused(name, kept) for name in ("row", "sentence", *columns))]
+    header = "".join(map(cells.__getitem__, names))[1:] + "\r\n"
+    return Output(_join_rows(runs, list(columns.values()), cells, delimiter), header.encode(errors="replace"))
 
 
 def _texts(values: Iterable[Any]) -> list[str | None]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from ..native import is_compiled
+from ..native import kernel
 from .conllu import write_conllu
 from .tagged import Output, Tagged, as_json, unused
 from .token_table import write_arrow, write_csv
@@ -13,10 +13,8 @@ _JSON_KEYS = {"word": "words", "tag": "tags", "lemma": "lemmas"}
 
 def join_slashed(columns: list[list[str]], offsets: Sequence[int]) -> bytes:
     """word/LABEL/LABEL with a line up to each stop. A space in a cell becomes _."""
-    if is_compiled():
-        from ._slash import join
-
-        return join(columns, offsets)
+    if compiled := kernel("files._joining"):
+        return compiled.join_slashed(columns, offsets)
     tokens = ["/".join(row).replace(" ", "_") for row in zip(*columns, strict=True)]
     return "".join(" ".join(tokens[start:stop]) + "\n" for start, stop in pairwise([0, *offsets])).encode()
 

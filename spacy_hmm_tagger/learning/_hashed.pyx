@@ -2,6 +2,7 @@
 
 from libc.math cimport exp, fabs, sqrt
 from libc.stdint cimport int8_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from ..tables._keys cimport EMPTY_KEY, extend_key, scatter
 from ..tables._memory cimport data_of
@@ -10,6 +11,7 @@ import numpy as np
 
 cdef enum:
     MOST_TERMS = 4
+    BLOCK = 64  # places that are scored together
 
 cdef double LEAST_ERROR = 0.005
 
@@ -54,19 +56,43 @@ def template_slots(attributes, places, templates):
     return slots
 
 
+cdef void add_block_scores(
+    const Items* items, const int* places, int count, const int8_t* weights, int mask, int* scores
+) noexcept nogil:
+    """A template at a time, so that the hashes of the places do not wait for each other, nor their cache misses."""
+    cdef uint64_t keys[BLOCK]
+    cdef const int* term
+    cdef int template, row, number
+    cdef Py_ssize_t at
+    for template in range(items.template_count):
+        for row in range(count):
+            keys[row] = EMPTY_KEY + template
+        for number in range(MOST_TERMS):
+            term = items.templates + (template * MOST_TERMS + number) * 2
+            for row in range(count if term[0] >= 0 else 0):
+                at = places[row] + term[1]
+                keys[row] = extend_key(
+                    keys[row], items.attributes[at * items.width + term[0]] if <size_t>at < <size_t>items.count else 0
+                )
+        for row in range(count):
+            scores[row] += weights[scatter(keys[row], 33) & mask]
+
+
 def positive_places(attributes, places, templates, table):
     cdef Items items = read_items(attributes, templates)
     cdef const int* place = <int*>data_of(places, "int32", -1)
     cdef const int8_t* weights = <int8_t*>data_of(table, "int8", -1)
-    cdef Py_ssize_t row
-    cdef int template, score, mask = len(table) - 1
+    cdef Py_ssize_t start, count = len(places)
+    cdef int row, size, mask = len(table) - 1
+    cdef int scores[BLOCK]
     cdef list positive = []
-    for row in range(len(places)):
-        score = 0
-        for template in range(items.template_count):
-            score += weights[slot_of(&items, place[row], template) & mask]
-        if score > 0:
-            positive.append(place[row])
+    for start in range(0, count, BLOCK):
+        size = <int>min(count - start, <Py_ssize_t>BLOCK)
+        memset(scores, 0, sizeof(scores))
+        add_block_scores(&items, place + start, size, weights, mask, scores)
+        for row in range(size):
+            if scores[row] > 0:
+                positive.append(place[start + row])
     return positive
 
 

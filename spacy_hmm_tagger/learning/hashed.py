@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..native import is_compiled
+from ..native import is_compiled, kernel
 from ..storage.modelfile import checked
 from ..tables.keys import EMPTY_KEY, extend_keys
 
@@ -62,10 +62,8 @@ def template_slots(attributes: np.ndarray, places: np.ndarray, templates: np.nda
 
 def positive_places(attributes: np.ndarray, places: np.ndarray, templates: np.ndarray, table: np.ndarray) -> list[int]:
     """The places at which a model of yes or no says yes."""
-    if is_compiled():
-        from . import _hashed
-
-        return _hashed.positive_places(attributes, places, templates, table)
+    if compiled := kernel("learning._hashed"):
+        return compiled.positive_places(attributes, places, templates, table)
     scores = table[template_slots(attributes, places, templates) & (len(table) - 1)].sum(axis=1)
     positive: list[int] = places[scores > 0].tolist()
     return positive

@@ -2,11 +2,12 @@
 
 cimport cython
 from libc.stdint cimport uint8_t
+from libc.string cimport memset
 
 from ..features._dictionary cimport DICTIONARY_FEATURES, Listing
 from ..features._words cimport MAX_FEATURES, Collector, add_feature
 from ..tables._keys cimport EMPTY_KEY, Slot, extend_key, find_key, make_index, prefetch_key, scatter
-from ..tables._memory cimport data_of, prefetch
+from ..tables._memory cimport Buffer, data_of, new_array, prefetch, release, reserve
 from ..tables._packed cimport Packer, Unpacked, grown, half_in, shrunk
 from ..tables._rows cimport Entry, make_rows
 from ..text._words cimport PyUnicode_GET_LENGTH, Word, character_at, lowered_key, quick_key, read_word, to_lower
@@ -45,10 +46,11 @@ cdef class SentenceWalker:
     cdef const int* states  # [len(words)]
     cdef const uint8_t* ends  # [len(words)]
     cdef Py_ssize_t next_place
-    cdef bytearray item_block, place_block
+    cdef Buffer block
     # The sentence in hand, without its blank words.
     cdef Item* items
     cdef Py_ssize_t* places
+    cdef int* holders_of  # for `MorphClassifier.score`
 
     def __cinit__(self, MorphClassifier classifier, words, states, ends):
         self.classifier, self.words = classifier, tuple(words)
@@ -60,9 +62,13 @@ cdef class SentenceWalker:
             if not isinstance(word, str) or not 0 <= self.states[place] < classifier.state_count:
                 raise ValueError("a word is no string, or its state is out of range")
             prefetch(classifier.found + scatter(extend_key(quick_key(word), self.states[place]), 64 - FOUND_BITS))
-        self.item_block = bytearray(len(self.words) * sizeof(Item))
-        self.place_block = bytearray(len(self.words) * sizeof(Py_ssize_t))
-        self.items, self.places = <Item*><char*>self.item_block, <Py_ssize_t*><char*>self.place_block
+        cdef size_t holder_bytes = classifier.value_count * sizeof(int)
+        self.items = <Item*>reserve(&self.block, len(self.words) * (sizeof(Item) + sizeof(Py_ssize_t)) + holder_bytes)
+        self.places = <Py_ssize_t*>(self.items + len(self.words))
+        self.holders_of = <int*>memset(self.places + len(self.words), 0, holder_bytes)
+
+    def __dealloc__(self):
+        release(&self.block)
 
     cdef Py_ssize_t next_sentence(self) except -1:
         """Returns its length, which is 0 after the last."""
@@ -268,11 +274,12 @@ cdef class MorphClassifier(Memory):
 
     def choose(self, words, states, ends):
         cdef SentenceWalker walker = SentenceWalker(self, words, states, ends)
-        result, scratch = np.full(len(walker.words), -1, np.int32), bytearray(self.value_count * sizeof(int))
-        cdef int* labels = <int*>data_of(result, "int32", -1)
+        cdef int* labels
+        result = new_array(len(walker.words), "int32", <void**>&labels)
+        memset(labels, -1, len(walker.words) * sizeof(int))
         cdef Py_ssize_t position, count = walker.next_sentence()
         while count:
-            self.choose_sentence(walker.items, count, <int*><char*>scratch)
+            self.choose_sentence(walker.items, count, walker.holders_of)
             for position in range(count):
                 labels[walker.places[position]] = walker.items[position].label
             count = walker.next_sentence()

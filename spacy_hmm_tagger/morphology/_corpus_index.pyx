@@ -6,6 +6,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from ..tables._keys cimport EMPTY_KEY, GrowingIndex, find_key
 from ..text._words cimport (
+    MAX_WORD,
     UNCASED,
     PyUnicode_GET_LENGTH,
     Word,
@@ -22,9 +23,10 @@ from ._entries cimport KEEP, UNASKED, Entries, Entry, Query, recased
 
 from ..text.case import lower
 from . import corpus_index as reference
-from .edits import regular_edit
+from .edits import Edit, regular_edit
 
 cdef enum:
+    LEAST_STEM = 3  # as in edits.py
     IRREGULAR = -2  # in place of an edit's number
     # The ways in which a sighting can be like a token, from the least important to the most.
     SAME_MORPH = 1
@@ -45,21 +47,35 @@ cdef inline bint has_at(const Word* word, Py_ssize_t start, str letters) noexcep
     return True
 
 
+cdef object edit_of_ending(const Entry* entry):
+    """`regular_edit`, for a word and a lemma that share a long start. None for any other."""
+    cdef Word word, lemma
+    cdef int kept = 0
+    read_word(entry.word, &word)
+    read_word(entry.lemma, &lemma)
+    lower_word(&word, &word)
+    lower_word(&lemma, &lemma)
+    while kept < min(word.length, lemma.length) and word.text[kept] == lemma.text[kept]:
+        kept += 1
+    if kept < LEAST_STEM or max(word.length, lemma.length) == MAX_WORD:
+        return None
+    kept -= kept < word.length and word.text[kept] == word.text[kept - 1]
+    old_end = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, word.text + kept, word.length - kept)
+    new_end = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, lemma.text + kept, lemma.length - kept)
+    return tuple.__new__(Edit, ("", "", old_end, new_end))
+
+
 @cython.final
 cdef class CorpusIndex:
     """Not to be used by two threads at once."""
-
-    cdef Entries corpus
-    cdef Endings endings
-    cdef GrowingIndex trees  # the key of a part of speech, or of a state with features → a root in `endings`
 
     def __cinit__(self, tally, states, word_list):
         self.corpus, self.endings, self.trees = Entries(tally, states, word_list), Endings(), GrowingIndex()
 
     cdef int ask(self, Query* query, str text, int state, int morph) except -1:
         cdef Word word
-        if not 0 <= state < self.corpus.state_count:
-            raise ValueError("a state is out of range")
+        if text is None or not 0 <= state < self.corpus.state_count:
+            raise ValueError("a word is missing, or its state is out of range")
         read_word(<void*>text, &word)
         lower_word(&word, &query.lowered)
         query.text, query.key = <void*>text, extend_text(EMPTY_KEY, query.lowered.text, word.length)
@@ -84,7 +100,7 @@ cdef class CorpusIndex:
 
     cdef int edit_of(self, Entry* entry) except -1:
         if entry.edit == UNASKED:
-            edit = regular_edit(lower(<str>entry.word), lower(<str>entry.lemma))
+            edit = edit_of_ending(entry) or regular_edit(lower(<str>entry.word), lower(<str>entry.lemma))
             entry.edit = IRREGULAR if edit is None else self.endings.number_of(edit)
         return entry.edit
 
@@ -104,7 +120,20 @@ cdef class CorpusIndex:
             + SAME_MORPH * (entry.morph == query.morph)
         )
 
-    def seen(self, str text not None, int state, int morph):
+    cdef bint has_one_lemma(self, str text, int state) except -1:
+        """Whether the word was seen so spelt in that state, always with one lemma. Then `seen` ignores features."""
+        cdef const Entry* entries = self.corpus.entries
+        cdef void* lemma = NULL
+        cdef int index = find_key(&self.corpus.words, lowered_key(<void*>text))
+        while index >= 0:
+            if entries[index].state == state and <str>entries[index].word == text:
+                if lemma and lemma != entries[index].lemma:
+                    return False
+                lemma = entries[index].lemma
+            index = entries[index].next_of_word
+        return lemma != NULL
+
+    cpdef seen(self, str text, int state, int morph):
         cdef Query query
         self.ask(&query, text, state, morph)
         cdef const Entry* entries = self.corpus.entries
@@ -132,7 +161,7 @@ cdef class CorpusIndex:
         is_symbol = query.lowered.length <= LONGEST_SYMBOL and string_key(<void*>text) == query.key
         return None if is_symbol or query.part == self.corpus.name_part else lemma
 
-    def is_uninflected(self, int state, int morph):
+    cpdef bint is_uninflected(self, int state, int morph) except -1:
         cdef Query query
         self.ask(&query, "", state, morph)
         cdef int root = self.tree(&query, True)
@@ -143,7 +172,7 @@ cdef class CorpusIndex:
         self.ask(&query, lowered, state, morph)
         return self.is_own_lemma(&query)
 
-    def recased(self, str text not None, int state):
+    cpdef str recased(self, str text, int state):
         cdef Query query
         cdef Word word
         self.ask(&query, text, state, -1)
@@ -156,25 +185,30 @@ cdef class CorpusIndex:
             word.text[place] = recased(word.text[place], place, change)
         return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, word.text, word.length)
 
-    def edits(self, str lowered not None, int state, int morph):
-        cdef Query query
-        self.ask(&query, lowered, state, morph)
-        cdef int index, stop, narrow = self.tree(&query, True), broad = self.tree(&query, False)
+    cdef int fitting_edits(self, const Query* query, Odds* odds) except -1:
+        cdef int index, stop, kept = 0, narrow = self.tree(query, True), broad = self.tree(query, False)
         cdef double trust = self.endings.nodes[narrow].size / (self.endings.nodes[narrow].size + PART_STRENGTH)
-        cdef Odds odds
-        cdef list fitting = []
         cdef str old_start, old_end
         odds.count, odds.edits[0], odds.weights[0] = 1, UNCHANGED, 0
-        self.endings.add_edits(self.endings.longest(broad, &query.lowered), 1 - trust, &odds)
-        self.endings.add_edits(self.endings.longest(narrow, &query.lowered), trust, &odds)
-        self.endings.add_edits(narrow, USUAL_SHARE, &odds)
+        self.endings.add_edits(self.endings.longest(broad, &query.lowered), 1 - trust, odds)
+        self.endings.add_edits(self.endings.longest(narrow, &query.lowered), trust, odds)
+        self.endings.add_edits(narrow, USUAL_SHARE, odds)
         for index in range(odds.count):
             edit = self.endings.edits[odds.edits[index]]
             old_start, old_end = (<tuple>edit)[0], (<tuple>edit)[2]
             stop = query.lowered.length - len(old_end)
             if len(old_start) < stop and has_at(&query.lowered, 0, old_start) and has_at(&query.lowered, stop, old_end):
-                fitting.append((edit, odds.weights[index]))
-        return fitting
+                odds.edits[kept], odds.weights[kept] = odds.edits[index], odds.weights[index]
+                kept += 1
+        odds.count = kept
+        return 0
+
+    def edits(self, str lowered not None, int state, int morph):
+        cdef Query query
+        cdef Odds odds
+        self.ask(&query, lowered, state, morph)
+        self.fitting_edits(&query, &odds)
+        return [(self.endings.edits[odds.edits[index]], odds.weights[index]) for index in range(odds.count)]
 
     def novelty(self, int state):
         cdef Query query

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -79,19 +80,32 @@ class Analyser:
         """The bundles of features by number. The last, which is also number -1, is for a word with none."""
         return (*self.tables.morphs, "")
 
-    def _new_lemmatiser(self) -> Lemmatiser:
-        return Lemmatiser(self.tables.tally, self.states, self.tables.word_list, self.dictionary, self.tables.trust)
+    def _new_lemmatiser(self) -> Any:
+        return Lemmatiser(
+            self.tables.tally, self.states, self.tables.word_list, self.dictionary, self.tables.trust
+        ).for_runs
 
     def choose_features(self, normalised: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Each word's place in `morphs`."""
-        if self.tables.classifier is None:
+        if (classifier := self.tables.classifier) is None:
             return np.full(len(normalised), -1, np.int32)
-        return self.tables.classifier.choose(normalised, states, ends)
+        return classifier.choose(normalised, states, ends)
 
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
         """The lemma of each token as it was typed. `morphs` are from `choose_features`."""
         lemmatiser = self._lemmatisers.borrow()
-        lemmas = lemmatiser.lemmas(tokens, states, morphs)
+        lemmas: list[str] = lemmatiser.lemmas(tokens, states, morphs)
+        self._lemmatisers.give_back(lemmatiser)
+        return lemmas
+
+    def lemmas_alone(
+        self, tokens: Sequence[str], normalised: list[str], states: np.ndarray, ends: np.ndarray
+    ) -> list[str]:
+        """The same lemmas, sooner, for a caller that does not want the features."""
+        if (classifier := self.tables.classifier) is None:
+            return self.lemmas(tokens, states, self.choose_features(normalised, states, ends))
+        lemmatiser = self._lemmatisers.borrow()
+        lemmas: list[str] = lemmatiser.lemmas_alone(tokens, normalised, states, ends, classifier)
         self._lemmatisers.give_back(lemmatiser)
         return lemmas
 

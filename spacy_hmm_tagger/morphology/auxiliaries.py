@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..tables.records import places_of
 from ..tagsets.states import State
 from ..tagsets.ud import word_set
 
-CONTRACTED = word_set("'s 'S 'd 'D")
+_CONTRACTED = word_set("'s 'S 'd 'D")
 _SUBJECTS = word_set("i you he she it we they there")
 _OBJECT_STARTS = word_set("DET PRON NOUN PROPN NUM ADJ")
 _REACH = 5  # in tokens
@@ -41,16 +42,13 @@ def _is_have(word: str, states: Sequence[State], lemmas: Sequence[str]) -> bool:
     return False
 
 
-def resolve_auxiliaries(words: Sequence[str], found: np.ndarray, items: Sequence[State], lemmas: list[str]) -> None:
+def resolve_auxiliaries(words: list[str], found: np.ndarray, items: Sequence[State], lemmas: list[str]) -> None:
     """Changes `lemmas` in place. `words` are normalised, and `found` gives each one's place among the `items`."""
-    for word in CONTRACTED.intersection(words):
-        place = -1
-        for _ in range(words.count(word)):
-            place = words.index(word, place + 1)
-            if items[found[place]].upos not in ("AUX", "VERB"):
-                continue
-            following = [items[state] for state in found[place + 1 : place + _REACH].tolist()]
-            if _is_have(word.lower(), following, lemmas[place + 1 : place + _REACH]):
-                lemmas[place] = "have"
-            elif word.lower() == "'d" and "VB" in [state.tag for state in following[:2]] and lemmas[place] == "have":
-                lemmas[place] = "would"
+    for place in places_of(words, _CONTRACTED):
+        if items[found[place]].upos not in ("AUX", "VERB"):
+            continue
+        word, following = words[place].lower(), [items[state] for state in found[place + 1 : place + _REACH].tolist()]
+        if _is_have(word, following, lemmas[place + 1 : place + _REACH]):
+            lemmas[place] = "have"
+        elif word == "'d" and "VB" in [state.tag for state in following[:2]] and lemmas[place] == "have":
+            lemmas[place] = "would"

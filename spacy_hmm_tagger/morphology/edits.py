@@ -34,12 +34,12 @@ UNCHANGED = Edit("", "", "", "")
 def edit_between(word: str, lemma: str) -> Edit:
     """Both are in lower case. The edit keeps their common start, unless they share much more further in."""
     kept = 0
-    while kept < len(word) and word[kept] == lemma[kept : kept + 1]:
+    while kept < len(word) and kept < len(lemma) and word[kept] == lemma[kept]:
         kept += 1
-    if kept < _LEAST_STEM <= min(len(word), len(lemma)):
+    stems = (word[at : at + _LEAST_STEM] for at in range(len(word) - _LEAST_STEM + 1))
+    if kept < _LEAST_STEM and any(stem in lemma for stem in stems):
         in_word, in_lemma, size = SequenceMatcher(None, word, lemma, autojunk=False).find_longest_match()
-        if size >= _LEAST_STEM:
-            return Edit(word[:in_word], lemma[:in_lemma], word[in_word + size :], lemma[in_lemma + size :])
+        return Edit(word[:in_word], lemma[:in_lemma], word[in_word + size :], lemma[in_lemma + size :])
     if 0 < kept < len(word) and word[kept] == word[kept - 1]:
         # "stopped" doubles its p, so the edit must ask for both: it would not have made "bumped" from "bum".
         kept -= 1

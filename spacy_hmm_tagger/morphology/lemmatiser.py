@@ -8,29 +8,21 @@
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..features.dictionary import Dictionary
 from ..native import is_compiled
 from ..tagsets.states import States
-from ..text.case import is_symbol, lower
+from ..text.case import is_symbol
 from ..text.normalise import MAX_WORD, with_joiners
-from .corpus_index import ATTESTED, CorpusIndex, parts_of
+from .classifier import MorphClassifier
+from .corpus_index import CorpusIndex, parts_of
 from .dictionary_lemmas import Guess, best_lemma, rival_features
-from .edits import UNCHANGED, Edit
 from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_commas
+from .spelling import SpellingGuesser
 from .tally import Tally
-
-# How much likelier an edit is if it gives a lemma that is unknown, listed, attested in the corpus, or both.
-_ODDS = (1.0, 200.0, 200.0, 200.0)
-# With a full word list, nearly every real lemma is listed, and one that is only attested may be a typo.
-_ODDS_WITH_WORD_LIST = (1.0, 30_000.0, 300.0, 90_000.0)
-# A lemma that is known to have another form here seldom has this one too: "star" gives "starred", and so not "stared".
-_BLOCKED = 0.05
-_LEAST_PROBABILITY = 1e-6  # of leaving a word as it is
-_DERIVED = 40.0  # the odds for a lemma that is made from a known one
-_LEAST_STEM, _LEAST_HEAD = 2, 4
 
 
 class Lemmatiser:
@@ -45,26 +37,38 @@ class Lemmatiser:
         trust: np.ndarray | None = None,
     ) -> None:
         self._dictionary, self._trust = dictionary, None if trust is None else trust.data
-        self._memo = None
+        self._parts = parts_of(states)
+        self.for_runs: Any = self  # what has `lemmas` and `lemmas_alone`: with the kernel, a memory in front of this
         if is_compiled():
-            from . import _corpus_index, _memo
+            from . import _corpus_index, _lemmatiser, _spelling
 
-            self._corpus, self._memo = _corpus_index.CorpusIndex(tally, states, word_list), _memo.Memo(self.lemma)
+            self._corpus = _corpus_index.CorpusIndex(tally, states, word_list)
+            self._guesser = _spelling.SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
+            unseen = self._unseen if dictionary else self._guesser.lemma
+            self.for_runs = _lemmatiser.Memo(self._corpus, unseen, self.lemma)
         else:
             self._corpus = CorpusIndex(tally, states, word_list)
-        self._parts, self._listed_parts = parts_of(states), frozenset(word_list)
-        self._noun, self._adjective = (self._parts.index(p) if p in self._parts else 0 for p in ("NOUN", "ADJ"))
+            self._guesser = SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
         self._drops_commas, self._cuts_at_apostrophe = drops_commas(tally), cuts_at_apostrophe(tally)
 
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
         """The lemma of each token as it was typed. `morphs` are the numbers of their features."""
-        if self._memo:
-            return self._memo.lemmas(tokens, states, morphs)
         return list(map(self.lemma, tokens, states.tolist(), morphs.tolist()))
+
+    def lemmas_alone(
+        self,
+        tokens: Sequence[str],
+        normalised: list[str],
+        states: np.ndarray,
+        ends: np.ndarray,
+        classifier: MorphClassifier,
+    ) -> list[str]:
+        """The same lemmas, where features are not wanted. The kernel chooses those only where a lemma hangs on them."""
+        return self.lemmas(tokens, states, classifier.choose(normalised, states, ends))
 
     def lemma(self, token: str, state: int, morph: int) -> str:
         """The lemma of one token. One with nothing visible in it is its own."""
-        word = token if token.isascii() and token.isalnum() else with_joiners(token)
+        word = token if token.isascii() and token.isprintable() and " " not in token else with_joiners(token)
         if not word or len(word) > MAX_WORD:
             return word or token
         lemma = self._corpus.seen(word, state, morph) or self._unseen(word, state, morph)
@@ -88,58 +92,4 @@ class Lemmatiser:
         if is_non_word(word):
             word = (word.partition("'")[0] or word) if self._cuts_at_apostrophe and word[0].isdigit() else word
             return without_commas(word) if self._drops_commas else word
-        corpus, lowered, has_word_list = self._corpus, lower(word), bool(self._listed_parts)
-        if corpus.is_base_form(lowered, state, morph):
-            return corpus.recased(word, state)
-        # A capital marks a name or an acronym, whose last letters are no ending: Evans, DOS.
-        is_name = self._parts[state] == "PROPN" or (has_word_list and word != lowered)
-        edit = UNCHANGED if is_name and corpus.is_uninflected(state, morph) else self._guess(lowered, state, morph)
-        if word == lowered or not has_word_list or not self._keeps_capitals(word, edit.apply(lowered), state):
-            word = corpus.recased(word, state)
-        return word if edit is UNCHANGED else edit.apply(word)
-
-    def _keeps_capitals(self, word: str, lemma: str, state: int) -> bool:
-        """Acronyms do, as in "APIs", and so do words that the word list has only with a capital, such as "Korean"."""
-        if word[1:] != lower(word[1:]):
-            return not word.isupper() or not self._corpus.knows(lemma, state)
-        return not self._corpus.knows(lemma, state) and bool(self._corpus.knows(lemma.capitalize(), self._adjective))
-
-    def _guess(self, lowered: str, state: int, morph: int) -> Edit:
-        corpus, has_word_list = self._corpus, bool(self._listed_parts)
-        factors = _ODDS_WITH_WORD_LIST if has_word_list else _ODDS
-        best, best_odds = UNCHANGED, _LEAST_PROBABILITY
-        for edit, odds in corpus.edits(lowered, state, morph):
-            if odds * factors[-1] <= best_odds:
-                continue
-            lemma = edit.apply(lowered)
-            if known := corpus.knows(lemma, state):
-                odds *= factors[known] * (_BLOCKED if corpus.has_form(lemma, state, morph) else 1)
-            elif has_word_list and edit is not UNCHANGED:
-                odds *= self._odds_of_new_word(lemma, state)
-            if odds > best_odds:
-                best, best_odds = edit, odds
-        return best if has_word_list else self._known_stem(lowered, state, best_odds) or best
-
-    def _odds_of_new_word(self, lemma: str, state: int) -> float:
-        """For a lemma that the word list lacks. New words are mostly nouns put to another use, or compounds."""
-        knows, part = self._corpus.knows, self._parts[state]
-        if part not in self._listed_parts or len(lemma) < _LEAST_STEM:
-            return 0
-        if knows(lemma, self._noun):
-            return _DERIVED
-        if part == "PROPN":
-            return 0
-        for start in range(_LEAST_STEM, len(lemma) - _LEAST_HEAD + 1):
-            if knows(lemma[start:], state):
-                return _DERIVED * (len(lemma) - start) / len(lemma)
-        return 1
-
-    def _known_stem(self, lowered: str, state: int, odds_to_beat: float) -> Edit | None:
-        """Where new edits keep turning up, as in Turkish, the longest known lemma that begins the word is likely."""
-        odds_a_letter = _ODDS[ATTESTED] * self._corpus.novelty(state) ** 2 / len(lowered)
-        for length in range(len(lowered) - 1, _LEAST_STEM - 1, -1):
-            if odds_a_letter * length <= odds_to_beat:
-                break
-            if self._corpus.knows(lowered[:length], state):
-                return Edit("", "", lowered[length:], "")
-        return None
+        return self._guesser.lemma(word, state, morph)

@@ -5,8 +5,8 @@ from cpython.unicode cimport PyUnicode_Substring
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from ..tables._keys cimport EMPTY_KEY, Index, extend_key, find_key, make_index
-from ..tables._memory cimport Memory, data_of
-from ..text._words cimport Py_UNICODE_ISSPACE, character_at
+from ..tables._memory cimport Memory, data_of, new_array
+from ..text._words cimport Py_UNICODE_ISSPACE, character_at, is_common_han
 
 import numpy as np
 
@@ -17,10 +17,12 @@ cdef enum:
     # As in characters.py.
     SPACE = 0
     CASED = 1
+    HAN = 3
     DIGIT = 6
     PUNCTUATION = 7
     MARK = 9
     JOINER = 10
+    KIND_BITS = 4
     KIND_MASK = 15
     # As in gaps.py.
     JOINED = 0
@@ -48,7 +50,7 @@ cdef uint32_t descriptions[0x110000]
 
 cdef inline uint32_t described(uint32_t character) except 0:
     if descriptions[character] == 0:
-        descriptions[character] = describe(chr(character))
+        descriptions[character] = character << KIND_BITS | HAN if is_common_han(character) else describe(chr(character))
     return descriptions[character]
 
 
@@ -178,9 +180,9 @@ def cut_tokens(str text not None, gaps, Py_ssize_t base):
     cdef const uint8_t* states = <uint8_t*>data_of(gaps.states, "uint8", count)
     for place in range(count):
         tokens += place == count - 1 or states[place + 1] == CUT
-    start_array, space_array = np.empty(tokens, np.int64), np.empty(tokens, bool)
-    cdef int64_t* starts = <int64_t*>data_of(start_array, "int64", -1)
-    cdef uint8_t* spaces = <uint8_t*>data_of(space_array, "bool", -1)
+    cdef int64_t* starts
+    cdef uint8_t* spaces
+    start_array, space_array = new_array(tokens, "int64", <void**>&starts), new_array(tokens, "bool", <void**>&spaces)
     cdef list words = []
     for place in range(count):
         if place == count - 1 or states[place + 1] == CUT:
@@ -190,3 +192,16 @@ def cut_tokens(str text not None, gaps, Py_ssize_t base):
             words.append(PyUnicode_Substring(text, offsets[start], stop))
             start = place + 1
     return words, start_array, space_array
+
+
+def open_gaps(states):
+    cdef const uint8_t* state = <uint8_t*>data_of(states, "uint8", -1)
+    cdef Py_ssize_t place, count = 0, size = len(states)
+    cdef int* found
+    for place in range(size):
+        count += state[place] == OPEN
+    places, count = new_array(count, "int32", <void**>&found), 0
+    for place in range(size):
+        if state[place] == OPEN:
+            found[count], count = <int>place, count + 1
+    return places

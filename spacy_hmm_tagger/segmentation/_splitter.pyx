@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from ..tables._keys cimport EMPTY_KEY, GrowingIndex, Index, extend_key, find_key, make_index, prefetch_key
-from ..tables._memory cimport Buffer, Memory, data_of, prefetch, release, reserve
+from ..tables._memory cimport Buffer, Memory, new_array, prefetch, release, reserve
 from ..text._words cimport (
     MAX_WORD,
     Py_UNICODE_ISSPACE,
@@ -21,8 +21,6 @@ from ..text._words cimport (
     read_word,
 )
 
-import numpy as np
-
 from ..tables.keys import text_keys
 
 cdef enum:
@@ -32,6 +30,9 @@ cdef enum:
     FIRST_CHARACTERS = 48  # about where they are in a str
     CASE_BIT = 32  # is set in an unaccented letter that is in lower case
     STAND_IN = 81  # the letter Q, since no special case has several of those in a row
+    DIGIT_STAND_IN = 55  # 7, likewise
+    SEEN_OF_RUN = 2  # the rules look no further into a run than this, except in an address
+    POUND = 0xA3
     # The typographic dashes, quotes and dots lie between these two.
     HYPHEN = 0x2010
     ELLIPSIS = 0x2026
@@ -49,6 +50,18 @@ cdef struct Chunk:
 
 cdef inline bint is_space(uint32_t character) noexcept:
     return not is_between(character, c'!', c'~') and Py_UNICODE_ISSPACE(character)
+
+
+cdef inline bint is_letter(uint32_t character) noexcept:
+    return is_between(character | CASE_BIT, c'a', c'z')
+
+
+cdef inline bint is_digit(uint32_t character) noexcept:
+    return is_between(character, c'0', c'9')
+
+
+cdef inline bint is_typographic(uint32_t character) noexcept:
+    return is_between(character, HYPHEN, ELLIPSIS) or character == POUND
 
 
 cdef inline bint find_chunk(const Character* characters, Py_ssize_t length, Chunk* chunk) noexcept:
@@ -129,25 +142,48 @@ cdef class Splitter(Memory):
         tokens = [chunk] if self.affix_rules is None else self.affix_rules.chunk_tokens(chunk)
         return chunk if tokens is not None and len(tokens) == 1 else (chunk, *(tokens or ()))
 
-    cdef bint make_stand_in(self, str chunk, Word* stand_in) noexcept:
-        """Writes a chunk that the rules cut in the same places, as `AffixTokeniser.noticed_runs` explains. False if none is."""
-        cdef int place, start = 0
-        cdef uint32_t character
-        read_word(<void*>chunk, stand_in)
-        for place in range(stand_in.length + 1):
-            character = stand_in.text[place] if place < stand_in.length else <uint32_t>c' '
-            if is_between(character | CASE_BIT, c'a', c'z'):
-                continue
-            if is_between(character, c'0', c'9') or (character > 127 and not is_between(character, HYPHEN, ELLIPSIS)):
+    cdef bint make_stand_in(self, str chunk, Word* stand_in, uint8_t* origins) noexcept:
+        """Writes a chunk that the rules cut in the same places, as `AffixTokeniser.noticed_runs` explains, and where
+        each of its characters and its end are in the chunk. Returns False if there is none."""
+        cdef int place, start = 0, dots = 0, digits = 0, letters = 0
+        cdef bint may_be_address = False
+        cdef Word word
+        read_word(<void*>chunk, &word)
+        for place in range(word.length):
+            if word.text[place] > 127 and not is_typographic(word.text[place]):
                 return False
-            if find_key(&self.noticed_runs, extend_text(EMPTY_KEY, stand_in.text + start, place - start)) < 0:
-                while start < place:
-                    stand_in.text[start] = STAND_IN | stand_in.text[start] & CASE_BIT
-                    start += 1
-            start = place + 1
+            digits, letters = digits + is_digit(word.text[place]), letters + is_letter(word.text[place])
+            dots += word.text[place] == c'.'
+            may_be_address |= dots > 0 and is_letter(word.text[place])
+        if digits and (letters or dots >= 3):
+            return False
+        stand_in.length = 0
+        for place in range(word.length + 1):
+            if place < word.length and (is_letter(word.text[place]) or is_digit(word.text[place])):
+                continue
+            self.add_run(&word, start, place, may_be_address, stand_in, origins)
+            origins[stand_in.length], start = <uint8_t>place, place + 1
+            if place < word.length:
+                stand_in.text[stand_in.length] = word.text[place]
+                stand_in.length += 1
         return True
 
-    cdef object cut_alike(self, str chunk, const Word* stand_in):
+    cdef void add_run(
+        self, const Word* word, int start, int stop, bint keeps_length, Word* stand_in, uint8_t* origins
+    ) noexcept:
+        cdef bint is_noticed = find_key(&self.noticed_runs, extend_text(EMPTY_KEY, word.text + start, stop - start)) >= 0
+        cdef uint32_t character
+        cdef int place
+        for place in range(start, stop):
+            character = word.text[place]
+            if not is_noticed:
+                if not keeps_length and start + SEEN_OF_RUN <= place < stop - SEEN_OF_RUN:
+                    continue
+                character = STAND_IN | character & CASE_BIT if is_letter(character) else DIGIT_STAND_IN
+            stand_in.text[stand_in.length], origins[stand_in.length] = character, <uint8_t>place
+            stand_in.length += 1
+
+    cdef object cut_alike(self, str chunk, const Word* stand_in, const uint8_t* origins):
         """The rules are slow, and most new chunks differ from an old one only in letters that they do not notice."""
         cdef uint64_t key = extend_text(EMPTY_KEY, stand_in.text, stand_in.length)
         cdef Py_ssize_t index, start, stop = 0
@@ -160,15 +196,16 @@ cdef class Splitter(Memory):
         cdef list entry = [chunk]
         for index in range(1, len(<tuple>model)):
             start, stop = stop, stop + len((<tuple>model)[index])
-            entry.append(PyUnicode_Substring(chunk, start, stop))
+            entry.append(PyUnicode_Substring(chunk, origins[start], origins[stop]))
         return tuple(entry)
 
     cdef object new_entry(self, str chunk, uint64_t key):
         cdef Word stand_in
+        cdef uint8_t origins[MAX_WORD + 1]
         if len(chunk) > MAX_WORD:
             return self.cut(chunk)
-        if self.has_stand_ins and self.make_stand_in(chunk, &stand_in):
-            entry = self.cut_alike(chunk, &stand_in)
+        if self.has_stand_ins and self.make_stand_in(chunk, &stand_in, origins):
+            entry = self.cut_alike(chunk, &stand_in, origins)
         else:
             entry = self.cut(chunk)
         self.remember(entry, key)
@@ -238,6 +275,7 @@ cdef class Splitter(Memory):
 
     def split(self, texts):
         cdef list words = [], offsets = []
+        cdef void* data
         self.words = words
         try:
             for text in texts:
@@ -245,10 +283,10 @@ cdef class Splitter(Memory):
                     raise TypeError("the text must be a string")
                 self.add_text(str.__str__(text))
                 offsets.append(len(words))
-            starts, spaces = np.empty(len(words), np.int64), np.empty(len(words), bool)
-            if words:
-                memcpy(data_of(starts, "int64", -1), self.starts.data, len(words) * sizeof(int64_t))
-                memcpy(data_of(spaces, "bool", -1), self.spaces.data, len(words))
+            starts = new_array(len(words), "int64", &data)
+            memcpy(data, self.starts.data, len(words) * sizeof(int64_t))
+            spaces = new_array(len(words), "bool", &data)
+            memcpy(data, self.spaces.data, len(words))
             return words, starts, spaces, offsets
         finally:
             self.words = None

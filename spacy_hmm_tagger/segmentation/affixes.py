@@ -41,6 +41,7 @@ class AffixTokeniser:
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
         self._remembered_pieces = lru_cache(1 << 14)(self._pieces)
+        self._remembered_spans = lru_cache(1 << 14)(self._run_spans)
 
     def _is_inert(self, text: str) -> bool:
         return self._rules.letters_are_inert and text.isalpha() and text.isascii()
@@ -112,13 +113,13 @@ class AffixTokeniser:
                     yield start, start + len(pattern)
 
     def noticed_runs(self) -> set[str] | None:
-        """The runs of unaccented letters that the rules know by their spelling, or None if any run may matter.
+        """The runs of unaccented letters or of digits that the rules know by their spelling, or None if any may matter.
 
-        Among punctuation, they see only the length and the capitals of any other run.
+        Among punctuation, they see only the capitals at the ends of any other run, and in an address its length.
         """
         if not self._rules.letters_are_inert:
             return None
-        return {*_LETTERS.findall(" ".join(self._rules.special_cases)), *_AFFIX_RUNS}
+        return {*re.findall("[a-zA-Z]+|[0-9]+", " ".join(self._rules.special_cases)), *_AFFIX_RUNS}
 
     def chunk_tokens(self, chunk: str) -> list[str] | None:
         """The chunk's tokens, or None if they depend on the chunks around it, as very few do."""
@@ -150,15 +151,39 @@ class AffixTokeniser:
             yield from pairwise(accumulate(map(len, case), initial=start)) if case else spans[place:stop]
             place = stop
 
+    @cached_property
+    def _neighbours(self) -> set[tuple[str, str]]:
+        """The pairs of pieces that stand side by side in some pattern."""
+        return {pair for patterns in self._patterns.values() for pattern in patterns for pair in pairwise(pattern)}
+
+    def _run_spans(self, run: str) -> list[Span]:
+        """Of some chunks with single spaces between them."""
+        spans: list[Span] = []
+        for chunk in CHUNK.finditer(run):
+            spans += pairwise(accumulate(map(len, self._chunk_pieces(chunk[0])), initial=chunk.start()))
+        return list(self._with_special_cases(run, spans))
+
+    def _chunk_pieces(self, chunk: str) -> list[str]:
+        return self._remembered_pieces(chunk) if len(chunk) <= LONGEST_CHUNK else [chunk]
+
+    def _runs(self, text: str) -> Iterator[Span]:
+        """The stretches of a text that no special case reaches out of. Nearly all are one chunk."""
+        start, stop, last, neighbours = 0, 0, "", self._neighbours
+        for chunk in CHUNK.finditer(text):
+            pieces = self._chunk_pieces(chunk[0])
+            # spaCy makes a token of any white space but a single space, and no special case reaches across that.
+            if (last, pieces[0]) not in neighbours or text[stop : chunk.start()] != " ":
+                yield start, stop
+                start = chunk.start()
+            stop, last = chunk.end(), pieces[-1]
+        yield start, stop
+
     def text_spans(self, text: str) -> list[Span]:
         """Where each token of a text starts and stops."""
-        found: list[Span] = []
-        # spaCy makes a token of any white space but a single space, and no special case reaches across that.
-        run: list[Span] = []
-        for chunk in CHUNK.finditer(text):
-            if run and text[run[-1][1] : chunk.start()] != " ":
-                found += self._with_special_cases(text, run)
-                run = []
-            pieces = self._remembered_pieces(chunk[0]) if len(chunk[0]) <= LONGEST_CHUNK else [chunk[0]]
-            run += pairwise(accumulate(map(len, pieces), initial=chunk.start()))
-        return [*found, *self._with_special_cases(text, run)]
+        return [
+            (base + start, base + stop)
+            for base, end in self._runs(text)
+            for start, stop in (self._remembered_spans if end - base <= LONGEST_CHUNK else self._run_spans)(
+                text[base:end]
+            )
+        ]

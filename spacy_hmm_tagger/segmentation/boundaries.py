@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..learning.hashed import Choices, as_table, checked_table, fit_table, positive_places, table_size, template_slots
+from ..native import kernel
 from ..storage.modelfile import Parts, checked
 from ..text.case import case_class, lower, shape
 from .characters import folded
@@ -79,8 +80,10 @@ class _Rows(dict[str, bytes]):
             self[token] = row
         return row
 
-    def attributes(self, tokens: Sequence[str], spaces: Any) -> np.ndarray:
+    def attributes(self, tokens: list[str], spaces: Any) -> np.ndarray:
         """Token × attribute."""
+        if compiled := kernel("segmentation._boundaries"):
+            return compiled.attributes(tokens, np.asarray(spaces, bool), self._habits, self)
         rows = np.ndarray((len(tokens), SPACE + 1), np.uint32, bytearray().join(map(self.__getitem__, tokens)))
         rows[:, SPACE] = spaces
         return rows

@@ -58,4 +58,4 @@ _FOLDING = _Folding()
 
 def folded(word: str) -> str:
     """The word in those characters."""
-    return word.translate(_FOLDING)
+    return word.lower() if word.isascii() and word.isalpha() else word.translate(_FOLDING)

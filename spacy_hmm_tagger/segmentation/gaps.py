@@ -202,3 +202,8 @@ def cut_tokens(text: str, gaps: Gaps, base: int) -> tuple[list[str], np.ndarray,
     stops = (gaps.offsets[np.append(firsts, len(gaps.states))[1:] - 1] + 1).tolist()
     words = [text[start:stop] for start, stop in zip(starts.tolist(), stops, strict=True)]
     return words, starts + base, np.array([not text[stop : stop + 1].strip() for stop in stops], bool)
+
+
+def open_gaps(states: np.ndarray) -> np.ndarray:
+    """The places that are left for the model to decide."""
+    return np.flatnonzero(states == OPEN).astype(np.int32)

@@ -10,19 +10,19 @@ _PARAGRAPH_BREAK = re.compile(r"\n[^\S\n]*\n|\r\r|\u2029")
 BULLETS = "•‣◦▪▫●○■□⁃►▸➤➢→✓✔☐"
 NUMBERING = r"(?:\d{1,3}(?:\.\d{1,2})*|[a-z]|[ivx]{2,4})"
 _LINE = r"(?:\A|(?<=[\n\r]))[ \t>]*"
-_ITEM = re.compile(rf"{_LINE}(?:[{BULLETS}]|(?:[-*+–]|\(?{NUMBERING}(?:\.?\)|\.)|\d{{1,2}}\.\d{{1,2}}|[A-Z]\))[ \t])")
+_ITEM = rf"{_LINE}(?:[{BULLETS}]|(?:[-*+–]|\(?{NUMBERING}(?:\.?\)|\.)|\d{{1,2}}\.\d{{1,2}}|[A-Z]\))[ \t])"
 # Headings, rules, code fences and the rows of tables.
-_LINE_APART = re.compile(rf"{_LINE}(?:#{{1,6}}[ \t].*|(?:[-=_*]{{3,}}|```\w*|\|.*\|)[ \t]*(?=[\n\r]|\Z))")
+_LINE_APART = rf"{_LINE}(?:#{{1,6}}[ \t].*|(?:[-=_*]{{3,}}|```\w*|\|.*\|)[ \t]*(?=[\n\r]|\Z))"
 _LEADS_IN = tuple(".:!?;。：")
 
 
 def _cuts_inside(text: str, start: int, stop: int) -> list[int]:
     """Of one paragraph. A lone dash or number at the start of a line may only be where the text was wrapped."""
     paragraph = text[start:stop]
-    items = [item.start() for item in _ITEM.finditer(paragraph)]
+    items = [item.start() for item in re.finditer(_ITEM, paragraph)]
     if len(items) == 1 and not paragraph[: items[0]].rstrip().endswith(_LEADS_IN):
         items = []
-    apart = (place for line in _LINE_APART.finditer(paragraph) for place in line.span())
+    apart = (place for line in re.finditer(_LINE_APART, paragraph) for place in line.span())
     return [start + place for place in (*items, *apart)]
 
 

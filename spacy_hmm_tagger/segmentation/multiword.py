@@ -10,6 +10,7 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 from itertools import accumulate, compress, pairwise
 from typing import Any, NamedTuple
 
@@ -85,10 +86,21 @@ class _Way(NamedTuple):
     seeds: list[int]  # each is joined with each neighbour's hashes, to give the features of context
 
 
+@lru_cache(maxsize=1 << 12)
+def _before(token: str) -> list[int]:
+    word = folded(token)
+    return _hashes(f"b{word}", f"B{word[-2:]}", f"s{word[:1]}")
+
+
+@lru_cache(maxsize=1 << 12)
+def _after(token: str) -> list[int]:
+    word = folded(token)
+    return _hashes(f"a{word}", f"A{word[-2:]}", f"S{word[:1]}")
+
+
 def _context(tokens: Sequence[str], place: int) -> list[int]:
-    before = folded(tokens[place - 1][:MAX_WORD]) if place else ""
-    after = folded(tokens[place + 1][:MAX_WORD]) if place + 1 < len(tokens) else ""
-    return _hashes(f"b{before}", f"a{after}", f"B{before[-2:]}", f"A{after[-2:]}", f"S{after[:1]}", f"s{before[:1]}")
+    before, after = tokens[place - 1] if place else "", tokens[place + 1] if place + 1 < len(tokens) else ""
+    return _before(before[:MAX_WORD]) + _after(after[:MAX_WORD])
 
 
 def _in_context(way: _Way, context: list[int]) -> list[int]:
@@ -174,8 +186,12 @@ class _Memo(dict[str, Any]):
             return None
         if len(self) > _MOST_REMEMBERED:
             self.clear()
-        composed, weights, mask = unicodedata.normalize("NFC", token), self._weights, len(self._weights) - 1
-        ways = self._evidence.ways(folded(composed))
+        composed = unicodedata.normalize("NFC", token)
+        key, evidence = folded(composed), self._evidence
+        if key not in evidence.splits and not (evidence.rules and evidence.fitting(key)):
+            self[token] = None
+            return None
+        ways, weights, mask = evidence.ways(key), self._weights, len(self._weights) - 1
         scores = [sum([weights[feature & mask] for feature in way.features]) for way in ways]
         top = max(scores, default=0)
         close: Any = [
@@ -203,7 +219,9 @@ class MultiwordSplitter:
             if type(words) is list:
                 context, best, words = _context(sentence, place), 0, None
                 for score, split, way in answers[place]:
-                    score += sum([weights[feature & mask] for feature in _in_context(way, context)])
+                    for seed in way.seeds:
+                        for neighbour in context:
+                            score += weights[(seed ^ neighbour) & mask]
                     if score > best:
                         best, words = score, split
             if words:

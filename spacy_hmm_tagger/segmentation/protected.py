@@ -25,7 +25,7 @@ _PROTECTED = re.compile(
     rf"|{_EMOJI}"
 )
 # Any of them holds one of these, which are far quicker to look for.
-_SIGN = re.compile("[@#＃\u20e3\u231a-\u2b55\ufe0f\U0001f000-\U0001faff]|[.:][A-Za-z0-9/]")
+_SIGN = re.compile("[@#＃\u20e3\u231a-\u2b55\ufe0f\U0001f000-\U0001faff.:](?:(?<![.:])|[A-Za-z0-9/])")
 
 
 def protected_spans(text: str) -> Iterator[tuple[int, int]]:

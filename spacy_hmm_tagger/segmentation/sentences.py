@@ -21,10 +21,12 @@ from .marks import CLOSERS, FULL_STOPS, LAST_CHARACTERS, is_numbering, possible_
 _SPACED_CLOSERS = word_set("'' ) ] }")
 _OPENERS = word_set("`` ` \" ' ( [ * _ ¿ ¡")
 _EMOTICON = re.compile(r"[:;=]['-]?[()DPp]+|<3")
-_FOOTNOTED = re.compile(r"""[.!?]["')]?\[\d[\d\[\],-]*$""")  # spaCy leaves "ended.[4" in one piece
+_FOOTNOTED = r"""[.!?]["')]?\[\d[\d\[\],-]*$"""  # spaCy leaves "ended.[4" in one piece
 _DOTTED = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]{1,2}|[^\W\d]")
 _NO_VOWEL = re.compile(r"[B-DF-HJ-NP-TV-XZb-df-hj-np-tv-xz][b-df-hj-np-tv-xz]{1,4}")
-_MARKER = re.compile(rf"[{BULLETS}]? ?\(?({NUMBERING}) ?(\. ?\)|[.)]) (?=[^\Wa-z\d])|[{BULLETS}]")
+_ANY_ABBREVIATION = english.LEADING | english.ABBREVIATIONS
+_MARKER = rf"[{BULLETS}]? ?\(?({NUMBERING}) ?(\. ?\)|[.)]) (?=[^\Wa-z\d])|[{BULLETS}]"
+_NO_MARKERS = word_set("I A `` ` \" '")  # which often open a paragraph
 _FUNCTION_WORDS = word_set("DET PRON SCONJ ADV AUX INTJ")
 _LONGEST_BRACKET = 40  # in tokens, on either side of an end
 _LONGEST_SPEAKER = 5
@@ -54,15 +56,15 @@ class SentenceEnds:
 
     def offsets(self, segments: Sequence[int]) -> list[int]:
         """For each sentence, how many tokens there are up to its end. `segments` gives the same for each segment."""
-        offsets: list[int] = []
+        offsets, abbreviations = [], _ANY_ABBREVIATION if self._is_english else None
         for segment_stop in segments:
             for stop in self._list_items(segment_stop) if self._start < segment_stop else ():
                 self._stop, settled = stop, self._start
-                for place in possible_ends(self._words, self._proposed, self._start, self._stop - 1):
+                for place, is_plain in possible_ends(self._words, self._proposed, self._start, stop - 1, abbreviations):
                     if place < settled:
                         continue
-                    settled = self._past_marks(place) + 1
-                    if settled < self._stop and self._is_end(place, settled):
+                    settled = place + 1 if is_plain else self._past_marks(place) + 1
+                    if is_plain or (settled < self._stop and self._is_end(place, settled)):
                         offsets.append(settled)
                         self._start = settled
                 offsets.append(self._stop)
@@ -75,12 +77,12 @@ class SentenceEnds:
     def _list_items(self, stop: int) -> list[int]:
         """Where each item stops, if the segment is a list on one line: "1. Rinse 2. Boil". Else only its own stop."""
         words, start = self._words, self._start
-        if words[start].isalpha() and len(words[start]) > 1:
+        if (words[start].isalpha() and len(words[start]) > 1) or words[start] in _NO_MARKERS:
             return [stop]
-        marker, stops = _MARKER.match(" ".join(words[start : start + 5])), list[int]()
+        marker, stops = re.match(_MARKER, " ".join(words[start : start + 5])), list[int]()
         for place in range(start + 3, stop - 1) if marker else ():
             assert marker is not None
-            later = _MARKER.match(" ".join(words[place : place + 5])) if words[place][0] != "." else None
+            later = re.match(_MARKER, " ".join(words[place : place + 5])) if words[place][0] != "." else None
             if later and _follows(marker, later) and (not stops or place > stops[-1] + 2):
                 stops.append(place)
                 marker = later
@@ -125,7 +127,7 @@ class SentenceEnds:
         # Whoever began this sentence with a capital would begin the next with one too.
         goes_on = following[0].islower() and has_capitals
         marks = "".join(words[place:after])
-        if word == "]" and _FOOTNOTED.search(words[place - 1]):
+        if word == "]" and re.search(_FOOTNOTED, words[place - 1]):
             return following[0].isupper()
         if word[-1] not in LAST_CHARACTERS:
             is_emoji = bool(_EMOTICON.fullmatch(word)) and following[0].islower()
@@ -218,7 +220,7 @@ def settled_ends(
     """Whether each token ends a sentence. `words` are normalised, and `ends` and `found` are from the search."""
     settled = np.zeros(len(words), bool)
     spaces = np.ones(len(words), bool) if spaces is None else spaces
-    if "" not in words:
+    if all(words):
         places = SentenceEnds(words, spaces, ends, found, states, is_english).offsets(offsets)
         for offset in places:
             settled[offset - 1] = True

@@ -70,11 +70,12 @@ class LearnedTokeniser:
     def __init__(self, habits: Habits, table: np.ndarray) -> None:
         self.habits, self.table = habits, table
         self._reader, self._cut_tokens = _kernel().GapReader(habits), _kernel().cut_tokens
+        self._open_gaps = _kernel().open_gaps
 
     def _decided(self, text: str) -> Gaps:
         gaps: Gaps = self._reader.read(text)
         offsets, states, attributes = gaps
-        for place in positive_places(attributes, (states == OPEN).nonzero()[0].astype(np.int32), TEMPLATES, self.table):
+        for place in positive_places(attributes, self._open_gaps(states), TEMPLATES, self.table):
             states[place] = CUT
         for span in protected_spans(text):
             first, stop = offsets.searchsorted(span)

@@ -58,6 +58,7 @@ cdef inline float score_at(Scores scores, Py_ssize_t index) noexcept nogil:
 
 
 cdef void* data_of(array, str dtype, Py_ssize_t size) except NULL
+cdef object new_array(Py_ssize_t size, str dtype, void** data)
 
 
 cdef class Memory:

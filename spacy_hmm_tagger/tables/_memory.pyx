@@ -1,6 +1,6 @@
 """Memory for compiled tables, and checked access to NumPy's arrays."""
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.string cimport memcpy
 
 import numpy as np
@@ -12,6 +12,10 @@ cdef enum:
 
 with np.errstate(invalid="ignore"):
     EVERY_HALF = np.arange(1 << 16, dtype=np.uint16).view(np.float16).astype(np.float32)
+
+# NumPy would parse a type's name at each comparison.
+cdef dict DTYPES = {np.dtype(code).name: np.dtype(np.dtype(code).name) for code in "?bBhHiIqQefd"}
+cdef object EMPTY = np.empty
 
 # NumPy asks for huge pages for large arrays. Tables cut from one such array miss the address cache far less often.
 cdef object arena = np.zeros(0, np.uint8)
@@ -32,12 +36,24 @@ cdef object zeroed_bytes(Py_ssize_t size):
 cdef void* data_of(array, str dtype, Py_ssize_t size) except NULL:
     """The data of a contiguous array of that type and size (-1 for any). The caller keeps the array alive."""
     cdef Py_buffer view
-    if array.dtype != dtype or (size >= 0 and array.size != size):
-        raise ValueError("an array has the wrong type or size")
+    found, wanted = array.dtype, DTYPES[dtype]
     PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
     cdef void* data = view.buf
+    cdef bint has_size = size < 0 or view.len == size * view.itemsize
     PyBuffer_Release(&view)
+    if not has_size or (found is not wanted and found != wanted):
+        raise ValueError("an array has the wrong type or size")
     return data
+
+
+cdef object new_array(Py_ssize_t size, str dtype, void** data):
+    """An array that is not yet filled. `data` is pointed at its items."""
+    cdef Py_buffer view
+    array = EMPTY(size, DTYPES[dtype])
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    data[0] = view.buf
+    PyBuffer_Release(&view)
+    return array
 
 
 cdef class Memory:

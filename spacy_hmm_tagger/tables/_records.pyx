@@ -26,6 +26,11 @@ def named(numbers, tuple names not None):
     return found
 
 
+def places_of(list words not None, frozenset wanted not None):
+    cdef Py_ssize_t place
+    return [place for place in range(len(words)) if words[place] in wanted]
+
+
 cdef inline void set_item(record, Py_ssize_t place, item) noexcept:
     Py_INCREF(item)
     PyTuple_SET_ITEM(record, place, item)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..native import is_compiled
+from ..native import kernel
 
 # A list of values, or 32-bit numbers with the name of each, or None for a column that is None throughout.
 Column = list[Any] | tuple[np.ndarray, Sequence[Any]] | None
@@ -16,11 +16,16 @@ _TUPLES_ARE_PLAIN = sys.version_info < (3, 14)
 
 def named(numbers: np.ndarray, names: Sequence[Any]) -> list[Any]:
     """The name of each of some 32-bit numbers."""
-    if is_compiled():
-        from ._records import named
-
-        return named(numbers, tuple(names))
+    if compiled := kernel("tables._records"):
+        return compiled.named(numbers, tuple(names))
     return [names[number] for number in numbers.tolist()]
+
+
+def places_of(words: list[str], wanted: frozenset[str]) -> list[int]:
+    """Where the wanted words are."""
+    if compiled := kernel("tables._records"):
+        return compiled.places_of(words, wanted)
+    return [place for place, word in enumerate(words) if word in wanted]
 
 
 def records(kind: type, words: list[str], columns: Sequence[Column], starts: np.ndarray) -> list[Any]:
@@ -28,10 +33,8 @@ def records(kind: type, words: list[str], columns: Sequence[Column], starts: np.
 
     The items must be strings, numbers or None: the collector need not look at those.
     """
-    if is_compiled() and _TUPLES_ARE_PLAIN:
-        from ._records import records
-
-        return records(kind, words, columns, starts)
+    if _TUPLES_ARE_PLAIN and (compiled := kernel("tables._records")):
+        return compiled.records(kind, words, columns, starts)
     listed = (named(*column) if isinstance(column, tuple) else column or [None] * len(words) for column in columns)
     stops = (start + len(word) for start, word in zip(starts.tolist(), words, strict=True))
     return list(map(kind, words, *listed, starts.tolist(), stops))

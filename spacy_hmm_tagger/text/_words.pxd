@@ -51,6 +51,11 @@ cdef inline bint is_between(uint32_t character, uint32_t first, uint32_t last) n
     return character - first <= last - first
 
 
+cdef inline bint is_common_han(uint32_t character) noexcept nogil:
+    """These are all letters without case that no normal form changes, and too many to ask Python about."""
+    return is_between(character, 0x4E00, 0x9FFC)
+
+
 cdef inline uint32_t to_lower(uint32_t character) noexcept nogil:
     if character < 128:
         return character + (c'a' - c'A') * is_between(character, c'A', c'Z')

@@ -19,6 +19,8 @@ def upper(word: str) -> str:
 
 def case_class(word: str) -> int:
     """One of the four classes. A word with letters of both cases is CAPITALISED."""
+    if word.islower():
+        return LOWER
     if not any(map(str.isupper, word)):
         return LOWER if any(map(str.islower, word)) else UNCASED
     return CAPITALISED if any(map(str.islower, word)) else UPPER

@@ -90,6 +90,8 @@ def _spelling_of_short(word: str) -> str:
 
 def spelling_of(word: str) -> str:
     """The word as a user's lexicon sees it: as typed, apart from what cannot be seen and the apostrophe's shape."""
+    if word.isalpha() and unicodedata.is_normalized("NFC", word):
+        return word
     return _spelling_of_short(word) if len(word) <= MAX_WORD else _spelling_of_short.__wrapped__(word)
 
 

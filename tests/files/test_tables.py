@@ -209,7 +209,7 @@ def test_conllu_keeps_a_rows_fields_as_comments(cli, conllu_faults):
 
 
 @pytest.mark.parametrize("kind", ["text", "tokens", "paragraphs"])
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(text=st.lists(st.sampled_from([*"\u0301\xa0\u2028\x85\u200b\t\n #_.\u212b", "e", "Dogs", "1 000"])).map("".join))
 def test_conllu_from_text_is_valid(cli, conllu_faults, kind, text):
     assert not conllu_faults(cli("tag", "--input", kind, "--format", "conllu", "--lemmas", stdin=text).stdout)

@@ -1,6 +1,6 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from itertools import accumulate
+from itertools import accumulate, chain
 from unittest import mock
 
 import pytest
@@ -8,7 +8,7 @@ import toy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from corpora_scripts.data import ud, words_of
+from corpora_scripts.data import raw_text, ud, words_of
 from spacy_hmm_tagger import TaggedWord, Tagger, TaggerError, native, read_corpus
 from spacy_hmm_tagger.morphology.edits import edit_between
 from spacy_hmm_tagger.morphology.lemmatiser import Lemmatiser
@@ -117,7 +117,7 @@ def test_words_are_ordinary_named_tuples_with_or_without_the_kernel(inflected, w
 def lemmas_both_ways(tagger, sentences):
     """From the kernel and from the reference, for the same tags and features."""
     analyser, words = tagger.engine.contents.analyser, [word for sentence in sentences for word in sentence]
-    found = tagger.engine.analyse(words, list(accumulate(map(len, sentences))), columns=["lemma"])
+    found = tagger.engine.analyse(words, list(accumulate(map(len, sentences))), columns=["lemma", "morph"])
     with mock.patch.object(native, "_find_kernel", bool):
         reference = Lemmatiser(analyser.tables.tally, analyser.states, analyser.tables.word_list)
     return tuple(lemmatiser.lemmas(words, found.states, found.morphs) for lemmatiser in (analyser, reference))
@@ -166,3 +166,10 @@ def test_a_record_shows_its_fields_and_still_acts_as_a_tuple(tmp_path):
     assert (changed, changed.lemma, changed.morph) == (("X", None, "VERB"), word[:-2], "Tense=Past")
     with pytest.raises(TaggerError, match="features are written as"):
         TaggedWord("dogs", "NNS", morph="plural")
+
+
+def test_lemmas_are_the_same_with_features_or_without(english, data):
+    words = [[word.text for word in sentence] for sentence in english.annotate(" ".join(raw_text("fiction")[:1500]))]
+    tokens, offsets = list(chain.from_iterable(words)), list(accumulate(map(len, words)))
+    both = english.engine.analyse(tokens, offsets, columns=("lemma", "morph"))
+    assert list(chain.from_iterable(english.tag_sents(words, column="lemma"))) == both.lemmas

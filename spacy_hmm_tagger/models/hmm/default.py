@@ -15,7 +15,18 @@ from .stacking import train_hmm
 # A tagset of up to this size is little finer than UPOS.
 _MOST_TAGS_IN_ONE_STAGE = 24
 # For those who have asked for accuracy before speed of training.
-_THOROUGH = Settings(trigram_k=18, before_k=9, after_k=9, rare_count=20, l2=0.7, dense_from=10, opener_weight=1)
+_THOROUGH = Settings(
+    trigram_k=18,
+    before_k=9,
+    after_k=9,
+    rare_count=20,
+    l2=0.7,
+    dense_from=10,
+    opener_weight=1,
+    guess_count=1.2,
+    known_beam=6,
+    guess_beam=5.5,
+)
 
 
 def _needs_two_stages(data: TrainingSet) -> bool:

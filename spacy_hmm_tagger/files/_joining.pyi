@@ -1,0 +1,6 @@
+from collections.abc import Iterable, Mapping, Sequence
+
+def join_slashed(columns: list[list[str]], offsets: Sequence[int]) -> bytes: ...
+def join_rows(
+    runs: Iterable[tuple[str, int]], columns: list[list[str]], cells: Mapping[str, str], delimiter: str
+) -> bytes: ...

@@ -1,3 +1,0 @@
-from collections.abc import Sequence
-
-def join(columns: list[list[str]], offsets: Sequence[int]) -> bytes: ...

@@ -1,0 +1,11 @@
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+class Memo:
+    def __init__(self, corpus: Any, unseen: Any, lemma_of: Any) -> None: ...
+    def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]: ...
+    def lemmas_alone(
+        self, tokens: Sequence[str], normalised: list[str], states: np.ndarray, ends: np.ndarray, classifier: Any
+    ) -> list[str]: ...

@@ -1,0 +1,1 @@
+from .spelling import SpellingGuesser as SpellingGuesser

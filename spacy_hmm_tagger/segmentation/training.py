@@ -1,0 +1,83 @@
+"""Learns a segmenter from the sentences of a treebank as they are written."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate, chain, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..storage.modelfile import Parts, nest, pack
+from ..tagsets.annotation import annotation_of
+from .boundaries import learn_sentences
+from .characters import folded
+from .multiword import Written, learn_splitter
+from .segmenter import Segmenter
+from .tokens import Passage, learn_tokeniser
+
+LEAST_TOKENS = 2000
+_SENTENCES_A_PASSAGE = 10
+_MOST_PASSAGES = 400
+_OPENERS, _CLOSERS = frozenset("([«"), frozenset([*",.;:!?)]»", "..."])
+
+
+class RawSentence(NamedTuple):
+    """A sentence of the corpus as it is written."""
+
+    tokens: list[Written]
+    spaces: list[bool]
+
+
+def raw_sentence(sentence: Sequence[Any]) -> RawSentence | None:
+    """None unless each word says whether a space follows it, as those from CoNLL-U do."""
+    tokens, spaces, place = [], [], 0
+    while place < len(sentence):
+        if (note := annotation_of(sentence[place])).space_after is None:
+            return None
+        text, size = note.contraction or (sentence[place][0], 1)
+        parts = sentence[place : place + size]
+        space = annotation_of(parts[-1]).space_after if size > 1 else note.space_after
+        text = unicodedata.normalize("NFC", text.strip())
+        if text:
+            tokens.append(
+                (text, tuple([unicodedata.normalize("NFC", word[0]) for word in parts]) if size > 1 else (text,))
+            )
+            spaces.append(bool(space))
+        place += size
+    return RawSentence(tokens, spaces) if tokens else None
+
+
+def _passage(sentences: Sequence[RawSentence]) -> Passage:
+    texts = [
+        token + " " * space for tokens, spaces in sentences for (token, _), space in zip(tokens, spaces, strict=True)
+    ]
+    return "".join(texts), np.array([0, *accumulate(map(len, texts[:-1]))])
+
+
+def _tightened(sentence: RawSentence) -> RawSentence:
+    """Without the spaces that some treebanks, and some typists, put before a comma or inside brackets."""
+    tokens = [token for token, _ in sentence.tokens]
+    is_tight = (token in _OPENERS or following in _CLOSERS for token, following in pairwise([*tokens, ""]))
+    return sentence._replace(
+        spaces=[space and not tight for space, tight in zip(sentence.spaces, is_tight, strict=True)]
+    )
+
+
+def learn_segmenter(sentences: Sequence[RawSentence], tagged_words: Counter[tuple[str, str]]) -> Segmenter | None:
+    """None if the corpus is too small."""
+    if sum(len(sentence.tokens) for sentence in sentences) < LEAST_TOKENS:
+        return None
+    sentences = [_tightened(one) if number % 5 == 0 else one for number, one in enumerate(sentences)]
+    size = max(_SENTENCES_A_PASSAGE, len(sentences) // _MOST_PASSAGES)
+    passages = [_passage(sentences[start : start + size]) for start in range(0, len(sentences), size)]
+    parts: Parts = nest("tokens", learn_tokeniser(passages).to_parts())
+    written, spaces = zip(*sentences, strict=True)
+    parts |= nest(
+        "sentences", learn_sentences([[token for token, _ in tokens] for tokens in written], spaces).to_parts()
+    )
+    if any(len(words) > 1 for _, words in chain.from_iterable(written)):
+        tags = {folded(word): tag for (word, tag), _ in reversed(tagged_words.most_common())}
+        splitter = learn_splitter(written, tags)
+        parts |= nest("multiword", splitter.to_parts()) if splitter else {}
+    return Segmenter(pack(parts))
