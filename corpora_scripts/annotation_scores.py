@@ -60,10 +60,7 @@ def _rows() -> Iterator[list[str]]:
     pair = "{:.2f} / {:.2f}".format
     english = pair(*lemmas_and_features(Tagger.load(), gum))
     yield ["lemmas / features, bundled model, GUM dev", english, f"{_lemma_accuracy(peer, gum):.2f} for lemmas"]
-    for name, treebank in ("French Sequoia", "fr_sequoia"), ("Turkish IMST", "tr_imst"):
-        scores = lemmas_and_features(Tagger.train(ud(treebank, "train")), ud(treebank, "test"))
-        yield [f"lemmas / features, {name} test", pair(*scores), ""]
-    for name, sentences in ("GUM dev", gum), ("its first 900 sentences", gum[:900]), ("EWT test", ud("en_ewt", "test")):
+    for name, sentences in ("GUM dev", gum), ("EWT test", ud("en_ewt", "test")):
         yield [f"sentence boundary F1, {name}", *(f"{sentence_f1(nlp, sentences):.2f}" for nlp in (ours, peer))]
     yield ["noun chunk F1 against `en_core_web_sm`, GUM dev", f"{chunk_f1(ours, peer, gum):.2f}", ""]
 

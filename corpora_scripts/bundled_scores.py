@@ -131,7 +131,7 @@ def _rows(contestants: list[Contestant], ewt: list[Sentence], gum: list[Sentence
         yield row(f"{name}, ten sentences at a time", partial(score, sentences=unsplit(text)))
         yield row(f"{name}, lower case", partial(score, sentences=recased(text, str.lower)))
         yield row(f"{name}, capitals", partial(score, sentences=recased(text, str.upper)))
-    contestants[1] = contestants[1]._replace(xpos=without_words(nltk_adapters.pos_tag))
+    contestants[0] = contestants[0]._replace(xpos=without_words(nltk_adapters.pos_tag))
     for name, text in (corpora | {"treebank test": SPLITS["treebank"]()[1]}).items():
         yield row(f"{name}, words only", partial(score_words_only, sentences=text))
 
@@ -149,7 +149,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--chart", type=Path, help="draw the reliability plot to this SVG file")
     chart, ewt, gum = parser.parse_args().chart, converted_ewt("test"), ud("en_gum", "dev")
-    contestants = wrappers() | _peers()
+    contestants = {"ours": wrappers()["NLTK adapters"]} | _peers()
     print_table(["", *contestants], _rows(list(contestants.values()), ewt, gum))
     error, bins = calibration_on(Tagger.load(), ewt)
     print(f"\nExpected calibration error on EWT test: {error:.4f}\n")

@@ -62,7 +62,7 @@ ROWS = [
     *(Row("`pos_tag`, a call a sentence", "pos_tag", peer, "brown") for peer in ("nltk", "fastnltk", "dictionary")),
     Row("the component, a Doc a sentence", "component", "en_core_web_sm's tagger", "news"),
     *(Row("`tag_text`", "tag_text", peer, "raw news") for peer in ("nltk", "fastnltk")),
-    *(Row("the ready pipeline", "ready pipeline", "en_core_web_sm", text) for text in ("raw news", "raw brown")),
+    Row("the ready pipeline", "ready pipeline", "en_core_web_sm", "raw news"),
     Row("with a lexicon", "lexicon", "tag", "brown"),
     Row("the component with `overwrite=False`", "overwrite=False", "component", "brown"),
     Row("`confidence`", "confidence", "tag", "brown"),

@@ -39,6 +39,17 @@ def data():
 
 
 @pytest.fixture(scope="session")
+def data_file(data):
+    """Gives a path in the data folder that `corpora_scripts.fetch_data` does not fill."""
+
+    def find(name):
+        need((data / name).exists(), f"{name} in HMM_TAGGER_DATA, as docs/development.md describes")
+        return data / name
+
+    return find
+
+
+@pytest.fixture(scope="session")
 def compiled():
     need(native.is_compiled(), "the compiled kernel")
 

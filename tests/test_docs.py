@@ -12,6 +12,8 @@ from pathlib import Path
 import pytest
 import toy
 
+from corpora_scripts import command_reference
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -58,3 +60,13 @@ def test_examples_run_and_links_lead_somewhere(page, workplace, request):
 def test_docstring_examples(module):
     failed, tried = doctest.testmod(import_module(module))
     assert tried and not failed
+
+
+def test_the_command_reference_is_what_the_command_line_generates():
+    assert (ROOT / "docs/commands.md").read_text("utf-8") == command_reference.page()
+
+
+def test_the_readmes_figures_stand_in_the_manual():
+    readme, manual = (ROOT / "README.md").read_text("utf-8"), " ".join(page.read_text("utf-8") for page in PAGES[1:])
+    figures = re.findall(r"\d\d\.\d\d(?=%)|[\d.]+(?= times as long)", readme)
+    assert len(figures) > 8 and [figure for figure in figures if f" {figure} " not in manual] == []

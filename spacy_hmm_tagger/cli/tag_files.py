@@ -11,13 +11,13 @@ from .terminal import progress_bar, say
 
 
 def tag_files(
-    files: list[Path],
+    files: Annotated[list[Path], typer.Argument(help="Files or folders.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")],
     model: shared.Model = None,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address. Default: a local cluster.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="The local cluster's size. Default: one a core.")] = None,
     input_kind: shared.InputKind = shared.Input.auto,
-    format: shared.Format = shared.Format.slash,
+    format: Annotated[shared.Format, typer.Option(help="How to write tagged text.")] = shared.Format.slash,
     column: shared.ColumnToWrite = shared.OutputColumn.xpos,
     lexicon: shared.Lexicon = None,
     confidence: shared.Confidence = False,

@@ -12,6 +12,7 @@ from ..learning.dictionary import WordForms
 from ..storage.atomic import PathLike
 from ..storage.lines import Line, excerpt
 from ..text.normalise import MAX_WORD
+from .dialect import count_titles, find_header, warn_of_title
 from .roles import heading_role
 from .rows import is_mostly
 from .wordlists import read_rows
@@ -43,10 +44,14 @@ def _from_simplemma(lang: str | None) -> WordForms | None:
     return WordForms(forms, [shared.setdefault(lemma, lemma) for lemma in map(table.get, forms)], None, credit)  # type: ignore[arg-type]
 
 
+def _is_header(cells: Sequence[str]) -> bool:
+    return {"word", "lemma"} <= set(map(heading_role, cells))
+
+
 def _columns(sample: Sequence[tuple[Line, list[str]]]) -> tuple[int, int, bool]:
     """Which column has the forms and which the lemmas, and whether the first row is a header."""
-    roles = list(map(heading_role, sample[0][1]))
-    if "word" in roles and "lemma" in roles:
+    if _is_header(sample[0][1]):
+        roles = list(map(heading_role, sample[0][1]))
         return roles.index("word"), roles.index("lemma"), True
     rows = [cells for _, cells in sample if len(cells) > 1]
     if is_mostly(len(cells) > 2 and ";" in cells[2] and "=" not in cells[2] for cells in rows):
@@ -64,6 +69,12 @@ def _from_file(path: PathLike, encoding: str | None) -> WordForms:
     rows = read_rows(path, encoding)
     if not (sample := list(islice(rows, _SAMPLE))):
         raise CorpusError(f"the dictionary {path} has no entries")
+    titles = find_header([cells for _, cells in sample], _is_header)
+    if titles is None:
+        titles = count_titles([line.text.split("\t") for line, _ in sample])
+    for line, _ in sample[:titles]:
+        warn_of_title(line)
+    sample = sample[titles:]
     form_at, lemma_at, has_header = _columns(sample)
     width = max({len(cells) for _, cells in sample}, key=[len(cells) for _, cells in sample].count)
     credit = (
@@ -75,7 +86,9 @@ def _from_file(path: PathLike, encoding: str | None) -> WordForms:
             continue
         is_cut_at_spaces = len(cells) > width and "\t" not in line.text
         if len(cells) <= max(form_at, lemma_at) or not cells[form_at] or not cells[lemma_at] or is_cut_at_spaces:
-            raise line.error(f"{excerpt(line.text)} is not a form and its lemma, with a tab between them")
+            raise line.error(
+                f"{excerpt(line.text)} is not a form and its lemma, with a tab or in CSV a comma between them"
+            )
         if len(listed.forms) == MAX_FORMS:
             raise line.error(f"the dictionary has more than the limit of {MAX_FORMS:,} forms")
         form, lemma = (unicodedata.normalize("NFC", cells[at]) for at in (form_at, lemma_at))

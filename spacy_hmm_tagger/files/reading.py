@@ -53,7 +53,7 @@ def _sniff(path: PathLike, options: Options, lines: Iterator[Line]) -> tuple[str
         start += line.text[:1000] if line.text.strip()[:1] not in ("", "#") else ""
         if (start and not _JSON_OPENING.fullmatch(start)) or len(seen) == _MOST_LEADING_LINES:
             break
-    if _JSON_ARRAY.match(start) or (suffix(path) == ".json" and start.lstrip().startswith(("[", "{"))):
+    if _JSON_ARRAY.match(start) or suffix(path) == ".json":
         kind = "json"
     elif _JSON_OBJECT.match(start):
         kind = "jsonl"

@@ -57,3 +57,23 @@ def test_format_2_models_still_train_further(name):
 def test_a_format_2_pipeline_opens():
     token = spacy.load(FORMAT_2 / "pipeline")("These dogs barked du Ana.")[1]
     assert (token.pos_, token.lemma_, str(token.morph)) == ("NOUN", "dog", "Number=Plur")
+
+
+FORMAT_3 = STORED.with_name("format-3")
+RECORDED_3 = json.loads((FORMAT_3 / "expected.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("has_kernel", [True, False])
+@pytest.mark.parametrize("name", RECORDED_3["results"])
+def test_format_3_models_give_the_results_that_they_gave(name, has_kernel, without_kernel):
+    if not has_kernel:
+        without_kernel()
+    tagger, text, recorded = Tagger.load(FORMAT_3 / f"{name}.hmm"), RECORDED_3["text"], RECORDED_3["results"][name]
+    assert [list(map(list, words)) for words in tagger.annotate(text, split_multiword=True)] == recorded["sentences"]
+    assert [p for _, p in tagger.confidence(text.split())] == pytest.approx(recorded["confidences"], abs=1e-3)
+    assert "INTJ" in tagger.update([[("wow", "INTJ", "INTJ")]]).tags
+
+
+def test_a_format_3_pipeline_opens_with_its_own_tokeniser():
+    doc = spacy.load(FORMAT_3 / "pipeline")("These dogs barked du Ana. This cat jumped de la Bert.")
+    assert [sentence[1].lemma_ for sentence in doc.sents] == ["dog", "cat"]

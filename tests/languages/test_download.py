@@ -11,6 +11,7 @@ import pytest
 import spacy
 import trustme
 
+from corpora_scripts import fetch_data
 from nltk_adapters import lemmatize, pos_tag, tag_text
 from spacy_hmm_tagger import Tagger, TaggerError, download
 from spacy_hmm_tagger.downloading import web
@@ -213,3 +214,12 @@ def test_a_folder_serves_as_the_source_even_with_crlf(toy_mirror, monkeypatch, t
         if name.startswith("de_"):
             (folder / name).write_bytes(body.replace(b"\n", b"\r\n"))
     assert download("de", plain=True).lang == "de" and not toy_mirror.requests
+
+
+def test_one_command_fills_the_data_folder(mirror, data, monkeypatch, tmp_path):
+    mirror.files = {path.name: path.read_bytes() for path in (data / "ud").glob("*.conllu")}
+    monkeypatch.setenv("HMM_TAGGER_DATA", str(tmp_path / "data"))
+    mirror.faults = ["wrong"]
+    assert [fetch_data.main(), fetch_data.main()] == [1, 0]
+    assert {path.name: path.read_bytes() for path in (tmp_path / "data/ud").iterdir()} == mirror.files
+    assert len(mirror.requests) == len(mirror.files) + 1

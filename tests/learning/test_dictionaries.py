@@ -13,6 +13,7 @@ FORMS += [("geese", "goose"), ("mice", "mouse"), ("barked", "bark"), ("slept", "
 FORMS += [("walks", "stroll")]
 LAYOUTS = {
     "forms.tsv": "".join(f"{form}\t{lemma}\n" for form, lemma in FORMS),
+    "titled.tsv": "My forms\n" + "".join(f"{form}\t{lemma}\n" for form, lemma in FORMS),
     "forms.txt": "".join(f"{form} {lemma}\n" for form, lemma in FORMS),
     "forms.csv": "lemma;form\n" + "".join(f"{lemma};{form}\n" for form, lemma in FORMS),
     "unimorph": "".join(f"{lemma}\t{form}\tN;PL\n\n" for form, lemma in FORMS),

@@ -19,7 +19,7 @@ def _is_end(line: Line) -> bool:
 
 def fit(sample: Sample) -> float:
     """It fits if there is an EOS, or could be further on, and the other lines have features."""
-    rows = [line.text.strip("\t").split("\t") for line in sample.lines if not _is_end(line)]
+    rows = [line.text.strip("\t ").split("\t") for line in sample.lines if not _is_end(line)]
     has_features = is_mostly(len(row) == 2 and row[1].count(",") >= 5 and " " not in row[1] for row in rows)
     return 0.92 * (has_features and (len(rows) < len(sample.lines) or any("*" in row[-1] for row in rows)))
 
