@@ -52,7 +52,9 @@ nav:
       - accuracy.md
       - speed.md
   - Reference:
+      - commands.md
       - api.md
+      - glossary.md
       - model.md
       - model-files.md
       - development.md

@@ -128,8 +128,9 @@ def _table(wanted: list[Row], folder: Path, released: Path | None, repeats: int)
         except (RuntimeError, ImportError) as error:
             print(f"{row.peer} is left out: {error}", file=sys.stderr)
             continue
+        peer_name = "the plain model" if row.peer.startswith(("annotate@", "train@")) else row.peer.partition("@")[0]
         times, peaks = f"{ours.seconds:.3g} / {peer.seconds:.3g}", f"{ours.peak_mib:.0f} / {peer.peak_mib:.0f}"
-        yield [row.title, row.peer, row.text, f"{peer.seconds / ours.seconds:.3g} ×", times, peaks]
+        yield [row.title, peer_name, row.text, f"{peer.seconds / ours.seconds:.3g} ×", times, peaks]
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ def plain_score(treebank):
 def test_contractions_are_learnt_at_little_cost_to_split_words(treebank, floor):
     tagger, test = Tagger.train(ud(treebank, TREEBANKS[treebank]), lang=treebank[:2]), ud(treebank, "test")
     assert upos_score(tagger, [as_written(sentence) for sentence in test]) >= floor
-    assert contraction_score(tagger, test) >= 96
+    assert contraction_score(tagger, test) >= 97.8
     assert upos_score(tagger, test) >= plain_score(treebank) - 0.1
 
 

@@ -11,7 +11,7 @@ from spacy_hmm_tagger.evaluation.gold import column_of
 from spacy_hmm_tagger.evaluation.scores import span_scores
 
 pytestmark = pytest.mark.usefixtures("data", "compiled")
-FLOORS = dict(zip(SPLITS, [96.4, 94.7, 96.3, 95.3, 94.7, 97.6, 92.3, 88.7], strict=True))
+FLOORS = dict(zip(SPLITS, [96.4, 94.8, 96.3, 95.3, 94.7, 97.6, 93.0, 88.9], strict=True))
 
 
 @pytest.mark.parametrize("corpus", FLOORS)
@@ -21,18 +21,19 @@ def test_the_hmm_with_its_defaults(corpus):
 
 
 @pytest.mark.parametrize("wrapper", ["spaCy component", "NLTK adapters"])
-def test_the_bundled_model_through_each_wrapper(wrapper):
+def test_the_bundled_model_through_each_wrapper(wrapper, data_file):
+    data_file("craft")
     (xpos, upos), gum, ewt = measure.wrappers()[wrapper], ud("en_gum", "dev"), converted_ewt("test")
     assert measure.score(xpos, gum) >= 97.0 and measure.score(upos, gum, 2) >= 97.15
-    assert measure.score(xpos, ewt) >= 95.7 and measure.score(upos, ewt, 2) >= 96.2
-    assert measure.score(xpos, measure.craft()) >= 90
+    assert measure.score(xpos, ewt) >= 96.15 and measure.score(upos, ewt, 2) >= 96.5
+    assert measure.score(xpos, measure.craft()) >= 91.6
     right, proper = measure.score_lone_words(xpos, gum)
-    assert right >= 92 and proper < 1
-    assert measure.count_hard_sentences(xpos) >= 90
+    assert right >= 93.8 and proper < 0.4
+    assert measure.count_hard_sentences(xpos) >= 96
 
 
 def test_the_bundled_model_on_unsplit_and_recased_text(english):
-    for gold, unsplit, recased in (ud("en_gum", "dev"), 96.8, 95.9), (converted_ewt("test"), 95.8, 95.5):
+    for gold, unsplit, recased in (ud("en_gum", "dev"), 96.9, 96.0), (converted_ewt("test"), 95.8, 95.6):
         assert measure.score(english.tag, measure.unsplit(gold)) >= unsplit
         for case in str.lower, str.upper:
             assert measure.score(english.tag, measure.recased(gold, case)) >= recased
@@ -43,23 +44,21 @@ def test_the_bundled_model_is_calibrated(english):
 
 
 def test_pos_tag_on_nltks_home_ground():
-    assert measure.score_words_only(measure.without_words(nltk_adapters.pos_tag), SPLITS["treebank"]()[1]) >= 96.26
+    assert measure.score_words_only(measure.without_words(nltk_adapters.pos_tag), SPLITS["treebank"]()[1]) >= 96.4
 
 
 def test_the_ladder_on_a_slice():
     train, dev = ud("en_ewt", "train", "upos")[::10], ud("en_ewt", "dev", "upos")[::2]
-    found = {
-        name: measure.score(Tagger.train(train, name).tag, dev)
-        for name in ("frequency", "rules", "memm", "perceptron", "crf")
-    }
-    assert found["frequency"] < found["rules"] < 90 < min(found["memm"], found["perceptron"], found["crf"])
+    floors = {"frequency": 80.1, "rules": 87.5, "memm": 91.4, "perceptron": 91.0, "crf": 91.5}
+    found = {name: measure.score(Tagger.train(train, name).tag, dev) for name in floors}
+    assert all(found[name] >= floors[name] for name in floors), found
 
 
 def test_chunking_on_a_slice():
     sentences = read_corpus("nltk:conll2000:train.txt", column="pos+iob")
     train, held_out = sentences[:800], sentences[-200:]
-    for name in ("hmm", "crf"):
+    for name, floor in ("hmm", 0.9025), ("crf", 0.932):
         assert (
             span_scores(column_of(held_out, 1), Tagger.train(train, name).tag_sents(column_of(held_out, 0)))["f1"]
-            > 0.87
+            > floor
         )

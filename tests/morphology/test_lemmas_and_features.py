@@ -168,7 +168,8 @@ def test_a_record_shows_its_fields_and_still_acts_as_a_tuple(tmp_path):
         TaggedWord("dogs", "NNS", morph="plural")
 
 
-def test_lemmas_are_the_same_with_features_or_without(english, data):
+def test_lemmas_are_the_same_with_features_or_without(english, data_file):
+    data_file("text")
     words = [[word.text for word in sentence] for sentence in english.annotate(" ".join(raw_text("fiction")[:1500]))]
     tokens, offsets = list(chain.from_iterable(words)), list(accumulate(map(len, words)))
     both = english.engine.analyse(tokens, offsets, columns=("lemma", "morph"))

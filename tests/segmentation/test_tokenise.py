@@ -110,8 +110,8 @@ def check_lines(lang, tokenizer, lines):
         assert words[start:stop] == [token.text for token in tokenizer(line) if not token.is_space]
 
 
-def test_all_the_shared_english_text(tokenizers, ready_tokenizer, data, compiled):
-    paths = sorted((data / "text").glob("*.gz"))
+def test_three_million_words_of_english(tokenizers, ready_tokenizer, data_file, compiled):
+    paths = sorted(data_file("text").glob("*.gz"))
     assert paths
     for path in paths:
         lines = gzip.decompress(path.read_bytes()).decode().splitlines()

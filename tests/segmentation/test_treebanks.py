@@ -16,14 +16,14 @@ from spacy_hmm_tagger.storage.lines import read_lines
 
 # Words, Sentences and UPOS.
 FLOORS = {
-    "fr_sequoia": (99.3, 85, 97.1),
-    "tr_imst": (97.9, 97, 91.2),
-    "cy_ccg": (99.4, 97, 93.4),
-    "vi_vtb": (89.3, 98.5, 80.4),
-    "th_tud": (90.0, 0, 79.8),
-    "zh_gsdsimp": (84.5, 98.5, 71.6),
-    "he_htb": (89.0, 98.5, 79.7),
-    "de_gsd": (99.6, 80, 93.2),
+    "fr_sequoia": (99.3, 86.5, 97.2),
+    "tr_imst": (97.9, 97, 91.3),
+    "cy_ccg": (99.4, 97, 93.6),
+    "vi_vtb": (90.0, 98.5, 81.3),
+    "th_tud": (90.4, 9.1, 80.2),
+    "zh_gsdsimp": (85.4, 98.55, 72.3),
+    "he_htb": (89.6, 98.9, 80.2),
+    "de_gsd": (99.6, 81, 93.2),
     "pt_bosque": (99.5, 88.5, 94.4),
 }
 RETYPINGS = {
