@@ -1,5 +1,6 @@
 """State that threads share without a lock. A lock that one thread holds during a fork stays held in the child."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
@@ -28,7 +29,8 @@ class Pool(Generic[Value]):
 
     def __init__(self, make: Callable[[], Value]) -> None:
         self._make = make
-        self._spares: list[Value] = []
+        self._spares = deque[Value](maxlen=_MOST_SPARES)
+        self.give_back = self._spares.append  # keeps an object for the next caller
 
     def borrow(self) -> Value:
         """An object for the caller alone."""
@@ -36,8 +38,3 @@ class Pool(Generic[Value]):
             return self._spares.pop()
         except IndexError:
             return self._make()
-
-    def give_back(self, spare: Value) -> None:
-        """Keeps it for the next caller."""
-        if len(self._spares) < _MOST_SPARES:
-            self._spares.append(spare)

@@ -17,7 +17,7 @@ from ..decoding import make_decoder
 from ..decoding.contract import Allowed, Labeller, Labels, SentenceLabeller
 from ..errors import TaggerError
 from ..languages.catalogue import ENGLISH
-from ..morphology.auxiliaries import resolve_auxiliaries
+from ..morphology.auxiliaries import CONTRACTED, resolve_auxiliaries
 from ..probabilities import Alternative, distributions, likeliest, require_probabilities
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.segmenter import check_segmenter
@@ -198,7 +198,7 @@ class Engine:
             lemmas = analyser.lemmas(words, states, morphs) if "lemma" in columns else None
         elif analyser and columns:
             lemmas = analyser.lemmas_alone(words, normalised, states, ends)
-        if lemmas and self._is_english:
+        if lemmas and self._is_english and not CONTRACTED.isdisjoint(normalised):
             resolve_auxiliaries(normalised, states, self.states.items, lemmas)
         return morphs, lemmas
 

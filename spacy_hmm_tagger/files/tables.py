@@ -100,7 +100,7 @@ def _without_blank_lines(rows: Iterable[Row], width: int) -> Iterator[tuple[Line
 def _records(rows: Iterable[Row], fields: Fields, header: list[str] | None, delimiter: str) -> Iterator[Record]:
     names, is_spaced = fields.names, bool(header and header[1:] and all(name[:1] == " " for name in header[1:]))
     place = names.index(fields.text)
-    for line, cells in _without_blank_lines(rows, len(names)):
+    for line, cells in islice(_without_blank_lines(rows, len(names)), bool(header), None):
         if len(cells) != len(names):
             if filled(cells[len(names) :]):
                 advice = f"; a cell that holds a {delimiter!r} must be in quotes"
@@ -141,8 +141,7 @@ def read_csv(lines: Iterator[Line], wanted: str | None, usual_delimiter: str) ->
     if header and first.text.count('"') > 1:
         dialect = dialect._replace(is_quoted=dialect.is_quoted or first.text.rstrip().endswith('"') or None)
     rest = chain((line for line in start if line.number >= first.number or not has_header), lines)
-    body = islice(dialect.rows(rest, len(header or fields.names)), has_header, None)
-    return fields, _records(body, fields, header, dialect.delimiter)
+    return fields, _records(dialect.rows(rest, len(header or fields.names)), fields, header, dialect.delimiter)
 
 
 def _sample(dialect: Dialect, lines: Sequence[Line]) -> list[Row]:

@@ -73,9 +73,8 @@ cdef class Memo(Memory):
                 return None
         return lemma
 
-    cdef list look_up(self, tokens, const int* states, const int* morphs, list words, MorphClassifier classifier):
-        """Takes either each token's features, or its normalised word and the classifier."""
-        cdef list lemmas = list(tokens)
+    cdef list look_up(self, list lemmas, const int* states, const int* morphs, list words, MorphClassifier classifier):
+        """Replaces tokens with lemmas. It takes each one's features, or else its normalised word and the classifier."""
         cdef Py_ssize_t start, place, slot, count = len(lemmas)
         cdef uint64_t key
         cdef uint64_t keys[BLOCK]
@@ -101,20 +100,20 @@ cdef class Memo(Memory):
         return lemmas
 
     def lemmas(self, tokens, states, morphs):
-        tokens = tuple(tokens)
-        cdef const int* state = <int*>data_of(states, "int32", len(tokens))
-        return self.look_up(tokens, state, <int*>data_of(morphs, "int32", len(tokens)), None, None)
+        cdef list lemmas = list(tokens)
+        cdef const int* state = <int*>data_of(states, "int32", len(lemmas))
+        return self.look_up(lemmas, state, <int*>data_of(morphs, "int32", len(lemmas)), None, None)
 
     def lemmas_alone(self, tokens, list words not None, states, ends, reference_classifier):
         cdef MorphClassifier classifier = <MorphClassifier?>reference_classifier.compiled
-        tokens = tuple(tokens)
-        cdef Py_ssize_t place, stop, start = 0, count = len(tokens)
+        cdef list lemmas = list(tokens)
+        cdef Py_ssize_t place, stop, start = 0, count = len(lemmas)
         cdef const int* state = <int*>data_of(states, "int32", count)
         cdef const uint8_t* is_end = <uint8_t*>data_of(ends, "bool", count)
         cdef bint needs_features = False
         if len(words) != count:
             raise ValueError("the tokens and their normalised words differ in number")
-        cdef list lemmas = self.look_up(tokens, state, NULL, words, classifier)
+        self.look_up(lemmas, state, NULL, words, classifier)
         for place in range(count):
             needs_features |= lemmas[place] is None
             if (is_end[place] and words[place]) or place == count - 1:

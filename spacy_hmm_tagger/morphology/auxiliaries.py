@@ -8,7 +8,7 @@ from ..tables.records import places_of
 from ..tagsets.states import State
 from ..tagsets.ud import word_set
 
-_CONTRACTED = word_set("'s 'S 'd 'D")
+CONTRACTED = word_set("'s 'S 'd 'D")
 _SUBJECTS = word_set("i you he she it we they there")
 _OBJECT_STARTS = word_set("DET PRON NOUN PROPN NUM ADJ")
 _REACH = 5  # in tokens
@@ -44,7 +44,7 @@ def _is_have(word: str, states: Sequence[State], lemmas: Sequence[str]) -> bool:
 
 def resolve_auxiliaries(words: list[str], found: np.ndarray, items: Sequence[State], lemmas: list[str]) -> None:
     """Changes `lemmas` in place. `words` are normalised, and `found` gives each one's place among the `items`."""
-    for place in places_of(words, _CONTRACTED):
+    for place in places_of(words, CONTRACTED):
         if items[found[place]].upos not in ("AUX", "VERB"):
             continue
         word, following = words[place].lower(), [items[state] for state in found[place + 1 : place + _REACH].tolist()]

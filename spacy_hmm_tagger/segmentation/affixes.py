@@ -5,7 +5,6 @@ infixes. Then, wherever a run of tokens spells a special case such as "a.m." or 
 """
 
 import re
-import string
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -18,7 +17,7 @@ from .rules import Rules
 LONGEST_CHUNK = 499
 CHUNK = re.compile(r"\S+")
 _LETTERS = re.compile("[a-zA-Z]*")
-_AFFIX_RUNS = ("US", *string.ascii_letters)  # as in US$, 's and °C
+_AFFIX_RUNS = ("US", *"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")  # as in US$, 's and °C
 Span = tuple[int, int]
 
 

@@ -11,7 +11,7 @@ FULL_STOPS = frozenset(".!?…。！？")
 LAST_CHARACTERS = ".!?。"  # of a normalised token that may end a sentence
 _MAY_END = LAST_CHARACTERS + "]"
 CLOSERS = frozenset([*"\"')]}”’»*_`", "''"])
-_MARKER = re.compile(rf"[-*+>#_{BULLETS}]*(?:\(?(?i:{NUMBERING})(?:\.\)?|\)))?[*_]*")
+_MARKER = rf"[-*+>#_{BULLETS}]*(?:\(?(?i:{NUMBERING})(?:\.\)?|\)))?[*_]*"
 _VOWELS = frozenset("aeouyAEOUY")
 _LONGEST_MARKER = 7  # in tokens
 
@@ -55,4 +55,4 @@ def possible_ends(
 
 def is_numbering(words: Sequence[str], start: int, stop: int) -> bool:
     """Whether the tokens are only a bullet, a heading's mark or a number such as "1." or "(a)"."""
-    return stop - start <= _LONGEST_MARKER and bool(_MARKER.fullmatch("".join(words[start:stop])))
+    return stop - start <= _LONGEST_MARKER and bool(re.fullmatch(_MARKER, "".join(words[start:stop])))

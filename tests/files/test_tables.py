@@ -231,3 +231,9 @@ def test_conllu_from_untidy_conllu_is_valid(cli, conllu_faults, change):
         Path(name).write_bytes(text.encode())
     written = cli("tag", "untidy", "untidy").stdout
     assert written == 2 * cli("tag", "tidy").stdout and not conllu_faults(written)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
+def test_line_endings_make_no_rows(tmp_path, ending):
+    (tmp_path / "in.csv").write_bytes(ending.join(["text", "a", '""', "b", ""]).encode())
+    assert [record["text"] for record in records(tmp_path / "in.csv")] == ["a", "", "b"]

@@ -14,7 +14,6 @@ from ...features.lexicon import Lexicon
 from ...features.weights import Weights
 from ...features.words import word_features
 from ...lattice import BOUNDARY
-from ...learning.design import Design, Examples
 from ...learning.optimiser import minimise, slices, softmax
 from ...native import is_compiled
 from ...sharing import cached_property
@@ -27,6 +26,7 @@ from .settings import Settings
 
 if TYPE_CHECKING:
     from ...features import _weights, _words
+    from ...learning.design import Examples
 
 _LEAST_RARE_WORDS = 50
 
@@ -89,7 +89,9 @@ class Guesser:
         )
 
 
-def _examples(words: Sequence[str], lexicon: Lexicon) -> Examples:
+def _examples(words: Sequence[str], lexicon: Lexicon) -> "Examples":
+    from ...learning.design import Examples
+
     if is_compiled():
         from ...features import _words
 
@@ -109,6 +111,8 @@ def fit_guesser(
     words: Sequence[str], lexicon: Lexicon, states: States, settings: Settings, advance: Progress
 ) -> Guesser:
     """Minimises −Σ P(state | word) · log g(state | word) + l2 · |weights|² / 2, summed over rare words."""
+    from ...learning.design import Design
+
     counts, size = lexicon.counts, len(states)
     totals = counts.row_sums()
     is_rare = totals <= max(settings.rare_count, np.sort(totals)[:_LEAST_RARE_WORDS][-1])
