@@ -8,7 +8,10 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # No fused multiply-add, so that every platform rounds as the reference does.
-FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-g0", "-ffp-contract=off"]
+# A level in CFLAGS is the builder's own choice.
+if sys.platform != "win32" and "-O" not in os.environ.get("CFLAGS", ""):
+    FLAGS.append("-O3")
 
 extensions = cythonize(
     [
