@@ -1,5 +1,6 @@
 """Fetches one file over HTTP. urllib3 does the retries, and truststore brings the system's certificates."""
 
+import base64
 import os
 import ssl
 import time
@@ -73,6 +74,11 @@ def _split_login(address: str) -> tuple[str, str | None]:
     return (f"{scheme}://{host}", unquote(login)) if has_login else (address, None)
 
 
+def _basic(login: str) -> str:
+    """The value of an authorisation header. Older releases of urllib3 could not put UTF-8 in one."""
+    return "Basic " + base64.b64encode((login + ":" * (":" not in login)).encode()).decode()
+
+
 def without_login(address: str) -> str:
     """The address as it may be shown."""
     return _split_login(address)[0]
@@ -99,7 +105,7 @@ def _connections(address: str) -> urllib3.PoolManager:
     if not proxy or proxy_bypass(parts.netloc):
         return urllib3.PoolManager(**options)
     proxy, login = _split_login(proxy if "://" in proxy else f"http://{proxy}")
-    return urllib3.ProxyManager(proxy, proxy_headers=urllib3.make_headers(proxy_basic_auth=login), **options)
+    return urllib3.ProxyManager(proxy, proxy_headers={"proxy-authorization": _basic(login)} if login else {}, **options)
 
 
 def _refusal(response: Any) -> TaggerError:
@@ -150,7 +156,7 @@ def fetch(address: str, target: BinaryIO, advance: Callable[[float], None]) -> N
     address, login = _split_login(address)
     headers = urllib3.make_headers(user_agent="spacy-hmm-tagger")
     if login is not None:
-        headers |= urllib3.make_headers(basic_auth=login + ":" * (":" not in login), basic_auth_encoding="utf-8")
+        headers["authorization"] = _basic(login)
     retries: Any = _Retry(ATTEMPTS - 1, raise_on_status=False)
     try:
         with _connections(address) as connections:

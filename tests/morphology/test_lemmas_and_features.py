@@ -1,5 +1,6 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from itertools import accumulate, chain
 from unittest import mock
 
@@ -114,12 +115,17 @@ def test_words_are_ordinary_named_tuples_with_or_without_the_kernel(inflected, w
     assert hash(compiled[0][1]) == hash(plain[0][1]) and compiled[0][1]._replace(start=0).lemma == "dog"
 
 
+@lru_cache(maxsize=1)
+def reference_lemmatiser(analyser):
+    with mock.patch.object(native, "_find_kernel", bool):
+        return Lemmatiser(analyser.tables.tally, analyser.states, analyser.tables.word_list)
+
+
 def lemmas_both_ways(tagger, sentences):
     """From the kernel and from the reference, for the same tags and features."""
     analyser, words = tagger.engine.contents.analyser, [word for sentence in sentences for word in sentence]
     found = tagger.engine.analyse(words, list(accumulate(map(len, sentences))), columns=["lemma", "morph"])
-    with mock.patch.object(native, "_find_kernel", bool):
-        reference = Lemmatiser(analyser.tables.tally, analyser.states, analyser.tables.word_list)
+    reference = reference_lemmatiser(analyser)
     return tuple(lemmatiser.lemmas(words, found.states, found.morphs) for lemmatiser in (analyser, reference))
 
 
