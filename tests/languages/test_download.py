@@ -15,6 +15,7 @@ from corpora_scripts import fetch_data
 from nltk_adapters import lemmatize, pos_tag, tag_text
 from spacy_hmm_tagger import Tagger, TaggerError, download
 from spacy_hmm_tagger.downloading import web
+from spacy_hmm_tagger.languages import catalogue
 from spacy_hmm_tagger.languages.catalogue import find_treebank, treebanks
 
 
@@ -48,6 +49,21 @@ def test_a_mirror_without_the_dev_file_still_serves(toy_mirror):
     del toy_mirror.files["vi_vtb-ud-dev.conllu"]
     with pytest.warns(UserWarning, match="trained without it"):
         assert "the train file" in download("vi").engine.card["description"]
+
+
+@pytest.mark.parametrize(
+    ("lang", "text", "word"), [("zh", "他喜欢北京。", "北京/PROPN"), ("he", "הוא גר בבית גדול.", "בבית/NOUN")]
+)
+def test_chinese_and_hebrew_in_two_commands(mirror, data, cli, compiled, monkeypatch, lang, text, word):
+    """The dev file stands in for the large train file."""
+    bank = find_treebank(lang)
+    files = {"train": "dev", "test": "test"}
+    mirror.files = {bank.file_name(split): (data / "ud" / bank.file_name(files[split])).read_bytes() for split in files}
+    smaller = bank._replace(train_blob_sha1=bank.dev_blob_sha1, dev_blob_sha1="-")
+    banks = (smaller, *treebanks())
+    monkeypatch.setattr(catalogue, "treebanks", lambda: banks)
+    cli("download", lang)
+    assert word in cli("tag", "--lang", lang, "--column", "upos", "--text", text).stdout.split()
 
 
 def test_the_catalogue_is_whole_and_keeps_its_defaults():
