@@ -15,7 +15,7 @@ import typer
 from ..errors import TaggerError
 from ..files.folders import files_in
 from ..files.options import Options
-from ..files.reading import BATCH_CHARACTERS, BINARY_SUFFIXES, Batch, read_batches, text_batch
+from ..files.reading import BATCH_CHARACTERS, TABLE_SUFFIXES, Batch, read_batches, text_batch
 from ..files.recognition import is_our_output
 from ..files.stream import FileTagger
 from ..storage.atomic import atomic_write
@@ -29,7 +29,6 @@ _FORMATS = {
     **{".csv": "csv", ".tsv": "tsv", ".conllu": "conllu", ".parquet": "parquet", ".pq": "parquet"},
     **dict.fromkeys((".jsonl", ".ndjson", ".json"), "jsonl"),
 }
-_TABLE_SUFFIXES = (".csv", ".tsv", ".jsonl", ".ndjson", ".json", *BINARY_SUFFIXES)
 
 
 def _batches(paths: list[str], options: Options, jobs: int) -> Iterable[Batch]:
@@ -105,7 +104,7 @@ def tag(
     check_output(output, [*paths, *model_inputs(model, lang), lexicon])
     chosen = format.value if format else _format_by_name(output, confidence, nbest) if output else None
     delimiter = ","
-    are_tables = input_kind is shared.Input.auto and (text_field or any(suffix(p) in _TABLE_SUFFIXES for p in paths))
+    are_tables = input_kind is shared.Input.auto and (text_field or any(suffix(p) in TABLE_SUFFIXES for p in paths))
     if chosen == "tsv" and are_tables and not format:
         # Plain TSV has no place for a table's other fields.
         chosen, delimiter = "csv", "\t"

@@ -41,12 +41,11 @@ def expand(tokens: list[str], offsets: Sequence[int], spaces: np.ndarray, splits
 def collapse(found: Analysis, tokens: list[str], splits: Sequence[Split], states: States) -> Analysis:
     """Gives each token the results of its main word. `found` is used up."""
     chosen, items, word_states, added = list[int](), states.items, found.states.tolist(), 0
-    ends = found.ends
     for place, parts in splits:
         first = place + added
         chosen += range(len(chosen) + added, first)
         chosen.append(first + main_word([items[state].upos for state in word_states[first : first + len(parts)]]))
         added += len(parts) - 1
-        ends[chosen[-1]] = ends[place + added]
+        found.ends[chosen[-1]] = found.ends[place + added]
     chosen += range(len(chosen) + added, len(word_states))
     return found.at(chosen, tokens)

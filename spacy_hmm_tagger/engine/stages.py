@@ -138,8 +138,9 @@ class Engine:
         _, sentence_model, splitter = self.contents.segmenter.stages
         offsets, places = sentence_model.offsets(words, spaces, offsets), None
         splits: list[Split] = []
-        for start, stop in pairwise([0, *offsets]) if splitter else ():
-            splits += splitter.splits(words, start, stop)  # type: ignore[union-attr]
+        if splitter:
+            for start, stop in pairwise([0, *offsets]):
+                splits += splitter.splits(words, start, stop)
         if splits:
             words, offsets, spaces, places = expand(words, offsets, spaces, splits)
         found = self.analyse(words, offsets, spaces, confidence_of=confidence_of, columns=columns)

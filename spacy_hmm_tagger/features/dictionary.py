@@ -31,7 +31,6 @@ if TYPE_CHECKING:
     LABEL,  # what the dictionary itself says of the form, as UniMorph does
 ) = range(8)
 TRAITS = 8
-FEATURES = 2 * TRAITS  # of a word that is listed: its casings, each trait, and each but the edit with the edit
 MIXER = 0x9E3779B97F4A7C15
 _KIND = text_key("D")
 _MOST_BUCKET_BITS = 24

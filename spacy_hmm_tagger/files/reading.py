@@ -19,7 +19,8 @@ from .tables import read_csv
 BATCH_CHARACTERS = 100_000
 BINARY_SUFFIXES = (".parquet", ".pq", ".xlsx", ".xlsm")
 _MOST_LEADING_LINES = 1000
-_TABLE_SUFFIXES = {".csv": "csv", ".tsv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+_TABLE_KINDS = {".csv": "csv", ".tsv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+TABLE_SUFFIXES = (*_TABLE_KINDS, ".json", *BINARY_SUFFIXES)
 _JSON_OBJECT = re.compile(r'\s*\{\s*"[^"]*"\s*:')
 _JSON_ARRAY = re.compile(r'\s*\[\s*\{\s*"[^"]*"\s*:')
 _JSON_OPENING = re.compile(r"\s*\[\s*(\{\s*)?")
@@ -38,11 +39,13 @@ class Batch(NamedTuple):
         if not self.fields.names:
             return Batch, tuple(self)
         lines, rows = [tuple(unit.line) for unit in self.units], [unit.fields for unit in self.units]
-        return _from_columns, (self._replace(units=[])[:], lines, rows)
+        return _from_columns, (self.kind, lines, rows, self.first_number, self.fields)
 
 
-def _from_columns(empty: tuple[Any, ...], lines: list[tuple[Any, ...]], rows: list[dict[str, Any]]) -> Batch:
-    return Batch(*empty)._replace(units=list(map(Record, map(Line._make, lines), rows)))
+def _from_columns(
+    kind: str, lines: list[tuple[Any, ...]], rows: list[dict[str, Any]], first_number: int, fields: Fields
+) -> Batch:
+    return Batch(kind, list(map(Record, map(Line._make, lines), rows)), first_number, fields)
 
 
 def _sniff(path: PathLike, options: Options, lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:
@@ -60,7 +63,7 @@ def _sniff(path: PathLike, options: Options, lines: Iterator[Line]) -> tuple[str
     elif options.text_field is None and (suffix(path) in conllu.SUFFIXES or conllu.is_conllu(seen)):
         kind = "conllu"
     else:
-        kind = _TABLE_SUFFIXES.get(suffix(path), "text" if options.text_field is None else "csv")
+        kind = _TABLE_KINDS.get(suffix(path), "text" if options.text_field is None else "csv")
     return kind, chain(seen, lines)
 
 
@@ -105,7 +108,7 @@ def _units(path: PathLike, options: Options) -> tuple[str, Fields, Iterator[Any]
         from .binary_tables import read_parquet, read_workbook
 
         return "csv", *(read_workbook if suffix(path).startswith(".xls") else read_parquet)(path, wanted)
-    may_be_csv = kind == "auto" and (wanted is not None or _TABLE_SUFFIXES.get(suffix(path)) == "csv")
+    may_be_csv = kind == "auto" and (wanted is not None or _TABLE_KINDS.get(suffix(path)) == "csv")
     is_prose = kind in ("text", "paragraphs") or (kind == "auto" and suffix(path) not in conllu.SUFFIXES)
     lines = read_lines(path, options.encoding, is_prose=is_prose, keeps_ends=may_be_csv)
     if kind == "auto":

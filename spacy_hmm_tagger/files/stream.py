@@ -88,7 +88,7 @@ class FileTagger:
             columns["upos"] = named(found.states, self._upos)
         if found.lemmas is not None:
             columns["lemma"] = found.lemmas
-        if found.morphs is not None and "morph" in self.options.extra_columns:
+        if found.morphs is not None:
             columns["morph"] = named(found.morphs, self._engine.morphs)
         if found.confidences is not None:
             columns["confidence"] = found.confidences.tolist()

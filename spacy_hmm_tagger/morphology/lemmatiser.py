@@ -77,19 +77,17 @@ class Lemmatiser:
 
     def guess_and_rivals(self, word: str, state: int, morph: int) -> tuple[Guess, dict[str, list[int]]] | None:
         """What the dictionary is weighed on. None if the corpus has seen the word, or if it is no word."""
+        return None if is_non_word(word) or self._corpus.seen(word, state, morph) else self._contest(word, state, morph)
+
+    def _contest(self, word: str, state: int, morph: int) -> tuple[Guess, dict[str, list[int]]]:
         assert self._dictionary is not None
-        if is_non_word(word) or self._corpus.seen(word, state, morph):
-            return None
-        guess = Guess(word, state, morph, self._by_spelling(word, state, morph))
+        guess = Guess(word, state, morph, self._guesser.lemma(word, state, morph))
         return guess, rival_features(guess, self._parts[state], self._dictionary, self._corpus)
 
     def _unseen(self, word: str, state: int, morph: int) -> str:
-        if self._dictionary and (contest := self.guess_and_rivals(word, state, morph)):
-            return best_lemma(*contest, self._trust) if self._trust else contest[0].lemma
-        return self._by_spelling(word, state, morph)
-
-    def _by_spelling(self, word: str, state: int, morph: int) -> str:
         if is_non_word(word):
             word = (word.partition("'")[0] or word) if self._cuts_at_apostrophe and word[0].isdigit() else word
             return without_commas(word) if self._drops_commas else word
+        if self._dictionary and self._trust:
+            return best_lemma(*self._contest(word, state, morph), self._trust)
         return self._guesser.lemma(word, state, morph)
