@@ -31,6 +31,7 @@ from spacy_hmm_tagger.models.base import TrainingRun
 from spacy_hmm_tagger.models.hmm import fit_context
 from spacy_hmm_tagger.models.hmm.context import ContextWeights
 from spacy_hmm_tagger.models.hmm.counts import Counts
+from spacy_hmm_tagger.models.hmm.held_out import Examples, held_out_examples
 from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.models.hmm.settings import Settings
 from spacy_hmm_tagger.storage.atomic import atomic_write
@@ -88,7 +89,7 @@ def _label_text(work: Path) -> None:
         collect_opinions(trained_teacher(work, converted_ewt("train"), converted_ewt("dev")), work)
 
 
-def _held_out(text: counting.Text, folds: list[Counts], blank: ContextWeights, fold: int) -> fit_context.Examples:
+def _held_out(text: counting.Text, folds: list[Counts], blank: ContextWeights, fold: int) -> Examples:
     others = reduce(add, folds[:fold] + folds[fold + 1 :])
     model = HMM.from_counts(
         others, text.states, replace(SETTINGS, caseless=False, pruning_beam=0, verb_bonus=0), TrainingRun()
@@ -96,13 +97,13 @@ def _held_out(text: counting.Text, folds: list[Counts], blank: ContextWeights, f
     numbers = {state[:2]: number for number, state in enumerate(text.states.items)}
     sentences = counting.fold_of(text.gold, fold) + counting.fold_of(text.labelled, fold)
     held_out = ((model.normalise([t[0] for t in tokens]), [numbers[t[1:]] for t in tokens]) for tokens in sentences)
-    return fit_context.held_out_examples(model, held_out)
+    return held_out_examples(model, held_out)
 
 
 def _context_weights(work: Path, text: counting.Text, folds: list[Counts]) -> ContextWeights:
     blank = fit_context.blank_weights(reduce(add, folds), text.states)
     examples = [_step(work, f"errors-{n}", partial(_held_out, text, folds, blank, n)) for n in range(len(folds))]
-    return fit_context.fit_context(blank, examples)
+    return fit_context.fit_context(blank, examples, fit_context.Fit(l2=7, temperature=1.4, damping=0.8))
 
 
 def _pruned(work: Path, model: HMM, text: counting.Text) -> HMM:

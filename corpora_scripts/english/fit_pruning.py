@@ -7,11 +7,12 @@ import numpy as np
 
 from spacy_hmm_tagger.models.base import Query
 from spacy_hmm_tagger.models.hmm.context import NO_FEATURE, ContextWeights
-from spacy_hmm_tagger.models.hmm.fit_context import Examples, as_bytes, fit_weights
+from spacy_hmm_tagger.models.hmm.fit_context import Fit, fit_weights
+from spacy_hmm_tagger.models.hmm.held_out import Examples
 from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.models.hmm.reference import segment_entries
 
-_L2 = 1.0
+_FIT = Fit(l2=1, temperature=1)
 
 
 def _examples(model: HMM, feature_count: int, sentences: Iterable[list[str]]) -> Examples:
@@ -30,14 +31,13 @@ def _examples(model: HMM, feature_count: int, sentences: Iterable[list[str]]) ->
     owners = np.repeat(np.arange(len(candidates)), list(map(len, candidates)))
     states = np.array([state for scores in candidates for state in scores])
     emissions = np.array([score for scores in candidates for score in scores.values()])
-    return Examples(
-        np.array(cells), np.array(own_features), owners, states, emissions, states == np.array(chosen)[owners]
-    )
+    is_right, no_slots = states == np.array(chosen)[owners], np.zeros((len(cells), 0), np.int32)
+    return Examples(np.array(cells), np.array(own_features), no_slots, owners, states, emissions, is_right)
 
 
 def fit_pruning(model: HMM, sentences: Iterable[list[str]]) -> ContextWeights:
     """The model's context features, with a pruning table. The model itself must not be pruning yet."""
     context = model.tables.context
     assert context is not None and not model.tables.settings.pruning_beam
-    weights = fit_weights(_examples(model, len(context.roles), sentences), context.columns, 2, l2=_L2, temperature=1)
-    return replace(context, pruning=as_bytes(weights))
+    pruning, _ = fit_weights(_examples(model, len(context.roles), sentences), context.columns, 2, _FIT)
+    return replace(context, pruning=pruning)

@@ -10,17 +10,9 @@ from ..tables._memory cimport data_of
 import numpy as np
 
 cdef enum:
-    MOST_TERMS = 4
     BLOCK = 64  # places that are scored together
 
 cdef double LEAST_ERROR = 0.005
-
-
-cdef struct Items:
-    const uint32_t* attributes  # [count][width]
-    Py_ssize_t count, width
-    const int* templates  # [template_count][MOST_TERMS][2]; the project's own, and never from a file
-    int template_count
 
 
 cdef Items read_items(attributes, templates) except *:
@@ -29,18 +21,6 @@ cdef Items read_items(attributes, templates) except *:
     return Items(
         <uint32_t*>data_of(attributes, "uint32", -1), count, width, <int*>data_of(templates, "int32", -1), len(templates)
     )
-
-
-cdef inline int slot_of(const Items* items, Py_ssize_t place, int template) noexcept nogil:
-    cdef const int* term = items.templates + template * MOST_TERMS * 2
-    cdef const int* end = term + MOST_TERMS * 2
-    cdef uint64_t key = EMPTY_KEY + template
-    cdef Py_ssize_t at
-    while term < end and term[0] >= 0:
-        at = place + term[1]
-        key = extend_key(key, items.attributes[at * items.width + term[0]] if 0 <= at < items.count else 0)
-        term += 2
-    return <int>scatter(key, 33)
 
 
 def template_slots(attributes, places, templates):

@@ -36,6 +36,13 @@ cdef inline double on_grid(double score) noexcept nogil:
     return floor(score * 1024 + 0.5) / 1024
 
 
+cdef inline int likeliest_state(const Candidate* candidates, int count) noexcept nogil:
+    cdef int index, best = 0
+    for index in range(1, count):
+        best = index if candidates[index].emission > candidates[best].emission else best
+    return candidates[best].state
+
+
 @cython.final
 cdef class Emissions(Memory):
     cdef Transitions transitions

@@ -7,6 +7,7 @@ from .._search cimport Search
 from ._context cimport ContextWeights
 from ._emissions cimport Candidate, Emissions, WordEntry
 from ._lattice cimport Column, HMMLattice
+from ._lexical cimport LexicalWeights
 from ._viterbi cimport Viterbi
 from ._transitions cimport Transitions
 
@@ -27,6 +28,7 @@ cdef class HMMSearch(Search):
     cdef Transitions tables
     cdef Emissions cased, caseless  # the second may be None
     cdef ContextWeights context  # may be None
+    cdef LexicalWeights lexical  # may be None
     cdef Viterbi viterbi
     cdef HMMLattice hmm_lattice  # the same object as `lattice`
     cdef double end_threshold, end_caution, lone_word_context, verb_bonus  # these five are as in `Settings`
@@ -37,7 +39,7 @@ cdef class HMMSearch(Search):
     # Of the input so far: how many candidates are the lattice's own, and how many the known words have.
     cdef Py_ssize_t own_count, candidate_count
     cdef bint has_constraint
-    cdef Buffer row_buffer, score_buffer
+    cdef Buffer row_buffer, score_buffer, attribute_buffer
 
     cdef inline int case_of(self, const Token* token, int row) noexcept nogil
     cdef bint is_minor(self, const Token* token, int row) noexcept nogil
@@ -51,7 +53,7 @@ cdef class HMMSearch(Search):
         self, Emissions emissions, const Token* tokens, const int* rows, Py_ssize_t start, Py_ssize_t stop, double* last
     ) except -1 nogil
     cdef void settle_guesses(self) noexcept nogil
-    cdef int add_context(self) except -1 nogil
+    cdef int add_context(self, const Token* tokens) except -1 nogil
     cdef void prefetch_contexts(self) noexcept nogil
     cdef int fill_columns(self, const Token* tokens, Py_ssize_t count) except -1 nogil
     cdef bint favour_missing_verbs(self, const int* states) noexcept nogil

@@ -3,6 +3,7 @@ import numpy as np
 from .._search import Search
 from ._context import ContextWeights
 from ._emissions import Emissions
+from ._lexical import LexicalWeights
 from .settings import Settings
 
 class HMMSearch(Search):
@@ -11,6 +12,7 @@ class HMMSearch(Search):
         cased: Emissions,
         caseless: Emissions | None,
         context: ContextWeights | None,
+        lexical: LexicalWeights | None,
         settings: Settings,
         is_minor_state: np.ndarray,
     ) -> None: ...

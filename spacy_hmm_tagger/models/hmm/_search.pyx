@@ -3,7 +3,7 @@
 cimport cython
 from cpython.mem cimport PyMem_RawFree
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
 from libc.string cimport memcpy, memset
 
 from ...lattice._lattice cimport Lattice
@@ -20,8 +20,9 @@ from ...text._words cimport (
     lowered_key,
     read_word,
 )
-from ._emissions cimport MAX_ALLOWED, RARE, on_grid
+from ._emissions cimport MAX_ALLOWED, RARE, likeliest_state, on_grid
 from ._lattice cimport MAYBE, NO, YES
+from ._lexical cimport ATTRIBUTES
 from ._transitions cimport BOUNDARY, NO_CONTEXT, History, ending_score, history_of, step_score
 
 cdef extern from "Python.h":
@@ -46,13 +47,6 @@ cdef Py_ssize_t first_word(const Token* tokens, Py_ssize_t count) noexcept nogil
     return count
 
 
-cdef inline int likeliest_state(const Candidate* candidates, int count) noexcept nogil:
-    cdef int index, best = 0
-    for index in range(1, count):
-        best = index if candidates[index].emission > candidates[best].emission else best
-    return candidates[best].state
-
-
 cdef inline void fill_column(Column* column, const Candidate* candidates, const WordEntry* entry) noexcept nogil:
     column.candidates, column.count = candidates, entry.count
     column.word_class, column.feature = entry.word_class, entry.feature
@@ -61,7 +55,13 @@ cdef inline void fill_column(Column* column, const Candidate* candidates, const 
 @cython.final
 cdef class HMMSearch(Search):
     def __cinit__(
-        self, Emissions cased not None, Emissions caseless, ContextWeights context, settings, is_minor_state
+        self,
+        Emissions cased not None,
+        Emissions caseless,
+        ContextWeights context,
+        LexicalWeights lexical,
+        settings,
+        is_minor_state,
     ):
         if caseless is not None and caseless.transitions is not cased.transitions:
             raise ValueError("the emissions belong to different models")
@@ -71,6 +71,7 @@ cdef class HMMSearch(Search):
         if context is not None and context.state_count != cased.state_count:
             raise ValueError("the context features belong to another model")
         self.cased, self.caseless, self.context, self.tables = cased, caseless, context, cased.transitions
+        self.lexical = lexical
         self.state_count, self.end_threshold = self.tables.state_count, settings.end_threshold
         self.lone_word_context, self.headline_words = settings.lone_word_context, settings.headline_words
         self.end_caution, self.verb_bonus = settings.end_caution, settings.verb_bonus if context else 0
@@ -87,6 +88,7 @@ cdef class HMMSearch(Search):
         PyMem_RawFree(self.guesses)
         release(&self.row_buffer)
         release(&self.score_buffer)
+        release(&self.attribute_buffer)
 
     cdef inline int case_of(self, const Token* token, int row) noexcept nogil:
         cdef Word word
@@ -232,14 +234,25 @@ cdef class HMMSearch(Search):
                 for near in range(max(position - 1, 0), min(position + 2, count)):
                     columns[near].is_near_constraint = True
 
-    cdef int add_context(self) except -1 nogil:
+    cdef int add_context(self, const Token* tokens) except -1 nogil:
         cdef Column* columns = self.hmm_lattice.columns
-        cdef Py_ssize_t position, start = 0
+        cdef const int* rows = <int*>self.row_buffer.data
+        cdef Py_ssize_t position, start = 0, count = self.hmm_lattice.word_count
         cdef size_t size = (self.candidate_count + self.own_count) * sizeof(Candidate)
         cdef Candidate* room = <Candidate*>reserve(&self.hmm_lattice.weighted_candidates, size)
-        for position in range(self.hmm_lattice.word_count):
+        cdef uint32_t* attributes = NULL
+        if self.lexical is not None:
+            attributes = <uint32_t*>reserve(&self.attribute_buffer, count * ATTRIBUTES * sizeof(uint32_t))
+            for position in range(count):
+                self.lexical.describe(
+                    tokens + position, columns + position, rows[position] >= 0, attributes + position * ATTRIBUTES
+                )
+        for position in range(count):
             if columns[position].ends_segment:
-                room, start = self.context.apply(columns + start, position + 1 - start, room), position + 1
+                room = self.context.apply(columns + start, position + 1 - start, room)
+                if attributes:
+                    self.lexical.apply(columns + start, position + 1 - start, attributes + start * ATTRIBUTES)
+                start = position + 1
         return 0
 
     cdef void prefetch_contexts(self) noexcept nogil:
@@ -269,7 +282,7 @@ cdef class HMMSearch(Search):
         if self.has_constraint or self.hmm_lattice.own_candidates.capacity != own_capacity:
             self.settle_guesses()
         if count > 1 and self.context is not None:
-            self.add_context()
+            self.add_context(tokens)
         self.prefetch_contexts()
         if count:
             columns[count - 1].ends = YES

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...learning.hashed import checked_table
 from ...sharing import cached_property
 from ...storage.modelfile import Parts, check_indices, checked
 from ...text.case import lower
@@ -41,6 +42,7 @@ class ContextWeights:
     columns: np.ndarray
     weights: np.ndarray  # slot × context feature × column, in bytes: 128 + the weight in units
     pruning: np.ndarray  # (the word before, the word after) × context feature × column, in bytes likewise
+    lexical: np.ndarray | None = None  # the table that lexical.py describes. The bundled model is quicker without one.
 
     @property
     def state_features(self) -> int:
@@ -91,6 +93,7 @@ class ContextWeights:
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
         tables = {"columns": self.columns, "weights": self.weights, "screen": self.pruning}
+        tables |= {} if self.lexical is None else {"lexical": self.lexical}
         return {"words": self.words, "roles": self.roles, **tables}
 
     @classmethod
@@ -102,4 +105,5 @@ class ContextWeights:
         weights = checked(parts["weights"], np.uint8, SLOTS, len(roles), None)
         columns = checked(parts["columns"], np.uint16, len(roles), len(roles) - len(words))
         pruning = checked(parts["screen"], np.uint8, 2, *weights.shape[1:])
-        return cls(words, roles, check_indices(columns, 0, weights.shape[2]), weights, pruning)
+        lexical = checked_table(parts["lexical"]) if "lexical" in parts else None
+        return cls(words, roles, check_indices(columns, 0, weights.shape[2]), weights, pruning, lexical)

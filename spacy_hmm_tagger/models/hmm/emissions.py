@@ -111,11 +111,16 @@ def _edge_shares(counts: Counts, classes: np.ndarray, neighbour: np.ndarray) -> 
     return np.log(np.append(smoothed(counts.word, len(classes), by_class[classes]), by_class)), np.log(overall)
 
 
+def likeliest_states(emissions: Emissions) -> list[int]:
+    """That of each word of the lexicon."""
+    table = emissions.candidates
+    states: list[int] = table.columns[np.lexsort((-table.values, table.entry_rows()))[table.starts[:-1]]].tolist()
+    return states
+
+
 def with_context(emissions: Emissions, words: list[str], context: ContextWeights) -> Emissions:
     """With the context feature that each word of the lexicon shows."""
-    table = emissions.candidates
-    likeliest = table.columns[np.lexsort((-table.values, table.entry_rows()))[table.starts[:-1]]]
-    return replace(emissions, features=np.fromiter(map(context.of_word, words, likeliest.tolist()), np.uint16))
+    return replace(emissions, features=np.fromiter(map(context.of_word, words, likeliest_states(emissions)), np.uint16))
 
 
 def _as_halves(counts: SparseRows) -> SparseRows:

@@ -3,43 +3,35 @@
 With p the HMM's probabilities, P(state) is the softmax of log p(state) / temperature + Σ weights[slot, feature, state].
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, hstack
 
+from ...learning.hashed import table_size
 from ...learning.optimiser import minimise
 from ...tagsets import penn
 from ...tagsets.states import State, States
-from ..base import Query, no_progress
-from . import context
-from .casing import LIKELY_END
+from ..base import no_progress
+from . import context, lexical
 from .counts import Counts
-from .model import HMM
+from .held_out import Examples
 
-# Normalised words, and the right state of each or MISSING.
-HeldOut = tuple[list[str], list[int]]
 FEATURE_WORDS = 400
 WORD_COLUMNS = 250
 _ITERATIONS = 40
-_TEMPERATURE = 1.4
-# Each word's weights are fitted with its neighbours held still, and in the lattice they all move at once.
-DAMPING = 0.8
-_SETTLED = 0.9995  # a word that the HMM is surer of has nothing to teach
-_LEAST_PROBABILITY = 1e-4
+_LEAST_WORDS_A_SLOT = 2  # a lexical feature of fewer words gets no weights
+_TABLE_ROOM = 24  # each feature has weights for a few states, and few of those should collide
 
 
-class Examples(NamedTuple):
-    """The words on which the HMM was in doubt. Their candidates stand in one row."""
+class Fit(NamedTuple):
+    """How strongly the weights are fitted."""
 
-    cells: np.ndarray  # word × term: slot · features + feature
-    own_features: np.ndarray  # for each word
-    owners: np.ndarray  # each candidate's word
-    states: np.ndarray
-    log_probabilities: np.ndarray
-    is_right: np.ndarray
+    l2: float
+    temperature: float
+    # Each word's weights are fitted with its neighbours held still, and in the lattice they all move at once.
+    damping: float = 1
 
 
 def _roles(state: State, word: str, is_penn: bool) -> int:
@@ -75,49 +67,6 @@ def blank_weights(counts: Counts, states: States) -> context.ContextWeights:
     return context.ContextWeights(words, roles, columns, weights, weights[:2])
 
 
-def held_out_examples(model: HMM, sentences: Iterable[HeldOut]) -> Examples:
-    """`model` has blank context features and no caseless tables, and has not seen the sentences."""
-    table, emissions = model.tables.context, model.tables.cased
-    assert table is not None and emissions.features is not None
-    rows = {word: row for row, word in enumerate(model.counts().vocabulary)}
-    shown, ends_segment = emissions.features.tolist(), (emissions.closing > LIKELY_END).tolist()
-    cells, own_features, sizes, states, probabilities, gold = [], [], [], [], [], []
-    for words, right in sentences:
-        lattice = model.lattice(Query(words, {}))
-        segment: list[int] = []
-        for position, word in enumerate(words):
-            candidates, row = lattice.candidates(position), rows.get(word)
-            if row is None:
-                # The lattice's emissions are relative to each state's prior.
-                scores = lattice.emissions(position) + model.tables.transitions.prior[candidates]
-                segment.append(candidates[scores.argmax()])
-            else:
-                segment.append(shown[row])
-            sizes.append(len(candidates))
-            states += candidates
-            if position == len(words) - 1 or (row is not None and ends_segment[row]):
-                cells += [
-                    slot * len(table.roles) + feature for pairs in table.slots(segment) for slot, feature in pairs
-                ]
-                own_features += segment
-                segment = []
-        probabilities.append(lattice.posteriors(1)[0])
-        gold += right
-    owners, probability = np.repeat(np.arange(len(sizes)), sizes), np.concatenate(probabilities)
-    is_right = np.array(states) == np.array(gold)[owners]
-    right_probability = np.bincount(owners, probability * is_right)
-    is_useful = (right_probability > _LEAST_PROBABILITY) & (right_probability < _SETTLED)
-    kept = is_useful[owners] & (probability > _LEAST_PROBABILITY)
-    return Examples(
-        np.array(cells, np.int32).reshape(len(sizes), -1)[is_useful],
-        np.array(own_features, np.int32)[is_useful],
-        (np.cumsum(is_useful) - 1)[owners[kept]],
-        np.array(states, np.int32)[kept],
-        np.log(probability[kept]),
-        is_right[kept],
-    )
-
-
 def _columns(
     blank: context.ContextWeights, own_features: np.ndarray, states: np.ndarray, errors: np.ndarray
 ) -> np.ndarray:
@@ -130,48 +79,71 @@ def _columns(
     return columns
 
 
-def fit_weights(examples: Examples, columns: np.ndarray, slots: int, *, l2: float, temperature: float) -> np.ndarray:
-    """Slot × context feature × column. A word's own column holds the sum of its state's weights and its own."""
-    cells, own_features, owners, states, log_probabilities, is_right = examples
-    feature_count, state_features = columns.shape
-    own_columns, width = columns[own_features[owners], states], int(columns.max()) + 1
+def _indicators(places: np.ndarray, is_used: np.ndarray, width: int) -> csr_array:
+    """Candidate × weight, from the places of each candidate's weights and whether each counts."""
+    starts = np.append(0, np.cumsum(is_used.sum(axis=1)))
+    return csr_array((np.ones(starts[-1]), places[is_used], starts), (len(places), width))
 
-    def indicators(chosen: np.ndarray, is_used: np.ndarray) -> csr_array:
-        """Candidate × weight."""
-        places = cells[owners[is_used]] * width + chosen[is_used, None]
-        starts = np.append(0, np.cumsum(is_used)) * places.shape[1]
-        return csr_array((np.ones(places.size), places.ravel(), starts), (len(owners), slots * feature_count * width))
 
-    design = indicators(states, np.ones(len(states), bool)) + indicators(own_columns, own_columns != states)
+def _context_design(examples: Examples, columns: np.ndarray, shape: tuple[int, int, int]) -> csr_array:
+    """A candidate has its state's weights, and those of its word's own column if it has one."""
+    own_columns = columns[examples.own_features[examples.owners], examples.states]
+    rows = examples.cells[examples.owners] * shape[-1]
+    places = np.hstack([rows + examples.states[:, None], rows + own_columns[:, None]])
+    is_used = np.ones(places.shape, bool)
+    is_used[own_columns == examples.states, rows.shape[1] :] = False
+    return _indicators(places, is_used, int(np.prod(shape)))
+
+
+def _lexical_design(examples: Examples) -> csr_array:
+    """Its width is the size of the table."""
+    _, numbers, counts = np.unique(examples.lexical_slots, return_inverse=True, return_counts=True)
+    is_used = (counts >= _LEAST_WORDS_A_SLOT)[numbers].reshape(examples.lexical_slots.shape)
+    size = table_size(_TABLE_ROOM * int((counts >= _LEAST_WORDS_A_SLOT).sum()))
+    places = lexical.weight_places(examples.lexical_slots[examples.owners], examples.states, size)
+    return _indicators(places.astype(np.int32), is_used[examples.owners], size)
+
+
+def _fitted(design: csr_array, examples: Examples, fit: Fit) -> np.ndarray:
+    """A weight for each column of the design."""
     # Most weights meet no example, and stay zero.
-    used, places = np.unique(design.indices, return_inverse=True)
-    design = csr_array((design.data, places, design.indptr), (len(owners), len(used)))
-    observed = design.T @ is_right.astype(float)
+    weights, is_used = np.zeros(design.shape[1]), np.bincount(design.indices, minlength=design.shape[1]) > 0
+    places = (np.cumsum(is_used, dtype=np.int32) - 1)[design.indices]
+    design = csr_array((design.data, places, design.indptr), (design.shape[0], int(is_used.sum())))
+    observed, offsets = design.T @ examples.is_right.astype(float), examples.log_probabilities / fit.temperature
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        odds = np.exp(log_probabilities / temperature + design @ weights)
-        totals = np.bincount(owners, odds)
-        return float(np.log(totals).sum() - observed @ weights), design.T @ (odds / totals[owners]) - observed
+        odds = np.exp(offsets + design @ weights)
+        totals = np.bincount(examples.owners, odds)
+        gradient = design.T @ (odds / totals[examples.owners]) - observed
+        return float(np.log(totals).sum() - observed @ weights), gradient
 
-    weights = np.zeros((slots, feature_count, width))
-    if len(used):
-        weights.flat[used] = minimise(loss, observed, l2=l2, iterations=_ITERATIONS, advance=no_progress)
+    if is_used.any():
+        weights[is_used] = minimise(loss, observed, l2=fit.l2, iterations=_ITERATIONS, advance=no_progress)
+    return fit.damping * fit.temperature * weights
+
+
+def fit_weights(examples: Examples, columns: np.ndarray, slots: int, fit: Fit) -> tuple[np.ndarray, np.ndarray | None]:
+    """The weights as `ContextWeights` holds them, and the lexical ones if the examples have slots for those."""
+    (feature_count, state_features), lexical_table = columns.shape, None
+    shape = slots, feature_count, int(columns.max()) + 1
+    designs = [_context_design(examples, columns, shape)]
+    if examples.lexical_slots.size:
+        designs.append(_lexical_design(examples))
+    weights, rest = np.split(_fitted(csr_array(hstack(designs)), examples, fit), [designs[0].shape[1]])
+    weights = weights.reshape(shape)
+    # A word's own column holds the sum of its state's weights and its own.
     weights[..., state_features:] += weights[..., np.nonzero(columns >= state_features)[1]]
-    return temperature * weights
+    if len(rest):
+        lexical_table = np.clip(np.round(rest / lexical.UNIT), -127, 127).astype(np.int8)
+    return (np.clip(np.round(weights / context.UNIT), -128, 127) + 128).astype(np.uint8), lexical_table
 
 
-def as_bytes(weights: np.ndarray) -> np.ndarray:
-    """The weights as `ContextWeights` holds them."""
-    units: np.ndarray = np.clip(np.round(weights / context.UNIT), -128, 127) + 128
-    return units.astype(np.uint8)
-
-
-def fit_context(blank: context.ContextWeights, folds: list[Examples], *, l2: float = 7.0) -> context.ContextWeights:
+def fit_context(blank: context.ContextWeights, folds: list[Examples], fit: Fit) -> context.ContextWeights:
     """The context features with their columns and weights. Their pruning table is still blank."""
-    first_words = np.cumsum([0, *(len(fold.cells) for fold in folds)])
-    owners = np.concatenate([fold.owners + first for fold, first in zip(folds, first_words, strict=False)])
-    examples = Examples(*map(np.concatenate, zip(*folds, strict=True)))._replace(owners=owners)
+    examples = Examples.joined(folds)
     errors = np.abs(examples.is_right - np.exp(examples.log_probabilities))
-    columns = _columns(blank, examples.own_features[owners], examples.states, errors)
-    weights = as_bytes(DAMPING * fit_weights(examples, columns, context.SLOTS, l2=l2, temperature=_TEMPERATURE))
-    return replace(blank, columns=columns, weights=weights, pruning=np.full_like(weights[:2], 128))
+    columns = _columns(blank, examples.own_features[examples.owners], examples.states, errors)
+    weights, lexical_table = fit_weights(examples, columns, context.SLOTS, fit)
+    pruning = np.full_like(weights[:2], 128)
+    return replace(blank, columns=columns, weights=weights, pruning=pruning, lexical=lexical_table)

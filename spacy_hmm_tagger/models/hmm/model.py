@@ -9,7 +9,7 @@ import math
 import threading
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,7 @@ from .transitions import Transitions, estimate_transitions
 
 if TYPE_CHECKING:
     from .._search import Search
-    from . import _context, _emissions
+    from . import _context, _emissions, _lexical
 
 
 def _shares_words(tables: Tables) -> bool:
@@ -41,19 +41,28 @@ def _shares_words(tables: Tables) -> bool:
     return caseless is not None and np.array_equal(caseless.guesser.lexicon.keys, keys)
 
 
-def _compile(
-    tables: Tables,
-) -> tuple["_emissions.Emissions", "_emissions.Emissions | None", "_context.ContextWeights | None"]:
-    """The kernel's copies of the cased tables, the caseless ones and the context features."""
-    from . import _context, _emissions, _transitions
+class _Compiled(NamedTuple):
+    """The kernel's copies of a model's tables."""
 
+    cased: "_emissions.Emissions"
+    caseless: "_emissions.Emissions | None"
+    context: "_context.ContextWeights | None"
+    lexical: "_lexical.LexicalWeights | None"
+
+
+def _compile(tables: Tables) -> _Compiled:
+    from . import _context, _emissions, _lexical, _transitions
+
+    settings, context, dictionary = tables.settings, tables.context, tables.cased.guesser.lexicon.dictionary
     same_words = tables.caseless.guesser.compiled[0] if tables.caseless and _shares_words(tables) else None
-    transitions = _transitions.Transitions(tables.transitions, same_words)
-    return (
-        _emissions.Emissions(tables.cased, transitions, tables.settings, 0),
-        _emissions.Emissions(tables.caseless, transitions, tables.settings, CASELESS) if tables.caseless else None,
-        _context.ContextWeights(tables.context, len(tables.transitions.prior), tables.settings.pruning_beam or math.inf)
-        if tables.context
+    transitions, states = _transitions.Transitions(tables.transitions, same_words), len(tables.transitions.prior)
+    has_lexical = context is not None and context.lexical is not None
+    return _Compiled(
+        _emissions.Emissions(tables.cased, transitions, settings, 0),
+        _emissions.Emissions(tables.caseless, transitions, settings, CASELESS) if tables.caseless else None,
+        _context.ContextWeights(context, states, settings.pruning_beam or math.inf) if context else None,
+        _lexical.LexicalWeights(context, dictionary.compiled if dictionary else None)
+        if context and has_lexical
         else None,
     )
 

@@ -1,6 +1,6 @@
 """The HMM's lattice in plain Python. The compiled kernel gives the same answers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from ...sharing import cached_property
 from ...tables.keys import key_index, text_key
 from ...text.case import case_class, is_symbol, lower
 from ..base import Query
+from . import lexical
 from .casing import lacks_case, segments
 from .context import NO_FEATURE, ContextWeights
 from .emissions import CASELESS, RARE, Emissions
@@ -102,6 +103,7 @@ class Entry(NamedTuple):
     opening: float
     candidates: dict[int, float]  # state → log P(state | word)
     feature: int
+    is_known: bool
 
 
 def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tables: Tables, is_opener: bool) -> Entry:
@@ -115,9 +117,8 @@ def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tabl
             if row >= 0
             else tables.context.of_state(max(candidates, key=candidates.__getitem__))
         )
-    return Entry(
-        word, word_class, float(emissions.closing[edge_row]), float(emissions.opening[edge_row]), candidates, feature
-    )
+    closing, opening = float(emissions.closing[edge_row]), float(emissions.opening[edge_row])
+    return Entry(word, word_class, closing, opening, candidates, feature, row >= 0)
 
 
 def segment_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
@@ -157,6 +158,26 @@ def _with_context(segment: list[Entry], context: ContextWeights) -> Iterator[Ent
         yield entry._replace(candidates=weighted) if len(weighted) > 1 else entry
 
 
+def _lexical_slots(segment: list[Entry], tables: Tables) -> np.ndarray:
+    attributes = []
+    for word, word_class, _, _, candidates, feature, is_known in segment:
+        likeliest = max(candidates, key=candidates.__getitem__)
+        known = lexical.table_attributes(feature, likeliest, word_class, is_known)
+        attributes.append(known + lexical.word_attributes(word, tables.cased.guesser.lexicon.dictionary))
+    return lexical.lexical_slots(attributes)
+
+
+def _with_lexical(segment: Iterable[Entry], slots: np.ndarray, table: np.ndarray, fitted: int) -> Iterator[Entry]:
+    """Only the first `fitted` states have weights. Any others came with further training."""
+    for entry, own_slots in zip(segment, slots, strict=True):
+        states, scores = np.array(list(entry.candidates)), np.array(list(entry.candidates.values()))
+        totals = table[lexical.weight_places(own_slots, states, len(table))].sum(axis=1) * (states < fitted)
+        weighted = dict(
+            zip(entry.candidates, (scores + lexical.UNIT * totals).astype(np.float32).tolist(), strict=True)
+        )
+        yield entry._replace(candidates=weighted) if len(weighted) > 1 else entry
+
+
 def _entries(query: Query, tables: Tables) -> Iterator[Entry]:
     """An entry for each word, after any context features. A word on its own has no neighbours to give it those."""
     # A constraint can force an unlikely state, which may need unlikely neighbours, so those keep their candidates.
@@ -164,10 +185,13 @@ def _entries(query: Query, tables: Tables) -> Iterator[Entry]:
     beam = tables.settings.pruning_beam or np.inf
     beams = (np.inf if position in spared else beam for position in range(len(query.words)))
     for segment in segment_entries(query, tables):
-        if tables.context and len(query.words) > 1:
-            yield from _with_context(list(_pruned(segment, tables.context, beams)), tables.context)
-        else:
+        if not (context := tables.context) or len(query.words) == 1:
             yield from segment
+            continue
+        weighted = _with_context(list(_pruned(segment, context, beams)), context)
+        if context.lexical is not None:
+            weighted = _with_lexical(weighted, _lexical_slots(segment, tables), context.lexical, context.state_features)
+        yield from weighted
 
 
 class HMMLattice(Lattice):

@@ -18,7 +18,6 @@ FOLDS = 5
 MAX_STATES = 600  # the weights' table grows with the square of this
 _SENTENCES_A_BLOCK = 20
 _MOST_HELD_OUT = 60_000  # tokens a fold
-_L2 = 3.0
 _TEMPERATURES = np.arange(0.8, 2.5, 0.05)
 
 HeldOut = list[tuple[list[str], list[int]]]
@@ -63,7 +62,8 @@ def train_hmm(data: TrainingSet, settings: Settings, run: TrainingRun, context: 
     counts = Counts.of(data)
     if not context:
         return HMM.from_counts(counts, data.states, settings, run, data.dictionary)
-    from .fit_context import blank_weights, fit_context, held_out_examples
+    from .fit_context import Fit, blank_weights, fit_context
+    from .held_out import held_out_examples
 
     if len(data.states) > MAX_STATES or data.states.is_iob:
         raise TaggerError(f"context weights are for parts of speech, with at most {MAX_STATES} tags")
@@ -80,11 +80,12 @@ def train_hmm(data: TrainingSet, settings: Settings, run: TrainingRun, context: 
             trials.append((model, sentences))
     if len(trials) < FOLDS:
         raise TaggerError(f"context weights are fitted on held-out text, so they need at least {FOLDS} sentences")
-    examples = [held_out_examples(*trial) for trial in trials]
+    fit = Fit(l2=10, temperature=1.8, damping=0.8)
+    examples = [held_out_examples(*trial, with_lexical=True) for trial in trials]
     # Confidence is judged on folds that the weights have not seen either.
-    halves = [fit_context(blank, examples[1 - half :: 2], l2=_L2) for half in range(2)]
+    halves = [fit_context(blank, examples[1 - half :: 2], fit) for half in range(2)]
     temperature = _temperature([(model.with_context(halves[n % 2]), text) for n, (model, text) in enumerate(trials)])
     settings, last = replace(settings, temperature=temperature), run.part((FOLDS + 1) / (FOLDS + 2), 1)
     return HMM.from_counts(counts, data.states, settings, last, data.dictionary).with_context(
-        fit_context(blank, examples, l2=_L2)
+        fit_context(blank, examples, fit)
     )

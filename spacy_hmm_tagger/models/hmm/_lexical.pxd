@@ -1,0 +1,23 @@
+cimport cython
+from libc.stdint cimport int8_t, uint32_t
+
+from ...features._dictionary cimport Dictionary
+from ...tables._memory cimport Memory
+from ...text._words cimport Token
+from ._lattice cimport Column
+
+cdef enum:
+    ATTRIBUTES = 14
+
+
+@cython.final
+cdef class LexicalWeights(Memory):
+    cdef const int8_t* weights  # [mask + 1]
+    cdef uint32_t mask
+    cdef const int* templates
+    cdef int template_count
+    cdef int state_features  # later states came with further training, and have no weights
+    cdef Dictionary dictionary  # may be None
+
+    cdef void describe(self, const Token* token, const Column* column, bint is_known, uint32_t* found) noexcept nogil
+    cdef void apply(self, Column* segment, Py_ssize_t count, const uint32_t* attributes) noexcept nogil
