@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from ..features.words import Feature
 from ..native import is_compiled
 from ..tables.keys import number_keys
 from ..tables.rows import SparseRows, to_half
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True)
@@ -60,10 +64,18 @@ class Design:
     """Training examples and the (feature, state) pairs that get a weight: those seen together.
 
     `targets` gives each example's weight in each state. A feature in at least `dense_from` examples gets a
-    weight for every state, since for it never having been seen with a state is evidence.
+    weight for every state, since for it never having been seen with a state is evidence. `contested`, example ×
+    state, narrows that to the states that one of its examples has to decide on.
     """
 
-    def __init__(self, examples: Examples, targets: SparseRows, *, dense_from: float = np.inf) -> None:
+    def __init__(
+        self,
+        examples: Examples,
+        targets: SparseRows,
+        *,
+        dense_from: float = np.inf,
+        contested: "csr_array | None" = None,
+    ) -> None:
         self.keys, self.features = number_keys(examples.keys)
         self.starts, self.values, self.states = examples.starts, examples.values, targets.width
 
@@ -72,12 +84,16 @@ class Design:
         self._matrix = csr_array((self.values, self.features, self.starts), shape=(len(examples), len(self.keys)))
         gold = csr_array((targets.values, targets.columns, targets.starts), shape=(len(targets), targets.width))
         seen = (self._matrix.T @ gold).tocoo()
-        frequent, used = np.flatnonzero(np.bincount(self.features) >= dense_from), np.arange(self.states)
+        frequent = np.flatnonzero(np.bincount(self.features) >= dense_from)
+        is_wanted = (
+            np.ones((len(frequent), self.states)) if contested is None else (self._matrix.T @ contested)[frequent]
+        )
+        more_rows, more_states = is_wanted.nonzero()
         # The values of `pairs` are how much of each pair the examples hold.
         self.pairs = SparseRows.tally(
-            np.concatenate([seen.row, np.repeat(frequent, len(used))]),
-            np.concatenate([seen.col, np.tile(used, len(frequent))]),
-            np.concatenate([seen.data, np.zeros(len(frequent) * len(used))]),
+            np.concatenate([seen.row, frequent[more_rows]]),
+            np.concatenate([seen.col, more_states]),
+            np.concatenate([seen.data, np.zeros(len(more_rows))]),
             (len(self.keys), targets.width),
         )
         self._kernel = None

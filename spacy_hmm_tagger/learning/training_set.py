@@ -18,7 +18,6 @@ from ..tagsets.annotation import NO_ANNOTATION, Annotation, TaggedWord, annotati
 from ..tagsets.penn import TRACE
 from ..tagsets.states import MAX_STATES, State, States
 from ..tagsets.ud import UPOS, upos_problem
-from ..text.case import lower
 
 # (word, tag) or (word, tag, upos). A span model's word may be (word, pos). None or "_" is a missing tag.
 TaggedSentence = Iterable[Sequence[Any]]
@@ -48,12 +47,6 @@ class TrainingSet:
     annotations: list[tuple[str, Annotation]] | None = None  # each token as it was typed, and what it carried
     upos_is_given: bool = False  # by the corpus, and not by a rule or a map
     dictionary: Dictionary | None = None
-
-    def lowered(self) -> tuple[list[str], np.ndarray]:
-        """The vocabulary in lower case, and an index into that for each token."""
-        forms = [lower(word) for word in self.vocabulary]
-        numbers = {form: number for number, form in enumerate(dict.fromkeys(forms))}
-        return list(numbers), np.array([numbers[form] for form in forms])[self.words]
 
     def shifted(self, offset: int) -> np.ndarray:
         """The gold state of each token's left (-1) or right (1) neighbour."""

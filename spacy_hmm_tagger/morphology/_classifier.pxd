@@ -60,6 +60,7 @@ cdef class MorphClassifier(Memory):
     cdef Item item(self, void* text, int state) noexcept nogil
     cdef inline Item remembered_item(self, text, int state) noexcept
     cdef void add_spelling(self, const Item* item, int slot, int part, Features* features) noexcept nogil
+    cdef void add_wide(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil
     cdef int find_weights(self, Features* features, const uint16_t** rows) noexcept nogil
     cdef int score(

@@ -10,7 +10,16 @@ from ..tables._keys cimport EMPTY_KEY, Slot, extend_key, find_key, make_index, p
 from ..tables._memory cimport Buffer, data_of, new_array, prefetch, release, reserve
 from ..tables._packed cimport Packer, Unpacked, grown, half_in, shrunk
 from ..tables._rows cimport Entry, make_rows
-from ..text._words cimport PyUnicode_GET_LENGTH, Word, character_at, lowered_key, quick_key, read_word, to_lower
+from ..text._words cimport (
+    PyUnicode_GET_LENGTH,
+    Word,
+    case_class,
+    character_at,
+    lowered_key,
+    quick_key,
+    read_word,
+    to_lower,
+)
 
 import numpy as np
 
@@ -27,9 +36,16 @@ cdef enum:
     PAIR = 7
     OWN_VALUE = 8
     WORD_AND_VALUE = 9
+    BEGINNING = 10
+    CASE = 11
+    LENGTH = 12
+    AFTER_WORD = 13
+    STATE_TRIGRAM = 14
     # As in classifier.py.
     CLOSE_NEIGHBOURS = 1 << 0 | 1 << 1 | 1 << 6
     LONGEST_WIDE_ENDING = 3
+    LONGEST_BEGINNING = 3
+    LONGEST_LENGTH = 12
     OWN_SLOT = 15
 
 
@@ -168,6 +184,31 @@ cdef class MorphClassifier(Memory):
             if slot == OWN_SLOT or index == 1 or (index and index % 2 == 0):
                 add_feature(features, extend_key(key, listed[index]), 1)
 
+    cdef void add_wide(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil:
+        cdef const Item* own = items + position
+        cdef const Rows* expected = &self.expected
+        cdef int index, part = self.parts[own.state]
+        cdef int states[5]
+        cdef Word word
+        cdef uint64_t key = key_of(OWN_VALUE, OWN_SLOT, part), before = items[position - 1].key if position else 0
+        for index in range(expected.starts[own.row], expected.starts[own.row + 1]):
+            add_feature(features, extend_key(key, expected.entries[index].column), expected.entries[index].value)
+        read_word(own.text, &word)
+        key = key_of(BEGINNING, OWN_SLOT, part)
+        for index in range(min(word.length, <int>LONGEST_BEGINNING)):
+            key = extend_key(key, to_lower(word.text[index]))
+            add_feature(features, key, 1)
+        add_feature(features, key_of(CASE, part, 2 * case_class(&word) + (position == 0)), 1)
+        add_feature(features, key_of(LENGTH, part, min(word.length, <int>LONGEST_LENGTH)), 1)
+        add_feature(features, key_of(AFTER_WORD, before, to_lower(word.text[0])), 1)
+        key = extend_key(key_of(AFTER_WORD, before, part), to_lower(word.text[word.length - 1]))
+        add_feature(features, extend_key(key, to_lower(word.text[max(word.length - 2, 0)])), 1)
+        for index in range(5):
+            states[index] = items[position + index - 2].state if 0 <= position + index - 2 < count else 0
+        for index in range(3):
+            key = extend_key(key_of(STATE_TRIGRAM, index, states[index]), states[index + 1])
+            add_feature(features, extend_key(key, states[index + 2]), 1)
+
     cdef void fill(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil:
         cdef const Item* own = items + position
         cdef const Neighbour* neighbour
@@ -180,9 +221,8 @@ cdef class MorphClassifier(Memory):
         add_feature(features, extend_key(extend_key(EMPTY_KEY, OWN_STATE), own.state), 1)
         add_feature(features, key_of(OWN_WORD, part, own.key), 1)
         self.add_spelling(own, OWN_SLOT, part, features)
-        key, values = key_of(OWN_VALUE, OWN_SLOT, part), &self.expected
-        for entry in range(values.starts[own.row], values.starts[own.row + 1] if self.is_wide else 0):
-            add_feature(features, extend_key(key, values.entries[entry].column), values.entries[entry].value)
+        if self.is_wide:
+            self.add_wide(items, count, position, features)
         for slot in range(self.neighbour_count):
             neighbour, other = self.neighbours + slot, NULL
             for distance in range(neighbour.first, neighbour.last + 1):

@@ -27,7 +27,7 @@ from ..tables.keys import EMPTY_KEY, extend_key, text_key
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
 from ..tagsets.ud import UPOS
-from ..text.case import lower
+from ..text.case import case_class, lower
 from .priors import Priors
 
 if TYPE_CHECKING:
@@ -51,9 +51,11 @@ NEIGHBOURS = (
 # The kinds of feature.
 OWN_STATE, OWN_WORD, NEIGHBOUR_STATE, NEIGHBOUR_WORD, NEIGHBOUR_VALUE = range(5)
 ENDING, LISTING, PAIR, OWN_VALUE, WORD_AND_VALUE = range(5, 10)
+BEGINNING, CASE, LENGTH, AFTER_WORD, STATE_TRIGRAM = range(10, 15)
 # With wide context, these neighbours also show their endings and their entries in the dictionary, and so does the word.
 CLOSE_NEIGHBOURS = (0, 1, 6)
-LONGEST_ENDING = 3
+LONGEST_ENDING = LONGEST_BEGINNING = 3
+LONGEST_LENGTH = 12
 OWN_SLOT = 15
 
 
@@ -142,6 +144,23 @@ class MorphClassifier:
             ]
         return [(key, 1.0) for key in keys]
 
+    def _wide(self, items: Sequence[Item], position: int, part: int) -> list[Feature]:
+        """What wide context adds about the word itself, and about the states around it."""
+        own, before = items[position], items[position - 1].key if position else 0
+        letters = list(map(ord, lower(own.word)))
+        sizes = range(1, min(LONGEST_BEGINNING, len(letters)) + 1)
+        states = [items[at].state if 0 <= at < len(items) else 0 for at in range(position - 2, position + 3)]
+        keys = [
+            *(_key(BEGINNING, OWN_SLOT, part, *letters[:size]) for size in sizes),
+            _key(CASE, part, 2 * case_class(own.word) + (position == 0)),
+            _key(LENGTH, part, min(len(letters), LONGEST_LENGTH)),
+            _key(AFTER_WORD, before, letters[0]),
+            _key(AFTER_WORD, before, part, letters[-1], letters[-2:][0]),
+            *(_key(STATE_TRIGRAM, first, *states[first : first + 3]) for first in range(3)),
+        ]
+        expected = _value_features((OWN_VALUE, OWN_SLOT, part), *self.priors.expected.entries(own.row))
+        return expected + [(key, 1.0) for key in keys]
+
     def features(self, items: Sequence[Item], chosen: Sequence[int], position: int) -> list[Feature]:
         """Those of one word. Words before it show the values of their `chosen` labels, and later ones their priors'."""
         own, parts = items[position], self.traits[0]
@@ -149,7 +168,7 @@ class MorphClassifier:
         features = [(_key(OWN_STATE, own.state), 1.0), (_key(OWN_WORD, part, own.key), 1.0)]
         features += self._spelling(own, OWN_SLOT, part)
         if self.is_wide:
-            features += _value_features((OWN_VALUE, OWN_SLOT, part), *self.priors.expected.entries(own.row))
+            features += self._wide(items, position, part)
         for slot in range(len(NEIGHBOURS)):
             at = self._neighbour(items, position, slot)
             features.append((_key(NEIGHBOUR_STATE, slot, own.state, items[at].state if at >= 0 else 0), 1.0))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,29 +13,34 @@ from ..learning.optimiser import minimise, slices, softmax
 from ..native import is_compiled
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
+from ..text.case import lower
 from .classifier import MorphClassifier, sentence_places
 from .priors import NARROW, WIDE, Priors, Sightings, estimate_priors
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _FOLDS = 4
 _SENTENCES_A_BLOCK = 10
 # The priors use the whole corpus. The weights gain little from more than this, and would take much memory.
 _MOST_TOKENS = 160_000
-_LEAST_WEIGHT = 0.02
 
 
 class _Effort(NamedTuple):
     l2: float
     iterations: int
     least_occurrences: int  # of a feature that gets weights
+    dense_from: float  # the occurrences of one that also gets weights against the values that it was never seen with
+    least_weight: float
 
 
-_EFFORT, _WIDE_EFFORT = _Effort(5, 14, 3), _Effort(3, 30, 2)
+_EFFORT, _WIDE_EFFORT = _Effort(5, 14, 3, np.inf, 0.02), _Effort(2, 30, 2, 4, 0.05)
 
 
 class Corpus(NamedTuple):
     """Labelled text, one item a token. A state or label of -1 is missing."""
 
-    vocabulary: Sequence[str]  # normalised, and in lower case
+    vocabulary: Sequence[str]  # normalised
     words: np.ndarray
     states: np.ndarray
     labels: np.ndarray
@@ -44,9 +49,10 @@ class Corpus(NamedTuple):
 
     def sightings(self, weight: float = 1) -> Sightings:
         """A row for each token that has both."""
-        everything = Sightings(
-            self.vocabulary, self.words, self.states, self.labels, np.full(len(self.words), weight), self.is_lexical
-        )
+        forms = [lower(word) for word in self.vocabulary]
+        numbers = {form: number for number, form in enumerate(dict.fromkeys(forms))}
+        words, weights = np.array([numbers[form] for form in forms])[self.words], np.full(len(self.words), weight)
+        everything = Sightings(list(numbers), words, self.states, self.labels, weights, self.is_lexical)
         return everything.subset((self.states > 0) & (self.labels >= 0))
 
 
@@ -123,6 +129,19 @@ def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.n
     return _Problem(Examples.joined(examples), *map(np.concatenate, columns))
 
 
+def _contested(problem: _Problem, by_label: "csr_array") -> "csr_array":
+    """Example × value: 1 where some of its choices have the value, and some do not."""
+    from scipy.sparse import csr_array
+
+    is_there = problem.priors > -np.inf
+    sizes = is_there.sum(axis=1)
+    choices = np.ones(sizes.sum()), problem.choices[is_there], np.append(0, np.cumsum(sizes))
+    holders = csr_array(choices, (len(sizes), by_label.shape[0])) @ by_label
+    holders.data = (holders.data < np.repeat(sizes, np.diff(holders.indptr))).astype(float)
+    holders.eliminate_zeros()
+    return holders
+
+
 def _fit_weights(problem: _Problem, values: SparseRows, effort: _Effort, advance: Callable[[float], None]) -> Weights:
     """Minimises −Σ log P(gold | choices) + l2 · |weights|² / 2, where P is the softmax of the choices' scores."""
     from scipy.sparse import csr_array
@@ -132,6 +151,8 @@ def _fit_weights(problem: _Problem, values: SparseRows, effort: _Effort, advance
     design = Design(
         problem.examples.without_rare_features(effort.least_occurrences),
         SparseRows.tally(gold.row, gold.col, gold.data, (count, values.width)),
+        dense_from=effort.dense_from,
+        contested=_contested(problem, by_label) if effort.dense_from < np.inf else None,
     )
     observed = design.pairs.values.astype(np.float64)
     # For each slice of the examples, a matrix from its scores for values to its scores for choices.
@@ -153,7 +174,7 @@ def _fit_weights(problem: _Problem, values: SparseRows, effort: _Effort, advance
         return value, gradient
 
     return design.finish(
-        minimise(loss, observed, l2=effort.l2, iterations=effort.iterations, advance=advance), _LEAST_WEIGHT
+        minimise(loss, observed, l2=effort.l2, iterations=effort.iterations, advance=advance), effort.least_weight
     )
 
 

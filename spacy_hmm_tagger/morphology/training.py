@@ -78,9 +78,8 @@ def _classifier(
     seen, fallback = seen._replace(is_lexical=is_lexical), _fallbacks(seen, data.states)
     if tables.classifier:
         return with_new_priors(tables.classifier, seen, data.states, values, fallback)
-    vocabulary, words = data.lowered()
     return fit_classifier(
-        Corpus(vocabulary, words, data.gold, labels, data.starts, is_lexical),
+        Corpus(data.vocabulary, data.words, data.gold, labels, data.starts, is_lexical),
         data.states,
         values,
         fallback,

@@ -30,11 +30,11 @@ def test_the_ready_pipelines_sentences_and_noun_chunks():
 
 # UPOS, features and lemmas.
 WITH_DICTIONARY_AND_CONTEXT = {
-    "fr_sequoia": (98.1, 96.7, 98.8),
-    "tr_imst": (94.5, 88.2, 96.0),
-    "cy_ccg": (94.6, 88.5, 96.3),
-    "de_gsd": (94.2, 81.3, 97.7),
-    "ru_gsd": (95.5, 84.55, 95.0),
+    "fr_sequoia": (98.3, 96.9, 98.9),
+    "tr_imst": (94.55, 88.7, 96.2),
+    "cy_ccg": (95.05, 89.0, 96.3),
+    "de_gsd": (94.45, 81.5, 97.75),
+    "ru_gsd": (95.75, 85.0, 95.0),
 }
 
 

@@ -83,7 +83,7 @@ class TwoStageHMM(Model):
         """Trains both stages."""
         rough = _coarse_data(data, _coarse_states(data.states))
         coarse = train_hmm(rough, settings, run.part(0, 0.5), context)
-        corpus = Corpus(*data.lowered(), rough.gold, data.gold, data.starts)
+        corpus = Corpus(data.vocabulary, data.words, rough.gold, data.gold, data.starts)
         classifier = fit_classifier(
             corpus,
             rough.states,
