@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
@@ -15,7 +16,13 @@ if sys.platform != "win32" and "-O" not in os.environ.get("CFLAGS", ""):
 
 extensions = cythonize(
     [
-        Extension(".".join(source.with_suffix("").parts), [source.as_posix()], extra_compile_args=FLAGS)
+        Extension(
+            ".".join(source.with_suffix("").parts),
+            [source.as_posix()],
+            include_dirs=[numpy.get_include()],
+            define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+            extra_compile_args=FLAGS,
+        )
         for source in sorted(Path("spacy_hmm_tagger").rglob("*.pyx"))
     ],
     build_dir="build/cython",

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .tables.records import named
+
 
 class Word(NamedTuple):
     """One token of a text, from `Tagger.annotate`. What the model has not learnt is None.
@@ -42,18 +44,18 @@ class Analysis(NamedTuple):
     lemmas: list[str] | None
     tokens: np.ndarray | None = None  # the place of its token, if a multiword token has been split
 
-    def at(self, listed: list[int], words: Sequence[Any]) -> "Analysis":
+    def at(self, places: np.ndarray, words: Sequence[Any]) -> "Analysis":
         """The results at some places, as those of other words."""
-        places = np.array(listed, np.intp)
+        numbers = places.astype(np.int32)
         return Analysis(
             words,
             self.states[places],
             self.ends[places],
             self.blanks[places],
-            self.normalised and list(map(self.normalised.__getitem__, listed)),
+            self.normalised and named(numbers, self.normalised),
             None if self.confidences is None else self.confidences[places],
             None if self.morphs is None else self.morphs[places],
-            self.lemmas and list(map(self.lemmas.__getitem__, listed)),
+            self.lemmas and named(numbers, self.lemmas),
         )
 
     def by_sentence(self, items: list[Any]) -> list[list[Any]]:

@@ -13,6 +13,7 @@ _MODULES = (
     "morphology._classifier",
     "morphology._corpus_index",
     "morphology._lemmatiser",
+    "morphology._rivals",
     "morphology._spelling",
     "features._dictionary",
     "learning._hashed",

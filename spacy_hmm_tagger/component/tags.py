@@ -77,7 +77,7 @@ def _analyse_own_tokens(engine: Engine, run: DocTokens, offsets: list[int], **wa
     found = engine.analyse_text(tokens, **wanted)
     if len(words) == len(run.words):
         return found
-    found = found.at(np.maximum(np.cumsum(~is_space) - 1, 0).tolist(), run.words)
+    found = found.at(np.maximum(np.cumsum(~is_space) - 1, 0), run.words)
     for place in np.flatnonzero(is_space).tolist():
         found.blanks[place], found.ends[place] = True, False
         for column, value in (found.lemmas, run.words[place]), (found.morphs, -1), (found.confidences, 1):

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -26,26 +25,24 @@ class Expansion(NamedTuple):
 
 def expand(tokens: list[str], offsets: Sequence[int], spaces: np.ndarray, splits: Sequence[Split]) -> Expansion:
     """Puts each multiword token's words in its place."""
-    words, sizes, done = list[str](), [1] * len(tokens), 0
+    words, sizes, added, done = list[str](), np.ones(len(tokens), np.intp), [0], 0
     for place, parts in splits:
         words += tokens[done:place]
         words += parts
         sizes[place], done = len(parts), place + 1
+        added.append(len(words) - done)
     words += tokens[done:]
-    places, added = [place for place, _ in splits], list(accumulate((len(parts) - 1 for _, parts in splits), initial=0))
-    word_offsets = [offset + added[bisect_left(places, offset)] for offset in offsets]
+    word_offsets = [offset + added[bisect_left(splits, (offset,))] for offset in offsets]
     owners = np.arange(len(tokens)).repeat(sizes)
     return Expansion(words, word_offsets, spaces[owners], owners)
 
 
 def collapse(found: Analysis, tokens: list[str], splits: Sequence[Split], states: States) -> Analysis:
     """Gives each token the results of its main word. `found` is used up."""
-    chosen, items, word_states, added = list[int](), states.items, found.states.tolist(), 0
+    is_main, word_states, ends, added = bytearray([True]) * len(found.states), found.states.data, found.ends.data, 0
     for place, parts in splits:
-        first = place + added
-        chosen += range(len(chosen) + added, first)
-        chosen.append(first + main_word([items[state].upos for state in word_states[first : first + len(parts)]]))
+        first, stop = place + added, place + added + len(parts)
+        main = first + main_word([states.items[state].upos for state in word_states[first:stop]])
+        is_main[first:stop], is_main[main], ends[main] = bytes(len(parts)), True, ends[stop - 1]
         added += len(parts) - 1
-        found.ends[chosen[-1]] = found.ends[place + added]
-    chosen += range(len(chosen) + added, len(word_states))
-    return found.at(chosen, tokens)
+    return found.at(np.frombuffer(is_main, bool).nonzero()[0], tokens)

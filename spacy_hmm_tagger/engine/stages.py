@@ -27,7 +27,7 @@ from ..sharing import cached_property
 from ..tables.records import Column, named, records
 from ..text.normalise import as_tokens
 from .contents import Contents, commonest_words
-from .multiword import Split, collapse, expand
+from .multiword import collapse, expand
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
@@ -85,12 +85,11 @@ class Engine:
             (found.morphs, self.morphs) if found.morphs is not None else None,
         ]
         if found.tokens is None:
-            return found.by_sentence(records(Word, tokens.words, fields, tokens.starts))
+            return records(Word, tokens.words, fields, tokens.starts, found.ends)
         written = [tokens.words[place] for place in found.tokens.tolist()]
-        whole = records(Word, written, fields, tokens.starts[found.tokens])
-        return found.by_sentence(
-            [w if w.text is text else w._replace(text=text) for w, text in zip(whole, found.words, strict=True)]
-        )
+        whole = chain.from_iterable(records(Word, written, fields, tokens.starts[found.tokens], found.ends))
+        words = [w if w.text is text else w._replace(text=text) for w, text in zip(whole, found.words, strict=True)]
+        return found.by_sentence(words)
 
     def tag_text(self, text: str, labels: Labels) -> list[list[tuple[str, Any]]]:
         """From a string to its sentences of (token, label) pairs."""
@@ -137,10 +136,7 @@ class Engine:
             )
         _, sentence_model, splitter = self.contents.segmenter.stages
         offsets, places = sentence_model.offsets(words, spaces, offsets), None
-        splits: list[Split] = []
-        if splitter:
-            for start, stop in pairwise([0, *offsets]):
-                splits += splitter.splits(words, start, stop)
+        splits = splitter.splits(words, offsets) if splitter else []
         if splits:
             words, offsets, spaces, places = expand(words, offsets, spaces, splits)
         found = self.analyse(words, offsets, spaces, confidence_of=confidence_of, columns=columns)
@@ -250,7 +246,7 @@ class Engine:
                 )
 
     @cached_property
-    def morphs(self) -> Sequence[str]:
+    def morphs(self) -> tuple[str, ...]:
         """The bundles of features that an `Analysis` gives by number."""
         return self.contents.analyser.morphs if self.contents.analyser else ("",)
 

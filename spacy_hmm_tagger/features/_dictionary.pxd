@@ -22,7 +22,10 @@ cdef class Dictionary(Memory):
     cdef const int* entries  # for each form
     cdef const uint32_t* traits  # [entries][TRAITS]
     cdef int shift  # takes a mixed key to its fingerprint
+    cdef object edits  # each one's four parts
 
     cdef int entry_of(self, uint64_t key) noexcept nogil
     cdef Listing look_up(self, const Word* word) noexcept nogil
     cdef int features(self, Listing listing, uint64_t* keys) noexcept nogil
+    cpdef int find(self, str form) except -2
+    cdef str lemma(self, str form)

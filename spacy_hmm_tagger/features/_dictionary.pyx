@@ -3,7 +3,7 @@
 cimport cython
 
 from ..tables._keys cimport EMPTY_KEY, extend_key, scatter
-from ..tables._memory cimport data_of
+from ..tables._memory cimport data_of, prefetch
 from ..text._words cimport case_class, character_at, string_key, to_lower, to_upper
 
 import numpy as np
@@ -20,6 +20,7 @@ cdef class Dictionary(Memory):
         self.checks = <const uint32_t*>self.pin(dictionary.checks, "uint32", -1)
         self.entries = <const int*>self.pin(dictionary.entries, "int32", len(dictionary.checks))
         self.traits = <const uint32_t*>self.pin(dictionary.traits, "uint32", -1)
+        self.edits = dictionary.edits
         self.shift = 33 - (len(dictionary.starts) - 1).bit_length()
 
     cdef int entry_of(self, uint64_t key) noexcept nogil:
@@ -34,15 +35,24 @@ cdef class Dictionary(Memory):
         cdef uint64_t[3] keys = [EMPTY_KEY, EMPTY_KEY, EMPTY_KEY]
         cdef Listing listing = Listing(-1, case_class(word) << 3)
         cdef uint32_t character
-        cdef int index, entry
+        cdef int[3] entries
+        cdef int index, form
         for index in range(word.length):
             character = word.text[index]
             keys[0], keys[1] = extend_key(keys[0], character), extend_key(keys[1], to_lower(character))
             keys[2] = extend_key(keys[2], to_lower(character) if index else to_upper(character))
+        # Few buckets are in the cache. With one pass for each level of indirection, the misses overlap.
+        for index in range(1, 3):
+            prefetch(self.starts + (scatter(keys[index], self.shift) >> 32))
+        for index in range(1, 3):
+            form = self.starts[scatter(keys[index], self.shift) >> 32]
+            prefetch(self.checks + form)
+            prefetch(self.entries + form)
+        entries[1], entries[2] = self.entry_of(keys[1]), self.entry_of(keys[2])
+        entries[0] = entries[1] if keys[0] == keys[1] else entries[2] if keys[0] == keys[2] else self.entry_of(keys[0])
         for index in range(2, -1, -1):
-            entry = self.entry_of(keys[index])
-            if entry >= 0:
-                listing = Listing(entry, listing.listed | 1 << index)
+            if entries[index] >= 0:
+                listing = Listing(entries[index], listing.listed | 1 << index)
         return listing
 
     cdef int features(self, Listing listing, uint64_t* keys) noexcept nogil:
@@ -59,8 +69,18 @@ cdef class Dictionary(Memory):
             keys[2 * number + 1] = extend_key(keys[2 * number], <uint64_t>traits[0] + 1)
         return DICTIONARY_FEATURES
 
-    def find(self, str form not None):
+    cpdef int find(self, str form) except -2:
+        if form is None:
+            raise TypeError("a form must be a string")
         return self.entry_of(string_key(<void*>form))
+
+    cdef str lemma(self, str form):
+        cdef int entry = self.find(form)
+        if entry < 0:
+            return None
+        cdef str old_start, old_end, new_start, new_end
+        old_start, old_end, new_start, new_end = self.edits[self.traits[<Py_ssize_t>entry * TRAITS]]
+        return new_start + form[len(old_start) : len(form) - len(old_end)] + new_end
 
 
 cdef inline uint64_t extend_slice(uint64_t key, str text, Py_ssize_t start, Py_ssize_t stop) noexcept:

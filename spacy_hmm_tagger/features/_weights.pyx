@@ -2,7 +2,7 @@
 
 cimport cython
 
-from ..tables._keys cimport find_key, make_index, prefetch_key
+from ..tables._keys cimport find_keys, make_index
 from ..tables._memory cimport data_of, prefetch
 from ..tables._rows cimport Entry, make_rows
 from ..text._words cimport Word
@@ -19,15 +19,13 @@ cdef class Weights(Memory):
 
     cdef void add_scores(self, const Features* features, double* scores) noexcept nogil:
         # One pass for each level of indirection, so that the cache misses overlap.
-        cdef int rows[MAX_FEATURES]
+        cdef int[MAX_FEATURES] rows, waiting
         cdef int index
         cdef const Entry* entry
         cdef const Entry* end
         cdef double value
+        find_keys(&self.features, features.keys, features.count, rows, waiting)
         for index in range(features.count):
-            prefetch_key(&self.features, features.keys[index])
-        for index in range(features.count):
-            rows[index] = find_key(&self.features, features.keys[index])
             prefetch(self.rows.starts + rows[index])
         for index in range(features.count):
             prefetch(self.rows.entries + self.rows.starts[rows[index]])

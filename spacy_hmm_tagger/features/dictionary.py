@@ -4,7 +4,7 @@ The forms themselves are not kept, only 48 bits or so of their hashes. The kerne
 Model files hold these features' keys, so a change here changes what stored models mean.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -78,7 +78,8 @@ class Dictionary:
         return _dictionary.Dictionary(self)
 
     @cached_property
-    def _edits(self) -> "_Edits":
+    def edits(self) -> Mapping[int, list[str]]:
+        """The four parts of each edit."""
         return _Edits(self.edit_text, self.edit_starts)
 
     def find(self, form: str) -> int:
@@ -110,7 +111,7 @@ class Dictionary:
         """That of a form that is spelt just so."""
         if (entry := self.find(form)) < 0:
             return None
-        old_start, old_end, new_start, new_end = self._edits[self.traits.item(entry, EDIT)]
+        old_start, old_end, new_start, new_end = self.edits[self.traits.item(entry, EDIT)]
         return new_start + form[len(old_start) : len(form) - len(old_end)] + new_end
 
     def to_parts(self) -> Parts:

@@ -7,6 +7,8 @@ from libc.string cimport memset
 from ..tables._keys cimport EMPTY_KEY, extend_key, scatter
 from ..tables._memory cimport data_of
 
+from zlib import crc32
+
 import numpy as np
 
 cdef enum:
@@ -74,6 +76,11 @@ def positive_places(attributes, places, templates, table):
             if scores[row] > 0:
                 positive.append(place[start + row])
     return positive
+
+
+def seeded_checksums(names):
+    cdef int seed
+    return [<uint32_t>crc32((<str?>name).encode("utf-8", "replace"), seed) >> 1 for seed, name in enumerate(names)]
 
 
 def descend(choices, order, weight_array, square_array, double rate):

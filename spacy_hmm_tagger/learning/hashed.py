@@ -5,6 +5,7 @@ See Weinberger and others, "Feature hashing for large scale multitask learning" 
 """
 
 import math
+import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -67,6 +68,13 @@ def positive_places(attributes: np.ndarray, places: np.ndarray, templates: np.nd
     scores = table[template_slots(attributes, places, templates) & (len(table) - 1)].sum(axis=1)
     positive: list[int] = places[scores > 0].tolist()
     return positive
+
+
+def seeded_checksums(names: Sequence[str]) -> list[int]:
+    """A 31-bit hash of each feature's name and its place among the names."""
+    if compiled := kernel("learning._hashed"):
+        return compiled.seeded_checksums(names)
+    return [zlib.crc32(name.encode(errors="replace"), seed) >> 1 for seed, name in enumerate(names)]
 
 
 class Choices(NamedTuple):

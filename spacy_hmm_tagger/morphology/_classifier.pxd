@@ -58,6 +58,7 @@ cdef class MorphClassifier(Memory):
     cdef int pack_weights(self, weights) except -1
     cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil
     cdef Item item(self, void* text, int state) noexcept nogil
+    cdef inline bint needs_look_up(self, int state) noexcept
     cdef inline Item remembered_item(self, text, int state) noexcept
     cdef void add_spelling(self, const Item* item, int slot, int part, Features* features) noexcept nogil
     cdef void add_wide(self, const Item* items, Py_ssize_t count, Py_ssize_t position, Features* features) noexcept nogil

@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from ..features._dictionary cimport DICTIONARY_FEATURES, Listing
 from ..features._words cimport MAX_FEATURES, Collector, add_feature
-from ..tables._keys cimport EMPTY_KEY, Slot, extend_key, find_key, make_index, prefetch_key, scatter
+from ..tables._keys cimport EMPTY_KEY, Slot, extend_key, find_key, find_keys, make_index, scatter
 from ..tables._memory cimport Buffer, data_of, new_array, prefetch, release, reserve
 from ..tables._packed cimport Packer, Unpacked, grown, half_in, shrunk
 from ..tables._rows cimport Entry, make_rows
@@ -77,7 +77,8 @@ cdef class SentenceWalker:
             word = self.words[place]
             if not isinstance(word, str) or not 0 <= self.states[place] < classifier.state_count:
                 raise ValueError("a word is no string, or its state is out of range")
-            prefetch(classifier.found + scatter(extend_key(quick_key(word), self.states[place]), 64 - FOUND_BITS))
+            if classifier.needs_look_up(self.states[place]):
+                prefetch(classifier.found + scatter(extend_key(quick_key(word), self.states[place]), 64 - FOUND_BITS))
         cdef size_t holder_bytes = classifier.value_count * sizeof(int)
         self.items = <Item*>reserve(&self.block, len(self.words) * (sizeof(Item) + sizeof(Py_ssize_t)) + holder_bytes)
         self.places = <Py_ssize_t*>(self.items + len(self.words))
@@ -163,7 +164,12 @@ cdef class MorphClassifier(Memory):
             listing = self.dictionary.look_up(&word)
         return Item(text, key, state, row, label, listing)
 
+    cdef inline bint needs_look_up(self, int state) noexcept:
+        return not self.is_settled[state] or self.dictionary is not None
+
     cdef inline Item remembered_item(self, text, int state) noexcept:
+        if not self.needs_look_up(state):
+            return self.item(<void*>text, state)
         cdef uint64_t key = extend_key(quick_key(text), state)
         cdef Found* found = self.found + scatter(key, 64 - FOUND_BITS)
         cdef Item item
@@ -252,14 +258,13 @@ cdef class MorphClassifier(Memory):
 
     cdef int find_weights(self, Features* features, const uint16_t** rows) noexcept nogil:
         """Writes the row of each feature that has one, moves their values to the front, and returns how many do."""
-        cdef int index, offset, count = 0
+        cdef int[MAX_FEATURES] offsets, waiting
+        cdef int index, count = 0
+        find_keys(&self.weight_rows, features.keys, features.count, offsets, waiting)
         for index in range(features.count):
-            prefetch_key(&self.weight_rows, features.keys[index])
-        for index in range(features.count):
-            offset = find_key(&self.weight_rows, features.keys[index])
-            rows[count], features.values[count] = self.weights + offset, features.values[index]
+            rows[count], features.values[count] = self.weights + offsets[index], features.values[index]
             prefetch(rows[count])
-            count += offset >= 0
+            count += offsets[index] >= 0
         return count
 
     cdef int score(

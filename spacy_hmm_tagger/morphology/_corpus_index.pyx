@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from ..tables._keys cimport EMPTY_KEY, GrowingIndex, find_key
 from ..text._words cimport (
@@ -19,14 +19,16 @@ from ..text._words cimport (
     string_key,
 )
 from ._endings cimport UNCHANGED, Endings, Odds
-from ._entries cimport KEEP, UNASKED, Entries, Entry, Query, recased
+from ._entries cimport KEEP, UNASKED, Entries, Entry, Query, narrow_key, recased
 
 from ..text.case import lower
 from . import corpus_index as reference
 from .edits import Edit, regular_edit
 
 cdef enum:
-    LEAST_STEM = 3  # as in edits.py
+    # These two are as in edits.py.
+    LEAST_STEM = 3
+    LEAST_REGULAR_STEM = 2
     IRREGULAR = -2  # in place of an edit's number
     # The ways in which a sighting can be like a token, from the least important to the most.
     SAME_MORPH = 1
@@ -39,30 +41,58 @@ cdef double PART_STRENGTH = reference.PART_STRENGTH
 cdef int LONGEST_SYMBOL = reference.LONGEST_SYMBOL
 
 
-cdef inline bint has_at(const Word* word, Py_ssize_t start, str letters) noexcept:
+cdef inline bint has_at(const Word* word, Py_ssize_t start, str text) noexcept:
     cdef Py_ssize_t place
-    for place in range(PyUnicode_GET_LENGTH(<void*>letters)):
-        if word.text[start + place] != character_at(<void*>letters, place):
+    for place in range(PyUnicode_GET_LENGTH(<void*>text)):
+        if word.text[start + place] != character_at(<void*>text, place):
             return False
     return True
 
 
-cdef object edit_of_ending(const Entry* entry):
-    """`regular_edit`, for a word and a lemma that share a long start. None for any other."""
+cdef struct Stem:
+    # Letters that a word and its lemma share.
+    int in_word, in_lemma, size
+
+
+cdef inline int shared_from(const Word* word, const Word* lemma, int in_word, int in_lemma) noexcept:
+    cdef int size = 0, most = min(word.length - in_word, lemma.length - in_lemma)
+    while size < most and word.text[in_word + size] == lemma.text[in_lemma + size]:
+        size += 1
+    return size
+
+
+cdef Stem kept_stem(const Word* word, const Word* lemma) noexcept:
+    cdef int in_word, in_lemma, size, kept = shared_from(word, lemma, 0, 0)
+    cdef Stem longest = Stem(0, 0, 0)
+    for in_word in range(word.length if kept < LEAST_STEM else 0):
+        for in_lemma in range(lemma.length):
+            size = shared_from(word, lemma, in_word, in_lemma)
+            if size > longest.size:
+                longest = Stem(in_word, in_lemma, size)
+    if longest.size >= LEAST_STEM:
+        return longest
+    return Stem(0, 0, kept - (0 < kept < word.length and word.text[kept] == word.text[kept - 1]))
+
+
+cdef inline str letters(const Word* word, int start, int stop):
+    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, word.text + start, stop - start)
+
+
+cdef object edit_between(const Entry* entry):
+    """`regular_edit` of edits.py, for an entry whose word is not its own lemma."""
     cdef Word word, lemma
-    cdef int kept = 0
     read_word(entry.word, &word)
     read_word(entry.lemma, &lemma)
+    if max(word.length, lemma.length) == MAX_WORD:
+        return regular_edit(lower(<str>entry.word), lower(<str>entry.lemma))
     lower_word(&word, &word)
     lower_word(&lemma, &lemma)
-    while kept < min(word.length, lemma.length) and word.text[kept] == lemma.text[kept]:
-        kept += 1
-    if kept < LEAST_STEM or max(word.length, lemma.length) == MAX_WORD:
+    cdef Stem stem = kept_stem(&word, &lemma)
+    if stem.size < LEAST_REGULAR_STEM:
         return None
-    kept -= kept < word.length and word.text[kept] == word.text[kept - 1]
-    old_end = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, word.text + kept, word.length - kept)
-    new_end = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, lemma.text + kept, lemma.length - kept)
-    return tuple.__new__(Edit, ("", "", old_end, new_end))
+    old_start, old_end = letters(&word, 0, stem.in_word), letters(&word, stem.in_word + stem.size, word.length)
+    new_start, new_end = letters(&lemma, 0, stem.in_lemma), letters(&lemma, stem.in_lemma + stem.size, lemma.length)
+    return tuple.__new__(Edit, (old_start, new_start, old_end, new_end))
 
 
 @cython.final
@@ -84,7 +114,7 @@ cdef class CorpusIndex:
 
     cdef int tree(self, const Query* query, bint is_narrow) except -1:
         """Of the words with the query's part of speech; or, if narrow, of those with its state and features."""
-        cdef uint64_t key = <uint64_t>(query.state + 1) << 32 | <uint32_t>query.morph if is_narrow else query.part
+        cdef uint64_t key = narrow_key(query.state, query.morph) if is_narrow else query.part
         cdef int root = find_key(&self.trees.index, key)
         if root >= 0:
             return root
@@ -100,7 +130,7 @@ cdef class CorpusIndex:
 
     cdef int edit_of(self, Entry* entry) except -1:
         if entry.edit == UNASKED:
-            edit = edit_of_ending(entry) or regular_edit(lower(<str>entry.word), lower(<str>entry.lemma))
+            edit = edit_between(entry)
             entry.edit = IRREGULAR if edit is None else self.endings.number_of(edit)
         return entry.edit
 

@@ -1,4 +1,5 @@
 cimport cython
+from cpython.tuple cimport PyTuple_GET_ITEM
 
 from ..tables._keys cimport GrowingIndex
 from ..tables._memory cimport Buffer
@@ -39,6 +40,15 @@ cdef struct Tally:
     int removed  # how many letters the edit takes off the end
     int count
     double mass
+
+
+cdef inline str part(edit, int number):
+    """One of the four strings of an `Edit`."""
+    return <str>PyTuple_GET_ITEM(edit, number)
+
+
+cdef inline str applied(edit, str word):
+    return part(edit, 1) + word[len(part(edit, 0)) : len(word) - len(part(edit, 2))] + part(edit, 3)
 
 
 @cython.final

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
-from ..tables._keys cimport Index
+from ..tables._keys cimport GrowingIndex, Index
 from ..tables._memory cimport Memory
 from ..text._words cimport Word, to_lower, to_upper
 
@@ -20,7 +20,8 @@ cdef struct Entry:
     uint64_t word_key, lemma_key  # in lower case
     int state, morph, case
     int edit  # its number in the lemmatiser's `Endings`, or UNASKED
-    int next_of_word, next_in_state  # the later entries with the same `word_key` or state; -1 after the last
+    # Chains of entries, which end in -1: those with one `word_key`, one part of speech, or one state and features.
+    int next_of_word, previous_of_word, next_in_part, previous_in_part, next_alike
     float weight
 
 
@@ -29,6 +30,11 @@ cdef struct Query:
     Word lowered
     uint64_t key  # of `lowered`
     int state, morph, part
+
+
+cdef inline uint64_t narrow_key(int state, int morph) noexcept:
+    """Of a state with features. It is above the number of any part of speech."""
+    return <uint64_t>(state + 1) << 32 | <uint32_t>morph
 
 
 cdef inline uint32_t recased(uint32_t character, Py_ssize_t place, int change) noexcept:
@@ -43,16 +49,20 @@ cdef class Entries(Memory):
     cdef Entry* entries  # [entry_count]
     cdef int entry_count, state_count, name_part
     cdef int* parts  # [state_count]: each state's part of speech, as a number
-    cdef int* first_in_state  # [state_count]: an entry, or -1
+    cdef int* first_in_part  # [state_count], by a part's number: an entry, or -1
+    cdef int* last_in_part
+    cdef GrowingIndex first_alike  # `narrow_key` → an entry
     cdef int* casings  # [state_count][CASES]
     cdef Index words  # a `word_key` → its first entry
     cdef Index known_lemmas  # the keys of lemmas, each extended by a part of speech → LISTED | ATTESTED
     cdef Index forms  # the keys of lemmas, each extended by a state and features that it was seen in
 
     cdef int read_entries(self, tally) except -1
+    cdef int link_entries(self) except -1
     cdef int knows(self, uint64_t key, int part) noexcept
     cdef bint has_form(self, uint64_t key, int state, int morph) noexcept
     cdef bint belongs(self, const Entry* entry, const Query* query, bint is_narrow) noexcept
+    cdef bint is_new_pair(self, const Entry* entry, const Query* query, bint is_narrow) noexcept
     cdef Entry* next_pair(self, const Entry* last, const Query* query, bint is_narrow) noexcept
     cdef int count_casings(self, const Query* query, int case, bint in_state, int* hits) noexcept
     cdef int casing(self, const Query* query, int case) noexcept

@@ -37,9 +37,11 @@ cdef class Entries(Memory):
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
         self.state_count, self.name_part = len(names), numbers.get("PROPN", -1)
         self.parts = <int*>self.pin([numbers[name] for name in names], "int32", self.state_count)
-        self.first_in_state = <int*>self.pin([-1] * self.state_count, "int32", self.state_count)
+        self.first_in_part = <int*>self.pin([-1] * self.state_count, "int32", self.state_count)
+        self.last_in_part = <int*>self.pin([-1] * self.state_count, "int32", self.state_count)
         self.casings = <int*>self.pin([UNASKED] * (self.state_count * CASES), "int32", -1)
         self.read_entries(tally)
+        self.link_entries()
         self.known_lemmas = empty_index(self, self.entry_count + sum(map(len, word_list.values())))
         for name in numbers.keys() & word_list.keys():
             part = numbers[name]
@@ -62,7 +64,6 @@ cdef class Entries(Memory):
         cdef const int* lemmas = <int*>scratch.pin(tally.lemma, "int32", count)
         cdef const float* weights = <float*>scratch.pin(tally.weight, "float32", count)
         cdef Entry* entry
-        cdef Slot* slot
         cdef Word word
         cdef str text, lemma
         self.texts, self.entries = tuple(tally.texts), <Entry*>self.allocate(count * sizeof(Entry))
@@ -80,12 +81,27 @@ cdef class Entries(Memory):
             read_word(entry.word, &word)
             entry.case, entry.edit = case_class(&word), UNCHANGED if entry.word_key == entry.lemma_key else UNASKED
             self.entry_count += 1
-        self.words = empty_index(self, self.entry_count)
+        return 0
+
+    cdef int link_entries(self) except -1:
+        cdef Entry* entry
+        cdef Slot* slot
+        cdef int row, part
+        self.words, self.first_alike = empty_index(self, self.entry_count), GrowingIndex()
         for row in range(self.entry_count - 1, -1, -1):
             entry = self.entries + row
-            slot = claim_slot(&self.words, entry.word_key)
-            entry.next_of_word, entry.next_in_state = slot.row, self.first_in_state[entry.state]
-            slot.row = self.first_in_state[entry.state] = row
+            slot, part = claim_slot(&self.words, entry.word_key), self.parts[entry.state]
+            entry.next_of_word, entry.next_in_part = slot.row, self.first_in_part[part]
+            entry.previous_of_word = entry.previous_in_part = -1
+            slot.row = self.first_in_part[part] = row
+            if entry.next_of_word >= 0:
+                self.entries[entry.next_of_word].previous_of_word = row
+            if entry.next_in_part >= 0:
+                self.entries[entry.next_in_part].previous_in_part = row
+            else:
+                self.last_in_part[part] = row
+            entry.next_alike = find_key(&self.first_alike.index, narrow_key(entry.state, entry.morph))
+            self.first_alike.add(narrow_key(entry.state, entry.morph), row)
         return 0
 
     cdef int knows(self, uint64_t key, int part) noexcept:
@@ -100,40 +116,43 @@ cdef class Entries(Memory):
             return entry.state == query.state and entry.morph == query.morph
         return self.parts[entry.state] == query.part
 
+    cdef bint is_new_pair(self, const Entry* entry, const Query* query, bint is_narrow) noexcept:
+        """Whether no earlier entry that belongs has the same word and lemma."""
+        cdef const Entry* other = entry
+        while other.previous_of_word >= 0:
+            other = self.entries + other.previous_of_word
+            if other.lemma_key == entry.lemma_key and other.weight >= LEAST_WEIGHT and self.belongs(other, query, is_narrow):
+                return False
+        return True
+
     cdef Entry* next_pair(self, const Entry* last, const Query* query, bint is_narrow) noexcept:
         """Walks the entries that belong, with each pair of a word and a lemma once. NULL starts and ends the walk."""
-        cdef int index = self.first_in_state[query.state] if is_narrow else 0
         cdef Entry* entry
-        cdef const Entry* earlier
+        cdef int index
         if last:
-            index = last.next_in_state if is_narrow else <int>(last - self.entries) + 1
-        while 0 <= index < self.entry_count:
+            index = last.next_alike if is_narrow else last.next_in_part
+        elif is_narrow:
+            index = find_key(&self.first_alike.index, narrow_key(query.state, query.morph))
+        else:
+            index = self.first_in_part[query.part]
+        while index >= 0:
             entry = self.entries + index
-            if self.belongs(entry, query, is_narrow) and entry.weight >= LEAST_WEIGHT:
-                earlier = self.entries + find_key(&self.words, entry.word_key)
-                while (
-                    earlier.lemma_key != entry.lemma_key
-                    or earlier.weight < LEAST_WEIGHT
-                    or not self.belongs(earlier, query, is_narrow)
-                ):
-                    earlier = self.entries + earlier.next_of_word
-                if earlier == entry:
-                    return entry
-            index = entry.next_in_state if is_narrow else index + 1
+            if entry.weight >= LEAST_WEIGHT and self.is_new_pair(entry, query, is_narrow):
+                return entry
+            index = entry.next_alike if is_narrow else entry.next_in_part
         return NULL
 
     cdef int count_casings(self, const Query* query, int case, bint in_state, int* hits) noexcept:
         """Counts how often each change is right in a sample of words with that case. Returns the sample's size."""
         cdef const Entry* entry
-        cdef int index, change, size = 0
-        for index in range(self.entry_count - 1, -1, -1):
+        cdef int change, size = 0, index = self.last_in_part[query.part]
+        while index >= 0 and size < CASING_SAMPLE:
             entry = self.entries + index
-            if entry.case == case and (entry.state == query.state if in_state else self.belongs(entry, query, False)):
+            if entry.case == case and (entry.state == query.state or not in_state):
                 for change in range(3):
                     hits[change] += starts_like_lemma(entry, change)
                 size += 1
-                if size == CASING_SAMPLE:
-                    break
+            index = entry.previous_in_part
         return size
 
     cdef int casing(self, const Query* query, int case) noexcept:

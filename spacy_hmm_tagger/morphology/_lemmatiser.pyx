@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memset
 
 from ..tables._keys cimport extend_key, scatter
 from ..tables._memory cimport Memory, data_of, prefetch
@@ -35,10 +36,10 @@ cdef class Memo(Memory):
     cdef CorpusIndex corpus
     cdef object unseen, lemma_of  # for a plain word that the corpus lacks, and for any token
     cdef Remembered* slots
-    cdef list kept  # the lemmas that the slots point to
+    cdef list kept  # every lemma that a slot has pointed to, since all were last emptied
 
     def __cinit__(self, CorpusIndex corpus not None, unseen, lemma_of):
-        self.corpus, self.unseen, self.lemma_of, self.kept = corpus, unseen, lemma_of, [None] * (1 << BITS)
+        self.corpus, self.unseen, self.lemma_of, self.kept = corpus, unseen, lemma_of, []
         self.slots = <Remembered*>self.allocate(sizeof(Remembered) << BITS)
 
     cdef str work_out(self, str token, int state, int morph):
@@ -48,13 +49,17 @@ cdef class Memo(Memory):
 
     cdef str remember(self, str token, str lemma, uint64_t key):
         cdef Py_ssize_t slot = scatter(key, 64 - BITS)
+        if len(self.kept) == 1 << BITS:
+            memset(self.slots, 0, sizeof(Remembered) << BITS)
+            self.kept.clear()
         if self.slots[slot].key:
-            self.slots[slot ^ 1], self.kept[slot ^ 1] = self.slots[slot], self.kept[slot]
+            self.slots[slot ^ 1] = self.slots[slot]
         if lemma == token:
             self.slots[slot] = Remembered(key, NULL)
             return token
         if lemma is None or len(lemma) <= MAX_WORD:
-            self.slots[slot], self.kept[slot] = Remembered(key, <void*>lemma), lemma
+            self.kept.append(lemma)
+            self.slots[slot] = Remembered(key, <void*>lemma)
         return lemma
 
     cdef str whatever_the_features(self, str token, str word, int state, MorphClassifier classifier):

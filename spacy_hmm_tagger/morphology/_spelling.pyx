@@ -7,7 +7,7 @@ from libc.stdint cimport uint64_t
 from ..tables._keys cimport EMPTY_KEY
 from ..text._words cimport Word, extend_string, extend_text, lowered_key, string_key
 from ._corpus_index cimport CorpusIndex
-from ._endings cimport UNCHANGED, Odds
+from ._endings cimport UNCHANGED, Odds, applied, part
 from ._entries cimport Query
 
 from . import spelling as reference
@@ -19,15 +19,6 @@ cdef enum:
     ATTESTED = 2
 
 cdef double BLOCKED = reference.BLOCKED, LEAST_PROBABILITY = reference.LEAST_PROBABILITY, DERIVED = reference.DERIVED
-
-
-cdef inline str part(edit, int number):
-    """One of the four strings of an `Edit`."""
-    return <str>PyTuple_GET_ITEM(edit, number)
-
-
-cdef inline str applied(edit, str word):
-    return part(edit, 1) + word[len(part(edit, 0)) : len(word) - len(part(edit, 2))] + part(edit, 3)
 
 
 @cython.final

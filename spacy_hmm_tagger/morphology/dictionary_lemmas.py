@@ -4,14 +4,13 @@ The dictionary has no tags, and its conventions may not be the treebank's. So a 
 it, from words that are held out of the corpus.
 """
 
-import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..features.dictionary import Dictionary, casings
-from ..learning.hashed import NO_CHOICE, Choices, fit_table, table_size
+from ..learning.hashed import NO_CHOICE, Choices, fit_table, seeded_checksums, table_size
 from ..text.case import case_class, lower
 from .corpus_index import CorpusIndex
 
@@ -32,9 +31,10 @@ def _change(word: str, lemma: str) -> str:
     return f"{word[kept:]}>{lemma[kept:]}" if kept else f"{word[:1]}>{lemma[:1]}>"
 
 
-def _rivals(guess: Guess, dictionary: Dictionary, corpus: CorpusIndex) -> dict[str, str]:
-    """Other lemmas, each with where it comes from."""
-    word, state, morph, own = guess
+def find_rivals(
+    word: str, state: int, morph: int, own: str, dictionary: Dictionary, corpus: CorpusIndex
+) -> dict[str, str]:
+    """Lemmas other than the guess `own`, each with where it comes from. The kernel has a compiled twin."""
     rivals: dict[str, str] = {}
     listed = [dictionary.lemma(form) for form in dict.fromkeys(casings(word))]
     if own in listed:
@@ -58,11 +58,10 @@ def _standing(lemma: str, state: int, dictionary: Dictionary, corpus: CorpusInde
     return f"{corpus.knows(lower(lemma), state)}{0 if listed is None else 1 + (listed == lemma)}"
 
 
-def rival_features(guess: Guess, part: str, dictionary: Dictionary, corpus: CorpusIndex) -> dict[str, list[int]]:
+def rival_features(
+    guess: Guess, rivals: dict[str, str], part: str, dictionary: Dictionary, corpus: CorpusIndex
+) -> dict[str, list[int]]:
     """Each rival of a guess, with its hashed features."""
-    rivals = _rivals(guess, dictionary, corpus)
-    if not rivals:
-        return {}
     word, state, morph, own = guess
     lowered, found = lower(word), {}
     odds = {
@@ -89,7 +88,7 @@ def rival_features(guess: Guess, part: str, dictionary: Dictionary, corpus: Corp
                 f"{part} {lower(lemma)}",
             ),
         )
-        found[lemma] = [zlib.crc32(name.encode(errors="replace"), seed) >> 1 for seed, name in enumerate(names)]
+        found[lemma] = seeded_checksums(names)
     return found
 
 

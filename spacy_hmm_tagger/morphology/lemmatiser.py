@@ -19,7 +19,7 @@ from ..text.case import is_symbol
 from ..text.normalise import MAX_WORD, with_joiners
 from .classifier import MorphClassifier
 from .corpus_index import CorpusIndex, parts_of
-from .dictionary_lemmas import Guess, best_lemma, rival_features
+from .dictionary_lemmas import Guess, best_lemma, find_rivals, rival_features
 from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_commas
 from .spelling import SpellingGuesser
 from .tally import Tally
@@ -36,14 +36,16 @@ class Lemmatiser:
         dictionary: Dictionary | None = None,
         trust: np.ndarray | None = None,
     ) -> None:
-        self._dictionary, self._trust = dictionary, None if trust is None else trust.data
+        self._dictionary, self._trust = dictionary, trust.data if dictionary and trust is not None else None
         self._parts = parts_of(states)
+        self._find_rivals: Any = find_rivals
         self.for_runs: Any = self  # what has `lemmas` and `lemmas_alone`: with the kernel, a memory in front of this
         if is_compiled():
-            from . import _corpus_index, _lemmatiser, _spelling
+            from . import _corpus_index, _lemmatiser, _rivals, _spelling
 
             self._corpus = _corpus_index.CorpusIndex(tally, states, word_list)
             self._guesser = _spelling.SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
+            self._find_rivals = _rivals.find_rivals
             unseen = self._unseen if dictionary else self._guesser.lemma
             self.for_runs = _lemmatiser.Memo(self._corpus, unseen, self.lemma)
         else:
@@ -77,17 +79,21 @@ class Lemmatiser:
 
     def guess_and_rivals(self, word: str, state: int, morph: int) -> tuple[Guess, dict[str, list[int]]] | None:
         """What the dictionary is weighed on. None if the corpus has seen the word, or if it is no word."""
-        return None if is_non_word(word) or self._corpus.seen(word, state, morph) else self._contest(word, state, morph)
-
-    def _contest(self, word: str, state: int, morph: int) -> tuple[Guess, dict[str, list[int]]]:
-        assert self._dictionary is not None
+        if is_non_word(word) or self._corpus.seen(word, state, morph):
+            return None
         guess = Guess(word, state, morph, self._guesser.lemma(word, state, morph))
-        return guess, rival_features(guess, self._parts[state], self._dictionary, self._corpus)
+        return guess, self._features(guess, self._find_rivals(*guess, self._dictionary, self._corpus))
+
+    def _features(self, guess: Guess, rivals: dict[str, str]) -> dict[str, list[int]]:
+        assert self._dictionary is not None
+        return rival_features(guess, rivals, self._parts[guess.state], self._dictionary, self._corpus)
 
     def _unseen(self, word: str, state: int, morph: int) -> str:
-        if is_non_word(word):
+        if not word.isalpha() and is_non_word(word):
             word = (word.partition("'")[0] or word) if self._cuts_at_apostrophe and word[0].isdigit() else word
             return without_commas(word) if self._drops_commas else word
-        if self._dictionary and self._trust:
-            return best_lemma(*self._contest(word, state, morph), self._trust)
-        return self._guesser.lemma(word, state, morph)
+        lemma = self._guesser.lemma(word, state, morph)
+        if self._trust and (rivals := self._find_rivals(word, state, morph, lemma, self._dictionary, self._corpus)):
+            guess = Guess(word, state, morph, lemma)
+            return best_lemma(guess, self._features(guess, rivals), self._trust)
+        return lemma

@@ -54,6 +54,11 @@ cdef inline uint32_t described(uint32_t character) except 0:
     return descriptions[character]
 
 
+cdef uint32_t folded(uint32_t character) except? 0:
+    """As in characters.py."""
+    return described(character) >> KIND_BITS
+
+
 cdef inline uint64_t pair_key(uint64_t before, uint64_t after, bint is_spaced) noexcept:
     return before << 26 | after << 1 | is_spaced
 

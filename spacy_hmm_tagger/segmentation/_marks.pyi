@@ -1,5 +1,6 @@
 from typing import Any
 
-def possible_ends(
-    words: Any, proposed: Any, start: int, stop: int, abbreviations: frozenset[str] | None
-) -> list[tuple[int, bool]]: ...
+import numpy as np
+
+def possible_ends(words: Any, proposed: Any, start: int, stop: int, is_english: bool) -> list[tuple[int, bool]]: ...
+def plain_ends(words: list[str], proposed: np.ndarray, is_english: bool) -> np.ndarray | None: ...

@@ -7,16 +7,18 @@ the ways that fit a token against leaving it whole. UDPipe finds its rules in mu
 
 import unicodedata
 import zlib
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
 from functools import lru_cache
-from itertools import accumulate, compress, pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..learning.hashed import NO_CHOICE, UNIT, Choices, checked_table, fit_table, table_size
+from ..native import kernel
 from ..storage.modelfile import Parts
 from ..text.case import lower, upper
 from ..text.normalise import MAX_WORD
@@ -98,8 +100,9 @@ def _after(token: str) -> list[int]:
     return _hashes(f"a{word}", f"A{word[-2:]}", f"S{word[:1]}")
 
 
-def _context(tokens: Sequence[str], place: int) -> list[int]:
-    before, after = tokens[place - 1] if place else "", tokens[place + 1] if place + 1 < len(tokens) else ""
+def _context(tokens: Sequence[str], place: int, start: int, stop: int) -> list[int]:
+    """Of a token in the sentence from `start` to `stop`."""
+    before, after = tokens[place - 1] if place > start else "", tokens[place + 1] if place + 1 < stop else ""
     return _before(before[:MAX_WORD]) + _after(after[:MAX_WORD])
 
 
@@ -208,25 +211,36 @@ class MultiwordSplitter:
 
     def __init__(self, evidence: _Evidence, table: np.ndarray) -> None:
         self._evidence, self._table, self._weights = evidence, table, table.data
-        self._memo = _Memo(evidence, self._weights)
+        self._memo, self._sieve = _Memo(evidence, self._weights), None
+        if compiled := kernel("segmentation._multiword"):
+            starts = {rule.old_start for rule in evidence.rules}
+            ends = {rule.old_end for rule in evidence.rules if not rule.old_start}
+            # A rule with no affix would fit every token, and only a damaged file could have one.
+            self._sieve = None if "" in ends else compiled.Sieve(evidence.splits, starts, ends)
 
-    def splits(self, tokens: Sequence[str], start: int, stop: int) -> list[tuple[int, Words]]:
-        """The place and the words of each multiword token in one sentence."""
-        sentence, weights, mask, found = tokens[start:stop], self._weights, len(self._weights) - 1, []
-        answers = list(map(self._memo.__getitem__, sentence))
-        for place in compress(range(len(answers)), answers):
-            words = answers[place]
+    def splits(self, tokens: list[str], offsets: Sequence[int]) -> list[tuple[int, Words]]:
+        """The place and the words of each multiword token, in a run that is cut into sentences at `offsets`."""
+        found, memo = [], self._memo
+        for place in self._sieve.places(tokens) if self._sieve else range(len(tokens)):
+            words = memo[tokens[place]]
             if type(words) is list:
-                context, best, words = _context(sentence, place), 0, None
-                for score, split, way in answers[place]:
-                    for seed in way.seeds:
-                        for neighbour in context:
-                            score += weights[(seed ^ neighbour) & mask]
-                    if score > best:
-                        best, words = score, split
+                sentence = bisect_right(offsets, place)
+                start = offsets[sentence - 1] if sentence else 0
+                words = self._best_in_context(words, _context(tokens, place, start, offsets[sentence]))
             if words:
-                found.append((start + place, words))
+                found.append((place, words))
         return found
+
+    def _best_in_context(self, ways: list[tuple[int, Words, _Way]], context: list[int]) -> Words | None:
+        """None leaves the token whole."""
+        weights, mask, best, best_score = self._weights, len(self._weights) - 1, None, 0
+        for score, words, way in ways:
+            for seed in way.seeds:
+                for neighbour in context:
+                    score += weights[(seed ^ neighbour) & mask]
+            if score > best_score:
+                best, best_score = words, score
+        return best
 
     def to_parts(self) -> Parts:
         """The array and fields to store."""
@@ -308,7 +322,7 @@ def learn_splitter(sentences: Sequence[Sequence[Written]], tags: Mapping[str, st
                     known_ways[token] = others.ways(token)
                 keys, wanted = [tuple(map(folded, way.words)) for way in known_ways[token]], tuple(map(folded, words))
                 if keys and (wanted in keys or len(words) == 1):
-                    context = _context(tokens, place)
+                    context = _context(tokens, place, 0, len(tokens))
                     rows += [way.features + _in_context(way, context) for way in known_ways[token]]
                     starts.append(len(rows))
                     right.append(keys.index(wanted) if len(words) > 1 else NO_CHOICE)

@@ -25,9 +25,13 @@ _PROTECTED = re.compile(
     rf"|{_EMOJI}"
 )
 # Any of them holds one of these, which are far quicker to look for.
-_SIGN = re.compile("[@#＃\u20e3\u231a-\u2b55\ufe0f\U0001f000-\U0001faff.:](?:(?<![.:])|[A-Za-z0-9/])")
+_SIGN = re.compile(f"[@#＃\u20e3\u231a-\u2b55\ufe0f\U0001f000-\U0001faff.:](?:(?<![.:])|[{_SPACED}/])")
 
 
 def protected_spans(text: str) -> Iterator[tuple[int, int]]:
-    """Where the web and e-mail addresses, handles, hashtags and emoji sequences are."""
-    return (found.span() for found in _PROTECTED.finditer(text)) if _SIGN.search(text) else iter(())
+    """Where the web and e-mail addresses, handles, hashtags and emoji sequences are. None of them holds a space."""
+    stop = 0
+    while sign := _SIGN.search(text, stop):
+        start, stop = text.rfind(" ", stop, sign.start()) + 1 or stop, text.find(" ", sign.start()) + 1 or len(text)
+        for found in _PROTECTED.finditer(text, start, stop):
+            yield found.span()

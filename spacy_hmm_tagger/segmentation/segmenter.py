@@ -37,7 +37,7 @@ class Segmenter:
         # Other models do not pay for these imports, and no first call is left to make them.
         from . import boundaries, multiword, tokens  # noqa: F401
 
-        for name in ("segmentation._boundaries", "segmentation._gaps"):
+        for name in ("segmentation._boundaries", "segmentation._gaps", "segmentation._multiword"):
             kernel(name)
 
     @cached_property

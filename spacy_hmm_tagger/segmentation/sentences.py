@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..native import kernel
 from ..tagsets.states import States
 from ..tagsets.ud import word_set
 from ..text.case import is_symbol
@@ -24,7 +25,6 @@ _EMOTICON = re.compile(r"[:;=]['-]?[()DPp]+|<3")
 _FOOTNOTED = r"""[.!?]["')]?\[\d[\d\[\],-]*$"""  # spaCy leaves "ended.[4" in one piece
 _DOTTED = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]{1,2}|[^\W\d]")
 _NO_VOWEL = re.compile(r"[B-DF-HJ-NP-TV-XZb-df-hj-np-tv-xz][b-df-hj-np-tv-xz]{1,4}")
-_ANY_ABBREVIATION = english.LEADING | english.ABBREVIATIONS
 _MARKER = rf"[{BULLETS}]? ?\(?({NUMBERING}) ?(\. ?\)|[.)]) (?=[^\Wa-z\d])|[{BULLETS}]"
 _NO_MARKERS = word_set("I A `` ` \" '")  # which often open a paragraph
 _FUNCTION_WORDS = word_set("DET PRON SCONJ ADV AUX INTJ")
@@ -42,6 +42,11 @@ def ends_by_punctuation(words: Sequence[str], spaces: Sequence[object]) -> np.nd
     return ends
 
 
+def _opens_prose(word: str) -> bool:
+    """Whether a segment that begins with it is surely no list."""
+    return (word.isalpha() and len(word) > 1) or word in _NO_MARKERS
+
+
 class SentenceEnds:
     """Settles the ends of one run of normalised tokens, none of them blank. `proposed` are the HMM's."""
 
@@ -56,11 +61,11 @@ class SentenceEnds:
 
     def offsets(self, segments: Sequence[int]) -> list[int]:
         """For each sentence, how many tokens there are up to its end. `segments` gives the same for each segment."""
-        offsets, abbreviations = [], _ANY_ABBREVIATION if self._is_english else None
+        offsets, is_english = [], self._is_english
         for segment_stop in segments:
             for stop in self._list_items(segment_stop) if self._start < segment_stop else ():
                 self._stop, settled = stop, self._start
-                for place, is_plain in possible_ends(self._words, self._proposed, self._start, stop - 1, abbreviations):
+                for place, is_plain in possible_ends(self._words, self._proposed, self._start, stop - 1, is_english):
                     if place < settled:
                         continue
                     settled = place + 1 if is_plain else self._past_marks(place) + 1
@@ -77,7 +82,7 @@ class SentenceEnds:
     def _list_items(self, stop: int) -> list[int]:
         """Where each item stops, if the segment is a list on one line: "1. Rinse 2. Boil". Else only its own stop."""
         words, start = self._words, self._start
-        if (words[start].isalpha() and len(words[start]) > 1) or words[start] in _NO_MARKERS:
+        if _opens_prose(words[start]):
             return [stop]
         marker, stops = re.match(_MARKER, " ".join(words[start : start + 5])), list[int]()
         for place in range(start + 3, stop - 1) if marker else ():
@@ -218,6 +223,10 @@ def settled_ends(
     is_english: bool,
 ) -> np.ndarray:
     """Whether each token ends a sentence. `words` are normalised, and `ends` and `found` are from the search."""
+    compiled = kernel("segmentation._marks") if words and len(offsets) == 1 and _opens_prose(words[0]) else None
+    settled: np.ndarray | None = compiled and compiled.plain_ends(words, ends, is_english)
+    if settled is not None:
+        return settled
     settled = np.zeros(len(words), bool)
     spaces = np.ones(len(words), bool) if spaces is None else spaces
     if all(words):

@@ -57,6 +57,24 @@ cdef inline int find_key(const Index* index, uint64_t key) noexcept nogil:
     return index.slots[place].row
 
 
+cdef inline void find_keys(const Index* index, const uint64_t* keys, int count, int* rows, int* waiting) noexcept nogil:
+    """`find_key` for many keys. `waiting` is room for `count` numbers.
+
+    Whether a key is in its first slot is hard to predict. So nothing branches on that, and the rest wait for a second pass.
+    """
+    cdef const Slot* slot
+    cdef int place, is_found, left = 0
+    for place in range(count):
+        prefetch_key(index, keys[place])
+    for place in range(count):
+        slot = index.slots + scatter(keys[place], index.shift)
+        is_found = slot.key == keys[place]
+        rows[place], waiting[left] = slot.row | (is_found - 1), place
+        left += slot.was_passed & ~is_found
+    for place in range(left):
+        rows[waiting[place]] = find_key(index, keys[waiting[place]])
+
+
 cdef Index empty_index(Memory owner, Py_ssize_t room) except *
 cdef Index make_index(Memory owner, keys) except *
 

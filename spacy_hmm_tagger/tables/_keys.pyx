@@ -64,8 +64,9 @@ cdef class GrowingIndex:
                 if old.slots[place].row >= 0:
                     claim_slot(&self.index, old.slots[place].key).row = old.slots[place].row
             self.memory, self.room = larger, 4 * self.room
-        claim_slot(&self.index, key).row = row
-        self.count += 1
+        cdef Slot* slot = claim_slot(&self.index, key)
+        self.count += slot.row < 0
+        slot.row = row
         return 0
 
 

@@ -1,9 +1,11 @@
 """Memory for compiled tables, and checked access to NumPy's arrays."""
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+cimport numpy as cnp
 from libc.string cimport memcpy
 
 import numpy as np
+
+cnp.import_array()
 
 cdef enum:
     HUGE_PAGE = 1 << 21
@@ -15,7 +17,6 @@ with np.errstate(invalid="ignore"):
 
 # NumPy would parse a type's name at each comparison.
 cdef dict DTYPES = {np.dtype(code).name: np.dtype(np.dtype(code).name) for code in "?bBhHiIqQefd"}
-cdef object EMPTY = np.empty
 
 # NumPy asks for huge pages for large arrays. Tables cut from one such array miss the address cache far less often.
 cdef object arena = np.zeros(0, np.uint8)
@@ -35,24 +36,21 @@ cdef object zeroed_bytes(Py_ssize_t size):
 
 cdef void* data_of(array, str dtype, Py_ssize_t size) except NULL:
     """The data of a contiguous array of that type and size (-1 for any). The caller keeps the array alive."""
-    cdef Py_buffer view
-    found, wanted = array.dtype, DTYPES[dtype]
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
-    cdef void* data = view.buf
-    cdef bint has_size = size < 0 or view.len == size * view.itemsize
-    PyBuffer_Release(&view)
-    if not has_size or (found is not wanted and found != wanted):
+    cdef cnp.dtype wanted = <cnp.dtype>DTYPES[dtype]
+    if not cnp.PyArray_Check(array):
+        raise TypeError("an array is needed")
+    cdef cnp.ndarray checked = <cnp.ndarray>array
+    cdef bint has_type = <void*>cnp.PyArray_DESCR(checked) == <void*>wanted or array.dtype == wanted
+    if not (has_type and cnp.PyArray_IS_C_CONTIGUOUS(checked) and (size < 0 or cnp.PyArray_SIZE(checked) == size)):
         raise ValueError("an array has the wrong type or size")
-    return data
+    return cnp.PyArray_DATA(checked)
 
 
 cdef object new_array(Py_ssize_t size, str dtype, void** data):
     """An array that is not yet filled. `data` is pointed at its items."""
-    cdef Py_buffer view
-    array = EMPTY(size, DTYPES[dtype])
-    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
-    data[0] = view.buf
-    PyBuffer_Release(&view)
+    cdef cnp.npy_intp length = size
+    array = cnp.PyArray_SimpleNew(1, &length, (<cnp.dtype>DTYPES[dtype]).type_num)
+    data[0] = cnp.PyArray_DATA(<cnp.ndarray>array)
     return array
 
 

@@ -1,9 +1,11 @@
 """Turns columns of results into a named tuple a token. records.py has the references."""
 
-from cpython.list cimport PyList_GET_ITEM, PyList_New, PyList_SET_ITEM
+from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
+from cpython.sequence cimport PySequence_Fast_ITEMS
 from cpython.tuple cimport PyTuple_SET_ITEM
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 
 from ._memory cimport data_of
 
@@ -11,13 +13,25 @@ cdef extern from "Python.h":
     object PyType_GenericAlloc(type kind, Py_ssize_t items)
     void PyObject_GC_UnTrack(void* item)
 
+cdef enum:
+    MOST_FIELDS = 8
+
+# Most texts are short, and making two numbers for each token would take as long as making its record.
+cdef tuple SMALL_OFFSETS = tuple(range(2048))
+
+
+cdef const int* checked_numbers(numbers, Py_ssize_t count, Py_ssize_t names) except NULL:
+    cdef const int* number = <int*>data_of(numbers, "int32", count)
+    cdef Py_ssize_t place
+    for place in range(count):
+        if not -names <= number[place] < names:
+            raise IndexError("a number has no name")
+    return number
+
 
 def named(numbers, tuple names not None):
     cdef Py_ssize_t place, count = len(numbers)
-    cdef const int* number = <int*>data_of(numbers, "int32", count)
-    for place in range(count):
-        if not -len(names) <= number[place] < len(names):
-            raise IndexError("a number has no name")
+    cdef const int* number = checked_numbers(numbers, count, len(names))
     cdef list found = PyList_New(count)
     for place in range(count):
         name = names[number[place] + len(names) * (number[place] < 0)]
@@ -36,29 +50,63 @@ cdef inline void set_item(record, Py_ssize_t place, item) noexcept:
     PyTuple_SET_ITEM(record, place, item)
 
 
-cdef list listed(column, Py_ssize_t count):
+cdef struct Field:
+    PyObject** items
+    const int* numbers  # a place among the items for each row; NULL if they are in the rows' order
+    Py_ssize_t item_count
+
+
+cdef Field read_field(column, Py_ssize_t count) except *:
+    """It is valid while the column lives."""
+    if column is None:
+        return Field(NULL, NULL, 0)
     if type(column) is tuple:
-        column = named(column[0], tuple(column[1]))
-    elif column is None:
-        column = [None] * count
-    if len(column) != count:
+        numbers, names = <tuple>column
+        return Field(PySequence_Fast_ITEMS(<tuple?>names), checked_numbers(numbers, count, len(names)), len(names))
+    if len(<list?>column) != count:
         raise ValueError("the columns differ in length")
-    return column
+    return Field(PySequence_Fast_ITEMS(column), NULL, count)
 
 
-def records(type kind not None, list words not None, columns, starts):
-    cdef Py_ssize_t row, place, count = len(words)
+cdef inline object item_of(const Field* field, Py_ssize_t row):
+    if field.numbers:
+        row = field.numbers[row] + field.item_count * (field.numbers[row] < 0)
+    return <object>field.items[row] if field.items else None
+
+
+cdef inline object offset_of(int64_t offset):
+    return SMALL_OFFSETS[offset] if 0 <= offset < len(SMALL_OFFSETS) else offset
+
+
+cdef inline object new_record(type kind, str word, const Field* fields, Py_ssize_t width, Py_ssize_t row, int64_t start):
+    cdef Py_ssize_t place, stop = start + len(word)
+    record = PyType_GenericAlloc(kind, width + 3)
+    PyObject_GC_UnTrack(<void*>record)
+    set_item(record, 0, word)
+    for place in range(width):
+        set_item(record, place + 1, item_of(fields + place, row))
+    set_item(record, width + 1, offset_of(start))
+    set_item(record, width + 2, offset_of(stop))
+    return record
+
+
+def records(type kind not None, list words not None, list columns not None, starts, ends):
+    cdef Py_ssize_t row, place, stop, first = 0, count = len(words), width = len(columns)
     cdef const int64_t* start = <int64_t*>data_of(starts, "int64", count)
-    cdef list made = [], lists = [words] + [listed(column, count) for column in columns]
-    cdef Py_ssize_t width = len(lists)
-    if not issubclass(kind, tuple):
-        raise TypeError("records are tuples")
-    for row in range(count):
-        record = PyType_GenericAlloc(kind, width + 2)
-        for place in range(width):
-            set_item(record, place, <object>PyList_GET_ITEM(<list>lists[place], row))
-        set_item(record, width, start[row])
-        set_item(record, width + 1, start[row] + len(<str?>words[row]))
-        PyObject_GC_UnTrack(<void*>record)
-        made.append(record)
-    return made
+    cdef const uint8_t* is_end = <uint8_t*>data_of(ends, "bool", count)
+    cdef Field fields[MOST_FIELDS]
+    cdef list sentence, sentences = []
+    if not issubclass(kind, tuple) or width > MOST_FIELDS:
+        raise TypeError("records are short tuples")
+    for place in range(width):
+        fields[place] = read_field(columns[place], count)
+    for stop in range(1, count + 1):
+        if is_end[stop - 1] or stop == count:
+            sentence = PyList_New(stop - first)
+            for row in range(first, stop):
+                record = new_record(kind, words[row], fields, width, row, start[row])
+                Py_INCREF(record)
+                PyList_SET_ITEM(sentence, row - first, record)
+            sentences.append(sentence)
+            first = stop
+    return sentences

@@ -6,8 +6,9 @@ import numpy as np
 
 from spacy_hmm_tagger.segmentation.affixes import AffixTokeniser
 from spacy_hmm_tagger.segmentation.boundaries import _Rows
-from spacy_hmm_tagger.segmentation.marks import possible_ends
+from spacy_hmm_tagger.segmentation.multiword import learn_splitter
 from spacy_hmm_tagger.segmentation.rules import rules_or_tokenizer
+from spacy_hmm_tagger.segmentation.sentences import settled_ends
 from spacy_hmm_tagger.segmentation.tokenise import Tokeniser
 
 MARKS = [*".,-/:;'\"’“”()$£%+*<>=_#@!?—…^", ".", ".", "-", "://"]
@@ -30,9 +31,33 @@ def test_the_kernel_describes_words_as_the_reference_does(without_kernel):
     assert (_Rows({3904355907: 2}).attributes(words, spaces) == expected).all()
 
 
-def test_the_kernel_finds_the_same_plain_stops(without_kernel):
-    words = random.Random(0).choices("Prof xiv rhythm dog Then went . . . ! ] a1 It".split(), k=3000)
-    arguments = words, np.arange(len(words)) % 9 == 0, 0, len(words) - 1, frozenset({"prof"})
-    expected = possible_ends(*arguments)
+def test_the_kernels_plain_ends_are_those_of_the_rules(english, without_kernel):
+    chance, states = random.Random(0), english.engine.states
+    choices = [
+        "",
+        *"Prof Prof. Mr. e.g. v. xiv Vi him it in no a rhythm dog Then It went . . . . ! ? ] ) `` '' '' ' 1 a1".split(),
+    ]
+    cases = []
+    for _ in range(5000):
+        words = chance.choices(choices, k=chance.randint(1, 7))
+        spaces, proposed = (np.array([chance.random() < share for _ in words]) for share in (0.6, 0.1))
+        found = np.array([chance.randrange(1, len(states)) for _ in words])
+        cases.append((words, spaces, proposed, found, [len(words)], states, chance.random() < 0.9))
+    expected = [settled_ends(*case).tolist() for case in cases]
     without_kernel()
-    assert possible_ends(*arguments) == expected and {is_plain for _, is_plain in expected} == {True, False}
+    assert [settled_ends(*case).tolist() for case in cases] == expected
+
+
+def test_the_kernel_passes_over_no_multiword_token(without_kernel):
+    chance = random.Random(0)
+    stems = ["".join(chance.choices("bdgklmn", k=4)) for _ in range(40)]
+    written = [("du", ("de", "le")), ("à'l", ("à", "il")), ("maison", ("maison",))]
+    written += [
+        pair for s in stems for pair in ((f"aux{s}", ("à", f"les{s}")), (f"{s}éla", (f"{s}e", "la")), (s, (s,)))
+    ]
+    splitter = learn_splitter([chance.choices(written, k=6) for _ in range(400)], {})
+    tokens = ["DU", "À’l", "a\u0300'l", "Auxmmmm", "MMMMÉLA", "mmmme\u0301la", "maison", "aux", "du" * 40, "𝒜"]
+    expected = splitter.splits(tokens, [4, len(tokens)])
+    without_kernel()
+    again = type(splitter).from_parts(splitter.to_parts())
+    assert again.splits(tokens, [4, len(tokens)]) == expected and [place for place, _ in expected] == list(range(6))
