@@ -8,7 +8,6 @@ import numpy as np
 
 from ..analysis import Analysis
 from ..tagsets.states import States
-from ..tagsets.ud import main_word
 
 # The place of a multiword token, and its words.
 Split = tuple[int, tuple[str, ...]]
@@ -38,11 +37,12 @@ def expand(tokens: list[str], offsets: Sequence[int], spaces: np.ndarray, splits
 
 
 def collapse(found: Analysis, tokens: list[str], splits: Sequence[Split], states: States) -> Analysis:
-    """Gives each token the results of its main word. `found` is used up."""
-    is_main, word_states, ends, added = bytearray([True]) * len(found.states), found.states.data, found.ends.data, 0
+    """Gives each token the results of its first content word, or else of its first word. `found` is used up."""
+    is_content, is_main = states.is_content_word[found.states].tobytes(), bytearray([True]) * len(found.states)
+    ends, added = found.ends.data, 0
     for place, parts in splits:
         first, stop = place + added, place + added + len(parts)
-        main = first + main_word([states.items[state].upos for state in word_states[first:stop]])
+        main = max(is_content.find(True, first, stop), first)
         is_main[first:stop], is_main[main], ends[main] = bytes(len(parts)), True, ends[stop - 1]
         added += len(parts) - 1
     return found.at(np.frombuffer(is_main, bool).nonzero()[0], tokens)

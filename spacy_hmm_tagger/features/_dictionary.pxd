@@ -28,4 +28,4 @@ cdef class Dictionary(Memory):
     cdef Listing look_up(self, const Word* word) noexcept nogil
     cdef int features(self, Listing listing, uint64_t* keys) noexcept nogil
     cpdef int find(self, str form) except -2
-    cdef str lemma(self, str form)
+    cpdef str lemma(self, str form)

@@ -74,7 +74,7 @@ cdef class Dictionary(Memory):
             raise TypeError("a form must be a string")
         return self.entry_of(string_key(<void*>form))
 
-    cdef str lemma(self, str form):
+    cpdef str lemma(self, str form):
         cdef int entry = self.find(form)
         if entry < 0:
             return None

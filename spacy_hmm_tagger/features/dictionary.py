@@ -109,6 +109,8 @@ class Dictionary:
 
     def lemma(self, form: str) -> str | None:
         """That of a form that is spelt just so."""
+        if is_compiled():
+            return self.compiled.lemma(form)
         if (entry := self.find(form)) < 0:
             return None
         old_start, old_end, new_start, new_end = self.edits[self.traits.item(entry, EDIT)]

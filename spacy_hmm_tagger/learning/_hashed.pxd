@@ -23,3 +23,6 @@ cdef inline int slot_of(const Items* items, Py_ssize_t place, int template) noex
         key = extend_key(key, items.attributes[at * items.width + term[0]] if 0 <= at < items.count else 0)
         term += 2
     return <int>scatter(key, 33)
+
+
+cdef uint32_t checksum(const uint32_t* text, int length) noexcept

@@ -6,6 +6,7 @@ from libc.string cimport memset
 
 from ..tables._keys cimport EMPTY_KEY, extend_key, scatter
 from ..tables._memory cimport data_of
+from ..text._words cimport is_between
 
 from zlib import crc32
 
@@ -15,6 +16,8 @@ cdef enum:
     BLOCK = 64  # places that are scored together
 
 cdef double LEAST_ERROR = 0.005
+cdef uint32_t CRC_TABLE[256]
+CRC_TABLE = [crc32(bytes([byte]), 0xFFFFFFFF) ^ 0xFFFFFFFF for byte in range(256)]
 
 
 cdef Items read_items(attributes, templates) except *:
@@ -78,9 +81,43 @@ def positive_places(attributes, places, templates, table):
     return positive
 
 
-def seeded_checksums(names):
-    cdef int seed
-    return [<uint32_t>crc32((<str?>name).encode("utf-8", "replace"), seed) >> 1 for seed, name in enumerate(names)]
+cdef inline uint32_t with_byte(uint32_t crc, uint32_t byte) noexcept:
+    return CRC_TABLE[(crc ^ byte) & 0xFF] ^ crc >> 8
+
+
+cdef inline uint32_t with_character(uint32_t crc, uint32_t character) noexcept:
+    """Takes in its UTF-8, in which half of a character becomes a question mark."""
+    if character < 0x80 or is_between(character, 0xD800, 0xDFFF):
+        return with_byte(crc, character if character < 0x80 else <uint32_t>c'?')
+    cdef int following = 1 + (character >= 0x800) + (character >= 0x10000)
+    crc = with_byte(crc, 0xFF80 >> following | character >> 6 * following)
+    while following:
+        following -= 1
+        crc = with_byte(crc, 0x80 | character >> 6 * following & 0x3F)
+    return crc
+
+
+cdef uint32_t checksum(const uint32_t* text, int length) noexcept:
+    """The CRC-32 of some characters' UTF-8."""
+    cdef uint32_t crc = ~<uint32_t>0
+    cdef int index
+    for index in range(length):
+        crc = with_character(crc, text[index])
+    return ~crc
+
+
+cdef uint32_t extend_checksum(uint32_t before, str text) noexcept:
+    """As `zlib.crc32` of the text's UTF-8, given the checksum of what came before."""
+    cdef uint32_t crc = ~before
+    cdef Py_UCS4 character
+    for character in text:
+        crc = with_character(crc, character)
+    return ~crc
+
+
+def checksums(names, int step):
+    cdef int place
+    return [extend_checksum(step * place, <str?>name) >> 1 for place, name in enumerate(names)]
 
 
 def descend(choices, order, weight_array, square_array, double rate):

@@ -70,11 +70,11 @@ def positive_places(attributes: np.ndarray, places: np.ndarray, templates: np.nd
     return positive
 
 
-def seeded_checksums(names: Sequence[str]) -> list[int]:
-    """A 31-bit hash of each feature's name and its place among the names."""
+def checksums(names: Sequence[str], step: int) -> list[int]:
+    """A 31-bit hash of each feature's name. Its seed is `step` times its place among the names."""
     if compiled := kernel("learning._hashed"):
-        return compiled.seeded_checksums(names)
-    return [zlib.crc32(name.encode(errors="replace"), seed) >> 1 for seed, name in enumerate(names)]
+        return compiled.checksums(names, step)
+    return [zlib.crc32(name.encode(errors="replace"), step * place) >> 1 for place, name in enumerate(names)]
 
 
 class Choices(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..features.dictionary import Dictionary, casings
-from ..learning.hashed import NO_CHOICE, Choices, fit_table, seeded_checksums, table_size
+from ..learning.hashed import NO_CHOICE, Choices, checksums, fit_table, table_size
 from ..text.case import case_class, lower
 from .corpus_index import CorpusIndex
 
@@ -25,9 +25,9 @@ class Guess(NamedTuple):
 
 
 def _change(word: str, lemma: str) -> str:
-    kept = 0
-    while kept < len(word) and word[kept] == lemma[kept : kept + 1]:
-        kept += 1
+    kept = min(len(word), len(lemma))
+    while not word.startswith(lemma[:kept]):
+        kept -= 1
     return f"{word[kept:]}>{lemma[kept:]}" if kept else f"{word[:1]}>{lemma[:1]}>"
 
 
@@ -63,32 +63,37 @@ def rival_features(
 ) -> dict[str, list[int]]:
     """Each rival of a guess, with its hashed features."""
     word, state, morph, own = guess
-    lowered, found = lower(word), {}
-    odds = {
-        edit.apply(lowered): int(8 * probability**0.5) + 1 for edit, probability in corpus.edits(lowered, state, morph)
-    }
-    own_change, own_standing = _change(lowered, lower(own)), _standing(own, state, dictionary, corpus)
+    lowered, own_lowered, found = lower(word), lower(own), {}
+    odds = {edit.apply(lowered): int(8 * share**0.5) + 1 for edit, share in corpus.edits(lowered, state, morph)}
+    own_change, own_standing = _change(lowered, own_lowered), _standing(own, state, dictionary, corpus)
+    reading, own_cases = f"{state} {morph}", f"{case_class(word)}{case_class(own)}"
     for lemma, source in rivals.items():
-        change, standing = _change(lowered, lower(lemma)), _standing(lemma, state, dictionary, corpus)
-        cases, kinds = f"{case_class(word)}{case_class(own)}{case_class(lemma)}", f"{change == '>'}{own_change == '>'}"
+        lemma_lowered, standing = lower(lemma), _standing(lemma, state, dictionary, corpus)
+        change, origin = _change(lowered, lemma_lowered), source[:3]
+        kinds = f"{change == '>'}{own_change == '>'}"
         names = (
-            *(source, f"{source} {part}", f"{source[:3]} {state} {morph}", f"{source[:3]} {standing} {own_standing}"),
-            *(
-                f"{part} {standing} {own_standing}",
-                f"{part} {change}",
-                f"{part} {own_change}",
-                f"{change} {own_change}",
-            ),
-            *(f"{part} {lemma[-2:]}", f"{part} {lemma[-3:]}", f"{part} {own[-2:]}", f"{part} {lemma[-1:]} {own[-1:]}"),
-            *(f"{part} {cases} {lower(lemma) == lower(own)}", f"{part} {kinds}", f"{state} {morph} {kinds}"),
-            *(f"{odds.get(lower(lemma), 0)} {source[:3]}", f"{odds.get(lower(own), 0)} {own_standing}"),
-            *(
-                f"{part} {min(max(len(lemma) - len(own), -4), 4)}",
-                f"{state} {morph} {lemma[-2:]}",
-                f"{part} {lower(lemma)}",
-            ),
+            source,
+            f"{source} {part}",
+            f"{origin} {reading}",
+            f"{origin} {standing} {own_standing}",
+            f"{part} {standing} {own_standing}",
+            f"{part} {change}",
+            f"{part} {own_change}",
+            f"{change} {own_change}",
+            f"{part} {lemma[-2:]}",
+            f"{part} {lemma[-3:]}",
+            f"{part} {own[-2:]}",
+            f"{part} {lemma[-1:]} {own[-1:]}",
+            f"{part} {own_cases}{case_class(lemma)} {lemma_lowered == own_lowered}",
+            f"{part} {kinds}",
+            f"{reading} {kinds}",
+            f"{odds.get(lemma_lowered, 0)} {origin}",
+            f"{odds.get(own_lowered, 0)} {own_standing}",
+            f"{part} {min(max(len(lemma) - len(own), -4), 4)}",
+            f"{reading} {lemma[-2:]}",
+            f"{part} {lemma_lowered}",
         )
-        found[lemma] = seeded_checksums(names)
+        found[lemma] = checksums(names, 1)
     return found
 
 

@@ -50,7 +50,7 @@ _TRAILING = _STOPS | frozenset("”’»)]）」』》")
 _GUILLEMETS = frozenset("«»")
 _MOST_REMEMBERED = 100_000
 _MOST_TOKENS = 400_000
-_SHORT = 3
+_SHORT, _LAST_IN_SHAPE, _LONGEST_SHAPE = 3, 8, 4
 
 
 def _crc(text: str) -> int:
@@ -65,13 +65,17 @@ class _Rows(dict[str, bytes]):
     """Each token's attributes, worked out when it first comes. Threads may share it."""
 
     def __init__(self, habits: dict[int, int]) -> None:
-        self._habits = habits
+        self._habits, compiled = habits, kernel("segmentation._boundaries")
+        self._describer = compiled and compiled.Describer(habits)
 
     def __missing__(self, token: str) -> bytes:
         if len(self) > _MOST_REMEMBERED:
             self.clear()
         word, case = _spelling(token), case_class(token[:_SHORT])
-        outline = f"{case}{min(len(word), _SHORT)}" if word.isalpha() else shape(token[-8:])[-4:] + str(case)
+        if word.isalpha():
+            outline = f"{case}{min(len(word), _SHORT)}"
+        else:
+            outline = f"{shape(token[-_LAST_IN_SHAPE:])[-_LONGEST_SHAPE:]}{case}"
         key = _crc(word)
         role = "stop" if _STOPS.issuperset(word) else unicodedata.category(token[0])
         habit = 1 + case + 4 * self._habits.get(key, 0)
@@ -82,8 +86,8 @@ class _Rows(dict[str, bytes]):
 
     def attributes(self, tokens: list[str], spaces: Any) -> np.ndarray:
         """Token × attribute."""
-        if compiled := kernel("segmentation._boundaries"):
-            return compiled.attributes(tokens, np.asarray(spaces, bool), self._habits, self)
+        if self._describer:
+            return self._describer.attributes(tokens, np.asarray(spaces, bool), self)
         rows = np.ndarray((len(tokens), SPACE + 1), np.uint32, bytearray().join(map(self.__getitem__, tokens)))
         rows[:, SPACE] = spaces
         return rows

@@ -6,7 +6,6 @@ the ways that fit a token against leaving it whole. UDPipe finds its rules in mu
 """
 
 import unicodedata
-import zlib
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..learning.hashed import NO_CHOICE, UNIT, Choices, checked_table, fit_table, table_size
+from ..learning.hashed import NO_CHOICE, UNIT, Choices, checked_table, checksums, fit_table, table_size
 from ..native import kernel
 from ..storage.modelfile import Parts
 from ..text.case import lower, upper
@@ -76,7 +75,7 @@ def _level(count: int) -> int:
 
 
 def _hashes(*names: str) -> list[int]:
-    return [zlib.crc32(name.encode(errors="replace")) >> 1 for name in names]
+    return checksums(names, 0)
 
 
 class _Way(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import TaggerError
 from ..sharing import cached_property
 from . import iob
-from .ud import UPOS
+from .ud import CONTENT_WORDS, UPOS
 
 Column = Literal["tag", "upos"]
 # A token's position → its tag, or the tags that it may take.
@@ -50,6 +50,11 @@ class States:
         """The state of tokens with nothing visible in them: the tagset's own for "other", if it has one."""
         choices = [("tag", "O")] if self.is_iob else [("tag", "XX"), ("upos", "X")]
         return next((min(self.by_field[field][value]) for field, value in choices if value in self.by_field[field]), 1)
+
+    @cached_property
+    def is_content_word(self) -> np.ndarray:
+        """For each state."""
+        return np.array([state.upos in CONTENT_WORDS for state in self.items])
 
     def column(self, column: str) -> tuple[str, ...]:
         """Each state's label."""

@@ -22,10 +22,7 @@ FROM_PETROV = {tag: tag for tag in word_set("ADJ ADP ADV DET NOUN NUM PRON VERB 
 
 def main_word(upos: Sequence[str | None]) -> int:
     """The place of the word that stands for a whole multiword token: its first content word, or else its first."""
-    for place, tag in enumerate(upos):
-        if tag in CONTENT_WORDS:
-            return place
-    return 0
+    return next((place for place, tag in enumerate(upos) if tag in CONTENT_WORDS), 0)
 
 
 def upos_problem(value: str) -> str:

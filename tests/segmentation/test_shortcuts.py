@@ -25,6 +25,7 @@ def test_a_stand_in_is_cut_as_its_chunk_is(compiled):
 def test_the_kernel_describes_words_as_the_reference_does(without_kernel):
     words = [*"a Été ΟΔΌΣ İki ǅa 中文 ไทย x1 l' ﬁn ʼa Straße שלום 𝒜 ꙮ".split(), "e\u0301", "a" * 70]
     words += map(chr, range(0x21, 0xD000, 7))
+    words += ["".join(random.Random(n).choices("aB1é’'.,-!? «", k=1 + n % 12)) for n in range(2000)]
     spaces = np.arange(len(words)) % 2 == 0
     expected = _Rows({3904355907: 2}).attributes(words, spaces)
     without_kernel()

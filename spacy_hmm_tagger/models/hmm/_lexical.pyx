@@ -1,10 +1,11 @@
 """Adds the lexical weights to the emissions. lexical.py is the readable version."""
 
 cimport cython
+from libc.string cimport memcpy
 
 from ...features._dictionary cimport TRAITS, Listing
 from ...learning._hashed cimport Items, slot_of
-from ...tables._keys cimport EMPTY_KEY
+from ...tables._keys cimport EMPTY_KEY, extend_key, scatter
 from ...tables._memory cimport prefetch
 from ...text._words cimport Word, extend_text, lower_word, read_word
 from ._emissions cimport CASELESS, RARE, Candidate, likeliest_state
@@ -39,8 +40,22 @@ cdef class LexicalWeights(Memory):
         if self.template_count > MOST_TEMPLATES:
             raise ValueError("there are too many templates")
 
-    cdef void describe(self, const Token* token, const Column* column, bint is_known, uint32_t* found) noexcept nogil:
+    cdef void describe(
+        self, const Token* token, const Column* column, bint is_known, Described* memory, uint32_t* found
+    ) noexcept nogil:
         """Writes a word's attributes. Its column must not have any context weights yet."""
+        cdef uint64_t key = extend_key(token.key, column.word_class & CASELESS)
+        cdef Described* described = memory + scatter(key, 64 - DESCRIBED_BITS)
+        found[FEATURE], found[LIKELIEST] = column.feature, likeliest_state(column.candidates, column.count)
+        found[CASE], found[STANDING] = (column.word_class & ~RARE) + 1, 2 * column.word_class + is_known + 1
+        if described.key == key:
+            memcpy(found + WORD, described.attributes, sizeof(described.attributes))
+        else:
+            self.describe_word(token, column.word_class & CASELESS, found)
+            described.key = key
+            memcpy(described.attributes, found + WORD, sizeof(described.attributes))
+
+    cdef void describe_word(self, const Token* token, bint is_caseless, uint32_t* found) noexcept nogil:
         cdef Word word, lowered
         cdef Listing listing = Listing(-1, 0)
         cdef int trait
@@ -48,14 +63,12 @@ cdef class LexicalWeights(Memory):
         lower_word(&word, &lowered)
         cdef const uint32_t* end = lowered.text + word.length
         cdef int one = min(word.length, 1), two = min(word.length, 2)
-        found[FEATURE], found[LIKELIEST] = column.feature, likeliest_state(column.candidates, column.count)
-        found[CASE], found[STANDING] = (column.word_class & ~RARE) + 1, 2 * column.word_class + is_known + 1
         found[WORD] = <uint32_t>extend_text(EMPTY_KEY, lowered.text, word.length)
         found[FIRST] = <uint32_t>extend_text(EMPTY_KEY, lowered.text, one)
         found[LAST] = <uint32_t>extend_text(EMPTY_KEY, end - one, one)
         found[LAST_TWO] = <uint32_t>extend_text(EMPTY_KEY, end - two, two)
         if self.dictionary is not None:
-            listing = self.dictionary.look_up(&lowered if column.word_class & CASELESS else &word)
+            listing = self.dictionary.look_up(&lowered if is_caseless else &word)
         found[LISTED] = listing.listed + 1
         for trait in range(SHOWN_TRAITS):
             found[FIRST_TRAIT + trait] = (

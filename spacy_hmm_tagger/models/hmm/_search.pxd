@@ -7,7 +7,7 @@ from .._search cimport Search
 from ._context cimport ContextWeights
 from ._emissions cimport Candidate, Emissions, WordEntry
 from ._lattice cimport Column, HMMLattice
-from ._lexical cimport LexicalWeights
+from ._lexical cimport Described, LexicalWeights
 from ._viterbi cimport Viterbi
 from ._transitions cimport Transitions
 
@@ -36,6 +36,7 @@ cdef class HMMSearch(Search):
     cdef object minor_state_array
     cdef const uint8_t* is_minor_state  # [state_count]
     cdef Guess* guesses  # [2 ** GUESS_BITS], by the top bits of the key
+    cdef Described* described  # [2 ** DESCRIBED_BITS] likewise, if there are lexical weights
     # Of the input so far: how many candidates are the lattice's own, and how many the known words have.
     cdef Py_ssize_t own_count, candidate_count
     cdef bint has_constraint

@@ -22,7 +22,7 @@ from ...text._words cimport (
 )
 from ._emissions cimport MAX_ALLOWED, RARE, likeliest_state, on_grid
 from ._lattice cimport MAYBE, NO, YES
-from ._lexical cimport ATTRIBUTES
+from ._lexical cimport ATTRIBUTES, DESCRIBED_BITS
 from ._transitions cimport BOUNDARY, NO_CONTEXT, History, ending_score, history_of, step_score
 
 cdef extern from "Python.h":
@@ -81,11 +81,13 @@ cdef class HMMSearch(Search):
         self.lattice = self.hmm_lattice = HMMLattice(self.tables, (cased, caseless))
         reserve(&self.score_buffer, self.state_count * sizeof(double))
         self.guesses = <Guess*>PyMem_RawCalloc(1 << GUESS_BITS, sizeof(Guess))
-        if self.guesses == NULL:
+        self.described = <Described*>PyMem_RawCalloc(1 << DESCRIBED_BITS if lexical else 1, sizeof(Described))
+        if self.guesses == NULL or self.described == NULL:
             raise MemoryError()
 
     def __dealloc__(self):
         PyMem_RawFree(self.guesses)
+        PyMem_RawFree(self.described)
         release(&self.row_buffer)
         release(&self.score_buffer)
         release(&self.attribute_buffer)
@@ -244,9 +246,8 @@ cdef class HMMSearch(Search):
         if self.lexical is not None:
             attributes = <uint32_t*>reserve(&self.attribute_buffer, count * ATTRIBUTES * sizeof(uint32_t))
             for position in range(count):
-                self.lexical.describe(
-                    tokens + position, columns + position, rows[position] >= 0, attributes + position * ATTRIBUTES
-                )
+                found = attributes + position * ATTRIBUTES
+                self.lexical.describe(tokens + position, columns + position, rows[position] >= 0, self.described, found)
         for position in range(count):
             if columns[position].ends_segment:
                 room = self.context.apply(columns + start, position + 1 - start, room)
