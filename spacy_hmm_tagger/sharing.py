@@ -1,11 +1,17 @@
 """State that threads share without a lock. A lock that one thread holds during a fork stays held in the child."""
 
+import os
 from collections import deque
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
 _MOST_SPARES = 16
+
+
+def usable_cores() -> int:
+    """How many this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class cached_property(Generic[Value]):

@@ -1,12 +1,12 @@
 """Tags many sentences, a batch at a time, on one thread or several."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import TaggerError
+from ..sharing import usable_cores
 from .contract import SentenceLabeller
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def threads_for(sentences: Iterable[Any]) -> int:
     """A few for a long list. Building the results holds the GIL, so more would gain little."""
     if not isinstance(sentences, list | tuple) or len(sentences) < 4 * _BATCH:
         return 1
-    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 4)
+    return min(usable_cores(), 4)
 
 
 def _labelled_batches(labeller: SentenceLabeller, batches: Iterable[list[Any]], threads: int) -> Iterator[list[Any]]:

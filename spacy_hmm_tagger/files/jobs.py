@@ -11,13 +11,15 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import get_context, parent_process
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from ..errors import TaggerError
+from ..sharing import usable_cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _ITEMS_IN_HAND = 4
+_MOST_OWN_ITEMS = 24  # enough to keep busy while the other processes start
 _SWITCH_SECONDS = 0.001
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 _LOST = "a tagging process was killed, perhaps for lack of memory, so the output is not complete; try fewer --jobs"
@@ -43,6 +45,14 @@ def _send(pipe: Any, outbox: SimpleQueue[bytes]) -> None:
     os._exit(0)
 
 
+def _answer(work: Callable[[Item], Result], item: Item) -> tuple[Result | None, Exception | None]:
+    """An error waits its turn like a result, so that all that comes before it is written."""
+    try:
+        return work(item), None
+    except Exception as error:
+        return None, error
+
+
 def _serve(pipe: Any) -> None:
     """A process's whole life: it is sent a function, and then answers each item with a result or an error.
 
@@ -57,10 +67,7 @@ def _serve(pipe: Any) -> None:
     threading.Thread(target=_receive, args=(pipe, inbox), daemon=True).start()
     work = pickle.loads(inbox.get())
     while True:
-        try:
-            outbox.put(pickle.dumps((work(pickle.loads(inbox.get())), None)))
-        except Exception as error:
-            outbox.put(pickle.dumps((None, error)))
+        outbox.put(pickle.dumps(_answer(work, pickle.loads(inbox.get()))))
 
 
 @contextmanager
@@ -86,36 +93,60 @@ def _talk(action: Callable[..., Any], *arguments: Any) -> Any:
         raise TaggerError(_LOST) from None
 
 
-def _result(pipe: Any) -> Any:
-    result, error = _talk(pipe.recv)
-    if error is not None:
-        raise error
-    return result
+class _Share(Generic[Item, Result]):
+    """The items that are being worked on, in order: each is the pipe of its process, or its answer if it is ours."""
+
+    def __init__(self, pipes: list[Any]) -> None:
+        self.pending, self.free_pipes = deque[Any](), deque(pipes * _ITEMS_IN_HAND)
+
+    def hand_over(self, item: Item) -> None:
+        _talk(self.free_pipes[0].send, item)
+        self.pending.append(self.free_pipes.popleft())
+
+    def is_next_ready(self) -> bool:
+        return bool(self.pending) and (isinstance(self.pending[0], tuple) or _talk(self.pending[0].poll))
+
+    def next_result(self) -> Result:
+        answer = self.pending.popleft()
+        if not isinstance(answer, tuple):
+            self.free_pipes.append(answer)
+            answer = _talk(answer.recv)
+        result: Result = answer[0]
+        if answer[1] is not None:
+            raise answer[1]
+        return result
+
+
+def _start(stack: ExitStack) -> Any:
+    """Starts a process that ends with the stack, and returns its pipe."""
+    context = get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_serve, args=(theirs,), daemon=True)
+    with _interrupts_held_back():
+        process.start()
+    theirs.close()
+    for cleanup in (ours.close, process.join, process.kill):
+        stack.callback(cleanup)
+    return ours
 
 
 def in_processes(work: Callable[[Item], Result], items: Iterable[Item], jobs: int) -> Iterator[Result]:
-    """Like `map`. Each process has a pipe of its own, so one that dies cannot leave the others waiting on a lock."""
-    context, idle, busy = get_context("spawn"), deque[Any](), deque[Any]()
+    """Like `map`. Each process has a pipe of its own, so one that dies cannot leave the others waiting on a lock.
+
+    If no core is left for reading and writing, this process is one of the jobs. It works while the rest are busy.
+    """
+    joins_in = jobs >= usable_cores()
     with ExitStack() as stack:
-        for _ in range(jobs):
-            ours, theirs = context.Pipe()
-            process = context.Process(target=_serve, args=(theirs,), daemon=True)
-            with _interrupts_held_back():
-                process.start()
-            theirs.close()
-            for cleanup in (ours.close, process.join, process.kill):
-                stack.callback(cleanup)
-            idle.append(ours)
-        packed = pickle.dumps(work)
-        for pipe in idle:
+        pipes, packed = [_start(stack) for _ in range(jobs - joins_in)], pickle.dumps(work)
+        for pipe in pipes:
             _talk(pipe.send_bytes, packed)
-        idle *= _ITEMS_IN_HAND
+        share, most_pending = _Share[Item, Result](pipes), len(pipes) * _ITEMS_IN_HAND + joins_in * _MOST_OWN_ITEMS
         for item in items:
-            finished = []
-            if not idle:
-                finished.append(_result(busy[0]))
-                idle.append(busy.popleft())
-            _talk(idle[0].send, item)
-            busy.append(idle.popleft())
-            yield from finished
-        yield from map(_result, busy)
+            if share.free_pipes:
+                share.hand_over(item)
+            else:
+                share.pending.append(_answer(work, item))
+            while len(share.pending) >= most_pending or share.is_next_ready():
+                yield share.next_result()
+        while share.pending:
+            yield share.next_result()
