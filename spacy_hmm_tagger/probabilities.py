@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .decoding.contract import Decoding
-from .decoding.reference import with_blanks
+from .decoding.contract import Decoding, with_blanks
 from .errors import TaggerError
 from .lattice import Lattice
 from .lattice.nbest import best_sequences

@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from .analysis import Word
@@ -446,9 +445,9 @@ class Tagger:
         return Tagger(self.engine.contents._replace(model=model))
 
 
-def model_file(lang: str | None) -> Path:
+def model_file(lang: str | None) -> PathLike:
     """The file that `default_tagger` reads."""
-    return (lang and installed_model(lang)) or Path(__file__).parent / BUNDLED_MODEL
+    return (lang and installed_model(lang)) or os.path.join(os.path.dirname(__file__), BUNDLED_MODEL)
 
 
 def default_tagger(lang: str | None) -> Tagger:

@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import TaggerError
-from ..storage.atomic import check_writable
+from ..storage.atomic import PathLike, check_writable
 from ..storage.lines import STANDARD_INPUT
 from ..tagger import model_file
 
-Input = str | Path | None
+Input = PathLike | None
 
 
 def _same_file(one: os.stat_result, other: os.stat_result) -> bool:

@@ -69,7 +69,7 @@ cdef class Workspace(Memory):
         return 0
 
     cdef void spread_over_blanks(self, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t found) noexcept nogil:
-        """Moves the results of the `found` visible tokens to their places, as `with_blanks` in reference.py does."""
+        """Moves the results of the `found` visible tokens to their places, as `with_blanks` in contract.py does."""
         cdef Py_ssize_t place, source = start + found
         cdef int state = self.blank
         for place in range(stop - 1, start - 1, -1):

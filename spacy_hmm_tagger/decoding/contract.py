@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..lattice import Lattice
+from ..tagsets.states import States
 
 # A token's position → the only states that it may take.
 Allowed = Mapping[int, frozenset[int]]
@@ -38,6 +39,20 @@ class Tagging(NamedTuple):
     blanks: np.ndarray  # whether the token has nothing visible in it
     confidences: np.ndarray | None
     words: list[str] | None  # normalised
+
+
+def with_blanks(states: States, path: Sequence[int], places: Sequence[int], length: int, allowed: Allowed) -> list[int]:
+    """One state a token, from the states of the tokens at `places`. A blank token inside a span belongs to it."""
+    found = dict(zip(places, path, strict=True))
+    filled = [states.blank] * (length + 1)
+    for place in reversed(range(length)):
+        if place in found:
+            filled[place] = found[place]
+        elif states.continues_span[filled[place + 1]]:
+            filled[place] = filled[place + 1]
+        elif place in allowed:
+            filled[place] = min(allowed[place])
+    return filled[:-1]
 
 
 class SentenceLabeller(Protocol):

@@ -8,25 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..models.base import Model
-from ..tagsets.states import States, label_groups
+from ..tagsets.states import label_groups
 from ..text.normalise import as_tokens, spelling_of
 from .checks import check_positions, no_path_error, split_pos
-from .contract import Allowed, Decoding, Labels, Tagging
+from .contract import Allowed, Decoding, Labels, Tagging, with_blanks
 from .lexicon import UserLexicon
-
-
-def with_blanks(states: States, path: Sequence[int], places: Sequence[int], length: int, allowed: Allowed) -> list[int]:
-    """One state a token, from the states of the tokens at `places`. A blank token inside a span belongs to it."""
-    found = dict(zip(places, path, strict=True))
-    filled = [states.blank] * (length + 1)
-    for place in reversed(range(length)):
-        if place in found:
-            filled[place] = found[place]
-        elif states.continues_span[filled[place + 1]]:
-            filled[place] = filled[place + 1]
-        elif place in allowed:
-            filled[place] = min(allowed[place])
-    return filled[:-1]
 
 
 class ReferenceDecoder:

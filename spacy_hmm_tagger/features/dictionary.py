@@ -58,7 +58,7 @@ class _Edits(dict[int, list[str]]):
         return self.setdefault(edit, [*text.split("\t"), "", "", ""][:4])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dictionary:
     """The forms of bucket b are starts[b]:starts[b + 1]."""
 

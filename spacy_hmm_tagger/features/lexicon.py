@@ -29,7 +29,7 @@ def _common_endings(words: Sequence[str]) -> list[str]:
     return sorted(endings, key=lambda ending: (-endings[ending], ending))[:MAX_ENDINGS]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Lexicon:
     """The known words, and how often each was seen in each state."""
 

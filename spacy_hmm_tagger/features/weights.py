@@ -11,7 +11,7 @@ from ..tables.rows import SparseRows
 from .words import Feature
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Weights:
     """The weight of each feature for the states that it has one for."""
 

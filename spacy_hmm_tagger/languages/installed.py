@@ -1,13 +1,19 @@
 """Where downloaded models are kept."""
 
 import os
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .catalogue import ENGLISH, nearest_codes, two_letter_code
 
+if TYPE_CHECKING:
+    from pathlib import Path
 
-def models_folder() -> Path:
+
+def models_folder() -> "Path":
     """HMM_TAGGER_HOME, or else the platform's folder for a user's data."""
+    # English needs none of this, and importing pathlib would add a fiftieth to its start-up.
+    from pathlib import Path
+
     if home := os.environ.get("HMM_TAGGER_HOME"):
         return Path(home).expanduser()
     from platformdirs import user_data_path
@@ -15,12 +21,12 @@ def models_folder() -> Path:
     return user_data_path("spacy-hmm-tagger", appauthor=False)
 
 
-def model_path(lang: str) -> Path:
+def model_path(lang: str) -> "Path":
     """Where the model of a language, given by its two-letter code, is or would be."""
     return models_folder() / f"{lang}.hmm"
 
 
-def installed_model(code: str) -> Path | None:
+def installed_model(code: str) -> "Path | None":
     """The file of a downloaded language, if there is one."""
     lang = two_letter_code(code)
     path = model_path(lang) if lang and lang != ENGLISH else None

@@ -25,7 +25,7 @@ Normaliser = Callable[[Sequence[str]], list[str]]
 MISSING = -1
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Columns:
     words: Sequence[str]
     tags: Sequence[str | None]
@@ -34,7 +34,7 @@ class _Columns:
     annotations: Sequence[tuple[str, Annotation]] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class TrainingSet:
     """Sentence i is tokens starts[i]:starts[i + 1]. Words are normalised, and blank ones left out."""
 

@@ -22,7 +22,7 @@ def _strings(value: object) -> list[str]:
     return value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tables:
     """All that is learnt about lemmas and features."""
 

@@ -97,7 +97,7 @@ def sentence_places(words: Sequence[str], ends: np.ndarray) -> Iterator[list[int
             places = []
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class MorphClassifier:
     """Its methods take a run of normalised words, with each one's state and whether it ends a sentence."""
 

@@ -52,7 +52,7 @@ class Sightings(NamedTuple):
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Priors:
     """Row s is for a word in state s of which nothing is known. The later rows are for endings and whole words."""
 

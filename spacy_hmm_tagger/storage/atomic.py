@@ -5,16 +5,15 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
 PARTIAL_SUFFIX = ".partial"
 
 
-def partial_prefix(target: Path) -> str:
+def partial_prefix(target: PathLike) -> str:
     """How the name of an unfinished copy of `target` begins."""
-    return f".{target.name[:50]}"
+    return f".{os.path.basename(target)[:50]}"
 
 
 def check_writable(path: PathLike) -> None:
@@ -32,20 +31,20 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
             yield stream
         return
     check_writable(path)
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f"{partial_prefix(target)}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
+    target = os.path.realpath(path)
+    partial = os.path.join(os.path.dirname(target), f"{partial_prefix(target)}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
     try:
         with open(partial, "xb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        if target.exists():
-            partial.chmod(stat.S_IMODE(target.stat().st_mode))
+        if os.path.exists(target):
+            os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
         os.replace(partial, target)
     except OSError as error:
-        if error.filename == str(partial):
+        if error.filename == partial:
             error.filename = os.fspath(path)
         raise
     finally:
         if os.path.exists(partial):
-            partial.unlink()
+            os.unlink(partial)

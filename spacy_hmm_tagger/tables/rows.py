@@ -29,7 +29,7 @@ def _with_every_row(parts: Parts, height: int) -> Parts:
     return whole
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SparseRows:
     """Row r holds `values` at `columns` for entries starts[r]:starts[r + 1], and defaults[r] elsewhere.
 

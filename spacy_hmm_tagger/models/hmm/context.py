@@ -31,7 +31,7 @@ SLOTS = len(OFFSETS) + 4
 UNIT = 1 / 32  # of a weight, as a log score
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ContextWeights:
     """Feature s is state s, for the states that the weights were fitted with. The later features are `words`."""
 

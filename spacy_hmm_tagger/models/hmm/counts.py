@@ -21,7 +21,7 @@ def commonest_first(vocabulary: list[str], word: np.ndarray, weight: np.ndarray)
     return used, np.array([numbers.get(text, -1) for text in vocabulary])[word]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Counts:
     """One row a distinct (word, previous, state, following). A neighbour's state may be MISSING."""
 

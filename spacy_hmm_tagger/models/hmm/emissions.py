@@ -26,7 +26,7 @@ _EDGE_STRENGTH = 3
 _LEAST_SIGHTINGS, _MOST_SIGHTINGS = 2.0**-24, 60_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Emissions:
     """Rows are those of the guesser's lexicon."""
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _LEAST_RARE_WORDS = 50
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Guesser:
     """Gives every word a distribution over states, whether or not it was seen."""
 

@@ -23,7 +23,7 @@ from .verbs import missing_verb
 MAX_ALLOWED = 32
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tables:
     """All that the HMM tags with."""
 

@@ -19,7 +19,7 @@ CLASSES = 16
 _TABLES = ("bigram", "trigram", "class_before", "contexts", "before", "after", "after_pair")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Transitions:
     """For states a, b, c in a row. Every table holds log ratios, which add to `prior`.
 
