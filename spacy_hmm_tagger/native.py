@@ -23,13 +23,11 @@ _MODULES = (
 )
 
 
-_imported: dict[str, Any] = {}
-
-
 @cache
 def _find_kernel() -> bool:
     try:
-        _imported.update({name: import_module(f"{__package__}.{name}") for name in _MODULES})
+        for name in _MODULES:
+            import_module(f"{__package__}.{name}")
     except ImportError as error:
         warnings.warn(
             f"spacy-hmm-tagger's compiled kernel is missing ({error}), so the Python reference is used: the same "
@@ -46,8 +44,7 @@ def is_compiled() -> bool:
     return _find_kernel()
 
 
+@cache
 def kernel(name: str) -> Any:
     """A compiled module, or None without the kernel. For hot paths, where an import statement would be too slow."""
-    if not _find_kernel():
-        return None
-    return _imported.get(name) or _imported.setdefault(name, import_module(f"{__package__}.{name}"))
+    return import_module(f"{__package__}.{name}") if _find_kernel() else None

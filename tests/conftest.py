@@ -5,11 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 import toy
 from hypothesis import HealthCheck, settings
+from no_kernel import no_kernel
 from typer.testing import CliRunner
 
 from corpora_scripts import raw_text_scores
@@ -98,9 +100,10 @@ def method(request):
 
 
 @pytest.fixture
-def without_kernel(compiled, monkeypatch):
+def without_kernel(compiled):
     """Call it to go on as an install with no compiler would."""
-    return lambda: monkeypatch.setattr(native, "_find_kernel", lambda: False)
+    with ExitStack() as stack:
+        yield lambda: stack.enter_context(no_kernel())
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """A model's lemmas and features. They stay packed until they are asked for, so tagging alone never pays for them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..features.dictionary import Dictionary
 from ..learning.hashed import checked_table
+from ..native import is_compiled
 from ..sharing import Pool, cached_property
 from ..storage.modelfile import Parts, check_indices, checked, nest, reading, unpack, within
 from ..tagsets.states import States
@@ -85,11 +86,12 @@ class Analyser:
             self.tables.tally, self.states, self.tables.word_list, self.dictionary, self.tables.trust
         ).for_runs
 
-    def choose_features(self, normalised: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """Each word's place in `morphs`."""
+    @cached_property
+    def choose_features(self) -> Callable[[Sequence[str], np.ndarray, np.ndarray], np.ndarray]:
+        """From the normalised words, their states and the sentence ends, it gives each word's place in `morphs`."""
         if (classifier := self.tables.classifier) is None:
-            return np.full(len(normalised), -1, np.int32)
-        return classifier.choose(normalised, states, ends)
+            return lambda _, states, __: np.full(len(states), -1, np.int32)
+        return classifier.compiled.choose if is_compiled() else classifier.choose
 
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
         """The lemma of each token as it was typed. `morphs` are from `choose_features`."""

@@ -20,7 +20,6 @@ import numpy as np
 from ..features.dictionary import Dictionary
 from ..features.weights import Weights
 from ..features.words import Feature
-from ..native import is_compiled
 from ..sharing import cached_property
 from ..storage.modelfile import Parts, nest, within
 from ..tables.keys import EMPTY_KEY, extend_key, text_key
@@ -199,9 +198,7 @@ class MorphClassifier:
         }
 
     def choose(self, words: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """Each word's label; -1 for a blank one."""
-        if is_compiled():
-            return self.compiled.choose(words, states, ends)
+        """Each word's label; -1 for a blank one. This is the reference for `compiled.choose`."""
         labels = np.full(len(words), -1, np.int32)
         for places in sentence_places(words, ends):
             items, chosen = [self.item(words[place], int(states[place])) for place in places], list[int]()

@@ -1,9 +1,8 @@
 from collections.abc import Sequence
 
-import numpy as np
-
 from .affixes import AffixTokeniser
+from .tokenise import Tokens
 
 class Splitter:
     def __init__(self, affix_rules: AffixTokeniser | None) -> None: ...
-    def split(self, texts: Sequence[str]) -> tuple[list[str], np.ndarray, np.ndarray, list[int]]: ...
+    def split(self, texts: Sequence[str]) -> Tokens: ...

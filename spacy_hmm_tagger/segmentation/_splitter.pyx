@@ -22,6 +22,7 @@ from ..text._words cimport (
 )
 
 from ..tables.keys import text_keys
+from .tokenise import Tokens
 
 cdef enum:
     # When this many chunks are remembered, they are all forgotten, so memory stays flat on ever-new words.
@@ -287,6 +288,6 @@ cdef class Splitter(Memory):
             memcpy(data, self.starts.data, len(words) * sizeof(int64_t))
             spaces = new_array(len(words), "bool", &data)
             memcpy(data, self.spaces.data, len(words))
-            return words, starts, spaces, offsets
+            return tuple.__new__(Tokens, (words, starts, spaces, offsets))
         finally:
             self.words = None

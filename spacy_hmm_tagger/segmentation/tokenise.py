@@ -92,7 +92,7 @@ class Tokeniser:
     def split(self, texts: Sequence[str]) -> Tokens:
         """Cuts each text."""
         splitter = self._splitters.borrow()
-        tokens = Tokens(*splitter.split(texts))
+        tokens: Tokens = splitter.split(texts)
         self._splitters.give_back(splitter)
         return tokens
 

@@ -2,15 +2,15 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from itertools import accumulate, chain
-from unittest import mock
 
 import pytest
 import toy
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from no_kernel import no_kernel
 
 from corpora_scripts.data import raw_text, ud, words_of
-from spacy_hmm_tagger import TaggedWord, Tagger, TaggerError, native, read_corpus
+from spacy_hmm_tagger import TaggedWord, Tagger, TaggerError, read_corpus
 from spacy_hmm_tagger.morphology.edits import edit_between
 from spacy_hmm_tagger.morphology.lemmatiser import Lemmatiser
 
@@ -117,7 +117,7 @@ def test_words_are_ordinary_named_tuples_with_or_without_the_kernel(inflected, w
 
 @lru_cache(maxsize=1)
 def reference_lemmatiser(analyser):
-    with mock.patch.object(native, "_find_kernel", bool):
+    with no_kernel():
         return Lemmatiser(analyser.tables.tally, analyser.states, analyser.tables.word_list)
 
 
