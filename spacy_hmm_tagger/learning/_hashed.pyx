@@ -120,6 +120,16 @@ def checksums(names, int step):
     return [extend_checksum(step * place, <str?>name) >> 1 for place, name in enumerate(names)]
 
 
+def summed_weights(table, list slots not None, seeds):
+    cdef const int8_t* weights = <int8_t*>data_of(table, "int8", -1)
+    cdef uint32_t slot, seed, mask = len(table) - 1
+    cdef long total = 0
+    for seed in seeds:
+        for slot in slots:
+            total += weights[(slot ^ seed) & mask]
+    return total
+
+
 def descend(choices, order, weight_array, square_array, double rate):
     cdef const int[:, ::1] slots = choices.slots
     cdef const int[::1] starts = choices.starts, right = choices.right, groups = order

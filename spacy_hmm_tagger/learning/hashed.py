@@ -77,6 +77,13 @@ def checksums(names: Sequence[str], step: int) -> list[int]:
     return [zlib.crc32(name.encode(errors="replace"), step * place) >> 1 for place, name in enumerate(names)]
 
 
+def summed_weights(table: np.ndarray, slots: list[int], seeds: Sequence[int] = (0,)) -> int:
+    """The score of some hashed features, each of which is joined with each seed."""
+    if compiled := kernel("learning._hashed"):
+        return compiled.summed_weights(table, slots, seeds)
+    return sum(table.item((slot ^ seed) % len(table)) for seed in seeds for slot in slots)
+
+
 class Choices(NamedTuple):
     """Training examples. In each group one candidate is right, or none is; choosing none always scores 0."""
 

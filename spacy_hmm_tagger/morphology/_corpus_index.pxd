@@ -17,7 +17,7 @@ cdef class CorpusIndex:
     cdef bint is_own_lemma(self, const Query* query) except -1
     cdef inline int likeness(self, const Entry* entry, const Query* query) except -2
     cdef int fitting_edits(self, const Query* query, Odds* odds) except -1
-    cdef bint has_one_lemma(self, str text, int state) except -1
+    cdef str only_lemma(self, str text, int state)
     cpdef seen(self, str text, int state, int morph)
     cpdef bint is_uninflected(self, int state, int morph) except -1
     cpdef str recased(self, str text, int state)

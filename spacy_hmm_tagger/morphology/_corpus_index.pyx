@@ -150,18 +150,18 @@ cdef class CorpusIndex:
             + SAME_MORPH * (entry.morph == query.morph)
         )
 
-    cdef bint has_one_lemma(self, str text, int state) except -1:
-        """Whether the word was seen so spelt in that state, always with one lemma. Then `seen` ignores features."""
+    cdef str only_lemma(self, str text, int state):
+        """The lemma, if the word was seen so spelt in that state and always with one. `seen` gives it for any features."""
         cdef const Entry* entries = self.corpus.entries
         cdef void* lemma = NULL
         cdef int index = find_key(&self.corpus.words, lowered_key(<void*>text))
         while index >= 0:
             if entries[index].state == state and <str>entries[index].word == text:
                 if lemma and lemma != entries[index].lemma:
-                    return False
+                    return None
                 lemma = entries[index].lemma
             index = entries[index].next_of_word
-        return lemma != NULL
+        return <str>lemma if lemma else None
 
     cpdef seen(self, str text, int state, int morph):
         cdef Query query

@@ -1,12 +1,12 @@
 """Remembers the last lemmas, since words repeat. Without the kernel, each token's is worked out afresh."""
 
 cimport cython
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from ..tables._keys cimport extend_key, scatter
 from ..tables._memory cimport Memory, data_of, prefetch
-from ..text._words cimport MAX_WORD, quick_key
+from ..text._words cimport CASE_BIT, FIRST_COMBINING, MAX_WORD, is_between, quick_key
 from ._classifier cimport MorphClassifier
 from ._corpus_index cimport CorpusIndex
 
@@ -29,6 +29,25 @@ cdef inline str exact(list tokens, Py_ssize_t place):
     return <str>tokens[place]
 
 
+cdef bint is_plain(str token) except -1:
+    """Whether it is all letters, as a model would hold them."""
+    cdef Py_UCS4 letter
+    cdef bint may_compose = False
+    for letter in token:
+        if not (is_between(<uint32_t>letter | CASE_BIT, c'a', c'z') or letter.isalpha()):
+            return False
+        may_compose |= letter >= FIRST_COMBINING
+    return 0 < len(token) <= MAX_WORD and (not may_compose or is_normalized("NFC", token))
+
+
+cdef bint is_digits(str token) noexcept:
+    cdef Py_UCS4 digit
+    for digit in token:
+        if not is_between(digit, c'0', c'9'):
+            return False
+    return 0 < len(token) <= MAX_WORD
+
+
 @cython.final
 cdef class Memo(Memory):
     """It has a fixed number of slots, so memory stays flat on ever-new words. Not for two threads at once."""
@@ -43,8 +62,10 @@ cdef class Memo(Memory):
         self.slots = <Remembered*>self.allocate(sizeof(Remembered) << BITS)
 
     cdef str work_out(self, str token, int state, int morph):
-        if len(token) <= MAX_WORD and token.isalpha() and (token.isascii() or is_normalized("NFC", token)):
+        if is_plain(token):
             return self.corpus.seen(token, state, morph) or self.unseen(token, state, morph)
+        if is_digits(token):
+            return self.corpus.seen(token, state, morph) or token
         return self.lemma_of(token, state, morph)
 
     cdef str remember(self, str token, str lemma, uint64_t key):
@@ -66,13 +87,14 @@ cdef class Memo(Memory):
         """The lemma that all of a word's choices of features give, or None."""
         if not word or not 0 <= state < classifier.state_count:
             return self.work_out(token, state, -1)
+        lemma = self.corpus.only_lemma(token, state) if is_plain(token) else None
+        if lemma:
+            return lemma
         cdef int entry, row = classifier.item(<void*>word, state).row
         cdef int first = classifier.choices.starts[row], stop = classifier.choices.starts[row + 1]
         if stop - first > MOST_TRIED:
             return None
         lemma = self.work_out(token, state, classifier.choices.entries[first].column)
-        if stop - first > 1 and token.isascii() and token.isalpha() and self.corpus.has_one_lemma(token, state):
-            return lemma
         for entry in range(first + 1, stop):
             if self.work_out(token, state, classifier.choices.entries[entry].column) != lemma:
                 return None

@@ -5,12 +5,12 @@ it, from words that are held out of the corpus.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..features.dictionary import Dictionary, casings
-from ..learning.hashed import NO_CHOICE, Choices, checksums, fit_table, table_size
+from ..learning.hashed import NO_CHOICE, Choices, checksums, fit_table, summed_weights, table_size
 from ..text.case import case_class, lower
 from .corpus_index import CorpusIndex
 
@@ -97,11 +97,11 @@ def rival_features(
     return found
 
 
-def best_lemma(guess: Guess, rivals: dict[str, list[int]], weights: Any) -> str:
+def best_lemma(guess: Guess, rivals: dict[str, list[int]], weights: np.ndarray) -> str:
     """The rival that scores most, if any scores above the guess's 0."""
-    best, best_score, mask = guess.lemma, 0, len(weights) - 1
+    best, best_score = guess.lemma, 0
     for lemma, features in rivals.items():
-        if (score := sum([weights[feature & mask] for feature in features])) > best_score:
+        if (score := summed_weights(weights, features)) > best_score:
             best, best_score = lemma, score
     return best
 

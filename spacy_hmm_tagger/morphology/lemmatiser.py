@@ -36,7 +36,7 @@ class Lemmatiser:
         dictionary: Dictionary | None = None,
         trust: np.ndarray | None = None,
     ) -> None:
-        self._dictionary, self._trust = dictionary, trust.data if dictionary and trust is not None else None
+        self._dictionary, self._trust = dictionary, trust if dictionary else None
         self._parts = parts_of(states)
         self._find_rivals: Any = find_rivals
         self.for_runs: Any = self  # what has `lemmas` and `lemmas_alone`: with the kernel, a memory in front of this
@@ -93,7 +93,9 @@ class Lemmatiser:
             word = (word.partition("'")[0] or word) if self._cuts_at_apostrophe and word[0].isdigit() else word
             return without_commas(word) if self._drops_commas else word
         lemma = self._guesser.lemma(word, state, morph)
-        if self._trust and (rivals := self._find_rivals(word, state, morph, lemma, self._dictionary, self._corpus)):
+        if self._trust is None:
+            return lemma
+        if rivals := self._find_rivals(word, state, morph, lemma, self._dictionary, self._corpus):
             guess = Guess(word, state, morph, lemma)
             return best_lemma(guess, self._features(guess, rivals), self._trust)
         return lemma

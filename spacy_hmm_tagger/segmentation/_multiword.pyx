@@ -5,15 +5,12 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from ..tables._keys cimport EMPTY_KEY, Index, extend_key, find_key, make_index
 from ..tables._memory cimport Memory
-from ..text._words cimport Word, read_word
+from ..text._words cimport FIRST_COMBINING, Word, read_word
 from ._gaps cimport folded
 
 from unicodedata import is_normalized
 
 from ..tables.keys import text_keys
-
-cdef enum:
-    FIRST_COMBINING = 0x300  # no normal form changes a text whose characters all come before this
 
 
 @cython.final

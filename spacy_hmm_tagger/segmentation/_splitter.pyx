@@ -9,6 +9,7 @@ from libc.string cimport memcmp, memcpy
 from ..tables._keys cimport EMPTY_KEY, GrowingIndex, Index, extend_key, find_key, make_index, prefetch_key
 from ..tables._memory cimport Buffer, Memory, new_array, prefetch, release, reserve
 from ..text._words cimport (
+    CASE_BIT,
     MAX_WORD,
     Py_UNICODE_ISSPACE,
     PyUnicode_DATA,
@@ -29,7 +30,6 @@ cdef enum:
     MOST_CHUNKS = 170_000
     BLOCK = 32  # chunks that are looked up together
     FIRST_CHARACTERS = 48  # about where they are in a str
-    CASE_BIT = 32  # is set in an unaccented letter that is in lower case
     STAND_IN = 81  # the letter Q, since no special case has several of those in a row
     DIGIT_STAND_IN = 55  # 7, likewise
     SEEN_OF_RUN = 2  # the rules look no further into a run than this, except in an address

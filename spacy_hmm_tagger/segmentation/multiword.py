@@ -7,33 +7,26 @@ the ways that fit a token against leaving it whole. UDPipe finds its rules in mu
 
 import unicodedata
 from bisect import bisect_right
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from difflib import SequenceMatcher
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..learning.hashed import NO_CHOICE, UNIT, Choices, checked_table, checksums, fit_table, table_size
+from ..learning.hashed import UNIT, checked_table, checksums, summed_weights
 from ..native import kernel
 from ..storage.modelfile import Parts
-from ..text.case import lower, upper
+from ..text.case import upper
 from ..text.normalise import MAX_WORD
 from .characters import folded
 
 Words = tuple[str, ...]
-# A token of the corpus as it is written, and its words: one, unless it is a multiword token.
-Written = tuple[str, Words]
 
-_FOLDS = 8
-_LEAST_STEM = 2
-_LONGEST_AFFIX = 8
+
+LEAST_STEM = 2
 _SETTLED = 6 / UNIT  # no context overturns this lead
 _MOST_REMEMBERED = 100_000
-_MOST_EXAMPLES = 40_000
-_MOST_ALIKE = 60  # examples of one token that always goes one way
 
 
 class Rule(NamedTuple):
@@ -52,24 +45,6 @@ class Rule(NamedTuple):
         return (*self.front, self.new_start + stem + self.new_end, *self.back)
 
 
-def _rule_for(token: str, words: Words) -> Rule | None:
-    """The main word is the one that shares most with the token, which is folded."""
-    matches = [SequenceMatcher(None, token, folded(word), autojunk=False).find_longest_match() for word in words]
-    main = max(range(len(words)), key=lambda place: matches[place].size)
-    in_token, in_word, size = matches[main]
-    if size < _LEAST_STEM or max(in_token, len(token) - in_token - size) > _LONGEST_AFFIX or size == len(token):
-        return None
-    word = words[main]
-    return Rule(
-        token[:in_token],
-        token[in_token + size :],
-        words[:main],
-        word[:in_word],
-        word[in_word + size :],
-        words[main + 1 :],
-    )
-
-
 def _level(count: int) -> int:
     return min(count.bit_length(), 4)
 
@@ -78,7 +53,7 @@ def _hashes(*names: str) -> list[int]:
     return checksums(names, 0)
 
 
-class _Way(NamedTuple):
+class Way(NamedTuple):
     """One way to split a token."""
 
     words: Words  # in lower case
@@ -90,26 +65,22 @@ class _Way(NamedTuple):
 @lru_cache(maxsize=1 << 12)
 def _before(token: str) -> list[int]:
     word = folded(token)
-    return _hashes(f"b{word}", f"B{word[-2:]}", f"s{word[:1]}")
+    return checksums((f"b{word}", f"B{word[-2:]}", f"s{word[:1]}"), 0)
 
 
 @lru_cache(maxsize=1 << 12)
 def _after(token: str) -> list[int]:
     word = folded(token)
-    return _hashes(f"a{word}", f"A{word[-2:]}", f"S{word[:1]}")
+    return checksums((f"a{word}", f"A{word[-2:]}", f"S{word[:1]}"), 0)
 
 
-def _context(tokens: Sequence[str], place: int, start: int, stop: int) -> list[int]:
+def neighbour_hashes(tokens: Sequence[str], place: int, start: int, stop: int) -> list[int]:
     """Of a token in the sentence from `start` to `stop`."""
     before, after = tokens[place - 1] if place > start else "", tokens[place + 1] if place + 1 < stop else ""
     return _before(before[:MAX_WORD]) + _after(after[:MAX_WORD])
 
 
-def _in_context(way: _Way, context: list[int]) -> list[int]:
-    return [seed ^ neighbour for seed in way.seeds for neighbour in context]
-
-
-class _Evidence:
+class Evidence:
     """What the corpus has shown. Tokens and words are folded."""
 
     def __init__(
@@ -130,11 +101,11 @@ class _Evidence:
         for start in self._starts:
             by_end = self._by_affixes.get(token[:start])
             for end in self._ends if by_end else ():
-                if start + end + _LEAST_STEM <= len(token):
+                if start + end + LEAST_STEM <= len(token):
                     found += by_end.get(token[len(token) - end :], ())  # type: ignore[union-attr]
         return found
 
-    def ways(self, token: str) -> list[_Way]:
+    def ways(self, token: str) -> list[Way]:
         """Those that were seen for the token, and those that the rules give."""
         seen, rules = self.splits.get(token, {}), self.fitting(token)
         if not seen and not rules:
@@ -163,11 +134,11 @@ class _Evidence:
                     f"n{len(key)}{bool(tag)}",
                 ),
             )
-            ways.append(_Way(words, found, features, _hashes(f"c{key}", f"C{name}")))
+            ways.append(Way(words, found, features, _hashes(f"c{key}", f"C{name}")))
         return ways
 
 
-def _as_written(token: str, way: _Way) -> Words:
+def _as_written(token: str, way: Way) -> Words:
     """The words with the token's capitals."""
     words = way.rule.apply(token) if way.rule else way.words
     if folded("".join(words)) == folded(token):
@@ -180,8 +151,8 @@ def _as_written(token: str, way: _Way) -> Words:
 class _Memo(dict[str, Any]):
     """Each token's words if that is settled, its scored ways if context decides, or None if it stays whole."""
 
-    def __init__(self, evidence: _Evidence, weights: Sequence[int]) -> None:
-        self._evidence, self._weights = evidence, weights
+    def __init__(self, evidence: Evidence, table: np.ndarray) -> None:
+        self._evidence, self._table = evidence, table
 
     def __missing__(self, token: str) -> Any:
         if len(token) > MAX_WORD or "@" in token or "/" in token or token[0] == "#":
@@ -193,8 +164,8 @@ class _Memo(dict[str, Any]):
         if key not in evidence.splits and not (evidence.rules and evidence.fitting(key)):
             self[token] = None
             return None
-        ways, weights, mask = evidence.ways(key), self._weights, len(self._weights) - 1
-        scores = [sum([weights[feature & mask] for feature in way.features]) for way in ways]
+        ways = evidence.ways(key)
+        scores = [summed_weights(self._table, way.features) for way in ways]
         top = max(scores, default=0)
         close: Any = [
             (score, _as_written(composed, way), way._replace(features=[]))
@@ -208,9 +179,9 @@ class _Memo(dict[str, Any]):
 class MultiwordSplitter:
     """Threads may share it."""
 
-    def __init__(self, evidence: _Evidence, table: np.ndarray) -> None:
-        self._evidence, self._table, self._weights = evidence, table, table.data
-        self._memo, self._sieve = _Memo(evidence, self._weights), None
+    def __init__(self, evidence: Evidence, table: np.ndarray) -> None:
+        self._evidence, self._table = evidence, table
+        self._memo, self._sieve = _Memo(evidence, table), None
         if compiled := kernel("segmentation._multiword"):
             starts = {rule.old_start for rule in evidence.rules}
             ends = {rule.old_end for rule in evidence.rules if not rule.old_start}
@@ -225,18 +196,16 @@ class MultiwordSplitter:
             if type(words) is list:
                 sentence = bisect_right(offsets, place)
                 start = offsets[sentence - 1] if sentence else 0
-                words = self._best_in_context(words, _context(tokens, place, start, offsets[sentence]))
+                words = self._best_in_context(words, neighbour_hashes(tokens, place, start, offsets[sentence]))
             if words:
                 found.append((place, words))
         return found
 
-    def _best_in_context(self, ways: list[tuple[int, Words, _Way]], context: list[int]) -> Words | None:
+    def _best_in_context(self, ways: list[tuple[int, Words, Way]], context: list[int]) -> Words | None:
         """None leaves the token whole."""
-        weights, mask, best, best_score = self._weights, len(self._weights) - 1, None, 0
+        best, best_score = None, 0
         for score, words, way in ways:
-            for seed in way.seeds:
-                for neighbour in context:
-                    score += weights[(seed ^ neighbour) & mask]
+            score += summed_weights(self._table, context, way.seeds)
             if score > best_score:
                 best, best_score = words, score
         return best
@@ -266,68 +235,4 @@ class MultiwordSplitter:
             Rule(str(a), str(b), strings(front), str(c), str(d), strings(back))
             for a, b, front, c, d, back in parts["rules"]
         ]
-        return cls(_Evidence(splits, words, rules), checked_table(parts["weights"]))
-
-
-def _evidence(tokens: Counter[Written], tags: Mapping[str, str], rules: list[Rule]) -> _Evidence:
-    splits: dict[str, Counter[Words]] = defaultdict(Counter)
-    alone, inner = Counter[str](), Counter[str]()
-    for (token, words), count in tokens.items():
-        if len(words) == 1:
-            alone[token] += count
-            continue
-        splits[token][words] += count
-        for word in words:
-            inner[folded(word)] += count
-    # With no rules, only the words of the tokens that were seen split are ever looked up.
-    wanted = [*alone, *inner] if rules else [*inner, *(token for token in splits if token in alone)]
-    return _Evidence(dict(splits), {word: (alone[word], inner[word], tags.get(word, "")) for word in wanted}, rules)
-
-
-def _plain_words(token: str, words: Words) -> Words:
-    """Words that spell the token are folded, since they will be cut from it. Others must keep their spelling."""
-    if len(words) == 1:
-        return ("",)
-    return tuple(map(folded if folded("".join(words)) == folded(token) else lower, words))
-
-
-def learn_splitter(sentences: Sequence[Sequence[Written]], tags: Mapping[str, str]) -> MultiwordSplitter | None:
-    """None for a corpus with no multiword tokens. `tags` gives each folded word's commonest tag."""
-    plain = {
-        written: (folded(written[0]), _plain_words(*written))
-        for written in dict.fromkeys(written for sentence in sentences for written in sentence)
-    }
-    by_fold = [Counter(plain[w] for sentence in sentences[fold::_FOLDS] for w in sentence) for fold in range(_FOLDS)]
-    everything = sum(by_fold, Counter[Written]())
-    found = Counter(_rule_for(token, words) for token, words in everything if len(words) > 1)
-    if not found:
-        return None
-    rules = [rule for rule, tokens in found.items() if rule and tokens > 1]
-    whole = _evidence(everything, tags, rules)
-    doubtful = {token for token, _ in everything if token in whole.splits or whole.fitting(token)}
-    variants = Counter(token for token, _ in everything)
-    rows, starts, right = list[list[int]](), [0], list[int]()
-    for fold in range(_FOLDS):
-        # Each fold is described by the others, so that its tokens are as often unseen as a new text's are.
-        others, known_ways = _evidence(everything - by_fold[fold], tags, rules), dict[str, list[_Way]]()
-        taken = Counter[str]()
-        for sentence in sentences[fold::_FOLDS]:
-            tokens = [token for token, _ in sentence]
-            for place, (token, words) in enumerate(map(plain.__getitem__, sentence)):
-                if token not in doubtful or (variants[token] == 1 and taken[token] * _FOLDS > _MOST_ALIKE):
-                    continue
-                taken[token] += 1
-                if token not in known_ways:
-                    known_ways[token] = others.ways(token)
-                keys, wanted = [tuple(map(folded, way.words)) for way in known_ways[token]], tuple(map(folded, words))
-                if keys and (wanted in keys or len(words) == 1):
-                    context = _context(tokens, place, 0, len(tokens))
-                    rows += [way.features + _in_context(way, context) for way in known_ways[token]]
-                    starts.append(len(rows))
-                    right.append(keys.index(wanted) if len(words) > 1 else NO_CHOICE)
-            if len(right) * _FOLDS > _MOST_EXAMPLES * (fold + 1):
-                break
-    if not rows:
-        return None
-    choices = Choices(np.array(rows, np.int32), np.array(starts, np.int32), np.array(right, np.int32))
-    return MultiwordSplitter(whole, fit_table(choices, table_size(choices.slots.size)))
+        return cls(Evidence(splits, words, rules), checked_table(parts["weights"]))

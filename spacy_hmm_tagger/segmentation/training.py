@@ -12,7 +12,7 @@ from ..storage.modelfile import Parts, nest, pack
 from ..tagsets.annotation import annotation_of
 from .boundaries import learn_sentences
 from .characters import folded
-from .multiword import Written, learn_splitter
+from .fit_multiword import Written, learn_splitter
 from .segmenter import Segmenter
 from .tokens import Passage, learn_tokeniser
 

@@ -21,6 +21,8 @@ cdef extern from "Python.h":
 
 cdef enum:
     MAX_WORD = 64  # as in normalise.py
+    CASE_BIT = 32  # sets an ASCII letter in lower case
+    FIRST_COMBINING = 0x300  # NFC changes no text whose characters all come before this
     # The case classes of case.py.
     LOWER = 0
     CAPITALISED = 1

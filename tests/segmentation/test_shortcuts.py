@@ -6,7 +6,7 @@ import numpy as np
 
 from spacy_hmm_tagger.segmentation.affixes import AffixTokeniser
 from spacy_hmm_tagger.segmentation.boundaries import _Rows
-from spacy_hmm_tagger.segmentation.multiword import learn_splitter
+from spacy_hmm_tagger.segmentation.fit_multiword import learn_splitter
 from spacy_hmm_tagger.segmentation.rules import rules_or_tokenizer
 from spacy_hmm_tagger.segmentation.sentences import settled_ends
 from spacy_hmm_tagger.segmentation.tokenise import Tokeniser
