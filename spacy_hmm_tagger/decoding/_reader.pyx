@@ -12,6 +12,7 @@ from ..text._words cimport (
     PyUnicode_GET_LENGTH,
     PyUnicode_KIND,
     PyUnicode_READ,
+    is_between,
     is_common_han,
     string_key,
 )
@@ -38,7 +39,7 @@ cdef uint8_t letters[1 << 16]
 
 
 cdef bint read_letters(void* text, Token* token) except -1:
-    """`read_plain` for a token that is not ASCII."""
+    """`read_plain` for a token that is not all ASCII."""
     cdef int kind = PyUnicode_KIND(text)
     cdef void* data = PyUnicode_DATA(text)
     cdef uint32_t character
@@ -47,6 +48,8 @@ cdef bint read_letters(void* text, Token* token) except -1:
         character = PyUnicode_READ(kind, data, index)
         if character >= 1 << 16:
             return False
+        if is_between(character, c'!', c'~'):
+            continue
         if letters[character] == UNASKED:
             letters[character] = PLAIN if is_common_han(character) or is_plain_letter(chr(character)) else NOT_PLAIN
         if letters[character] != PLAIN:

@@ -4,7 +4,7 @@ cimport cython
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from libc.stdint cimport uint64_t
 
-from ..tables._keys cimport EMPTY_KEY, GrowingIndex, find_key
+from ..tables._keys cimport EMPTY_KEY, GrowingIndex, extend_key, find_key
 from ..text._words cimport (
     MAX_WORD,
     UNCASED,
@@ -29,6 +29,7 @@ cdef enum:
     # These two are as in edits.py.
     LEAST_STEM = 3
     LEAST_REGULAR_STEM = 2
+    NO_CHARACTER = 0x110000  # stands between the parts of an edit
     IRREGULAR = -2  # in place of an edit's number
     # The ways in which a sighting can be like a token, from the least important to the most.
     SAME_MORPH = 1
@@ -78,20 +79,17 @@ cdef inline str letters(const Word* word, int start, int stop):
     return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, word.text + start, stop - start)
 
 
-cdef object edit_between(const Entry* entry):
-    """`regular_edit` of edits.py, for an entry whose word is not its own lemma."""
-    cdef Word word, lemma
-    read_word(entry.word, &word)
-    read_word(entry.lemma, &lemma)
-    if max(word.length, lemma.length) == MAX_WORD:
-        return regular_edit(lower(<str>entry.word), lower(<str>entry.lemma))
-    lower_word(&word, &word)
-    lower_word(&lemma, &lemma)
-    cdef Stem stem = kept_stem(&word, &lemma)
-    if stem.size < LEAST_REGULAR_STEM:
-        return None
-    old_start, old_end = letters(&word, 0, stem.in_word), letters(&word, stem.in_word + stem.size, word.length)
-    new_start, new_end = letters(&lemma, 0, stem.in_lemma), letters(&lemma, stem.in_lemma + stem.size, lemma.length)
+cdef uint64_t edit_key(const Word* word, const Word* lemma, Stem stem) noexcept:
+    cdef int word_end = stem.in_word + stem.size, lemma_end = stem.in_lemma + stem.size
+    cdef uint64_t key = extend_key(extend_text(EMPTY_KEY, word.text, stem.in_word), NO_CHARACTER)
+    key = extend_key(extend_text(key, lemma.text, stem.in_lemma), NO_CHARACTER)
+    key = extend_key(extend_text(key, word.text + word_end, word.length - word_end), NO_CHARACTER)
+    return extend_text(key, lemma.text + lemma_end, lemma.length - lemma_end)
+
+
+cdef object new_edit(const Word* word, const Word* lemma, Stem stem):
+    old_start, old_end = letters(word, 0, stem.in_word), letters(word, stem.in_word + stem.size, word.length)
+    new_start, new_end = letters(lemma, 0, stem.in_lemma), letters(lemma, stem.in_lemma + stem.size, lemma.length)
     return tuple.__new__(Edit, (old_start, new_start, old_end, new_end))
 
 
@@ -101,6 +99,7 @@ cdef class CorpusIndex:
 
     def __cinit__(self, tally, states, word_list):
         self.corpus, self.endings, self.trees = Entries(tally, states, word_list), Endings(), GrowingIndex()
+        self.edit_numbers = GrowingIndex()
 
     cdef int ask(self, Query* query, str text, int state, int morph) except -1:
         cdef Word word
@@ -130,9 +129,28 @@ cdef class CorpusIndex:
 
     cdef int edit_of(self, Entry* entry) except -1:
         if entry.edit == UNASKED:
-            edit = edit_between(entry)
-            entry.edit = IRREGULAR if edit is None else self.endings.number_of(edit)
+            entry.edit = self.find_edit(entry)
         return entry.edit
+
+    cdef int find_edit(self, const Entry* entry) except -1:
+        """The number of `regular_edit` in edits.py, for an entry whose word is not its own lemma."""
+        cdef Word word, lemma
+        read_word(entry.word, &word)
+        read_word(entry.lemma, &lemma)
+        if max(word.length, lemma.length) == MAX_WORD:
+            edit = regular_edit(lower(<str>entry.word), lower(<str>entry.lemma))
+            return IRREGULAR if edit is None else self.endings.number_of(edit)
+        lower_word(&word, &word)
+        lower_word(&lemma, &lemma)
+        cdef Stem stem = kept_stem(&word, &lemma)
+        if stem.size < LEAST_REGULAR_STEM:
+            return IRREGULAR
+        cdef uint64_t key = edit_key(&word, &lemma, stem)
+        cdef int number = find_key(&self.edit_numbers.index, key)
+        if number < 0:
+            number = self.endings.number_of(new_edit(&word, &lemma, stem))
+            self.edit_numbers.add(key, number)
+        return number
 
     cdef bint is_own_lemma(self, const Query* query) except -1:
         if not self.corpus.knows(query.key, query.part):
