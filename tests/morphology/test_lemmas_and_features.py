@@ -1,8 +1,9 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
-from itertools import accumulate, chain
+from itertools import accumulate, chain, product
 
+import numpy as np
 import pytest
 import toy
 from hypothesis import given, settings
@@ -180,3 +181,11 @@ def test_lemmas_are_the_same_with_features_or_without(english, data_file):
     tokens, offsets = list(chain.from_iterable(words)), list(accumulate(map(len, words)))
     both = english.engine.analyse(tokens, offsets, columns=("lemma", "morph"))
     assert list(chain.from_iterable(english.tag_sents(words, column="lemma"))) == both.lemmas
+
+
+def test_lemmas_stay_right_after_their_memory_has_filled_up(compiled, inflected):
+    stems = ["".join(letters) + "og" for letters in product("bdgklmnprtvz", repeat=5)]
+    stems += [f"a{stem}" for stem in stems[:30_000]] + stems[:1000]
+    states = np.full(len(stems), inflected.engine.states.tags.index("NOUN"), np.int32)
+    morphs = np.full(len(stems), inflected.engine.morphs.index("Number=Plur"), np.int32)
+    assert inflected.engine.contents.analyser.lemmas([f"{stem}s" for stem in stems], states, morphs) == stems

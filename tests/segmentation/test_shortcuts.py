@@ -3,10 +3,12 @@
 import random
 
 import numpy as np
+import pytest
 
 from spacy_hmm_tagger.segmentation.affixes import AffixTokeniser
 from spacy_hmm_tagger.segmentation.boundaries import _Rows
 from spacy_hmm_tagger.segmentation.fit_multiword import learn_splitter
+from spacy_hmm_tagger.segmentation.protected import protected_spans
 from spacy_hmm_tagger.segmentation.rules import rules_or_tokenizer
 from spacy_hmm_tagger.segmentation.sentences import settled_ends
 from spacy_hmm_tagger.segmentation.tokenise import Tokeniser
@@ -62,3 +64,10 @@ def test_the_kernel_passes_over_no_multiword_token(without_kernel):
     without_kernel()
     again = type(splitter).from_parts(splitter.to_parts())
     assert again.splits(tokens, [4, len(tokens)]) == expected and [place for place, _ in expected] == list(range(6))
+
+
+@pytest.mark.parametrize("address", ["www.пример.рф", "a.b@exemple.fr", "https://example.org/a", "#été", "👍🏽"])
+@pytest.mark.parametrize("text", ["{}", "Voir {} ici", "Voir\n{} à 3.5 ou 4:1 ", "看 {}"])
+def test_an_address_is_found_whatever_else_the_text_holds(address, text):
+    start = text.index("{")
+    assert list(protected_spans(text.format(address))) == [(start, start + len(address))]
