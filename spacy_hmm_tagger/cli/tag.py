@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import chain
+from itertools import chain, count
 from pathlib import Path
 from typing import Annotated
 
@@ -18,13 +18,14 @@ from ..files.options import Options
 from ..files.reading import BATCH_CHARACTERS, TABLE_SUFFIXES, Batch, read_batches, text_batch
 from ..files.recognition import is_our_output
 from ..files.stream import FileTagger
-from ..storage.atomic import atomic_write
+from ..storage.atomic import atomic_write, start_writing_back
 from ..storage.lines import STANDARD_INPUT, suffix
 from . import options as shared
 from .outputs import check_output, check_replaceable, model_inputs
 from .pipes import is_input_a_file, write_output
 from .terminal import progress_bar
 
+_LARGE_WRITES_A_SAVE = 32
 _FORMATS = {
     **{".csv": "csv", ".tsv": "tsv", ".conllu": "conllu", ".parquet": "parquet", ".pq": "parquet"},
     **dict.fromkeys((".jsonl", ".ndjson", ".json"), "jsonl"),
@@ -58,9 +59,13 @@ def _writing_to(output: Path | None) -> Iterator[Callable[[bytes], object]]:
         file = stack.enter_context(atomic_write(output))
         stream = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0)) if output.suffix == ".gz" else file
 
+        writes = count(1)
+
         def write(data: bytes) -> None:
             stream.write(data)
             file.flush()
+            if len(data) > BATCH_CHARACTERS and next(writes) % _LARGE_WRITES_A_SAVE == 0:
+                start_writing_back(file)
 
         yield write
 

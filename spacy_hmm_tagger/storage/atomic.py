@@ -3,8 +3,9 @@
 import errno
 import os
 import stat
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
@@ -20,6 +21,13 @@ def check_writable(path: PathLike) -> None:
     """A rename would replace a file whatever its permissions, and so would anything that root does."""
     if os.path.isfile(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
         raise PermissionError(errno.EACCES, "the file is write-protected", os.fspath(path))
+
+
+def start_writing_back(stream: BinaryIO) -> None:
+    """Asks the system to begin saving a large file now, so that `atomic_write` has little to wait for at the end."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 @contextmanager
