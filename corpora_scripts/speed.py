@@ -24,8 +24,8 @@ _REPORT_PEAK = (
 _TIMED_PASS = f"import runpy; runpy.run_path({str(Path(__file__).with_name('timed_pass.py'))!r}, run_name='__main__')"
 _COMMAND = "from spacy_hmm_tagger.cli import main; main()"
 _FIRST_SENTENCE = "import sys, spacy_hmm_tagger as h; h.Tagger.load(sys.argv[1]).annotate('Il parle du jardin.')"
-# A pass of many seconds evens out by itself, and is not repeated.
-_ENOUGH_SECONDS = 15
+# A side that has run for so long has evened out, and is not repeated.
+_ENOUGH_SECONDS = 60
 
 
 class Row(NamedTuple):
