@@ -37,7 +37,7 @@ def expand(tokens: list[str], offsets: Sequence[int], spaces: np.ndarray, splits
 
 
 def collapse(found: Analysis, tokens: list[str], splits: Sequence[Split], states: States) -> Analysis:
-    """Gives each token the results of its first content word, or else of its first word. `found` is used up."""
+    """Gives each token the results of its `main_word`, which is found here for the whole run. `found` is used up."""
     is_content, is_main = states.is_content_word[found.states].tobytes(), bytearray([True]) * len(found.states)
     ends, added = found.ends.data, 0
     for place, parts in splits:

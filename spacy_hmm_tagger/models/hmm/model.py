@@ -56,14 +56,14 @@ def _compile(tables: Tables) -> _Compiled:
     settings, context, dictionary = tables.settings, tables.context, tables.cased.guesser.lexicon.dictionary
     same_words = tables.caseless.guesser.compiled[0] if tables.caseless and _shares_words(tables) else None
     transitions, states = _transitions.Transitions(tables.transitions, same_words), len(tables.transitions.prior)
-    has_lexical = context is not None and context.lexical is not None
+    lexical = None
+    if context and context.lexical is not None:
+        lexical = _lexical.LexicalWeights(context, dictionary.compiled if dictionary else None)
     return _Compiled(
         _emissions.Emissions(tables.cased, transitions, settings, 0),
         _emissions.Emissions(tables.caseless, transitions, settings, CASELESS) if tables.caseless else None,
         _context.ContextWeights(context, states, settings.pruning_beam or math.inf) if context else None,
-        _lexical.LexicalWeights(context, dictionary.compiled if dictionary else None)
-        if context and has_lexical
-        else None,
+        lexical,
     )
 
 
