@@ -10,8 +10,9 @@ import surface
 from spacy_hmm_tagger import CorpusError, Tagger
 
 STORED = Path(__file__).parents[1] / "stored"
-RELEASE, SECOND_RELEASE = STORED / "release-a6acff8", STORED / "release-eb3b9a4"
-each_release = pytest.mark.parametrize("release", [RELEASE, SECOND_RELEASE], ids=lambda folder: folder.name)
+RELEASES = [STORED / f"release-{commit}" for commit in ("a6acff8", "eb3b9a4", "926242a")]
+RELEASE, SECOND_RELEASE, THIRD_RELEASE = RELEASES
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
 def recorded(name, release=RELEASE):
@@ -124,3 +125,22 @@ import pickle
 doc = pickle.load(open({str(SECOND_RELEASE / "pipeline.pickle")!r}, "rb"))("These dogs barked.")
 print(doc[1].lemma_, doc[1].morph, len(list(doc.sents)), len(list(doc.noun_chunks)))"""
     assert python("-c", code) == "dog Number=Plur 1 0\n"
+
+
+def test_the_third_releases_pickled_taggers_corpus_and_results():
+    tagger = unpickled("tagger", THIRD_RELEASE)
+    assert tagger.tag(["These", "zorb"]) == ["DET", "NOUN"]
+    assert unpickled("hmm_tagger", THIRD_RELEASE).tag(["These", "dogs"]) == [("These", "DET"), ("dogs", "NOUN")]
+    assert unpickled("corpus", THIRD_RELEASE)[-1][0].lemma == "goose"
+    sentences, alternatives, trellis = unpickled("results", THIRD_RELEASE)
+    assert sentences == tagger.annotate("These dogs barked du Ana. This cat jumped.", split_multiword=True)
+    assert alternatives[0].tags == trellis.best.tags == ["DET", "NOUN", "VERB"]
+    assert "barked" in str(trellis) and "barked" in trellis.to_svg()
+
+
+def test_the_third_releases_pickled_pipeline_runs_in_a_new_process_with_its_own_tokeniser(python):
+    code = f"""
+import pickle
+nlp = pickle.load(open({str(THIRD_RELEASE / "pipeline.pickle")!r}, "rb"))
+print(*[sentence[1].lemma_ for sentence in nlp("These dogs barked du Ana. This cat jumped.").sents])"""
+    assert python("-c", code) == "dog cat\n"
