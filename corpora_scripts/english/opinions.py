@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _SENTENCES_A_FILE = 4000
 _CHOICES = 8
+_ARRAYS = ("choices", "teacher", "pipeline", "features")
 
 
 class Opinions(NamedTuple):
@@ -29,6 +30,8 @@ class Opinions(NamedTuple):
     choices: np.ndarray  # an index into `labels`
     teacher: np.ndarray  # log probability
     pipeline: np.ndarray  # en_core_web_sm's log probability of the label's XPOS; NaN for a tag that it lacks
+    bundles: list[str]  # the bundles of features that the teacher knows
+    features: np.ndarray  # one item a word: the teacher's likeliest bundle, as an index into `bundles`
 
 
 def _pipeline_scores(nlp: Any, sentences: list[tuple[list[str], list[bool]]], tags: list[str]) -> np.ndarray:
@@ -47,25 +50,26 @@ def _pipeline_scores(nlp: Any, sentences: list[tuple[list[str], list[bool]]], ta
 def ask(teacher: "Teacher", nlp: Any, sentences: list[tuple[list[str], list[bool]]]) -> Opinions:
     """Both voters' opinions of sentences, each given as its words and whether a space follows each."""
     curled = [curl_quotes(*sentence) for sentence in sentences]
-    by_teacher = teacher.log_probabilities(curled)
+    by_teacher, by_bundle = teacher.log_probabilities(curled)
     by_pipeline = _pipeline_scores(nlp, sentences, [tag for tag, _ in teacher.labels])
     choices = np.argsort(-by_teacher, axis=1)[:, :_CHOICES]
-    scores = (np.take_along_axis(table, choices, axis=1).astype(np.float16) for table in (by_teacher, by_pipeline))
-    return Opinions(curled, teacher.labels, choices.astype(np.uint8), *scores)
+    by_teacher, by_pipeline = (
+        np.take_along_axis(table, choices, axis=1).astype(np.float16) for table in (by_teacher, by_pipeline)
+    )
+    features = by_bundle.argmax(axis=1).astype(np.uint16)
+    return Opinions(
+        curled, teacher.labels, choices.astype(np.uint8), by_teacher, by_pipeline, teacher.bundles, features
+    )
 
 
 def _save(opinions: Opinions, path: Path) -> None:
-    text = np.frombuffer(json.dumps([opinions.sentences, opinions.labels]).encode(), np.uint8)
+    text = np.frombuffer(json.dumps([opinions.sentences, opinions.labels, opinions.bundles]).encode(), np.uint8)
     with atomic_write(path) as stream:
-        np.savez(stream, text=text, choices=opinions.choices, teacher=opinions.teacher, pipeline=opinions.pipeline)
+        np.savez(stream, text=text, **{name: getattr(opinions, name) for name in _ARRAYS})
 
 
 def collect_opinions(teacher: "Teacher", work: Path, sources: tuple[str, ...] = SOURCES) -> None:
     """Writes the files that `work` still lacks."""
-    import torch
-
-    # Eight-bit weights are about twice as fast, and change hardly any label.
-    torch.ao.quantization.quantize_dynamic(teacher.encoder, {torch.nn.Linear}, inplace=True)
     nlp = spacy_pipeline("tok2vec", "tagger")
     for source in sources:
         folder = work / "opinions" / source
@@ -89,6 +93,6 @@ def read_opinions(work: Path, source: str) -> Iterator[Opinions]:
     """What `collect_opinions` wrote for one source."""
     for path in sorted((work / "opinions" / source).glob("*.npz")):
         with np.load(path) as arrays:
-            sentences, labels = json.loads(arrays["text"].tobytes())
+            sentences, labels, bundles = json.loads(arrays["text"].tobytes())
             pairs = [(tag, upos) for tag, upos in labels]
-            yield Opinions(sentences, pairs, arrays["choices"], arrays["teacher"], arrays["pipeline"])
+            yield Opinions(sentences, pairs, bundles=bundles, **{name: arrays[name] for name in _ARRAYS})

@@ -12,14 +12,19 @@ from ..data import data_folder
 
 MASC = "masc"
 SOURCES = (
+    "changes",
+    "clinical",
     "dictionary-examples",
     "fiction",
+    "headlines",
+    "informal",
     "instructions",
     "legal",
     "news",
     "questions",
     "recipes",
     "requests",
+    "science",
     "speeches",
     "technical",
     "wikipedia",
