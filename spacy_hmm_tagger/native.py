@@ -17,6 +17,7 @@ _MODULES = (
     "morphology._spelling",
     "features._dictionary",
     "learning._hashed",
+    "respelling._sieve",
     "segmentation._marks",
     "segmentation._splitter",
     "tables._records",

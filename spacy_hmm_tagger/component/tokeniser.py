@@ -69,7 +69,7 @@ class LearnedTokenizer:
         """The reverse of `to_bytes`."""
         with modelfile.reading("the tokeniser"):
             packed = modelfile.decode(data, "the tokeniser")["segmenter"]
-            self._segmenter = Segmenter(modelfile.checked(packed, np.uint8, None))
+            self._segmenter = Segmenter(modelfile.checked(packed, np.uint8, None), self.lang)
         return self
 
     def to_disk(self, path: PathLike, **_: Any) -> None:

@@ -20,6 +20,7 @@ from .wordlists import read_rows
 MAX_FORMS = 20_000_000
 _SIMPLEMMA_CODES = {"hr": "hbs", "sr": "hbs"}
 _SAMPLE = 2000
+_NON_LATIN_ALPHABETS = range(0x300, 0x2000)
 
 
 def _from_simplemma(lang: str | None) -> WordForms | None:
@@ -27,6 +28,7 @@ def _from_simplemma(lang: str | None) -> WordForms | None:
         raise TaggerError("dictionary='auto' needs the language: give lang, or --lang")
     import simplemma
     from simplemma.strategies.dictionaries import DefaultDictionaryFactory
+    from simplemma.utils import canonicalize_token
 
     code = two_letter_code(lang) or lang
     try:
@@ -41,7 +43,9 @@ def _from_simplemma(lang: str | None) -> WordForms | None:
         "(https://github.com/adbar/simplemma). That data has licences of its own, the ODbL among them, which "
         "simplemma lists with its sources."
     )
-    return WordForms(forms, [shared.setdefault(lemma, lemma) for lemma in map(table.get, forms)], None, credit)  # type: ignore[arg-type]
+    lemmas = [shared.setdefault(lemma, lemma) for lemma in map(table.__getitem__, forms)]
+    canonical = {letter: canonicalize_token(letter, code) for letter in map(chr, _NON_LATIN_ALPHABETS)}
+    return WordForms(forms, lemmas, None, credit, {old: new for old, new in canonical.items() if old != new})
 
 
 def _is_header(cells: Sequence[str]) -> bool:

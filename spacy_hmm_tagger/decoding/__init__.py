@@ -2,16 +2,17 @@
 
 from ..models.base import Model
 from ..native import is_compiled
+from ..respelling.respeller import Respeller
 from .contract import Decoder
 from .lexicon import UserLexicon
 
 
-def make_decoder(model: Model, lexicon: UserLexicon, needs_pos: bool) -> Decoder:
+def make_decoder(model: Model, lexicon: UserLexicon, needs_pos: bool, respeller: Respeller | None) -> Decoder:
     """The compiled decoder, or the reference if the install has no kernel."""
     if not is_compiled():
         from .reference import ReferenceDecoder
 
-        return ReferenceDecoder(model, lexicon, needs_pos)
+        return ReferenceDecoder(model, lexicon, needs_pos, respeller)
     from ._decoder import CompiledDecoder
 
-    return CompiledDecoder(model, lexicon, needs_pos)
+    return CompiledDecoder(model, lexicon, needs_pos, respeller)

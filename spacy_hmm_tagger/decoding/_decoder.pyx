@@ -72,8 +72,9 @@ cdef class CompiledDecoder:
     cdef TokenReader reader
     cdef list spares  # workspaces that no call is using
 
-    def __cinit__(self, model, lexicon, bint needs_pos):
-        self.model, self.reader, self.spares = model, TokenReader(model, lexicon, needs_pos), [Workspace(model)]
+    def __cinit__(self, model, lexicon, bint needs_pos, respeller):
+        self.model, self.spares = model, [Workspace(model)]
+        self.reader = TokenReader(model, lexicon, needs_pos, respeller)
 
     cdef Workspace borrow(self, Py_ssize_t tokens):
         cdef Workspace work = self.spares.pop() if self.spares else Workspace(self.model)
@@ -100,7 +101,8 @@ cdef class CompiledDecoder:
                 if token.allowed:
                     allowed[len(places)] = frozenset([token.allowed.states[n] for n in range(token.allowed.count)])
                 places.append(place)
-        return Decoding(list(given), words, places, allowed, work.search.take_lattice(), states)
+        respelt = [place for place in range(len(given)) if work.tokens[start + place].is_respelt]
+        return Decoding(list(given), words, places, allowed, work.search.take_lattice(), states, respelt)
 
     cdef Py_ssize_t search(self, Workspace work, const Py_ssize_t* starts, Py_ssize_t count, Request request) except -1:
         if starts[count] < LEAST_WITHOUT_GIL:
@@ -165,8 +167,9 @@ cdef class CompiledDecoder:
             confidences = np.empty(count)
             memcpy(data_of(confidences, "float64", count), work.confidences, count * sizeof(double))
         normalised = [<object>work.tokens[place].text for place in range(count)] if with_words else None
+        respelt = [place for place in range(count) if work.tokens[place].is_respelt]
         self.give_back(work, count)
-        return tuple.__new__(Tagging, (states, ends, blanks, confidences, normalised))
+        return tuple.__new__(Tagging, (states, ends, blanks, confidences, normalised, respelt))
 
 
 @cython.final

@@ -54,13 +54,14 @@ cdef bint read_letters(void* text, Token* token) except -1:
             letters[character] = PLAIN if is_common_han(character) or is_plain_letter(chr(character)) else NOT_PLAIN
         if letters[character] != PLAIN:
             return False
-    token[0] = Token(text, string_key(text), NULL, NULL)
+    token[0] = Token(text, string_key(text), NULL, NULL, False)
     return True
 
 
 @cython.final
 cdef class TokenReader(Memory):
-    def __cinit__(self, model, lexicon, bint needs_pos):
+    def __cinit__(self, model, lexicon, bint needs_pos, respeller):
+        self.respeller, self.sieve = respeller, respeller and respeller.sieve
         self.normalise_word, self.direct_quotes = model.normalise_word, model.direct_quotes
         self.state_count, self.is_iob, self.needs_pos = len(model.states), model.states.is_iob, needs_pos
         self.rewritten, self.state_sets = make_index(self, text_keys(REWRITTEN)), {}
@@ -99,7 +100,7 @@ cdef class TokenReader(Memory):
             key = extend_key(key, characters[index])
             # Adding one turns DEL negative, so that one comparison finds it, the space and the control characters.
             lowest = min(lowest, <int8_t>(characters[index] + 1))
-        token[0] = Token(text, key, NULL, NULL)
+        token[0] = Token(text, key, NULL, NULL, False)
         # Every rewritten token is empty or starts with a mark that comes before the digits.
         return lowest > c'!' and (characters[0] >= c'0' or find_key(&self.rewritten, key) < 0)
 
@@ -124,7 +125,7 @@ cdef class TokenReader(Memory):
                     if len(text) <= LONGEST_MARK and len(self.marks) < MOST_MARKS and type(text) is str:
                         self.marks[text] = word
                 keep.append(word)
-                token[0] = Token(<void*>word, string_key(<void*>word), NULL, NULL)
+                token[0] = Token(<void*>word, string_key(<void*>word), NULL, NULL, False)
                 has_quote |= word == '"' or text == "'"
                 spelling = word if self.by_spelling.is_empty else spelling_of(text)
                 spelling_key = string_key(<void*>spelling)
@@ -143,6 +144,19 @@ cdef class TokenReader(Memory):
                 token = tokens + place
                 if token.allowed == NULL:
                     token.allowed = self.by_normal_form.allowed[find_key(&self.by_normal_form.words, token.key)]
+        if self.sieve is not None and self.sieve.may_change(tokens + start, stop - start):
+            self.respell(tokens + start, stop - start, keep)
+        return 0
+
+    cdef int respell(self, Token* tokens, Py_ssize_t count, list keep) except -1:
+        cdef Py_ssize_t place
+        reading = self.respeller.read([<object>tokens[place].text for place in range(count)])
+        keep.append(reading)
+        for place, word in reading.spellings.items():
+            tokens[place].text, tokens[place].key, tokens[place].is_respelt = <void*>word, string_key(<void*>word), True
+        for place, states in reading.allowed.items():
+            if tokens[place].allowed == NULL:
+                tokens[place].allowed = self.allowed(states, keep)
         return 0
 
     cdef int read(self, tuple given, Token* tokens, list keep, offsets, spaces, allowed) except -1:

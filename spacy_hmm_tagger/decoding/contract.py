@@ -1,6 +1,6 @@
 """What a decoder offers. The compiled one and the reference both keep to this."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -29,6 +29,7 @@ class Decoding(NamedTuple):
     allowed: Allowed  # by position in the lattice, the lexicon's constraints included
     lattice: Lattice
     states: list[int]  # the best path, one state a token
+    respelt: Collection[int] = ()  # the tokens whose `words` have other capitals or accents than were typed
 
 
 class Tagging(NamedTuple):
@@ -39,6 +40,7 @@ class Tagging(NamedTuple):
     blanks: np.ndarray  # whether the token has nothing visible in it
     confidences: np.ndarray | None
     words: list[str] | None  # normalised
+    respelt: Collection[int]  # the tokens whose `words` have other capitals or accents than were typed
 
 
 def with_blanks(states: States, path: Sequence[int], places: Sequence[int], length: int, allowed: Allowed) -> list[int]:

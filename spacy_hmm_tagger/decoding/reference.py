@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..models.base import Model
+from ..respelling.respeller import Reading, Respeller
 from ..tagsets.states import label_groups
 from ..text.normalise import as_tokens, spelling_of
 from .checks import check_positions, no_path_error, split_pos
@@ -18,7 +19,8 @@ from .lexicon import UserLexicon
 class ReferenceDecoder:
     """Keeps to `contract.Decoder`."""
 
-    def __init__(self, model: Model, lexicon: UserLexicon, needs_pos: bool) -> None:
+    def __init__(self, model: Model, lexicon: UserLexicon, needs_pos: bool, respeller: Respeller | None) -> None:
+        self._respeller = respeller
         self._model, self._states, self._needs_pos = model, model.states, needs_pos
         self._by_spelling, self._by_normal_form = (
             {word: model.states.matching(tags, "tag") for word, tags in entries.items()}
@@ -40,12 +42,14 @@ class ReferenceDecoder:
         typed, pos = split_pos(tokens, self._needs_pos) if self._states.is_iob else (tuple(tokens), None)
         normalised = self._model.normalise(typed, spaces)
         check_positions(allowed or {}, len(tokens))
-        limits = {**self._listed(typed, normalised), **(allowed or {})}
+        reading = self._respeller.read(normalised) if self._respeller else Reading({}, {})
+        limits = {**reading.allowed, **self._listed(typed, normalised), **(allowed or {})}
+        normalised = [reading.spellings.get(place, word) for place, word in enumerate(normalised)]
         places = [place for place, word in enumerate(normalised) if word]
         by_position = {position: limits[place] for position, place in enumerate(places) if place in limits}
         visible_pos = [pos[place] for place in places] if pos else None
         lattice, path = self._model.solve([normalised[place] for place in places], by_position, visible_pos)
-        decoding = Decoding(tokens, normalised, places, by_position, lattice, [])
+        decoding = Decoding(tokens, normalised, places, by_position, lattice, [], list(reading.spellings))
         if path is None:
             raise no_path_error(decoding)
         return decoding._replace(states=with_blanks(self._states, path, places, len(tokens), limits))
@@ -72,7 +76,7 @@ class ReferenceDecoder:
     ) -> Tagging:
         """Tags a run of tokens that is cut into sentences at `offsets`."""
         states, ends, blanks = np.zeros(len(words), np.int32), np.zeros(len(words), bool), np.ones(len(words), bool)
-        confidences, normalised = np.ones(len(words)), []
+        confidences, normalised, respelt = np.ones(len(words)), list[str](), list[int]()
         allowed = allowed or {}
         for start, stop in pairwise([0, *offsets]):
             limits = {place - start: allowed[place] for place in range(start, stop) if place in allowed}
@@ -80,10 +84,11 @@ class ReferenceDecoder:
             places = start + np.array(decoding.places, int)
             states[start:stop], ends[places], blanks[places] = decoding.states, decoding.lattice.sentence_ends(), False
             normalised += decoding.words
+            respelt += (start + place for place in decoding.respelt)
             if groups is not None:
                 confidences[start:stop] = self.confidences(decoding, groups)
         return Tagging(
-            states, ends, blanks, None if groups is None else confidences, normalised if with_words else None
+            states, ends, blanks, None if groups is None else confidences, normalised if with_words else None, respelt
         )
 
     def labeller(self, labels: Labels) -> "_Labeller":

@@ -13,6 +13,7 @@ from ..features.dictionary import Dictionary
 from ..models import METHODS, model_factory
 from ..models.base import Model
 from ..morphology.analyser import Analyser
+from ..respelling.respeller import Respeller
 from ..segmentation.segmenter import Segmenter
 from ..storage import modelfile
 from ..storage.resources import read_large_resource
@@ -50,6 +51,7 @@ class Contents(NamedTuple):
     analyser: Analyser | None = None  # of lemmas and features
     segmenter: Segmenter | None = None  # without one, raw text is cut by spaCy's rules
     dictionary: Dictionary | None = None  # of word forms, which the model and the analyser share
+    respeller: Respeller | None = None  # without one, words are read with the capitals and accents that were typed
 
     def to_bytes(self) -> bytes:
         """A whole model file."""
@@ -60,6 +62,8 @@ class Contents(NamedTuple):
             parts |= modelfile.nest("dictionary", self.dictionary.to_parts())
         if self.segmenter:
             parts["segmenter"] = self.segmenter.packed
+        if self.respeller:
+            parts |= modelfile.nest("spellings", self.respeller.parts)
         return modelfile.encode(parts | modelfile.nest("model", self.model.to_parts()))
 
     @classmethod
@@ -79,8 +83,11 @@ class Contents(NamedTuple):
             morphology = modelfile.within("morphology", parts)
             analyser = Analyser.from_parts(morphology, states, dictionary) if morphology else None
             packed = modelfile.checked(parts["segmenter"], np.uint8, None) if "segmenter" in parts else None
-            segmenter = None if packed is None else Segmenter(packed)
-            return cls(model, card, UserLexicon.from_parts(parts, states), analyser, segmenter, dictionary)
+            segmenter = None if packed is None else Segmenter(packed, card["lang"])
+            spellings = modelfile.within("spellings", parts)
+            respeller = Respeller(spellings, states, dictionary, card["lang"]) if spellings else None
+            lexicon = UserLexicon.from_parts(parts, states)
+            return cls(model, card, lexicon, analyser, segmenter, dictionary, respeller)
 
 
 def read_file(path: str) -> Contents:

@@ -17,11 +17,12 @@ from ..decoding import make_decoder
 from ..decoding.contract import Allowed, Labeller, Labels, SentenceLabeller
 from ..errors import TaggerError
 from ..languages.catalogue import ENGLISH
+from ..languages.conventions import conventions_of
 from ..morphology.auxiliaries import CONTRACTED, resolve_auxiliaries
 from ..probabilities import Alternative, distributions, likeliest, require_probabilities
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.segmenter import check_segmenter
-from ..segmentation.sentences import ends_by_punctuation, settled_ends
+from ..segmentation.sentences import TaggedSentences, ends_by_punctuation
 from ..segmentation.tokenise import Tokeniser, Tokens, tokeniser_for
 from ..sharing import cached_property
 from ..tables.records import Column, named, records
@@ -53,7 +54,7 @@ class Engine:
     def __init__(self, contents: Contents) -> None:
         self.contents, self.model, self.card = contents, contents.model, contents.card
         self.states, self.needs_pos = contents.model.states, bool(contents.card["needs_pos"])
-        self.decoder = make_decoder(contents.model, contents.lexicon, self.needs_pos)
+        self.decoder = make_decoder(contents.model, contents.lexicon, self.needs_pos, contents.respeller)
         self.columns = contents.analyser.columns if contents.analyser else ()
         self._is_english = self.card["lang"] == ENGLISH
         self._settles_ends = self.model.finds_sentences and not self.states.is_iob
@@ -119,6 +120,10 @@ class Engine:
         segmenter = self.contents.segmenter
         return segmenter.stages.tokeniser if segmenter else tokeniser_for(self.card["lang"])
 
+    @cached_property
+    def _sentences(self) -> TaggedSentences:
+        return TaggedSentences(self.states, conventions_of(self.card["lang"]), self.model.count_of)
+
     def analyse_text(
         self,
         tokens: Tokens,
@@ -135,8 +140,11 @@ class Engine:
                 words, offsets, spaces, confidence_of=confidence_of, columns=columns, sentences=sentences
             )
         _, sentence_model, splitter = self.contents.segmenter.stages
-        offsets, places = sentence_model.offsets(words, spaces, offsets), None
+        offsets, places = sentence_model.sentence_stops(words, spaces, offsets), None
         splits = splitter.splits(words, offsets) if splitter else []
+        if splits and (respeller := self.contents.respeller):
+            # Portuguese "nao" is "não", though it looks like a contraction.
+            splits = [split for split in splits if not respeller.is_unaccented(words[split[0]])]
         if splits:
             words, offsets, spaces, places = expand(words, offsets, spaces, splits)
         found = self.analyse(words, offsets, spaces, confidence_of=confidence_of, columns=columns)
@@ -175,21 +183,31 @@ class Engine:
         if confidence_of or columns is not self.columns:
             self.require(columns, probabilities=bool(confidence_of))
         groups = self.states.groups(confidence_of) if confidence_of else None
-        states, ends, blanks, confidences, normalised = self.decoder.tag_run(
+        states, ends, blanks, confidences, normalised, respelt = self.decoder.tag_run(
             words, offsets, spaces, allowed, groups, bool(columns) or sentences
         )
         if not self.model.finds_sentences and spaces is not None and not self.needs_pos:
             ends = ends | (ends_by_punctuation(words, spaces) & ~blanks)
-        morphs, lemmas = self.morphology(words, normalised, states, ends, columns)
+        morphs, lemmas = self.morphology(words, normalised, respelt, states, ends, columns)
         if sentences and normalised and self._settles_ends:
-            ends = settled_ends(normalised, spaces, ends, states, offsets, self.states, self._is_english)
+            # Sentences are read with the capitals that were typed.
+            typed = self.model.normalise(words, spaces) if respelt else normalised
+            ends = self._sentences.ends(typed, spaces, ends, states, offsets)
         return Analysis(words, states, ends, blanks, normalised, confidences, morphs, lemmas)
 
     def morphology(
-        self, words: Sequence[Any], normalised: Any, states: np.ndarray, ends: np.ndarray, columns: Collection[str]
+        self,
+        words: Sequence[Any],
+        normalised: Any,
+        respelt: Collection[int],
+        states: np.ndarray,
+        ends: np.ndarray,
+        columns: Collection[str],
     ) -> tuple[np.ndarray | None, list[str] | None]:
         """The stages after the tags: each word's place in `morphs`, and its lemma, as far as `columns` want them."""
         analyser, morphs, lemmas = self.contents.analyser, None, None
+        if respelt and columns:
+            words = _with_spellings_of(normalised, respelt, words)
         if analyser and "morph" in columns:
             morphs = analyser.choose_features(normalised, states, ends)
             lemmas = analyser.lemmas(words, states, morphs) if "lemma" in columns else None
@@ -262,6 +280,14 @@ class Engine:
         return examples
 
 
+def _with_spellings_of(normalised: list[str], places: Collection[int], words: Sequence[str]) -> list[str]:
+    """Returns the words as they were typed, but with the normalised ones at some places."""
+    merged = list(words)
+    for place in places:
+        merged[place] = normalised[place]
+    return merged
+
+
 class _MorphologyLabeller:
     """A `SentenceLabeller` whose labels are lemmas or features."""
 
@@ -271,10 +297,10 @@ class _MorphologyLabeller:
 
     def one(self, words: Iterable[Any], allowed: Allowed | None = None, offsets: Sequence[int] = ()) -> list[str]:
         engine, tokens = self._engine, words if type(words) is list else as_tokens(words)
-        states, ends, _, _, normalised = engine.decoder.tag_run(
+        states, ends, _, _, normalised, respelt = engine.decoder.tag_run(
             tokens, offsets or (len(tokens),), None, allowed, None, True
         )
-        morphs, lemmas = engine.morphology(tokens, normalised, states, ends, self._columns)
+        morphs, lemmas = engine.morphology(tokens, normalised, respelt, states, ends, self._columns)
         return lemmas or [] if morphs is None else named(morphs, engine.morphs)
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[str]]:

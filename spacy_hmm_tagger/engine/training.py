@@ -2,7 +2,7 @@
 
 import numbers
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -11,16 +11,20 @@ from typing import Any
 from ..corpus.dictionaries import read_dictionary
 from ..errors import TaggerError
 from ..languages.catalogue import ENGLISH, two_letter_code
+from ..languages.conventions import conventions_of
 from ..learning.dictionary import WordForms, build_dictionary
+from ..learning.persons import missing_persons
 from ..learning.training_set import TaggedSentence, TrainingSet, prepare
 from ..models import check_options, model_class, model_factory
 from ..models.base import Model, TrainingRun, no_progress
 from ..morphology.training import learn_morphology
+from ..respelling.training import learn_respeller, updated_respeller
 from ..segmentation.segmenter import check_segmenter
 from ..segmentation.surface import SurfaceForms
 from ..segmentation.tokenise import Tokeniser
 from ..segmentation.training import RawSentence, learn_segmenter, raw_sentence
 from ..storage.atomic import PathLike
+from ..tagsets.annotation import TaggedWord
 from ..tagsets.states import States
 from .contents import Contents, commonest_words, new_card
 
@@ -72,6 +76,20 @@ def _keeping_raw_text(sentences: Iterable[TaggedSentence], kept: list[RawSentenc
         yield sentence
 
 
+def _followed_by_missing_persons(
+    sentences: Iterable[TaggedSentence], persons: Sequence[str], listed: WordForms, scraps: list[list[Any]]
+) -> Iterator[TaggedSentence]:
+    """Yields the corpus, and then the scraps that `missing_persons` makes from it, which it also puts in `scraps`."""
+    annotated_sentences = []
+    for given in sentences:
+        sentence = list(given) if isinstance(given, Iterator) else given
+        yield sentence
+        if isinstance(sentence, list | tuple) and set(map(type, sentence)) == {TaggedWord}:
+            annotated_sentences.append(sentence)
+    scraps += missing_persons(annotated_sentences, persons, listed)
+    yield from scraps
+
+
 def _tagged_words(data: TrainingSet) -> Counter[tuple[str, str]]:
     table, parts = data.word_counts(), [state.upos or state.tag for state in data.states.items]
     counts = Counter[tuple[str, str]]()
@@ -113,7 +131,11 @@ def train(
     kind, raw = model_class(method), list[RawSentence]()
     if segmenter == "auto" and two_letter_code(lang or "") != ENGLISH:
         tagged_sents = _keeping_raw_text(tagged_sents, raw)
+    scraps: list[list[Any]] = []
+    if dictionary and (persons := conventions_of(lang).persons):
+        tagged_sents = _followed_by_missing_persons(tagged_sents, persons, dictionary, scraps)
     data, tokens = _prepared(kind, tagged_sents, lang, tag_map, None)
+    tokens -= sum(map(len, scraps))
     if dictionary:
         data = replace(data, dictionary=build_dictionary(dictionary, data))
     run = TrainingRun(seed, progress or no_progress)
@@ -124,8 +146,11 @@ def train(
     if type(model).word_counts is Model.word_counts:
         card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
     analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, is_wide=bool(options.get("context")))
-    learned = learn_segmenter(raw, _tagged_words(data)) if raw and not data.states.is_iob else None
-    return Contents(model, card, analyser=analyser, segmenter=learned, dictionary=data.dictionary)
+    learned = learn_segmenter(raw, _tagged_words(data), lang) if raw and not data.states.is_iob else None
+    # Caseless tables are another way of doing without capitals, and the other methods read words as they are typed.
+    respells = method == "hmm" and not options.get("caseless") and not data.states.is_iob
+    respeller = learn_respeller(data, lang) if respells else None
+    return Contents(model, card, analyser=analyser, segmenter=learned, dictionary=data.dictionary, respeller=respeller)
 
 
 def update(
@@ -151,4 +176,5 @@ def update(
     run = TrainingRun(0, progress or no_progress)
     model = old.model.updated(data, weight, run.part(0, _tags_share(data)))
     analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, old=old.analyser, weight=weight)
-    return Contents(model, card, old.lexicon, analyser, old.segmenter, old.dictionary)
+    respeller = old.respeller and updated_respeller(old.respeller, data, card["lang"])
+    return Contents(model, card, old.lexicon, analyser, old.segmenter, old.dictionary, respeller)

@@ -57,6 +57,13 @@ def _cells(lattice: Lattice, labels: Sequence[str], path: list[int], endings: np
     return columns
 
 
+def _shown_word(decoding: Decoding, place: int) -> str:
+    """Shows a token as it was typed, and then the spelling that was read if that is another: "TRES → très"."""
+    token = decoding.tokens[place]
+    typed = token if isinstance(token, str) else token[0]
+    return f"{typed} → {decoding.words[place]}" if place in decoding.respelt else typed
+
+
 def build_trellis(model: Model, decoding: Decoding, column: str) -> Trellis:
     """The trellis of a decoding, in the tags of one column."""
     lattice, scale = decoding.lattice, 1 / model.temperature
@@ -74,10 +81,8 @@ def build_trellis(model: Model, decoding: Decoding, column: str) -> Trellis:
 
     query = Query([decoding.words[place] for place in decoding.places], decoding.allowed)
     shown, endings = model.without_ending(query) or (lattice, None)
-    tokens = [decoding.tokens[place] for place in decoding.places]
-    words = [token if isinstance(token, str) else token[0] for token in tokens]
     return Trellis(
-        words,
+        [_shown_word(decoding, place) for place in decoding.places],
         _cells(shown, labels, lattice.best_choices(), endings),
         best,
         runner_up,

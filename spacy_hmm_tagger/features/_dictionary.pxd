@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
 from ..tables._memory cimport Memory
 from ..text._words cimport Word
@@ -23,6 +23,8 @@ cdef class Dictionary(Memory):
     cdef const uint32_t* traits  # [entries][TRAITS]
     cdef int shift  # takes a mixed key to its fingerprint
     cdef object edits  # each one's four parts
+    cdef dict canonical  # for `str.translate`
+    cdef uint16_t* canonical_letters  # the same, for the Basic Multilingual Plane; NULL if nothing changes
 
     cdef int entry_of(self, uint64_t key) noexcept nogil
     cdef Listing look_up(self, const Word* word) noexcept nogil

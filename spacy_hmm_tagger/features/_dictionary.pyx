@@ -10,6 +10,7 @@ import numpy as np
 
 cdef enum:
     TAB = 9
+    PLANE = 1 << 16
 
 
 @cython.final
@@ -22,6 +23,14 @@ cdef class Dictionary(Memory):
         self.traits = <const uint32_t*>self.pin(dictionary.traits, "uint32", -1)
         self.edits = dictionary.edits
         self.shift = 33 - (len(dictionary.starts) - 1).bit_length()
+        self.canonical = dictionary.canonical
+        cdef int character
+        if self.canonical:
+            self.canonical_letters = <uint16_t*>self.allocate(PLANE * sizeof(uint16_t))
+            for character in range(PLANE):
+                self.canonical_letters[character] = character
+            for character, replacement in self.canonical.items():
+                self.canonical_letters[character] = replacement or 0
 
     cdef int entry_of(self, uint64_t key) noexcept nogil:
         cdef uint64_t fingerprint = scatter(key, self.shift)
@@ -39,6 +48,10 @@ cdef class Dictionary(Memory):
         cdef int index, form
         for index in range(word.length):
             character = word.text[index]
+            if self.canonical_letters and character < PLANE:
+                character = self.canonical_letters[character]
+                if character == 0:
+                    continue
             keys[0], keys[1] = extend_key(keys[0], character), extend_key(keys[1], to_lower(character))
             keys[2] = extend_key(keys[2], to_lower(character) if index else to_upper(character))
         # Few buckets are in the cache. With one pass for each level of indirection, the misses overlap.
@@ -72,12 +85,16 @@ cdef class Dictionary(Memory):
     cpdef int find(self, str form) except -2:
         if form is None:
             raise TypeError("a form must be a string")
+        if self.canonical_letters:
+            form = form.translate(self.canonical)
         return self.entry_of(string_key(<void*>form))
 
     cpdef str lemma(self, str form):
         cdef int entry = self.find(form)
         if entry < 0:
             return None
+        if self.canonical_letters:
+            form = form.translate(self.canonical)
         cdef str old_start, old_end, new_start, new_end
         old_start, old_end, new_start, new_end = self.edits[self.traits[<Py_ssize_t>entry * TRAITS]]
         return new_start + form[len(old_start) : len(form) - len(old_end)] + new_end

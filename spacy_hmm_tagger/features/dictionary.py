@@ -69,6 +69,14 @@ class Dictionary:
     # Each edit is "taken from the start, taken from the end, put at the start, put at the end", with tabs between.
     edit_text: np.ndarray  # UTF-8
     edit_starts: np.ndarray
+    # The dictionary may spell its forms in one way, as with acute accents for all of Ancient Greek's grave ones. Each
+    # row is a character and the one that stands for it, or 0 if it is left out.
+    canonical_letters: np.ndarray
+
+    @cached_property
+    def canonical(self) -> dict[int, int | None]:
+        """The same, as a table for `str.translate`."""
+        return {old: new or None for old, new in self.canonical_letters.tolist()}
 
     @cached_property
     def compiled(self) -> "_dictionary.Dictionary":
@@ -86,9 +94,8 @@ class Dictionary:
         """The entry of a normalised form, or -1."""
         if is_compiled():
             return self.compiled.find(form)
-        bucket, check = divmod(
-            int(fingerprints(np.array([text_key(form)], np.uint64), len(self.starts) - 1)[0]), 1 << 32
-        )
+        key = np.array([text_key(form.translate(self.canonical))], np.uint64)
+        bucket, check = divmod(int(fingerprints(key, len(self.starts) - 1)[0]), 1 << 32)
         found = np.flatnonzero(self.checks[self.starts[bucket] : self.starts[bucket + 1]] == check)
         return int(self.entries[self.starts[bucket] + found[0]]) if len(found) else -1
 
@@ -114,6 +121,7 @@ class Dictionary:
         if (entry := self.find(form)) < 0:
             return None
         old_start, old_end, new_start, new_end = self.edits[self.traits.item(entry, EDIT)]
+        form = form.translate(self.canonical)
         return new_start + form[len(old_start) : len(form) - len(old_end)] + new_end
 
     def to_parts(self) -> Parts:
@@ -134,10 +142,11 @@ class Dictionary:
         check_indices(traits[:, EDIT], 0, len(edit_starts) - 1)
         entries = check_indices(checked(parts["entries"], np.int32, len(checks)), 0, len(traits))
         edit_text = checked(parts["edit_text"], np.uint8, None)
-        return cls(check_indices(starts, 0, len(checks) + 1), checks, entries, traits, edit_text, edit_starts)
+        letters = checked(parts.get("canonical_letters", np.zeros((0, 2), np.uint16)), np.uint16, None, 2)
+        return cls(check_indices(starts, 0, len(checks) + 1), checks, entries, traits, edit_text, edit_starts, letters)
 
 
-_ARRAYS = ("starts", "checks", "entries", "traits", "edit_text", "edit_starts")
+_ARRAYS = ("starts", "checks", "entries", "traits", "edit_text", "edit_starts", "canonical_letters")
 
 
 def shared_stem(form: str, lemma: str) -> tuple[int, int, int]:

@@ -51,6 +51,11 @@ class Lexicon:
         """The word's row, or -1."""
         return self._rows.get(text_key(word), -1)
 
+    def count_of(self, word: str) -> float:
+        """Returns how often the word was seen. This is seldom asked, so it does without the index of `find`."""
+        rows = np.flatnonzero(self.keys == np.uint64(text_key(word)))
+        return float(self.counts.entries(int(rows[0]))[1].sum(dtype=float)) if len(rows) else 0
+
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
         return {"keys": self.keys, "endings": self.endings, **nest("counts", self.counts.to_parts())}

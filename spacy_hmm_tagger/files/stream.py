@@ -14,6 +14,7 @@ from ..errors import TaggerError
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.tokenise import Tokeniser, Tokens
 from ..tagger import Tagger
+from ..text.normalise import unwrapped
 from .options import Options
 from .reading import Batch, numbered
 from .tagged import Output, Tagged, first_line
@@ -25,6 +26,10 @@ _NEEDS_POS = "this model reads a POS column: give it CoNLL-U, or word/POS lines 
 
 def _composed(texts: Iterable[str]) -> list[str]:
     return [text if text.isascii() else unicodedata.normalize("NFC", text) for text in texts]
+
+
+def _on_one_line(word: str) -> str:
+    return " ".join(unwrapped(word).split())
 
 
 def _with_bundled_model(options: Options) -> "FileTagger":
@@ -79,6 +84,8 @@ class FileTagger:
             return tokens, tokens.offsets
         parts = [blocks(text)[0] for text in texts]
         tokens = self._engine.tokenise(list(chain.from_iterable(parts)), self.options.lang)
+        # A word may run over the end of a wrapped line, and the line break would spoil a table.
+        tokens = tokens._replace(words=[_on_one_line(word) if has_line_break(word) else word for word in tokens.words])
         return tokens, [tokens.offsets[count - 1] for count in accumulate(map(len, parts))]
 
     def _columns(self, found: Analysis, format: str) -> dict[str, list[Any]]:

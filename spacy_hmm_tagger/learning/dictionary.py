@@ -1,7 +1,7 @@
 """Builds a model's `Dictionary` from a list of forms and lemmas, and from what the corpus says of those lemmas."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 from unicodedata import is_normalized
 
@@ -25,6 +25,7 @@ class WordForms(NamedTuple):
     lemmas: list[str]
     labels: list[str] | None  # what the dictionary says of each form, such as "N;PL"
     credit: str  # for the model's card
+    canonical: Mapping[str, str] = {}  # each character that its forms never have → the one they have instead, or ""
 
 
 def _normalised(forms: Sequence[str]) -> list[str]:
@@ -48,7 +49,9 @@ def _paradigm_traits(lemma: np.ndarray, edit: np.ndarray, edit_keys: np.ndarray)
     ]
 
 
-def _corpus_traits(data: TrainingSet, form_keys: np.ndarray, lemma_keys: np.ndarray) -> np.ndarray:
+def _corpus_traits(
+    data: TrainingSet, canonical: Mapping[str, str], form_keys: np.ndarray, lemma_keys: np.ndarray
+) -> np.ndarray:
     """Form × the TAGS and INHERENT of its lemma's other forms. A form never vouches for itself, as a new one cannot."""
     order = np.argsort(form_keys)
 
@@ -57,7 +60,9 @@ def _corpus_traits(data: TrainingSet, form_keys: np.ndarray, lemma_keys: np.ndar
         places = by[np.minimum(np.searchsorted(keys, wanted, sorter=by), len(keys) - 1)]
         return np.where(keys[places] == wanted, places, -1)
 
-    found = places_of([form for word in data.vocabulary for form in casings(word)], form_keys, order).reshape(-1, 3)
+    letters = str.maketrans(dict(canonical))
+    forms = [form for word in data.vocabulary for form in casings(word.translate(letters))]
+    found = places_of(forms, form_keys, order).reshape(-1, 3)
     listed = found[np.arange(len(found)), (found >= 0).argmax(axis=1)].tolist()
     notes = [note for _, note in data.annotations] if data.annotations else [None] * len(data.words)
     # A lemma's key → a lower-cased form → its (part of speech, inherent features).
@@ -90,7 +95,7 @@ def build_dictionary(listed: WordForms, data: TrainingSet) -> Dictionary:
     form_keys, lemma_keys, edit_keys, endings = np.ascontiguousarray(describe_pairs(forms, listed.lemmas).T)
     distinct_edits, edit = number_keys(edit_keys)
     traits = [edit, endings, *_paradigm_traits(number_keys(lemma_keys)[1], edit, distinct_edits)]
-    traits += [*_corpus_traits(data, form_keys, lemma_keys).T, np.zeros(len(forms), np.uint64)]
+    traits += [*_corpus_traits(data, listed.canonical, form_keys, lemma_keys).T, np.zeros(len(forms), np.uint64)]
     if listed.labels:
         form = number_keys(form_keys)[1]
         np.add.at(traits[layout.LABEL], form, text_keys(listed.labels))
@@ -110,6 +115,7 @@ def build_dictionary(listed: WordForms, data: TrainingSet) -> Dictionary:
         np.stack([trait[examples].astype(np.uint32) for trait in traits], axis=1),
         np.frombuffer(b"".join(texts), np.uint8),
         np.cumsum([0, *map(len, texts)]).astype(np.int32),
+        np.array([(ord(old), ord(new or "\0")) for old, new in listed.canonical.items()], np.uint16).reshape(-1, 2),
     )
 
 

@@ -103,6 +103,10 @@ class Model(ABC):
         """A new model that has also seen `data`, counted `weight` times."""
         raise TaggerError("only the methods 'hmm' and 'bigram' can be trained further; train this one again instead")
 
+    def count_of(self, word: str) -> float:
+        """Returns how often a normalised word was seen in training, or 0 if the method does not keep that."""
+        return 0
+
     def word_counts(self) -> tuple[list[str], SparseRows] | None:
         """The words of the training text and a word × state table of their counts, if the method keeps the words."""
         return None

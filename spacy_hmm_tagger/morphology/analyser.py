@@ -32,11 +32,12 @@ class Tables:
     classifier: MorphClassifier | None  # of the features; None if the corpus had none
     word_list: Mapping[str, list[str]]  # UPOS → lemmas that the corpus may lack
     trust: np.ndarray | None = None  # the weights that choose between a guess and a dictionary's lemma
+    agreeing_parts: Sequence[str] = ()  # from `parts_that_agree`
 
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""
         parts = {"morphs": self.morphs, "dictionary": self.word_list} | nest("tally", self.tally._asdict())
-        parts |= {} if self.trust is None else {"trust": self.trust}
+        parts |= {} if self.trust is None else {"trust": self.trust, "agreeing_parts": list(self.agreeing_parts)}
         return parts | (nest("chooser", self.classifier.to_parts()) if self.classifier else {})
 
     @classmethod
@@ -56,7 +57,8 @@ class Tables:
         )
         word_list = {part: _strings(lemmas) for part, lemmas in parts["dictionary"].items()}
         trust = checked_table(parts["trust"]) if "trust" in parts else None
-        return cls(morphs, Tally(texts, weight=weight, **columns), classifier, word_list, trust)
+        agreeing_parts = _strings(parts.get("agreeing_parts", []))
+        return cls(morphs, Tally(texts, weight=weight, **columns), classifier, word_list, trust, agreeing_parts)
 
 
 class Analyser:
@@ -82,8 +84,9 @@ class Analyser:
         return (*self.tables.morphs, "")
 
     def _new_lemmatiser(self) -> Any:
+        tables = self.tables
         return Lemmatiser(
-            self.tables.tally, self.states, self.tables.word_list, self.dictionary, self.tables.trust
+            tables.tally, self.states, tables.word_list, self.dictionary, tables.trust, tables.agreeing_parts
         ).for_runs
 
     @cached_property

@@ -1,11 +1,14 @@
 """Keeps a treebank's typos, split words and slips from teaching false lemmas."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
+from ..features.dictionary import Dictionary
 from ..tagsets.states import States
 from ..tagsets.ud import word_set
 from ..text.case import lower
+from .dictionary_lemmas import is_listed
 from .edits import regular_edit
 from .non_words import is_non_word, without_commas
 
@@ -77,4 +80,33 @@ def cleaned(counts: Counts, states: States, word_list: Mapping[str, Collection[s
         elif lemma and is_slip(lower(word), state, lower(lemma), count):
             continue
         kept[word, state, morph, lemma] = kept.get((word, state, morph, lemma), 0) + count
+    return kept
+
+
+def without_lone_oddities(
+    counts: Counts, parts: Sequence[str], agreeing_parts: Collection[str], dictionary: Dictionary
+) -> Counts:
+    """Forgets a lemma that a word was given only once, where the dictionary's is surer.
+
+    That is so if the lemma is no word, as with Dutch "uit_zien" for "ziet". It is also so if the corpus has that lemma
+    nowhere else, but does have the dictionary's. `parts` gives each state's part of speech.
+    """
+    by_pair, by_lemma = defaultdict[Any, float](float), defaultdict[Any, float](float)
+    for (word, state, _, lemma), count in counts.items():
+        by_pair[lower(word), lemma] += count
+        by_lemma[parts[state], lemma] += count
+
+    def is_oddity(word: str, part: str, lemma: str) -> bool:
+        if by_pair[lower(word), lemma] > 1 or part not in agreeing_parts:
+            return False
+        listed = dictionary.lemma(word) or dictionary.lemma(lower(word))
+        if listed is None or lower(listed) == lower(lemma):
+            return False
+        return not is_listed(lemma, dictionary) or (
+            lemma != lower(word) and by_lemma[part, lemma] <= 1 < by_lemma[part, listed]
+        )
+
+    kept: Counts = defaultdict(float)
+    for (word, state, morph, lemma), count in counts.items():
+        kept[word, state, morph, None if lemma and is_oddity(word, parts[state], lemma) else lemma] += count
     return kept

@@ -4,7 +4,8 @@ The dictionary has no tags, and its conventions may not be the treebank's. So a 
 it, from words that are held out of the corpus.
 """
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ from ..features.dictionary import Dictionary, casings
 from ..learning.hashed import NO_CHOICE, Choices, checksums, fit_table, summed_weights, table_size
 from ..text.case import case_class, lower
 from .corpus_index import CorpusIndex
+
+_INFLECTED_PARTS = ("NOUN", "VERB", "ADJ", "ADV", "AUX")
+_NEARLY_ALL, _LEAST_LEMMAS = 0.95, 20
 
 
 class Guess(NamedTuple):
@@ -97,9 +101,9 @@ def rival_features(
     return found
 
 
-def best_lemma(guess: Guess, rivals: dict[str, list[int]], weights: np.ndarray) -> str:
-    """The rival that scores most, if any scores above the guess's 0."""
-    best, best_score = guess.lemma, 0
+def best_lemma(guess: Guess, rivals: dict[str, list[int]], weights: np.ndarray, guess_score: float = 0) -> str:
+    """Returns the rival that scores most, or the guess if none scores more than it."""
+    best, best_score = guess.lemma, guess_score
     for lemma, features in rivals.items():
         if (score := summed_weights(weights, features)) > best_score:
             best, best_score = lemma, score
@@ -119,3 +123,22 @@ def fit_trust(examples: Sequence[tuple[Guess, dict[str, list[int]], str]]) -> np
         [list(rivals).index(lemma) if lemma in rivals else NO_CHOICE for rivals, lemma in useful], np.int32
     )
     return fit_table(Choices(slots, starts, right), table_size(8 * slots.size), passes=6)
+
+
+def is_listed(lemma: str, dictionary: Dictionary) -> bool:
+    """Says whether the dictionary has the lemma as a word, in any case."""
+    return any(dictionary.find(form) >= 0 for form in casings(lemma))
+
+
+def parts_that_agree(entries: Iterable[tuple[str, str, str]], dictionary: Dictionary) -> list[str]:
+    """Names the parts of speech whose lemmas the corpus writes as the dictionary does, from (word, part, lemma).
+
+    Turkish verbs, for one, are not among them: the treebank's lemma is the stem, and the dictionary's the infinitive.
+    """
+    totals, agreements = Counter[str](), Counter[str]()
+    for word, part, lemma in entries:
+        if is_listed(word, dictionary):
+            totals[part] += 1
+            agreements[part] += is_listed(lemma, dictionary)
+    agreeing = (part for part, total in totals.items() if agreements[part] >= _NEARLY_ALL * total >= _LEAST_LEMMAS)
+    return sorted(part for part in agreeing if part in _INFLECTED_PARTS)

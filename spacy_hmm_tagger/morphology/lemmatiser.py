@@ -7,7 +7,8 @@
 5. In a model with a dictionary of forms, a lemma that it supports may replace that guess.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,11 @@ import numpy as np
 from ..features.dictionary import Dictionary
 from ..native import is_compiled
 from ..tagsets.states import States
-from ..text.case import is_symbol
+from ..text.case import is_symbol, lower, upper
 from ..text.normalise import MAX_WORD, with_joiners
 from .classifier import MorphClassifier
 from .corpus_index import CorpusIndex, parts_of
-from .dictionary_lemmas import Guess, best_lemma, find_rivals, rival_features
+from .dictionary_lemmas import Guess, best_lemma, find_rivals, is_listed, rival_features
 from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_commas
 from .spelling import SpellingGuesser
 from .tally import Tally
@@ -35,9 +36,10 @@ class Lemmatiser:
         word_list: Mapping[str, Iterable[str]],
         dictionary: Dictionary | None = None,
         trust: np.ndarray | None = None,
+        agreeing_parts: Collection[str] = (),
     ) -> None:
         self._dictionary, self._trust = dictionary, trust if dictionary else None
-        self._parts = parts_of(states)
+        self._parts, self._agreeing_parts = parts_of(states), frozenset(agreeing_parts)
         self._find_rivals: Any = find_rivals
         self.for_runs: Any = self  # what has `lemmas` and `lemmas_alone`: with the kernel, a memory in front of this
         if is_compiled():
@@ -46,8 +48,7 @@ class Lemmatiser:
             self._corpus = _corpus_index.CorpusIndex(tally, states, word_list)
             self._guesser = _spelling.SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
             self._find_rivals = _rivals.find_rivals
-            unseen = self._unseen if dictionary else self._guesser.lemma
-            self.for_runs = _lemmatiser.Memo(self._corpus, unseen, self.lemma)
+            self.for_runs = _lemmatiser.Memo(self._corpus, self._unseen, self.lemma)
         else:
             self._corpus = CorpusIndex(tally, states, word_list)
             self._guesser = SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
@@ -93,9 +94,27 @@ class Lemmatiser:
             word = (word.partition("'")[0] or word) if self._cuts_at_apostrophe and word[0].isdigit() else word
             return without_commas(word) if self._drops_commas else word
         lemma = self._guesser.lemma(word, state, morph)
-        if self._trust is None:
-            return lemma
-        if rivals := self._find_rivals(word, state, morph, lemma, self._dictionary, self._corpus):
-            guess = Guess(word, state, morph, lemma)
-            return best_lemma(guess, self._features(guess, rivals), self._trust)
-        return lemma
+        if self._trust is not None and (
+            rivals := self._find_rivals(word, state, morph, lemma, self._dictionary, self._corpus)
+        ):
+            lemma = self._best_of(Guess(word, state, morph, lemma), rivals)
+        return lemma if lemma.islower() or lemma == word else self._in_one_case(word, state, lemma)
+
+    def _best_of(self, guess: Guess, rivals: dict[str, str]) -> str:
+        """Weighs a guess against the dictionary's lemmas. One that is no word loses to any, as "suivir" to "suivre"."""
+        assert self._dictionary is not None and self._trust is not None
+        is_no_word = (
+            self._parts[guess.state] in self._agreeing_parts
+            and is_listed(guess.word, self._dictionary)
+            and not is_listed(guess.lemma, self._dictionary)
+            and not self._corpus.knows(lower(guess.lemma), guess.state)
+        )
+        return best_lemma(guess, self._features(guess, rivals), self._trust, -math.inf if is_no_word else 0)
+
+    def _in_one_case(self, word: str, state: int, lemma: str) -> str:
+        """Mends the case of a lemma whose word had capitals, so that "ARRIVÉS" does not give "ARRIVer"."""
+        part = self._parts[state]
+        if word.isupper() and not (lemma.isupper() or lemma.istitle()):
+            return upper(lemma) if part == "PROPN" else lower(lemma)
+        # Only the start of a sentence gives a verb its capital.
+        return lower(lemma) if part in ("VERB", "AUX") and lemma.istitle() and self._dictionary else lemma

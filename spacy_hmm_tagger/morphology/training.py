@@ -17,8 +17,9 @@ from ..text.case import lower
 from ..text.normalise import MAX_WORD, normalise_word, with_joiners
 from .analyser import Analyser, Tables
 from .classifier import MorphClassifier
-from .cleaning import Counts, cleaned, habitual_typos, without_typo_feature
-from .dictionary_lemmas import fit_trust
+from .cleaning import Counts, cleaned, habitual_typos, without_lone_oddities, without_typo_feature
+from .corpus_index import parts_of
+from .dictionary_lemmas import fit_trust, parts_that_agree
 from .fitting import Corpus, fit_classifier, label_values, with_new_priors
 from .lemmatiser import Lemmatiser
 from .priors import Sightings
@@ -147,12 +148,21 @@ def learn_morphology(
         if len(morphs) > MAX_MORPHS:
             raise TaggerError(f"the corpus has more than {MAX_MORPHS:,} distinct bundles of features")
     listed = old.tables.word_list if old else {part: sorted(lemmas) for part, lemmas in (word_list or {}).items()}
-    counts = defaultdict(float, counts_of(old.tables.tally) if old else {})
+    counts: Counts = defaultdict(float, counts_of(old.tables.tally) if old else {})
     # Whoever trains a model further means what they say, even where the word list disagrees.
     for row, count in cleaned(_counts(data, labels), data.states, {} if old else listed).items():
         counts[row] += weight * count
+    agreeing_parts = old.tables.agreeing_parts if old else ()
+    if data.dictionary and not old:
+        parts = parts_of(data.states)
+        entries = ((word, parts[state], lemma) for word, state, _, lemma in counts if lemma)
+        agreeing_parts = parts_that_agree(entries, data.dictionary)
+        counts = without_lone_oddities(counts, parts, agreeing_parts, data.dictionary)
     tables = replace(
-        old.tables if old else Tables([], as_tally({}), None, listed), morphs=list(morphs), tally=as_tally(counts)
+        old.tables if old else Tables([], as_tally({}), None, listed),
+        morphs=list(morphs),
+        tally=as_tally(counts),
+        agreeing_parts=agreeing_parts,
     )
     tables = replace(tables, classifier=_classifier(data, labels, tables, advance, is_wide))
     if data.dictionary and not old:

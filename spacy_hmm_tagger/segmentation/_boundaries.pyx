@@ -23,29 +23,29 @@ cdef enum:
     SHORT = 3
     LAST_IN_SHAPE = 8
     LONGEST_SHAPE = 4
-    NOT_PLAIN = 1  # in place of a role
+    NOT_PLAIN = 1  # in place of a category
 
 
 cdef struct Row:
-    uint32_t word, shape, ending, habit, role, space
+    uint32_t word, shape, ending, casing, category, space, last_character, last_two
 
 
 # For each character of the Basic Multilingual Plane that has been met; else 0.
-cdef uint32_t roles[1 << 16]
+cdef uint32_t categories[1 << 16]
 cdef uint32_t OTHER_LETTER = zlib.crc32(b"Lo")
 
 
-cdef uint32_t role_of(uint32_t character) except 0:
+cdef uint32_t category_of(uint32_t character) except 0:
     """NOT_PLAIN for a character that a normal form may change, or that needs a rule of its own."""
     if character >= 1 << 16:
         return NOT_PLAIN
-    if roles[character] == 0 and is_common_han(character):
-        roles[character] = OTHER_LETTER
-    elif roles[character] == 0:
+    if categories[character] == 0 and is_common_han(character):
+        categories[character] = OTHER_LETTER
+    elif categories[character] == 0:
         text = chr(character)
         is_plain = text not in "!?" if text.isascii() else text == "’" or is_plain_letter(text)
-        roles[character] = zlib.crc32(unicodedata.category(text).encode()) if is_plain else NOT_PLAIN
-    return roles[character]
+        categories[character] = zlib.crc32(unicodedata.category(text).encode()) if is_plain else NOT_PLAIN
+    return categories[character]
 
 
 cdef uint32_t outline_of(const Word* word, int case, bint is_letters) noexcept:
@@ -65,12 +65,12 @@ cdef uint32_t outline_of(const Word* word, int case, bint is_letters) noexcept:
 cdef class Describer(Memory):
     """It never changes, so threads may share it."""
 
-    cdef Index habits  # a word's key → its habit
+    cdef Index casings  # a word's key → how the corpus writes it
 
-    def __cinit__(self, dict habits not None):
-        self.habits = empty_index(self, len(habits))
-        for key, habit in habits.items():
-            claim_slot(&self.habits, key).row = habit
+    def __cinit__(self, dict casings not None):
+        self.casings = empty_index(self, len(casings))
+        for key, casing in casings.items():
+            claim_slot(&self.casings, key).row = casing
 
     cdef bint describe(self, str token, Row* row) except -1:
         """Returns False for a token that is not plain."""
@@ -83,14 +83,16 @@ cdef class Describer(Memory):
         read_word(<void*>token, &word)
         start.length = min(word.length, <int>SHORT)
         for index in range(word.length):
-            if role_of(word.text[index]) == NOT_PLAIN:
+            if category_of(word.text[index]) == NOT_PLAIN:
                 return False
             spelling[index], start.text[index] = folded(word.text[index]), word.text[index]
             is_letters &= Py_UNICODE_ISALPHA(spelling[index])
         cdef int case = case_class(&start)
         row.word, row.ending = checksum(spelling, word.length), checksum(spelling + word.length - start.length, start.length)
-        row.shape, row.role = outline_of(&word, case, is_letters), roles[word.text[0]]
-        row.habit = 1 + case + 4 * max(find_key(&self.habits, row.word), 0)
+        row.shape, row.category = outline_of(&word, case, is_letters), categories[word.text[0]]
+        row.casing = 1 + case + 4 * max(find_key(&self.casings, row.word), 0)
+        row.last_character = checksum(spelling + word.length - 1, 1)
+        row.last_two = checksum(spelling + max(word.length - 2, 0), min(word.length, 2))
         return True
 
     def attributes(self, list tokens not None, spaces, other_rows):

@@ -1,6 +1,7 @@
-"""Learned sentence ends: a linear model decides after each token, from its neighbours, their shapes and the space.
+"""Learned sentence ends: a linear model proposes them from the nearby tokens, their shapes and their spaces.
 
-See Reynar and Ratnaparkhi, "A maximum entropy approach to identifying sentence boundaries" (1997).
+typography.py then settles them. See Reynar and Ratnaparkhi, "A maximum entropy approach to identifying sentence
+boundaries" (1997).
 """
 
 import struct
@@ -13,43 +14,63 @@ from typing import Any
 
 import numpy as np
 
+from ..languages.conventions import Conventions
 from ..learning.hashed import Choices, as_table, checked_table, fit_table, positive_places, table_size, template_slots
 from ..native import kernel
 from ..storage.modelfile import Parts, checked
 from ..text.case import case_class, lower, shape
 from .characters import folded
-from .marks import CLOSERS, is_numbering
+from .typography import SentenceReader, Typography, WordKind
 
-# A token's attributes. Its HABIT is its case, with how the corpus writes it inside a sentence. Its ROLE is
-# its Unicode category, so that a rare mark learns from the common ones of its kind.
-WORD, SHAPE, ENDING, HABIT, ROLE, SPACE = range(6)
-_ROW = struct.Struct("=6I")
-_TEMPLATES = as_table(
-    [
-        *([(name, at)] for name in (WORD, SHAPE) for at in (-2, -1, 0, 1, 2)),
-        *([(WORD, at), (WORD, at + 1)] for at in (-1, 0, 1)),
-        *([(ENDING, at), (SHAPE, at + 1), (SHAPE, at + 2)] for at in (-1, 0)),
-        [(SPACE, 0), (SHAPE, 0), (HABIT, 1)],
-        [(SPACE, 0), (WORD, 0), (HABIT, 1)],
-        [(SPACE, 0), (SHAPE, 0), (WORD, 1)],
-        [(SPACE, 0), (SHAPE, 0), (SHAPE, 1), (SPACE, 1)],
-        [(SHAPE, -1), (SHAPE, 0), (SHAPE, 1), (SPACE, -1)],
-        [(SHAPE, -1), (WORD, 0), (SHAPE, 1), (SPACE, 0)],
-        [(SHAPE, 0), (SHAPE, 1), (HABIT, 2), (SPACE, 0)],
-        [(HABIT, -1), (SHAPE, 0), (HABIT, 1)],
-        [(HABIT, 0), (HABIT, 1), (HABIT, 2)],
-        [(SHAPE, -2), (SHAPE, -1), (SHAPE, 0)],
-        [(SHAPE, 0), (ENDING, 1), (HABIT, 1)],
-        [(ROLE, 0)],
-        [(ROLE, 0), (ROLE, 1), (SPACE, 0)],
-        [(ROLE, -1), (ROLE, 0), (ROLE, 1)],
-    ]
-)
+# The attributes of a token.
+(
+    WORD,
+    SHAPE,
+    ENDING,  # its last three characters
+    CASING,  # its case, with how the corpus writes it inside a sentence
+    CATEGORY,  # its Unicode category, so that a rare mark learns from the common ones of its kind
+    SPACE,  # whether a space follows it
+    LAST_CHARACTER,
+    LAST_TWO,
+) = range(8)
+_ROW = struct.Struct("=8I")
+_BASIC_TEMPLATES = [
+    *([(name, at)] for name in (WORD, SHAPE) for at in (-2, -1, 0, 1, 2)),
+    *([(WORD, at), (WORD, at + 1)] for at in (-1, 0, 1)),
+    *([(ENDING, at), (SHAPE, at + 1), (SHAPE, at + 2)] for at in (-1, 0)),
+    [(SPACE, 0), (SHAPE, 0), (CASING, 1)],
+    [(SPACE, 0), (WORD, 0), (CASING, 1)],
+    [(SPACE, 0), (SHAPE, 0), (WORD, 1)],
+    [(SPACE, 0), (SHAPE, 0), (SHAPE, 1), (SPACE, 1)],
+    [(SHAPE, -1), (SHAPE, 0), (SHAPE, 1), (SPACE, -1)],
+    [(SHAPE, -1), (WORD, 0), (SHAPE, 1), (SPACE, 0)],
+    [(SHAPE, 0), (SHAPE, 1), (CASING, 2), (SPACE, 0)],
+    [(CASING, -1), (SHAPE, 0), (CASING, 1)],
+    [(CASING, 0), (CASING, 1), (CASING, 2)],
+    [(SHAPE, -2), (SHAPE, -1), (SHAPE, 0)],
+    [(SHAPE, 0), (ENDING, 1), (CASING, 1)],
+    [(CATEGORY, 0)],
+    [(CATEGORY, 0), (CATEGORY, 1), (SPACE, 0)],
+    [(CATEGORY, -1), (CATEGORY, 0), (CATEGORY, 1)],
+]
+# Where sentences often have no stop, as in Korean, the ending of their last verb shows where they end.
+_ENDING_TEMPLATES = [
+    *([(name, 0), (CATEGORY, 1), (SPACE, 0)] for name in (LAST_CHARACTER, LAST_TWO)),
+    [(LAST_CHARACTER, -1), (LAST_CHARACTER, 0)],
+    [(LAST_CHARACTER, 1), (SPACE, 0)],
+]
+# A stored model names the set of features that it was trained with.
+FEATURE_SETS = {"basic": as_table(_BASIC_TEMPLATES), "endings": as_table(_BASIC_TEMPLATES + _ENDING_TEMPLATES)}
+
+# How the corpus writes a word inside a sentence, as bits.
+_SEEN_IN_LOWER_CASE, _SEEN_WITH_CAPITAL = 1, 2
+_KINDS = (WordKind.UNKNOWN, WordKind.ORDINARY, WordKind.NAME, WordKind.NOMINAL)  # for each value of those bits
+# These are part of the stored features, and so are fewer than the stops of marks.py.
 _STOPS = frozenset(".!?。！？؟।")
-_TRAILING = _STOPS | frozenset("”’»)]）」』》")
 _GUILLEMETS = frozenset("«»")
-_MOST_REMEMBERED = 100_000
+_MOST_REMEMBERED, _LONGEST_REMEMBERED = 100_000, 64
 _MOST_TOKENS = 400_000
+_LEAST_SHARE_UNMARKED = 0.1
 _SHORT, _LAST_IN_SHAPE, _LONGEST_SHAPE = 3, 8, 4
 
 
@@ -58,15 +79,19 @@ def _crc(text: str) -> int:
 
 
 def _spelling(token: str) -> str:
-    return token if token in _GUILLEMETS else folded(unicodedata.normalize("NFC", token[:64]))
+    return token if token in _GUILLEMETS else folded(unicodedata.normalize("NFC", token[:_LONGEST_REMEMBERED]))
+
+
+def _is_bare_word(token: str) -> bool:
+    return unicodedata.category(token[-1])[0] in "LMN"
 
 
 class _Rows(dict[str, bytes]):
-    """Each token's attributes, worked out when it first comes. Threads may share it."""
+    """Holds each token's attributes, which are worked out when it first comes. Threads may share it."""
 
-    def __init__(self, habits: dict[int, int]) -> None:
-        self._habits, compiled = habits, kernel("segmentation._boundaries")
-        self._describer = compiled and compiled.Describer(habits)
+    def __init__(self, casings: dict[int, int]) -> None:
+        self._casings, compiled = casings, kernel("segmentation._boundaries")
+        self._describer = compiled and compiled.Describer(casings)
 
     def __missing__(self, token: str) -> bytes:
         if len(self) > _MOST_REMEMBERED:
@@ -77,89 +102,103 @@ class _Rows(dict[str, bytes]):
         else:
             outline = f"{shape(token[-_LAST_IN_SHAPE:])[-_LONGEST_SHAPE:]}{case}"
         key = _crc(word)
-        role = "stop" if _STOPS.issuperset(word) else unicodedata.category(token[0])
-        habit = 1 + case + 4 * self._habits.get(key, 0)
-        row = _ROW.pack(key, _crc(outline), _crc(word[-_SHORT:]), habit, _crc(role), 0)
-        if len(token) <= 64:
+        category = "stop" if _STOPS.issuperset(word) else unicodedata.category(token[0])
+        casing = 1 + case + 4 * self._casings.get(key, 0)
+        ending, last_character, last_two = (_crc(word[-length:]) for length in (_SHORT, 1, 2))
+        row = _ROW.pack(key, _crc(outline), ending, casing, _crc(category), 0, last_character, last_two)
+        if len(token) <= _LONGEST_REMEMBERED:
             self[token] = row
         return row
 
     def attributes(self, tokens: list[str], spaces: Any) -> np.ndarray:
-        """Token × attribute."""
+        """Returns a table of token × attribute."""
         if self._describer:
             return self._describer.attributes(tokens, np.asarray(spaces, bool), self)
-        rows = np.ndarray((len(tokens), SPACE + 1), np.uint32, bytearray().join(map(self.__getitem__, tokens)))
+        rows = np.ndarray((len(tokens), LAST_TWO + 1), np.uint32, bytearray().join(map(self.__getitem__, tokens)))
         rows[:, SPACE] = spaces
         return rows
 
 
 class SentenceModel:
-    """`habits` gives a word's key 1 if it is seen in lower case inside a sentence, 2 if with a capital, or 3."""
+    """Cuts a learned tokeniser's tokens into sentences. Threads may share it.
 
-    def __init__(self, keys: np.ndarray, habits: np.ndarray, table: np.ndarray) -> None:
-        self.keys, self.habits, self.table = keys, habits, table
-        known = dict(zip(keys.tolist(), habits.tolist(), strict=True))
-        self._rows = _Rows(known)
-        # Some treebanks have no punctuation, and cannot have taught what a full stop means.
-        self._unseen_stops = frozenset(stop for stop in _STOPS if _crc(stop) not in known)
+    Args:
+        parts: What `learn_sentences` gave.
+        conventions: Those of the model's language.
+    """
 
-    def _ends(self, tokens: list[str], spaces: Any) -> list[int]:
-        places = np.arange(len(tokens) - 1, dtype=np.int32)
-        ends = positive_places(self._rows.attributes(tokens, spaces), places, _TEMPLATES, self.table)
-        if not self._unseen_stops.isdisjoint(tokens):
-            ends = sorted({*ends, *(at for at in places.tolist() if self._is_unseen_stop(tokens, spaces, at))})
-        settled = [-1]
-        for end in ends:
-            # Whatever the corpus has shown, a closing mark that touches a sentence's end is part of it.
-            while end + 1 < len(tokens) and tokens[end + 1] in _TRAILING and not spaces[end]:
-                end += 1
-            if settled[-1] < end < len(tokens) - 1:
-                settled.append(end)
-        return settled[1:]
-
-    def _is_unseen_stop(self, tokens: list[str], spaces: Any, place: int) -> bool:
-        is_inside_word = tokens[place].isascii() and not spaces[place] and tokens[place + 1] not in CLOSERS
-        return tokens[place] in self._unseen_stops and not is_inside_word
-
-    def offsets(self, tokens: list[str], spaces: Any, segments: Sequence[int]) -> list[int]:
-        """For each sentence, how many tokens there are up to its end. `segments` gives the same for each segment."""
-        offsets = []
-        for start, stop in pairwise([0, *segments]):
-            ends = self._ends(tokens[start:stop], spaces[start:stop]) if stop - start > 1 else []
-            if ends and is_numbering(tokens, start, start + ends[0] + 1):
-                del ends[0]
-            offsets += [start + end + 1 for end in ends] + [stop] * (start < stop)
-        return offsets
-
-    def to_parts(self) -> Parts:
-        """The arrays to store."""
-        return {"keys": self.keys, "habits": self.habits, "weights": self.table}
-
-    @classmethod
-    def from_parts(cls, parts: Parts) -> "SentenceModel":
-        """The reverse of `to_parts`."""
+    def __init__(self, parts: Parts, conventions: Conventions) -> None:
         keys = checked(parts["keys"], np.uint32, None)
-        return cls(keys, checked(parts["habits"], np.uint8, len(keys)), checked_table(parts["weights"]))
+        casings = checked(parts["habits"], np.uint8, len(keys)) & (_SEEN_IN_LOWER_CASE | _SEEN_WITH_CAPITAL)
+        self._casings = dict(zip(keys.tolist(), casings.tolist(), strict=True))
+        self._rows, self._weights = _Rows(self._casings), checked_table(parts["weights"])
+        self._templates = FEATURE_SETS[parts.get("features", "basic")]
+        self._needs_mark = bool(parts.get("needs_mark"))  # whether no sentence of the corpus ends with a bare word
+        abbreviations = conventions.abbreviations.union(map(str, parts.get("abbreviations", ())))
+        self._typography = Typography(conventions._replace(abbreviations=abbreviations))
+
+    def _proposed(self, tokens: list[str], spaces: Any, segment_stops: Sequence[int]) -> np.ndarray:
+        attributes, proposed = self._rows.attributes(tokens, spaces), np.zeros(len(tokens), bool)
+        for start, stop in pairwise([0, *segment_stops]):
+            if stop - start > 1:
+                places = np.arange(stop - start - 1, dtype=np.int32)
+                for place in positive_places(attributes[start:stop], places, self._templates, self._weights):
+                    proposed[start + place] = not self._needs_mark or not _is_bare_word(tokens[start + place])
+        return proposed
+
+    def sentence_stops(self, tokens: list[str], spaces: Any, segment_stops: Sequence[int]) -> list[int]:
+        """Returns the place at which each sentence stops, given the same for each segment."""
+
+        def kind_of(place: int) -> WordKind:
+            return _KINDS[self._casings.get(_crc(_spelling(tokens[place])), 0)]
+
+        proposed = self._proposed(tokens, spaces, segment_stops)
+        return SentenceReader(self._typography, tokens, spaces, proposed, kind_of).sentence_stops(segment_stops)
 
 
-def _habits(sentences: Sequence[Sequence[str]]) -> dict[int, int]:
-    """A word that is seen once has none, since it would vouch for itself."""
+def _casings(sentences: Sequence[Sequence[str]]) -> dict[int, int]:
+    """Notes how each word is written inside a sentence. One seen once is left out: it would vouch for itself."""
     inside = Counter(chain.from_iterable(sentence[1:] for sentence in sentences))
-    habits: dict[int, int] = {}
+    casings: dict[int, int] = {}
     for token, count in inside.items():
         if count > 1:
             key = _crc(_spelling(token))
-            habits[key] = habits.get(key, 0) | (1 if token == lower(token) else 2)
-    return habits
+            casings[key] = casings.get(key, 0) | (_SEEN_IN_LOWER_CASE if token == lower(token) else _SEEN_WITH_CAPITAL)
+    return casings
 
 
-def learn_sentences(sentences: Sequence[Sequence[str]], spaces: Sequence[Sequence[bool]]) -> SentenceModel:
-    """From the tokens of sentences in their order, and whether a space follows each."""
-    habits = _habits(sentences)
-    attributes = _Rows(habits).attributes(list(chain.from_iterable(sentences)), list(chain.from_iterable(spaces)))
+def _detached_abbreviations(sentences: Sequence[Sequence[str]]) -> list[str]:
+    """Finds the words that nearly always have a stop after them inside a sentence, as a token of its own."""
+    totals = Counter(token.lower() for token in chain.from_iterable(sentences))
+    pairs = chain.from_iterable(pairwise(sentence[:-2]) for sentence in sentences)
+    with_stop = Counter(word.lower() for word, following in pairs if following == "." and word.isalpha())
+    return sorted(word for word, count in with_stop.items() if count > 1 and 3 * count > 2 * totals[word])
+
+
+def _often_lack_stops(sentences: Sequence[Sequence[str]]) -> bool:
+    """Says whether many sentences, but not most, end with neither a mark nor a capital after them, as in Korean."""
+    unmarked = sum(one[-1][-1].isalpha() and not other[0][0].isupper() for one, other in pairwise(sentences))
+    return _LEAST_SHARE_UNMARKED < unmarked / len(sentences) < 0.5
+
+
+def learn_sentences(sentences: Sequence[Sequence[str]], spaces: Sequence[Sequence[bool]]) -> Parts:
+    """Learns a `SentenceModel`'s parts from the tokens of sentences in order, and whether a space follows each."""
+    casings, features, abbreviations = _casings(sentences), "endings", _detached_abbreviations(sentences)
+    if _often_lack_stops(sentences):
+        # The sentences that do have a stop can show too which words end one.
+        lengths = [len(tokens) - (len(tokens) > 1 and tokens[-1] in _STOPS) for tokens in sentences]
+        sentences = [*sentences, *(tokens[:length] for tokens, length in zip(sentences, lengths, strict=True))]
+        spaces = [*spaces, *([*flags[: length - 1], True] for flags, length in zip(spaces, lengths, strict=True))]
+    attributes = _Rows(casings).attributes(list(chain.from_iterable(sentences)), list(chain.from_iterable(spaces)))
     is_end = np.zeros(len(attributes), bool)
     is_end[np.cumsum(list(map(len, sentences))) - 1] = True
     places = np.arange(min(len(attributes) - 1, _MOST_TOKENS), dtype=np.int32)
-    choices = Choices.yes_or_no(template_slots(attributes, places, _TEMPLATES), is_end[places])
-    table = fit_table(choices, table_size(len(places) * 8))
-    return SentenceModel(np.array(list(habits), np.uint32), np.array(list(habits.values()), np.uint8), table)
+    choices = Choices.yes_or_no(template_slots(attributes, places, FEATURE_SETS[features]), is_end[places])
+    return {
+        "keys": np.array(list(casings), np.uint32),
+        "habits": np.array(list(casings.values()), np.uint8),
+        "weights": fit_table(choices, table_size(len(places) * 8)),
+        "features": features,
+        "needs_mark": not any(_is_bare_word(tokens[-1]) for tokens in sentences),
+        "abbreviations": abbreviations,
+    }

@@ -15,7 +15,8 @@ from .multiword import LEAST_STEM, Evidence, MultiwordSplitter, Rule, Way, Words
 Written = tuple[str, Words]
 
 _FOLDS = 8
-_LONGEST_AFFIX = 8
+_LONGEST_AFFIX = 14
+_LEAST_FOR_LONE_RULES = 100  # different multiword tokens
 _MOST_EXAMPLES = 40_000
 _MOST_ALIKE = 60  # examples of one token that always goes one way
 
@@ -75,7 +76,9 @@ def learn_splitter(sentences: Sequence[Sequence[Written]], tags: Mapping[str, st
     found = Counter(_rule_for(token, words) for token, words in everything if len(words) > 1)
     if not found:
         return None
-    rules = [rule for rule, tokens in found.items() if rule and tokens > 1]
+    # Where a tenth of the tokens have a rule of their own, as in Tamil, those rules will be needed again.
+    is_varied = 10 * sum(tokens == 1 for tokens in found.values()) > found.total() > _LEAST_FOR_LONE_RULES
+    rules = [rule for rule, tokens in found.items() if rule and (tokens > 1 or is_varied)]
     whole = _evidence(everything, tags, rules)
     doubtful = {token for token, _ in everything if token in whole.splits or whole.fitting(token)}
     variants = Counter(token for token, _ in everything)

@@ -1,33 +1,40 @@
-"""The marks that end sentences or number them."""
+"""The punctuation marks of every script, by what they do to a sentence.
+
+The sets hold each mark both as it is typed and as `normalise_word` rewrites it.
+"""
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
-from ..native import kernel
+from ..tagsets.ud import word_set
 from .layout import BULLETS, NUMBERING
 
-FULL_STOPS = frozenset(".!?…。！？")
-LAST_CHARACTERS = ".!?。"  # of a normalised token that may end a sentence
-_MAY_END = LAST_CHARACTERS + "]"
-CLOSERS = frozenset([*"\"')]}”’»*_`", "''"])
+# These end a sentence and do nothing else, so they need no space after them.
+UNAMBIGUOUS_STOPS = frozenset("。！？｡؟۔।॥։።፧။")
+STOPS = frozenset(".!?…‼⁇⁈⁉") | UNAMBIGUOUS_STOPS
+PAUSES = frozenset(",;，、；،")
+DASHES = word_set("- -- – — ―")
+
+OPENING_BRACKETS, CLOSING_BRACKETS = "([{（［【《〈", ")]}）］】》〉"
+# Which way a quote faces differs between languages, so these two sets serve only where the spacing does not show it.
+OPENING_QUOTES, CLOSING_QUOTES = word_set("`` ` “ ‘ „ ‚ « ‹ 「 『"), word_set("'' ” ’ » › 」 』")
+ALWAYS_OPENING = frozenset(OPENING_BRACKETS + "¿¡„‚「『")
+STRAIGHT_QUOTES = frozenset("\"'")
+QUOTES = OPENING_QUOTES | CLOSING_QUOTES | STRAIGHT_QUOTES
+EMPHASIS = frozenset("*_")  # as in Markdown
+MAY_OPEN = QUOTES | EMPHASIS | DASHES | ALWAYS_OPENING
+
+EMOTICON = r"[:;=]['-]?(?:\)+|\(+|[DPp]+)|<3"
+_SMILEY = re.compile(f"{EMOTICON}|[\\u2600-\\u27bf\\U0001f000-\\U0001faff].*")
 _MARKER = rf"[-*+>#_{BULLETS}]*(?:\(?(?i:{NUMBERING})(?:\.\)?|\)))?[*_]*"
 _LONGEST_MARKER = 7  # in tokens
 
 
-def possible_ends(
-    words: Sequence[str], proposed: Any, start: int, stop: int, is_english: bool
-) -> list[tuple[int, bool]]:
-    """The places in a range that are proposed as ends, or whose token ends in a full stop or a footnote.
-
-    Each comes with whether it is plainly an end, as a full stop is between an ordinary word and a capital. Only the
-    kernel takes that shortcut, and it also leaves out titles such as "Mr.".
-    """
-    if compiled := kernel("segmentation._marks"):
-        return compiled.possible_ends(words, proposed, start, stop, is_english)
-    return [(at, False) for at in range(start, stop) if proposed[at] or words[at][-1] in _MAY_END]
+def is_smiley(token: str) -> bool:
+    """Says whether the token is an emoticon or an emoji."""
+    return bool(_SMILEY.fullmatch(token))
 
 
 def is_numbering(words: Sequence[str], start: int, stop: int) -> bool:
-    """Whether the tokens are only a bullet, a heading's mark or a number such as "1." or "(a)"."""
+    """Says whether the tokens are only a bullet, a heading's mark or a number such as "1." or "(a)"."""
     return stop - start <= _LONGEST_MARKER and bool(re.fullmatch(_MARKER, "".join(words[start:stop])))

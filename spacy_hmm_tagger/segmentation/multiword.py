@@ -5,6 +5,7 @@ the ways that fit a token against leaving it whole. UDPipe finds its rules in mu
 "Tokenizing, POS tagging, lemmatizing and parsing UD 2.0 with UDPipe", 2017).
 """
 
+import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
@@ -27,6 +28,8 @@ Words = tuple[str, ...]
 LEAST_STEM = 2
 _SETTLED = 6 / UNIT  # no context overturns this lead
 _MOST_REMEMBERED = 100_000
+_POINTS = "[\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u065f\u0670]"
+_VOWEL_POINTS, _POINTED_LETTER = re.compile(_POINTS), re.compile(f"(?s).{_POINTS}*")
 
 
 class Rule(NamedTuple):
@@ -89,6 +92,7 @@ class Evidence:
         self.splits = splits  # a token → each way that it was split, with its count
         self.words = words  # a word → its count as a token, its count inside tokens, and its commonest tag
         self.rules = list(rules)
+        self.has_vowel_points = 2 * sum(map(bool, map(_VOWEL_POINTS.search, splits))) > len(splits)
         self._by_affixes: dict[str, dict[str, list[Rule]]] = {}
         for rule in self.rules:
             self._by_affixes.setdefault(rule.old_start, {}).setdefault(rule.old_end, []).append(rule)
@@ -160,6 +164,9 @@ class _Memo(dict[str, Any]):
         if len(self) > _MOST_REMEMBERED:
             self.clear()
         composed = unicodedata.normalize("NFC", token)
+        if _VOWEL_POINTS.search(composed) and not self._evidence.has_vowel_points:
+            self[token] = answer = self._with_vowel_points(composed)
+            return answer
         key, evidence = folded(composed), self._evidence
         if key not in evidence.splits and not (evidence.rules and evidence.fitting(key)):
             self[token] = None
@@ -174,6 +181,22 @@ class _Memo(dict[str, Any]):
         ]
         self[token] = answer = close[0][1] if len(close) == 1 and top > _SETTLED else close or None
         return answer
+
+    def _with_vowel_points(self, token: str) -> Any:
+        """Splits a Hebrew or Arabic token as the corpus would write it, and leaves each point with its letter."""
+        letters = _POINTED_LETTER.findall(token)
+        unpointed = "".join(letter[0] for letter in letters)
+
+        def pointed(words: Words) -> Words:
+            bounds = pairwise(accumulate(map(len, words), initial=0))
+            return (
+                tuple("".join(letters[start:stop]) for start, stop in bounds) if "".join(words) == unpointed else words
+            )
+
+        answer = None if _VOWEL_POINTS.search(unpointed) else self[unpointed]
+        if isinstance(answer, list):
+            return [(score, pointed(words), way) for score, words, way in answer]
+        return answer and pointed(answer)
 
 
 class MultiwordSplitter:

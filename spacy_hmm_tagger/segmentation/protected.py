@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from .marks import EMOTICON
+
 _PICTURE = "[\u2600-\u27bf\u2b05-\u2b55\u231a-\u23ff\U0001f000-\U0001f1e5\U0001f200-\U0001faff]"
 _EMOJI_PART = (
     f"(?:{_PICTURE}|[\u00a9\u00ae\u203c-\u3299]\ufe0f)[\ufe0e\ufe0f\U0001f3fb-\U0001f3ff\U000e0020-\U000e007f]*"
@@ -23,13 +25,14 @@ _PROTECTED = re.compile(
     rf"|(?<![{_SPACED}&#])[#＃](?=\d{{0,20}}[^\W\d])[\w{_MARKS}]{{1,140}}"
     rf"|(?<![{_SPACED}])@(?:[{_SPACED}]{{1,64}}(?:\.[a-z0-9_]{{1,64}}){{0,3}}|[\w{_MARKS}]{{1,64}})"
     rf"|{_EMOJI}"
+    rf"|(?<!\S)(?:{EMOTICON})(?![\w(])|(?<=[^\W\d])[:;]-?\)+(?!\S)"
 )
 # Any of them holds one of these, which are far quicker to look for.
-_SIGN = re.compile(f"[@#＃\u20e3\u231a-\u2b55\ufe0f\U0001f000-\U0001faff.:](?:(?<![.:])|[{_SPACED}/])")
+_SIGN = re.compile(f"[@#＃\u20e3\u231a-\u2b55\ufe0f\U0001f000-\U0001faff.:;=<](?:(?<![.:;=<])|[{_SPACED}/()'-])")
 
 
 def protected_spans(text: str) -> Iterator[tuple[int, int]]:
-    """Where the web and e-mail addresses, handles, hashtags and emoji sequences are. None of them holds a space."""
+    """Yields the span of each address, handle, hashtag, emoji and emoticon. None of them holds a space."""
     stop = 0
     while sign := _SIGN.search(text, stop):
         start, stop = text.rfind(" ", stop, sign.start()) + 1 or stop, text.find(" ", sign.start()) + 1 or len(text)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..errors import TaggerError
+from ..languages.conventions import conventions_of
 from ..native import kernel
 from ..sharing import cached_property
 from ..storage.modelfile import reading, unpack, within
@@ -32,8 +33,8 @@ class Stages(NamedTuple):
 class Segmenter:
     """It stays packed until raw text is tagged, so tagging tokens never pays for it. Threads may share it."""
 
-    def __init__(self, packed: np.ndarray) -> None:
-        self.packed = packed
+    def __init__(self, packed: np.ndarray, lang: str | None) -> None:
+        self.packed, self._lang = packed, lang
         # Other models do not pay for these imports, and no first call is left to make them.
         from . import boundaries, multiword, tokens  # noqa: F401
 
@@ -49,9 +50,9 @@ class Segmenter:
 
         with reading("the model"):
             parts = unpack(self.packed, "the model")
-            multiword = within("multiword", parts)
+            multiword, conventions = within("multiword", parts), conventions_of(self._lang)
             return Stages(
-                LearnedTokeniser.from_parts(within("tokens", parts)),
-                SentenceModel.from_parts(within("sentences", parts)),
+                LearnedTokeniser(within("tokens", parts), conventions),
+                SentenceModel(within("sentences", parts), conventions),
                 MultiwordSplitter.from_parts(multiword) if multiword else None,
             )

@@ -4,27 +4,36 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from ..languages.conventions import Conventions
 from ..learning.hashed import Choices, checked_table, fit_table, positive_places, table_size, template_slots
 from ..native import is_compiled
-from ..storage.modelfile import Parts, checked
-from ..tables.keys import EMPTY_KEY, extend_keys
+from ..storage.modelfile import Parts, checked, within
+from ..tables.keys import EMPTY_KEY, extend_key, extend_keys
+from ..text.letters import has_accent
+from ..text.normalise import WRAP_INSIDE_WORD
 from . import gaps as reference
 from .characters import CASED, DIGIT, KIND_BITS, MARK, PUNCTUATION, describe
 from .gaps import CHARACTER, CUT, EVERY_FOLD, JOINED, KIND, LONGEST_KNOWN, OPEN, TEMPLATES, Gaps, Habits
+from .layout import has_line_break
 from .protected import protected_spans
+from .punctuation import PunctuationRules
 from .tokenise import Tokens
 
 FOLDS = 8
 _LONGEST_PIECE = 20_000  # characters that are read at once
 _LAST_BREAK = re.compile(r"(?s).*(?:[\n。！？]|[.!?] )|.*\s")
-_LEAST_DOUBT = (
-    0.02  # two kinds are in doubt if their rarer answer has this share; below it only pairs of characters are
-)
+# Two kinds are in doubt if their rarer answer has this share. Below it, only pairs of characters are.
+_LEAST_DOUBT = 0.02
+# A rule of punctuation is switched off if the corpus breaks it this often, and in this share of its cases.
+_LEAST_BREACHES, _LEAST_SHARE_OF_BREACHES = 3, 0.3
+_WRAP = r"[ \t]?(?:\r\n?|\n)[ \t]*"
 _MOST_EXAMPLES = 600_000
+_MOST_REMEMBERED = 4096
 _NO_KEYS = np.zeros(0, np.uint64)
 
 # A text of the corpus, and the offset at which each of its tokens starts.
@@ -56,27 +65,71 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
     yield start, text[start:]
 
 
-def _composed(text: str) -> tuple[str, list[int]]:
-    """The text in NFC, and where each of its characters is in the text as it was typed."""
-    starts = [place for place, character in enumerate(text) if not place or not _holds_on(character)]
-    parts = [unicodedata.normalize("NFC", text[a:b]) for a, b in zip(starts, [*starts[1:], len(text)], strict=True)]
-    origins = [start + at for start, part in zip(starts, parts, strict=True) for at in range(len(part))]
-    return "".join(parts), [*origins, len(text)]
+def _as_in_a_treebank(text: str) -> tuple[str, list[int]]:
+    """Returns the text in NFC and on one line, and the offset at which each of those characters was typed.
+
+    A line break becomes a space, or nothing in a script that has no spaces.
+    """
+    typed = dict(enumerate(text))
+    for pattern, replacement in (_WRAP, " "), (WRAP_INSIDE_WORD, ""):
+        for wrap in re.finditer(pattern, text):
+            typed.update(dict.fromkeys(range(*wrap.span()), ""))
+            typed[wrap.start()] = replacement
+    if not unicodedata.is_normalized("NFC", text):
+        letter = 0
+        for place in range(1, len(text)):
+            if _holds_on(text[place]):
+                typed[letter], typed[place] = typed[letter] + typed[place], ""
+            else:
+                letter = place
+        typed = {place: unicodedata.normalize("NFC", part) for place, part in typed.items()}
+    return "".join(typed.values()), [place + at for place, part in typed.items() for at in range(len(part))]
+
+
+def _cut_offsets(text: str, starts: np.ndarray) -> bytes:
+    """Says for each offset of the text, and for its end, whether a token starts there."""
+    is_cut = np.zeros(len(text) + 1, bool)
+    is_cut[starts] = True
+    return is_cut.tobytes()
+
+
+def _is_known(habits: Habits, token: str) -> bool:
+    key = EMPTY_KEY
+    for character in token:
+        key = extend_key(key, describe(character) << 1)
+    place = habits.prefixes.searchsorted(np.uint64(key))
+    return bool(place < len(habits.prefixes) and habits.prefixes[place] == key and habits.folds[place])
 
 
 class LearnedTokeniser:
-    """Threads may share it."""
+    """Cuts text into tokens as a treebank does. Threads may share it.
 
-    def __init__(self, habits: Habits, table: np.ndarray) -> None:
-        self.habits, self.table = habits, table
+    Args:
+        parts: What `learn_tokeniser` gave.
+        conventions: Those of the model's language.
+    """
+
+    def __init__(self, parts: Parts, conventions: Conventions) -> None:
+        doubts, prefixes = (checked(parts[name], np.uint64, None) for name in ("doubts", "prefixes"))
+        habits = Habits(doubts, prefixes, checked(parts["folds"], np.uint8, len(prefixes)))
+        self._weights = checked_table(parts["weights"])
         self._reader, self._cut_tokens = _kernel().GapReader(habits), _kernel().cut_tokens
         self._open_gaps = _kernel().open_gaps
+        is_known = lru_cache(_MOST_REMEMBERED)(partial(_is_known, habits))
+        self._rules = PunctuationRules(conventions, is_known, parts.get("switched_off", ()))
+        unaccented = within("unaccented", parts)
+        self._for_unaccented_text = LearnedTokeniser(unaccented, conventions) if unaccented else None
 
     def _decided(self, text: str) -> Gaps:
+        """Decides each gap: by the model, then by the rules of punctuation, and then around what must stay whole."""
+        if self._for_unaccented_text and not has_accent(text):
+            return self._for_unaccented_text._decided(text)
         gaps: Gaps = self._reader.read(text)
         offsets, states, attributes = gaps
-        for place in positive_places(attributes, self._open_gaps(states), TEMPLATES, self.table):
+        for place in positive_places(attributes, self._open_gaps(states), TEMPLATES, self._weights):
             states[place] = CUT
+        for _, offset, is_cut in self._rules.corrections(text, _cut_offsets(text, offsets[states == CUT])):
+            states[offsets.searchsorted(offset)] = CUT if is_cut else JOINED
         for span in protected_spans(text):
             first, stop = offsets.searchsorted(span)
             states[first:stop], states[first] = JOINED, CUT
@@ -85,15 +138,20 @@ class LearnedTokeniser:
         return gaps
 
     def _split_piece(self, text: str, base: int) -> tuple[list[str], np.ndarray, np.ndarray]:
-        if unicodedata.is_normalized("NFC", text):
-            found: tuple[list[str], np.ndarray, np.ndarray] = self._cut_tokens(text, self._decided(text), base)
-            return found
-        composed, origins = _composed(text)
-        words, starts, spaces = self._cut_tokens(composed, self._decided(composed), 0)
-        spans = [
-            (origins[start], origins[start + len(word)]) for word, start in zip(words, starts.tolist(), strict=True)
-        ]
-        return [text[a:b] for a, b in spans], np.array([base + start for start, _ in spans], np.int64), spaces
+        """Returns the tokens, their offsets counted from `base`, and whether white space or the end follows each."""
+        if unicodedata.is_normalized("NFC", text) and not has_line_break(text.strip()):
+            tokens: tuple[list[str], np.ndarray, np.ndarray] = self._cut_tokens(text, self._decided(text), base)
+            return tokens
+        plain, origins = _as_in_a_treebank(text)
+        words, starts, _ = self._cut_tokens(plain, self._decided(plain), 0)
+        origins.append(len(text))
+        typed_starts = [origins[start] for start in starts.tolist()]
+        typed_stops = [origins[start + len(word)] for word, start in zip(words, starts.tolist(), strict=True)]
+        words = [text[start:stop].rstrip() for start, stop in zip(typed_starts, typed_stops, strict=True)]
+        following = (
+            text[start + len(word) : start + len(word) + 1] for word, start in zip(words, typed_starts, strict=True)
+        )
+        return words, base + np.array(typed_starts, np.int64), np.array([not one.strip() for one in following], bool)
 
     def split(self, texts: Sequence[str]) -> Tokens:
         """Cuts each text."""
@@ -111,18 +169,6 @@ class LearnedTokeniser:
             offsets.append(len(words))
         starts, spaces = map(np.concatenate, zip(*arrays, strict=True))
         return Tokens(words, starts, spaces, offsets)
-
-    def to_parts(self) -> Parts:
-        """The arrays to store."""
-        return {**self.habits._asdict(), "weights": self.table}
-
-    @classmethod
-    def from_parts(cls, parts: Parts) -> "LearnedTokeniser":
-        """The reverse of `to_parts`."""
-        doubts, prefixes = (checked(parts[name], np.uint64, None) for name in ("doubts", "prefixes"))
-        return cls(
-            Habits(doubts, prefixes, checked(parts["folds"], np.uint8, len(prefixes))), checked_table(parts["weights"])
-        )
 
 
 def _doubts(passages: Sequence[Passage]) -> np.ndarray:
@@ -173,8 +219,23 @@ def _habits(passages: Sequence[Passage]) -> Habits:
     return Habits(doubts, prefixes, merged)
 
 
-def learn_tokeniser(passages: Sequence[Passage]) -> LearnedTokeniser:
-    """Each passage knows only the tokens of other folds, or known tokens would be trusted too much."""
+def _contradicted_rules(passages: Sequence[Passage], rules: PunctuationRules) -> list[str]:
+    """Names the rules of punctuation that the corpus does not keep to."""
+    breaches, demands = Counter[str](), Counter[str]()
+    for text, starts in passages:
+        breaches.update(correction.rule for correction in rules.corrections(text, _cut_offsets(text, starts)))
+        # Each demand is broken either by cutting everywhere or by cutting nowhere.
+        for is_cut in (b"\0", b"\1"):
+            demands.update(correction.rule for correction in rules.corrections(text, is_cut * (len(text) + 1)))
+    least = {rule: max(_LEAST_BREACHES, _LEAST_SHARE_OF_BREACHES * count) for rule, count in demands.items()}
+    return sorted(rule for rule, count in breaches.items() if count >= least[rule])
+
+
+def learn_tokeniser(passages: Sequence[Passage], conventions: Conventions) -> Parts:
+    """Learns a `LearnedTokeniser`'s parts.
+
+    Each passage knows only the tokens of other folds, or known tokens would be trusted too much.
+    """
     habits = _habits(passages)
     reader, slots, answers = _kernel().GapReader(habits), [], []
     # Steps of the golden ratio visit the corpus evenly, in case it is not all needed.
@@ -187,4 +248,9 @@ def learn_tokeniser(passages: Sequence[Passage]) -> LearnedTokeniser:
         if sum(map(len, answers)) > _MOST_EXAMPLES:
             break
     choices = Choices.yes_or_no(np.concatenate(slots), np.concatenate(answers))
-    return LearnedTokeniser(habits, fit_table(choices, table_size(choices.slots.size)))
+    rules = PunctuationRules(conventions, lru_cache(_MOST_REMEMBERED)(partial(_is_known, habits)), ())
+    return {
+        **habits._asdict(),
+        "weights": fit_table(choices, table_size(choices.slots.size)),
+        "switched_off": _contradicted_rules(passages, rules),
+    }

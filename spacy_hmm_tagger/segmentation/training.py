@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..languages.conventions import conventions_of
 from ..storage.modelfile import Parts, nest, pack
 from ..tagsets.annotation import annotation_of
+from ..text.letters import bare, has_accent
 from .boundaries import learn_sentences
 from .characters import folded
 from .fit_multiword import Written, learn_splitter
@@ -64,20 +66,34 @@ def _tightened(sentence: RawSentence) -> RawSentence:
     )
 
 
-def learn_segmenter(sentences: Sequence[RawSentence], tagged_words: Counter[tuple[str, str]]) -> Segmenter | None:
-    """None if the corpus is too small."""
+def _without_accents(sentence: RawSentence) -> RawSentence:
+    return sentence._replace(tokens=[(bare(token) or token, words) for token, words in sentence.tokens])
+
+
+def _needs_accents_to_find_tokens(sentences: Sequence[RawSentence]) -> bool:
+    """Says whether many tokens are several accented syllables with spaces between, as in Vietnamese."""
+    tokens = [token for sentence in sentences for token, _ in sentence.tokens]
+    return 20 * sum(" " in token and has_accent(token) for token in tokens) > len(tokens)
+
+
+def learn_segmenter(
+    sentences: Sequence[RawSentence], tagged_words: Counter[tuple[str, str]], lang: str | None
+) -> Segmenter | None:
+    """Learns the three stages, or returns None if the corpus is too small."""
     if sum(len(sentence.tokens) for sentence in sentences) < LEAST_TOKENS:
         return None
     sentences = [_tightened(one) if number % 5 == 0 else one for number, one in enumerate(sentences)]
     size = max(_SENTENCES_A_PASSAGE, len(sentences) // _MOST_PASSAGES)
-    passages = [_passage(sentences[start : start + size]) for start in range(0, len(sentences), size)]
-    parts: Parts = nest("tokens", learn_tokeniser(passages).to_parts())
+    groups = [sentences[start : start + size] for start in range(0, len(sentences), size)]
+    passages = list(map(_passage, groups))
+    parts: Parts = nest("tokens", learn_tokeniser(passages, conventions_of(lang)))
+    if _needs_accents_to_find_tokens(sentences):
+        unaccented = [_passage(list(map(_without_accents, group))) for group in groups]
+        parts |= nest("tokens/unaccented", learn_tokeniser(unaccented, conventions_of(lang)))
     written, spaces = zip(*sentences, strict=True)
-    parts |= nest(
-        "sentences", learn_sentences([[token for token, _ in tokens] for tokens in written], spaces).to_parts()
-    )
+    parts |= nest("sentences", learn_sentences([[token for token, _ in tokens] for tokens in written], spaces))
     if any(len(words) > 1 for _, words in chain.from_iterable(written)):
         tags = {folded(word): tag for (word, tag), _ in reversed(tagged_words.most_common())}
         splitter = learn_splitter(written, tags)
         parts |= nest("multiword", splitter.to_parts()) if splitter else {}
-    return Segmenter(pack(parts))
+    return Segmenter(pack(parts), lang)

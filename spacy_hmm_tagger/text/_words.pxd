@@ -47,6 +47,7 @@ cdef struct Token:
     uint64_t key  # of `text`
     const Allowed* allowed  # NULL if any state will do
     void* pos  # the input POS of a span model, a str; or NULL
+    bint is_respelt  # whether `text` has other capitals or accents than were typed
 
 
 cdef inline bint is_between(uint32_t character, uint32_t first, uint32_t last) noexcept nogil:
@@ -143,7 +144,10 @@ cdef inline uint64_t lowered_key(void* text) noexcept nogil:
 
 
 cdef inline uint64_t quick_key(text) noexcept:
-    """A key of a str, for this process only. Python's own hash serves, since a str remembers it."""
+    """Returns a key of a str, for this process only. It uses Python's hash, since a str remembers that.
+
+    Python hashes a string's bytes, and "慣獴" in two bytes a character has those of "cats". So the width is part of the key.
+    """
     if sizeof(Py_hash_t) < sizeof(uint64_t) or type(text) is not str:
         return string_key(<void*>text)
-    return hash(text)
+    return extend_key(hash(text), PyUnicode_KIND(<void*>text) << 8)

@@ -35,6 +35,9 @@ _CHARACTERS = str.maketrans(
     }
 )
 _EMOJI = re.compile("[\u231a-\u23ff\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]+")
+# Chinese, Japanese, Thai and their neighbours put no spaces between words, so a line may wrap in the middle of one.
+_UNSPACED = "[\u0e01-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3041-\u30ff\u3400-\u9fff\U00020000-\U0003ffff]"
+WRAP_INSIDE_WORD = rf"(?<={_UNSPACED})(?:\r\n?|\n)[ \t]*(?={_UNSPACED})"  # compiled only if it is needed
 _JOINER = re.compile(r"(?<=\S)([\u200c\u200d])(?=\S)")
 _VARIATION_MARKS = re.compile("[\u034f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 
@@ -46,6 +49,11 @@ def _clip(word: str, length: int) -> str:
     return word if len(word) <= length else word[: length // 2] + word[-length // 2 :]
 
 
+def unwrapped(text: str) -> str:
+    """Removes the line breaks that fall between two characters of a script with no spaces."""
+    return re.sub(WRAP_INSIDE_WORD, "", text) if "\n" in text or "\r" in text else text
+
+
 def _visible(character: str) -> str:
     category = unicodedata.category(character)
     if category in ("Cf", "Cc"):
@@ -55,7 +63,7 @@ def _visible(character: str) -> str:
 
 @lru_cache(maxsize=1 << 15)
 def _normalise_short(word: str) -> str:
-    word = _VARIATION_MARKS.sub("", "".join(map(_visible, word))).strip()
+    word = _VARIATION_MARKS.sub("", "".join(map(_visible, unwrapped(word)))).strip()
     if word in _WHOLE_TOKENS:
         return _WHOLE_TOKENS[word]
     if _EMOJI.fullmatch(word):
@@ -83,7 +91,7 @@ def is_plain_letter(character: str) -> bool:
 
 @lru_cache(maxsize=1 << 12)
 def _spelling_of_short(word: str) -> str:
-    visible = "".join(character for character in word if unicodedata.category(character) != "Cf")
+    visible = "".join(character for character in unwrapped(word) if unicodedata.category(character) != "Cf")
     word = unicodedata.normalize("NFC", " ".join(_VARIATION_MARKS.sub("", visible).split()))
     return word.replace("’", "'") if any(map(str.isalpha, word)) else word
 

@@ -40,7 +40,8 @@ tokens = st.lists(
 
 def reference_decoder(tagger):
     """Plain Python from end to end."""
-    return ReferenceDecoder(PlainHMM(tagger.engine.model), tagger.engine.contents.lexicon, False)
+    contents = tagger.engine.contents
+    return ReferenceDecoder(PlainHMM(contents.model), contents.lexicon, False, contents.respeller)
 
 
 class PlainHMM:

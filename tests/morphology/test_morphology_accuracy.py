@@ -28,13 +28,11 @@ def test_the_ready_pipelines_sentences_and_noun_chunks():
     assert measure.chunk_f1(nlp, spacy_pipeline(), gum) >= 91.9
 
 
-# UPOS, features and lemmas.
+# UPOS, features and lemmas. The floors for German and Russian are in test_real_text.py, which trains those models.
 WITH_DICTIONARY_AND_CONTEXT = {
     "fr_sequoia": (98.3, 96.9, 98.9),
     "tr_imst": (94.55, 88.7, 96.2),
     "cy_ccg": (95.05, 89.0, 96.3),
-    "de_gsd": (94.45, 81.5, 97.75),
-    "ru_gsd": (95.75, 85.0, 95.0),
 }
 
 

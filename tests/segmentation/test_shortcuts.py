@@ -5,12 +5,13 @@ import random
 import numpy as np
 import pytest
 
+from spacy_hmm_tagger.languages.conventions import conventions_of
 from spacy_hmm_tagger.segmentation.affixes import AffixTokeniser
 from spacy_hmm_tagger.segmentation.boundaries import _Rows
 from spacy_hmm_tagger.segmentation.fit_multiword import learn_splitter
 from spacy_hmm_tagger.segmentation.protected import protected_spans
 from spacy_hmm_tagger.segmentation.rules import rules_or_tokenizer
-from spacy_hmm_tagger.segmentation.sentences import settled_ends
+from spacy_hmm_tagger.segmentation.sentences import TaggedSentences
 from spacy_hmm_tagger.segmentation.tokenise import Tokeniser
 
 MARKS = [*".,-/:;'\"’“”()$£%+*<>=_#@!?—…^", ".", ".", "-", "://"]
@@ -39,16 +40,22 @@ def test_the_kernels_plain_ends_are_those_of_the_rules(english, without_kernel):
     choices = [
         "",
         *"Prof Prof. Mr. e.g. v. xiv Vi him it in no a rhythm dog Then It went . . . . ! ? ] ) `` '' '' ' 1 a1".split(),
+        *"I D. ; - … ca".split(),
     ]
     cases = []
     for _ in range(5000):
         words = chance.choices(choices, k=chance.randint(1, 7))
         spaces, proposed = (np.array([chance.random() < share for _ in words]) for share in (0.6, 0.1))
         found = np.array([chance.randrange(1, len(states)) for _ in words])
-        cases.append((words, spaces, proposed, found, [len(words)], states, chance.random() < 0.9))
-    expected = [settled_ends(*case).tolist() for case in cases]
+        cases.append((words, spaces, proposed, found, [len(words)]))
+
+    def ends():
+        readers = [TaggedSentences(states, conventions_of(lang), len) for lang in ("en", "de", "el")]
+        return [reader.ends(*case).tolist() for reader in readers for case in cases]
+
+    expected = ends()
     without_kernel()
-    assert [settled_ends(*case).tolist() for case in cases] == expected
+    assert ends() == expected
 
 
 def test_the_kernel_passes_over_no_multiword_token(without_kernel):

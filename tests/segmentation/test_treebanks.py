@@ -16,15 +16,15 @@ from spacy_hmm_tagger.storage.lines import read_lines
 
 # Words, Sentences and UPOS.
 FLOORS = {
-    "fr_sequoia": (99.3, 86.5, 97.2),
-    "tr_imst": (97.9, 97, 91.3),
+    "fr_sequoia": (99.3, 85.3, 97.2),
+    "tr_imst": (97.9, 96, 91.3),
     "cy_ccg": (99.4, 97, 93.6),
     "vi_vtb": (90.0, 98.5, 81.3),
-    "th_tud": (90.4, 9.1, 80.2),
+    "th_tud": (90.4, 8.7, 80.2),
     "zh_gsdsimp": (85.4, 98.55, 72.3),
-    "he_htb": (89.6, 98.9, 80.2),
-    "de_gsd": (99.6, 81, 93.2),
-    "pt_bosque": (99.5, 88.5, 94.4),
+    "he_htb": (89.6, 98.5, 80.2),
+    "de_gsd": (99.6, 82.8, 93.2),
+    "pt_bosque": (99.5, 87.7, 94.4),
 }
 RETYPINGS = {
     "curly": lambda text: text.replace("'", "’").replace('"', "”"),

@@ -163,6 +163,9 @@ class HMM(Model):
     def knows(self, word: str) -> bool:
         return self.tables.cased.guesser.lexicon.find(word) >= 0
 
+    def count_of(self, word: str) -> float:
+        return self.tables.cased.guesser.lexicon.count_of(word)
+
     def compiled_search(self) -> "Search":
         """A new search over the compiled tables."""
         from ._search import HMMSearch

@@ -1,0 +1,218 @@
+"""Finds out whether a sentence lacks its usual capitals or accents, and gives each word its usual spelling."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..features.dictionary import Dictionary
+from ..languages.conventions import conventions_of
+from ..learning.hashed import summed_weights
+from ..native import kernel
+from ..sharing import cached_property
+from ..storage.modelfile import Parts, checked, reading, unpack
+from ..tagsets.states import States
+from ..text.case import LOWER, UNCASED, UPPER, case_class
+from ..text.letters import bare, capitalised, has_accent, in_case_of, lower_case
+from ..text.normalise import MAX_WORD
+from . import symbols
+from .accents import AccentSearch
+from .tables import ENOUGH_EVIDENCE, Spellings, capital_features, listed_casings, rival_features
+
+_SHORTEST_RUN_OF_CAPITALS = 3  # in words
+_LONGEST_ACRONYM = 3  # A longer word in capitals, among others that are not, is taken to be stressed.
+_LEAST_WORDS_TO_GUESS_NAMES = 3
+_SHORTEST_SEARCHED = 3  # in letters
+_MOST_REMEMBERED = 1 << 14
+
+
+class Reading(NamedTuple):
+    """What to change in one sentence before it is tagged, by each token's place."""
+
+    spellings: dict[int, str]
+    allowed: dict[int, frozenset[int]]  # the only states that an emoji, a handle or the like may take
+
+
+class Respeller:
+    """Respells sentences for one model. Threads may share it.
+
+    Args:
+        parts: What `learn_spellings` gave. Its tables stay packed until a sentence needs them.
+        states: The model's states.
+        dictionary: The model's dictionary, if it has one.
+        lang: The code of the model's language.
+    """
+
+    def __init__(self, parts: Parts, states: States, dictionary: Dictionary | None, lang: str | None) -> None:
+        self.parts, self._dictionary, self._conventions = parts, dictionary, conventions_of(lang)
+        self._has_dotless_i = "dotless_i" in self._conventions.traits
+        self._alphabet = frozenset(parts["alphabet"])
+        self._has_case = bool(parts["has_case"])  # whether its script has capitals at all
+        self._uses_capitals, self._uses_accents = bool(parts["uses_capitals"]), bool(parts["uses_accents"])
+        self._fitting_states = symbols.fitting_states(parts["untaught_kinds"], states)
+        self._packed = checked(parts["packed"], np.uint8, None)
+        keys = checked(parts["keys"], np.uint64, None)
+        summaries = checked(parts["summaries"], np.uint8, len(keys))
+        compiled = kernel("respelling._sieve")
+        self.sieve: Any = compiled and compiled.Sieve(
+            keys,
+            summaries,
+            dictionary and dictionary.compiled,
+            self.is_unusual_letter,
+            uses_capitals=self._uses_capitals,
+            uses_accents=self._uses_accents,
+            lacks_numbers="number" in self._fitting_states,
+        )
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        """Unpacks and checks what the file holds."""
+        with reading("the model"):
+            return Spellings.from_parts(unpack(self._packed, "the model"))
+
+    @cached_property
+    def _search_dictionary(self) -> Callable[[str], list[str]]:
+        if self._dictionary is None or not self._uses_accents:
+            return lambda word: []
+        pairs, transliterations = self.spellings.letter_pairs, self._conventions.transliterations
+        search = AccentSearch(self._dictionary, pairs, transliterations, self._has_dotless_i)
+        return lru_cache(_MOST_REMEMBERED)(search.spellings)
+
+    def is_unusual_letter(self, letter: str) -> bool:
+        """Says whether the letter has an accent that the corpus does not use, or is Turkish "I", which needs care."""
+        if letter == "I":
+            return self._has_dotless_i
+        return has_accent(letter) and lower_case(letter, self._has_dotless_i) not in self._alphabet
+
+    def is_unaccented(self, word: str) -> bool:
+        """Says whether the word by itself shows that its accents were left out, as Portuguese "nao" does."""
+        return self.spellings.evidence.get(word.lower(), 0) >= ENOUGH_EVIDENCE
+
+    def read(self, words: Sequence[str]) -> Reading:
+        """Reads one sentence of normalised words."""
+        allowed = {}
+        for place, word in enumerate(words):
+            kind = symbols.kind_of(word)
+            if kind in self._fitting_states and word.lower() not in self.spellings.casings:
+                allowed[place] = self._fitting_states[kind]
+        cases = list(map(case_class, words))
+        caseless = set(self._places_without_case(words, cases) if self._has_case else ())
+        lowered = [lower_case(word, self._has_dotless_i) for word in words]
+        bare_words = list(map(bare, lowered))
+        lacks_accents = self._lacks_accents(words, bare_words, caseless)
+        spellings = {}
+        for place, word in enumerate(words):
+            if not any(map(str.isalpha, word)) or symbols.kind_of(word) not in (None, "clitic"):
+                continue
+            if lacks_accents:
+                accented = self._with_accents(bare_words, place, may_be_name=place in caseless or not word.islower())
+            else:
+                accented = self._with_usual_accents(word, lowered[place], bare_words, place)
+            if place in caseless:
+                spelling = self._in_usual_case(accented, word, bare_words, place)
+            elif self._opens_with_dotless_i(words, accented, place):
+                spelling = accented
+            else:
+                spelling = word if accented == lowered[place] else in_case_of(word, accented, self._has_dotless_i)
+            if spelling != word and 0 < len(spelling) <= MAX_WORD:
+                spellings[place] = spelling
+        return Reading(spellings, allowed)
+
+    def _is_listed(self, lowered: str) -> bool:
+        is_in_corpus = lowered in self.spellings.casings
+        return is_in_corpus or bool(listed_casings(lowered, self._dictionary, self._has_dotless_i))
+
+    def _is_acronym(self, word: str) -> bool:
+        return self.spellings.casings.get(lower_case(word, self._has_dotless_i), ())[:1] == [word]
+
+    def _places_without_case(self, words: Sequence[str], cases: list[int]) -> Iterator[int]:
+        """Yields the words whose case says nothing: all of a sentence that is in one case, or a run of capitals."""
+        cased = [place for place, case in enumerate(cases) if case != UNCASED]
+        if all(cases[place] == LOWER for place in cased):
+            yield from cased if self._uses_capitals else ()
+            return
+        for case, group in groupby(cased, cases.__getitem__):
+            run = list(group)
+            unusual = [at for at in run if case == UPPER and len(words[at]) > 1 and not self._is_acronym(words[at])]
+            if unusual and len(run) >= min(_SHORTEST_RUN_OF_CAPITALS, max(len(cased), 2)):
+                yield from run
+                continue
+            for place in unusual:
+                # c'est TRÈS bien
+                is_long = len(words[place]) > _LONGEST_ACRONYM or len(cased) == 1
+                lowered = lower_case(words[place], self._has_dotless_i)
+                if is_long and (self._is_listed(lowered) or self.is_unaccented(bare(lowered))):
+                    yield place
+
+    def _lacks_accents(self, words: Sequence[str], bare_words: list[str], caseless: set[int]) -> bool:
+        """A sentence may have no accent by chance. It lacks them if its words are far likelier with some."""
+        if not self._uses_accents or any(map(has_accent, words)):
+            return False
+        if sum(self.spellings.evidence.get(word, 0) for word in bare_words) >= ENOUGH_EVIDENCE:
+            return True
+        # A name proves nothing, since it may be foreign.
+        no_names = (
+            bare_word
+            for place, (word, bare_word) in enumerate(zip(words, bare_words, strict=True))
+            if word.islower() or place == 0 or place in caseless
+        )
+        return any(not self._is_listed(word) and self._listed_spellings(word) for word in no_names)
+
+    def _listed_spellings(self, bare_word: str) -> list[str]:
+        is_word = len(bare_word) >= _SHORTEST_SEARCHED and bare_word.isalpha()
+        return self._search_dictionary(bare_word) if is_word else []
+
+    def _likeliest(self, spellings: list[str], bare_words: list[str], place: int) -> str:
+        """Chooses between a word's spellings by its neighbours, as between French "a" and "à"."""
+        best, best_score = spellings[0], 0
+        for rival in spellings[1:]:
+            score = summed_weights(self.spellings.weights, rival_features(rival, bare_words, place))
+            if score > best_score:
+                best, best_score = rival, score
+        return best
+
+    def _with_accents(self, bare_words: list[str], place: int, may_be_name: bool = True) -> str:
+        """Spells a word of a sentence that lacks its accents, in lower case."""
+        word = bare_words[place]
+        if word in self.spellings.accentings:
+            return self._likeliest(self.spellings.accentings[word], bare_words, place)
+        if word in self.spellings.casings:
+            return word
+        guess, listed = self.spellings.with_usual_ending(word), self._listed_spellings(word)
+        if listed:
+            return next((spelling for spelling in listed if spelling[-2:] == guess[-2:]), listed[0])
+        return word if may_be_name else guess
+
+    def _with_usual_accents(self, word: str, lowered: str, bare_words: list[str], place: int) -> str:
+        """Spells a word of any other sentence, in lower case. It changes only if it is plainly not as usual."""
+        if not has_accent(word) and self.is_unaccented(bare_words[place]):
+            return self._with_accents(bare_words, place)
+        if lowered in self.spellings.casings or not any(map(self.is_unusual_letter, word)):
+            return lowered
+        # A textbook marks stress or vowels: чита́ет.
+        unmarked = "".join(bare(letter) if self.is_unusual_letter(letter) else letter for letter in lowered)
+        if self._is_listed(unmarked):
+            return unmarked
+        respelt = self._with_accents(bare_words, place)
+        return respelt if self._is_listed(respelt) and not self._is_listed(lowered) else lowered
+
+    def _opens_with_dotless_i(self, words: Sequence[str], lowered: str, place: int) -> bool:
+        """Says whether "Irmaklar" opens a sentence. Later stages would take it for "irmaklar", and not "ırmaklar"."""
+        if not (self._has_dotless_i and words[place][0] == "I") or (place and words[place - 1][-1:].isalnum()):
+            return False
+        casings = self.spellings.casings.get(lowered)
+        if casings is None:
+            return "l" in listed_casings(lowered, self._dictionary, self._has_dotless_i)
+        return not casings or lowered in casings
+
+    def _in_usual_case(self, lowered: str, typed: str, bare_words: list[str], place: int) -> str:
+        casings = self.spellings.casings.get(lowered)
+        if casings is not None:
+            return self._likeliest(casings or [lowered], bare_words, place)
+        listing = listed_casings(lowered, self._dictionary, self._has_dotless_i)
+        if not listing and len(bare_words) < _LEAST_WORDS_TO_GUESS_NAMES:
+            return in_case_of(typed, lowered, self._has_dotless_i)
+        score = summed_weights(self.spellings.weights, capital_features(lowered, listing, bare_words, place))
+        return capitalised(lowered, self._has_dotless_i) if score > 0 else lowered

@@ -1,0 +1,201 @@
+"""Learns from a corpus how its words are usually spelt."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from ..languages.conventions import conventions_of
+from ..learning.hashed import NO_CHOICE, Choices, fit_table, table_size
+from ..learning.training_set import TrainingSet
+from ..storage.modelfile import Parts, pack
+from ..tables.keys import text_keys
+from ..text.case import is_symbol
+from ..text.letters import bare, has_accent, lower_case
+from . import tables
+from .respeller import Respeller
+from .symbols import is_misfit, untaught_kinds
+from .tables import Spellings, capital_features, listed_casings, rival_features
+
+# A language has capitals or accents if this share of its tokens do.
+_LEAST_SHARE = 0.005
+# The count of a bare word that the corpus lacks: if it may well be a word, and if the dictionary lacks it too.
+_UNSEEN_COUNT, _UNLISTED_COUNT = 0.5, 0.01
+_LEAST_FOR_A_LETTER, _LEAST_SHARE_FOR_A_MARK = 3, 0.05  # of the different words
+_LEAST_FOR_AN_ENDING = 3
+_MOST_EXAMPLES, _MOST_OF_A_WORD = 30_000, 1000
+_FEATURES = 9  # of each kind of example
+
+
+def _commonest_first(counts: Mapping[str, float]) -> list[str]:
+    return sorted(counts, key=lambda spelling: (-counts[spelling], spelling))
+
+
+class _Corpus:
+    """The words of a training set, counted by their spellings."""
+
+    def __init__(self, data: TrainingSet, lang: str | None) -> None:
+        self.data, self.dictionary = data, data.dictionary
+        self.has_dotless_i = "dotless_i" in conventions_of(lang).traits
+        self.lowered = [lower_case(word, self.has_dotless_i) for word in data.vocabulary]
+        # A capital says nothing at the start of a sentence, or after the quote that opens one.
+        follows_mark = np.roll(np.array(list(map(is_symbol, data.vocabulary)))[data.words], 1)
+        self.is_opener = np.zeros(len(data.words), bool)
+        self.is_opener[data.starts[:-1]] = True
+        self.is_opener |= np.roll(self.is_opener, 1) & follows_mark
+        self.counts = Counter[str]()
+        for word, count in zip(
+            self.lowered, np.bincount(data.words, minlength=len(self.lowered)).tolist(), strict=True
+        ):
+            self.counts[word] += count
+
+    def listing(self, lowered: str) -> str:
+        return listed_casings(lowered, self.dictionary, self.has_dotless_i)
+
+    def casings(self) -> dict[str, list[str]]:
+        inside = np.bincount(self.data.words[~self.is_opener], minlength=len(self.lowered)).tolist()
+        by_word: dict[str, dict[str, int]] = defaultdict(dict)
+        for word, lowered, count in zip(self.data.vocabulary, self.lowered, inside, strict=True):
+            by_word[lowered][word] = count
+        casings = {}
+        for lowered, counts in by_word.items():
+            spellings = [spelling for spelling in _commonest_first(counts) if counts[spelling]]
+            # A word that only ever opens a sentence is best known to the model as it is written there.
+            spellings = spellings or [max(counts)]
+            casings[lowered] = [] if spellings == [lowered] else spellings
+        return casings
+
+    def unreliable_words(self) -> set[str]:
+        """Returns the words that never have a tag, and the symbols that have an unfitting one."""
+        table, states = self.data.word_counts(), self.data.states.items
+        upos: dict[str, set[str | None]] = {word: set() for word in self.lowered if not word.isalpha()}
+        for row, state in zip(table.entry_rows().tolist(), table.columns.tolist(), strict=True):
+            upos.get(self.lowered[row], set()).add(states[state].upos)
+        return {word for word, given in upos.items() if not given or is_misfit(word, given)}
+
+    def accentings_and_evidence(self) -> tuple[dict[str, list[str]], dict[str, int]]:
+        by_bare_word: dict[str, dict[str, float]] = defaultdict(dict)
+        for word in filter(has_accent, self.counts):
+            by_bare_word[bare(word)][word] = self.counts[word]
+        by_bare_word.pop("", None)
+        accentings, evidence = {}, {}
+        for word, counts in by_bare_word.items():
+            is_unlisted = self.dictionary is not None and not self.listing(word)
+            bare_count = self.counts[word] + (_UNLISTED_COUNT if is_unlisted else _UNSEEN_COUNT)
+            log_odds = math.log(1 + sum(counts.values()) / bare_count)
+            # A word that the corpus has bare, such as French "a", cannot settle the matter alone.
+            most = tables.ENOUGH_EVIDENCE - 1 if self.counts[word] else tables.MOST_EVIDENCE
+            evidence[word] = min(round(log_odds / tables.EVIDENCE_UNIT), most)
+            accentings[word] = _commonest_first(counts | {word: self.counts[word]} if self.counts[word] else counts)
+        return accentings, evidence
+
+    def accented_letters(self) -> str:
+        """Returns those that the language spells with. A separate mark, as of stress, must be common to count."""
+        counts = Counter("".join(filter(has_accent, self.counts)))
+        least_for_a_mark = _LEAST_SHARE_FOR_A_MARK * len(self.counts)
+        usual = (
+            one for one, count in counts.items() if count >= (_LEAST_FOR_A_LETTER if bare(one) else least_for_a_mark)
+        )
+        return "".join(sorted(filter(has_accent, usual)))
+
+    def letter_pairs(self) -> dict[str, int]:
+        text = tables.WORD_EDGE.join(["", *filter(str.isalpha, self.counts), ""])
+        return dict(sorted(Counter(map(str.__add__, text, text[1:])).items()))
+
+    def endings(self) -> dict[str, str]:
+        counts: dict[str, Counter[str]] = defaultdict(Counter)
+        for word in filter(str.isalpha, self.counts):
+            for length in range(1, min(tables.LONGEST_ENDING, len(word) - 2) + 1):
+                counts[bare(word[-length:])][word[-length:]] += 1
+        common = (ending for ending, spellings in counts.items() if spellings.total() >= _LEAST_FOR_AN_ENDING)
+        return {ending: _commonest_first(counts[ending])[0] for ending in common}
+
+    def examples(
+        self, casings: Mapping[str, list[str]], accentings: Mapping[str, list[str]]
+    ) -> Iterator[tuple[list[list[int]], int]]:
+        """Yields each choice that a token of the corpus shows: its rivals' features, and which of them is right."""
+        vocabulary, taken = self.data.vocabulary, Counter[str]()
+        bare_vocabulary, is_opener = list(map(bare, self.lowered)), self.is_opener.tolist()
+        for start, stop in pairwise(self.data.starts.tolist()):
+            numbers = self.data.words[start:stop].tolist()
+            bare_words = [bare_vocabulary[number] for number in numbers]
+            for place, number in enumerate(numbers):
+                word, lowered = vocabulary[number], self.lowered[number]
+                choices = [(accentings.get(bare_words[place], ()), lowered)]
+                if not is_opener[start + place]:
+                    choices.append((casings[lowered], word))
+                    if self.counts[lowered] == 1 and word[0].lower() != word[0].upper():
+                        features = capital_features(lowered, self.listing(lowered), bare_words, place)
+                        yield [features], 0 if word[0].isupper() else NO_CHOICE
+                for spellings, right in choices:
+                    if len(spellings) > 1 and taken[spellings[0]] < _MOST_OF_A_WORD:
+                        taken[spellings[0]] += 1
+                        rivals = [rival_features(rival, bare_words, place) for rival in spellings[1:]]
+                        yield rivals, spellings.index(right) - 1 if right != spellings[0] else NO_CHOICE
+
+
+def _fit_weights(examples: Iterable[tuple[list[list[int]], int]]) -> np.ndarray:
+    rows, starts, answers = list[list[int]](), [0], list[int]()
+    for rivals, right in examples:
+        rows += rivals
+        starts.append(len(rows))
+        answers.append(right)
+        if len(answers) == _MOST_EXAMPLES:
+            break
+    slots = np.array(rows, np.int32).reshape(-1, _FEATURES)
+    return fit_table(
+        Choices(slots, np.array(starts, np.int32), np.array(answers, np.int32)), table_size(4 * slots.size)
+    )
+
+
+def _as_parts(spellings: Spellings) -> Parts:
+    """Packs the tables, and adds a summary of each word for the kernel, which then seldom needs them unpacked."""
+    summaries = Counter[str](spellings.evidence)
+    for lowered, casings in spellings.casings.items():
+        summaries[lowered] |= tables.IS_KNOWN | tables.HAS_OTHER_CASING * bool(casings)
+        if casings and casings[0].isupper():
+            summaries[casings[0]] = tables.IS_KNOWN
+    return {
+        "packed": pack(spellings._asdict()),
+        "keys": text_keys(summaries),
+        "summaries": np.array(list(summaries.values()), np.uint8),
+    }
+
+
+def learn_respeller(data: TrainingSet, lang: str | None) -> Respeller:
+    """Learns the spellings of a training set."""
+    corpus = _Corpus(data, lang)
+    least = _LEAST_SHARE * len(data.words)
+    token_counts = dict(zip(data.vocabulary, np.bincount(data.words).tolist(), strict=False))
+    has_case = 2 * sum(word.lower() != word.upper() for word in token_counts) > sum(map(str.isalpha, token_counts))
+    uses_capitals = has_case and sum(count for word, count in token_counts.items() if word != word.lower()) >= least
+    uses_accents = sum(count for word, count in token_counts.items() if has_accent(word)) >= least
+    casings = corpus.casings()
+    accentings, evidence = corpus.accentings_and_evidence() if uses_accents else ({}, {})
+    weights = _fit_weights(corpus.examples(casings, accentings))
+    for word in corpus.unreliable_words():
+        del casings[word]
+    letter_pairs = corpus.letter_pairs() if uses_accents and data.dictionary else {}
+    endings = corpus.endings() if uses_accents else {}
+    parts = _as_parts(Spellings(casings, accentings, evidence, letter_pairs, endings, weights)) | {
+        "alphabet": corpus.accented_letters(),
+        "has_case": has_case,
+        "uses_capitals": uses_capitals,
+        "uses_accents": uses_accents,
+        "untaught_kinds": untaught_kinds(data.vocabulary, bool(conventions_of(lang).clitics)),
+    }
+    return Respeller(parts, data.states, data.dictionary, lang)
+
+
+def updated_respeller(old: Respeller, data: TrainingSet, lang: str | None) -> Respeller:
+    """Adds the words of further training, so that each is read as it was given there."""
+    corpus, spellings = _Corpus(data, lang), old.spellings
+    casings = spellings.casings | corpus.casings()
+    accentings = {
+        word: choices for word, choices in spellings.accentings.items() if word not in corpus.counts or word in choices
+    }
+    evidence = {word: spellings.evidence.get(word, 0) for word in accentings}
+    parts = old.parts | _as_parts(spellings._replace(casings=casings, accentings=accentings, evidence=evidence))
+    return Respeller(parts, data.states, data.dictionary, lang)

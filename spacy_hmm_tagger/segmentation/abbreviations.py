@@ -1,0 +1,31 @@
+"""Tells from a word's spelling whether a full stop after it may be its own."""
+
+import re
+
+from ..languages.conventions import Conventions
+
+# Chinese, Japanese and Korean characters are left out, since one of those is a word and no initial.
+_LETTER = r"[^\W\d_\u2e80-\ud7ff]"
+# In the scripts of India a letter carries its vowel sign, and Latin initials are spelt out in two or three of them.
+_INDIC_LETTER = r"[\u0904-\u0dc6][\u0900-\u0df3](?<!\w)"
+_PART = rf"(?:{_LETTER}{{1,2}}|[\u0900-\u0df3]{{1,4}})"
+_INITIAL = re.compile(f"{_LETTER}|{_INDIC_LETTER}")
+_DOTTED = re.compile(rf"(?:{_PART}\.-?)+{_PART}")
+_CONSONANTS = "bcdfghjklmnpqrstvwxzбвгджзклмнпрстфхцчшщ"
+_NO_VOWEL = re.compile(f"[{_CONSONANTS}{_CONSONANTS.upper()}][{_CONSONANTS}]{{1,4}}")
+_ORDINAL = re.compile(r"\d{1,3}|\d\d?\.\d\d?|[IVX]{1,5}|[ivx]{2,5}")
+
+
+def is_initial(word: str) -> bool:
+    """Says whether the word is one letter."""
+    return bool(_INITIAL.fullmatch(word))
+
+
+def looks_abbreviated(word: str) -> bool:
+    """Says whether the word, given without its last stop, is spelt as "J", "U.S" or "Bldg" is."""
+    return bool(_INITIAL.fullmatch(word) or _DOTTED.fullmatch(word) or _NO_VOWEL.fullmatch(word))
+
+
+def may_be_ordinal(word: str, conventions: Conventions) -> bool:
+    """Says whether the language would write a stop after such a number, as in "3. Oktober" or "II. Mehmet"."""
+    return "ordinal_stop" in conventions.traits and bool(_ORDINAL.fullmatch(word))

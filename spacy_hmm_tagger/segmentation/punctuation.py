@@ -1,0 +1,134 @@
+"""Corrects a learned tokeniser where typography settles the matter, however its treebank happened to be typed.
+
+A treebank that plainly has another convention, such as one that always cuts "7.5" in three, switches that rule off in
+training, and leaves those gaps to the model.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+from ..languages.conventions import Conventions
+from .abbreviations import looks_abbreviated
+
+_PAUSES, _QUOTES, _OPENERS, _CLOSERS = ",;!?，。、；：！？", '"“”„«»', "([", ")]"
+_MARK = re.compile(f"[.{re.escape(_PAUSES + _QUOTES + _OPENERS + _CLOSERS)}]")
+_LONGEST_WORD = 32
+
+
+class Correction(NamedTuple):
+    """What a rule demands of the gap before the character at an offset."""
+
+    rule: str
+    offset: int
+    is_cut: bool
+
+
+def _is_in_word(character: str) -> bool:
+    """Says whether the character, which may be empty, is a letter, a digit or a combining mark."""
+    return character.isalnum() or (character > "\u02ff" and unicodedata.category(character)[0] == "M")
+
+
+def _word_before(text: str, stop: int) -> str:
+    """Returns the word that ends at an offset, with any full stops inside it."""
+    start = stop
+    while start > max(stop - _LONGEST_WORD, 0) and (_is_in_word(text[start - 1]) or text[start - 1] == "."):
+        start -= 1
+    return text[start:stop]
+
+
+class PunctuationRules:
+    """The rules for one model. Threads may share it.
+
+    Args:
+        conventions: Those of the model's language.
+        is_known: Says whether the corpus has a token.
+        switched_off: The names of the rules that the corpus contradicts.
+    """
+
+    def __init__(
+        self, conventions: Conventions, is_known: Callable[[str], bool], switched_off: Collection[str]
+    ) -> None:
+        self._conventions, self._is_known, self._switched_off = conventions, is_known, frozenset(switched_off)
+        self._listed = conventions.leading | conventions.abbreviations
+        clitics = "|".join(clitic[1:] for clitic in sorted(conventions.clitics, key=len, reverse=True))
+        self._clitics = re.compile(rf"-(?<=[^\W\d]-)(?i:{clitics})(?=(?:-(?i:{clitics}))?(?![\w-]))")
+
+    def corrections(self, text: str, is_cut: bytes) -> list[Correction]:
+        """Lists the demands that a cutting of the text breaks. `is_cut` says at each offset whether a token starts."""
+        demands = list(self._around_clitics(text)) if self._conventions.clitics else []
+        for found in _MARK.finditer(text):
+            at = found.start()
+            if is_cut[at] and text[at + 1 : at + 2] == " " and is_cut[at + 2]:
+                # This is by far the commonest case, and only one rule can object to it.
+                word = text[max(at - _LONGEST_WORD, 0) : at].rpartition(" ")[2] if found[0] == "." else ""
+                if word.lower() in self._listed or "." in word or len(word) == 1:
+                    demands += self._around_stop(text, at)
+            elif at and text[at - 1].isdecimal() and text[at + 1 : at + 2].isdecimal() and found[0] in ".,":
+                # 7.5; 1.299,00
+                demands += Correction("decimal", at, False), Correction("decimal", at + 1, False)
+            else:
+                demands += self._around_stop(text, at) if found[0] == "." else self._around_other_mark(text, at)
+        return [
+            demand
+            for demand in demands
+            if is_cut[demand.offset] != demand.is_cut and demand.rule not in self._switched_off
+        ]
+
+    def _around_other_mark(self, text: str, at: int) -> Iterator[Correction]:
+        """Parts a comma, quote or bracket from what stands beside it: beau,mais; "açık; hết.”"""
+        mark, previous, following = text[at], text[at - 1 : at], text[at + 1 : at + 2]
+        rule = "pause" if mark in _PAUSES else "quote" if mark in _QUOTES else "bracket"
+        # Hebrew abbreviates with a quote inside a word, and French writes "ami(e)s".
+        if rule != "pause" and _is_in_word(previous) and following.isalnum():
+            return
+        word_start = at - len(_word_before(text, at))
+        before_word = text[max(word_start - 2, 0) : word_start]
+        if mark == ";" and before_word.endswith(("&", "&#")):
+            return
+        closes_ending = mark in _CLOSERS and before_word[:1].isalpha() and before_word[1:] in ("(", "[")
+        # How a run of stops such as "?!" is cut is the treebank's own choice.
+        if at and not closes_ending and not (mark in "!?" and previous in ".!?"):
+            yield Correction(rule, at, True)
+        if following.isalnum():
+            yield Correction(rule, at + 1, True)
+        elif following == " " and text[at + 2 : at + 3].strip():
+            yield Correction(rule, at + 2, True)
+
+    def _around_stop(self, text: str, at: int) -> Iterator[Correction]:
+        """Joins a stop to an abbreviation, and parts it from any other word: Sr. Silva; New York."""
+        word, following = _word_before(text, at), text[at + 1 : at + 3]
+        # Lower case or a number shows that the sentence goes on.
+        goes_on = following[1:].islower() or following[1:].isdigit() or following[:1] in (",", ".", ":")
+        if word.lower() in self._listed and not (len(word) == 1 and word.isupper()):
+            is_leading = len(word) > 1 and word.lower() in self._conventions.leading
+            if following[:1].isspace() and (goes_on or (is_leading and following[1:].isalpha())):
+                yield Correction("abbreviation", at, False)
+        elif len(word) == 1 and word.isupper():
+            if following[:1] == " " and following[1:].isupper():
+                yield Correction("initial", at, False)
+        elif "." in word and looks_abbreviated(word) and following[:1].isspace() and not following[1:].isupper():
+            yield Correction("abbreviation", at, False)
+        elif word and not self._may_be_abbreviated(word):
+            if not following[:1].isalnum():
+                if not goes_on or self._is_known(word):
+                    yield Correction("stop", at, True)
+                    if following[:1] == " " and following[1:].strip():
+                        yield Correction("stop", at + 2, True)
+            elif word[-1].islower() and following.istitle():
+                # Kargo hızlıydı.Teşekkürler
+                yield from (Correction("stop", at, True), Correction("stop", at + 1, True))
+
+    def _may_be_abbreviated(self, word: str) -> bool:
+        if word[-1].isdigit():
+            return len(word) < 4 and "ordinal_stop" in self._conventions.traits
+        return "." in word or looks_abbreviated(word) or self._is_known(f"{word}.")
+
+    def _around_clitics(self, text: str) -> Iterator[Correction]:
+        """Makes a clitic a token with its hyphen, unless the corpus has the whole as a word: Peux-tu; rendez-vous."""
+        for clitic in self._clitics.finditer(text):
+            start, stop = clitic.span()
+            if not self._is_known(_word_before(text, start) + clitic[0]):
+                yield Correction("clitic", start, True)
+                yield from (Correction("clitic", inner, False) for inner in range(start + 1, stop))

@@ -1,0 +1,125 @@
+"""Text without its usual capitals or accents, in small made-up corpora."""
+
+import pickle
+import random
+
+import pytest
+import spacy
+import toy
+
+from nltk_adapters import HMMTagger
+from spacy_hmm_tagger import TaggedWord, Tagger
+from spacy_hmm_tagger.engine.training import train
+from spacy_hmm_tagger.learning.dictionary import WordForms
+
+FRENCH = [
+    "le/DET élève/NOUN a/VERB/avoir un/DET café/NOUN à/ADP Paris/PROPN",
+    "Chloé/PROPN va/VERB/aller à/ADP la/DET SNCF/PROPN très/ADV tôt/ADV",
+    "le/DET chat/NOUN a/VERB/avoir un/DET très/ADV grand/ADJ lit/NOUN",
+    "le/DET médecin/NOUN a/AUX/avoir décidé/VERB/décider",
+    "un/DET chat/NOUN mange/VERB/manger à/ADP Lyon/PROPN +/SYM 12/NUM",
+]
+
+
+def corpus(lines, repeats=30):
+    tokens = [[token.split("/") for token in f"{line} ./PUNCT".split()] for line in lines * repeats]
+    return [[TaggedWord(word, tag, tag, lemma=(lemma or [word])[0]) for word, tag, *lemma in one] for one in tokens]
+
+
+@pytest.fixture(scope="module")
+def french(tmp_path_factory):
+    forms = toy.write(tmp_path_factory.mktemp("fr") / "forms.tsv", "élèves\télève\ndécédé\tdécéder\nchats\tchat\n")
+    return Tagger.train(corpus(FRENCH), lang="fr", dictionary=forms)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "le élève a un café à paris",
+        "LE ÉLÈVE A UN CAFÉ À PARIS",
+        "le eleve a un cafe a Paris",
+        "LE ELEVE A UN CAFE A PARIS",
+    ],
+)
+def test_every_route_reads_the_usual_spelling_and_keeps_the_tokens(french, tmp_path, text):
+    words, tags = text.split(), "DET NOUN VERB DET NOUN ADP PROPN".split()
+    lemmas = "le élève avoir un café à Paris".split()
+    assert french.tag(words) == french.tag_sents([words])[0] == french.nbest(words)[0].tags == tags
+    assert french.tag(words, column="lemma") == lemmas
+    assert HMMTagger(french).tag(words) == list(zip(words, tags, strict=True))
+    (annotated,) = french.annotate(text)
+    assert [(text[w.start : w.end], w.text, w.lemma) for w in annotated] == list(zip(words, words, lemmas, strict=True))
+    french.save(tmp_path / "fr.hmm")
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("hmm_tagger", config={"model": str(tmp_path / "fr.hmm"), "lemmas": True})
+    assert [(token.text, token.tag_, token.lemma_) for token in nlp(text)] == list(
+        zip(words, tags, lemmas, strict=True)
+    )
+
+
+def test_explain_shows_the_spelling_that_was_read(french):
+    assert french.explain(["un", "TRES", "grand", "chat"]).words == ["un", "TRES → très", "grand", "chat"]
+
+
+def test_a_sentence_that_happens_to_have_no_accent_is_left_alone(french):
+    words = "Le chat a un lit SNCF".split()
+    assert french.explain(words).words == words
+
+
+def test_the_dictionary_gives_the_accents_of_an_unseen_word(french):
+    assert french.explain("le chat decede".split()).words[2] == "decede → décédé"
+
+
+@pytest.mark.parametrize(
+    ("token", "tag"),
+    [("€", "SYM"), ("😀", "SYM"), (":-)", "SYM"), ("@ana", "PROPN"), ("a@b.fr", "SYM"), ("3,5", "NUM")],
+)
+def test_kinds_of_token_that_the_corpus_lacks(french, token, tag):
+    assert french.tag(["le", token, "a", "un", "lit"])[1] == tag
+    assert french.with_lexicon({token: "NOUN"}).tag([token]) == ["NOUN"]
+
+
+def test_turkish_and_greek_change_case_by_their_own_rules():
+    turkish = Tagger.train(corpus(["bu/DET ışık/NOUN için/ADP İzmir/PROPN ılık/ADJ"]), lang="tr")
+    assert turkish.tag(["BU", "IŞIK", "İÇİN", "İZMİR"], column="lemma") == ["bu", "ışık", "için", "İzmir"]
+    assert turkish.tag(["Işık", "ılık"], column="lemma")[0] == "ışık"
+    greek = Tagger.train(corpus(["ο/DET δρόμος/NOUN είναι/AUX στην/ADP Αθήνα/PROPN"]), lang="el")
+    assert greek.tag(["Ο", "ΔΡΟΜΟΣ", "ΕΙΝΑΙ", "ΣΤΗΝ", "ΑΘΗΝΑ"], column="lemma")[1::3] == ["δρόμος", "Αθήνα"]
+
+
+def test_further_training_teaches_a_word_as_it_is_spelt_there(french):
+    updated = pickle.loads(pickle.dumps(french.update(corpus(["le/DET tres/NOUN mange/VERB"], 3))))
+    assert updated.tag(["le", "tres", "mange"]) == ["DET", "NOUN", "VERB"]
+    assert updated.tag(["le", "eleve"], column="lemma")[1] == "élève"
+
+
+def test_a_lemma_is_never_in_mixed_case():
+    tagger = Tagger.train(corpus(["il/PRON a/AUX parlé/VERB/parler", "il/PRON a/AUX mangé/VERB/manger"]), "crf")
+    assert tagger.tag(["il", "a", "ARRIVÉ"], column="lemma", constraints={2: "VERB"})[2] == "arriver"
+
+
+@pytest.mark.parametrize("has_kernel", [True, False])
+def test_the_dictionary_is_read_in_its_own_canonical_spelling(without_kernel, has_kernel):
+    if not has_kernel:
+        without_kernel()
+    listed = WordForms(["καλόν"], ["καλός"], None, "", {"ὸ": "ό", "\u0323": ""})
+    dictionary = train(corpus(FRENCH, 1), "hmm", None, None, 0, None, {}, "rules", listed).dictionary
+    assert dictionary.lemma("καλὸν") == dictionary.lemma("καλ\u0323ὸν") == "καλός"
+    assert dictionary.look_up("Καλὸν")[0] >= 0
+
+
+def test_the_kernel_passes_over_no_sentence_that_would_change(french, without_kernel):
+    words = (
+        "le Le LE a à A très tres TRES Tres paris Paris PARIS SNCF sncf eleves decede Decede chats CHATS zorb".split()
+    )
+    words += ["cafe\u0301", "lít", "-tu", "$", "@a", "www.a.fr", "7", ".", "", "OK", "Straße", "İ", "中"]
+    chance = random.Random(0)
+    sentences = [chance.choices(words, k=chance.randint(1, 4)) for _ in range(1500)]
+
+    def readings(tagger):
+        decodings = map(tagger.engine.decoder.decode, sentences)
+        return [(decoding.words, dict(decoding.allowed), list(decoding.respelt)) for decoding in decodings]
+
+    expected, stored = readings(french), french.to_bytes()
+    without_kernel()
+    assert readings(Tagger.from_bytes(stored)) == expected
