@@ -1,14 +1,12 @@
 """Rebuilds the bundled English model. Each step keeps its result in a work folder, so a stopped build goes on.
 
-1. A teacher, all-MiniLM-L6-v2, is fine-tuned on UD English EWT.
-2. It and en_core_web_sm give their opinions of four million tokens of untagged text.
+1. A teacher, RoBERTa, is fine-tuned on UD English EWT.
+2. It and en_core_web_sm give their opinions of five and a half million tokens of untagged text.
 3. The HMM is counted from EWT and from the voters' labels.
 4. The context features are fitted to the errors of four HMMs that each lack a fold of the text.
 5. Candidate pruning is fitted to the choices of the whole model.
-6. Addresses and telephone numbers are taken out, lemmas and features are learnt from EWT and the dictionary, and
-   confidence is calibrated on EWT's development split.
-
-With --from, only step 6 is run, on the counts and weights of an earlier model.
+6. Addresses and telephone numbers are taken out, lemmas are learnt from EWT and the dictionary, features from EWT
+   and the teacher, and confidence is calibrated on EWT's development split.
 """
 
 import argparse
@@ -26,7 +24,7 @@ from scipy.optimize import minimize_scalar
 import spacy_hmm_tagger
 from spacy_hmm_tagger import Tagger
 from spacy_hmm_tagger.corpus.selection import Sentence
-from spacy_hmm_tagger.engine.contents import BUNDLED_MODEL, Contents, new_card
+from spacy_hmm_tagger.engine.contents import BUNDLED_MODEL, Contents, new_card, scripts_of
 from spacy_hmm_tagger.models.base import TrainingRun
 from spacy_hmm_tagger.models.hmm import fit_context
 from spacy_hmm_tagger.models.hmm.context import ContextWeights
@@ -37,7 +35,7 @@ from spacy_hmm_tagger.models.hmm.settings import Settings
 from spacy_hmm_tagger.storage.atomic import atomic_write
 
 from .data import words_of
-from .english import counting, dictionary, fit_pruning
+from .english import counting, dictionary, features, fit_pruning
 from .english.conventions import converted_ewt
 from .english.lemmas import learn_analyser
 from .english.opinions import collect_opinions, has_all_opinions
@@ -130,24 +128,13 @@ def _calibrated(model: HMM, dev: list[Sentence]) -> HMM:
     return at(minimize_scalar(loss, bounds=(0.7, 2.5), method="bounded", options={"xatol": 0.02}).x)
 
 
-def finish(model: HMM, tokens: int) -> Tagger:
-    """The last step. `tokens` is how many the model was counted from."""
-    context = model.tables.context
-    assert context is not None
-    model = without_personal_details(model).with_settings(verb_bonus=SETTINGS.verb_bonus)
-    model = model.with_context(
-        replace(context, roles=fit_context.roles_of(context.words, model.counts(), model.states))
-    )
+def _finished(work: Path, model: HMM, tokens: int) -> Tagger:
+    """Runs the last step. `tokens` is how many the model was counted from."""
+    model, gold = without_personal_details(model), counting.gold_text()
     card = new_card("hmm", "en", tokens, description=CARD.read_text("utf-8"))
-    analyser = learn_analyser(counting.gold_text(), model.states)
+    card["scripts"] = scripts_of(model.counts().vocabulary)
+    analyser = learn_analyser(gold, features.labelled_text(work, gold), model.states)
     return Tagger(Contents(_calibrated(model, converted_ewt("dev")), card, analyser=analyser))
-
-
-def finish_again(path: Path) -> Tagger:
-    """Runs the last step on a model that was built before."""
-    old = Tagger.load(path).engine
-    assert isinstance(old.model, HMM)
-    return finish(old.model, old.card["tokens"])
 
 
 def build(work: Path) -> Tagger:
@@ -160,14 +147,13 @@ def build(work: Path) -> Tagger:
     counts = counting.without_most_oddities(reduce(add, folds)) + counting.doubt_counts(text)
     counts += dictionary.reading_counts(set(counts.vocabulary), text.states, _DICTIONARY_WEIGHT)
     model = _pruned(work, HMM.from_counts(counts, text.states, SETTINGS, TrainingRun()).with_context(context), text)
-    return finish(model, sum(map(len, text.gold + text.labelled)))
+    return _finished(work, model, sum(map(len, text.gold + text.labelled)))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("-o", "--output", type=Path, default=MODEL)
-    parser.add_argument("--work", type=Path, default=Path("build/english"), help="the work folder; it takes about 1 GB")
-    parser.add_argument("--from", dest="earlier", type=Path, help="a model to take the counts and weights from")
+    parser.add_argument("--work", type=Path, default=Path("build/english"), help="the work folder; it takes about 3 GB")
     asked = parser.parse_args()
-    (finish_again(asked.earlier) if asked.earlier else build(asked.work)).save(asked.output)
+    build(asked.work).save(asked.output)
     print(f"wrote {asked.output}: {asked.output.stat().st_size / 1e6:.1f} MB")

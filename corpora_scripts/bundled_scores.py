@@ -58,12 +58,14 @@ def score_lone_words(tag: TagFunction, sentences: list[Sentence]) -> tuple[float
     return 100 * right / len(tags), 100 * len(proper) / len(tags)
 
 
-def count_hard_sentences(tag: TagFunction) -> int:
-    """How many of the 108 hard sentences get their one marked word right."""
-    rows = cases("hard-english")
-    return sum(
-        tag(row["tokens"].split(" "))[int(row["position"])] in row["tags"].replace("|", " ").split() for row in rows
-    )
+def wrong_tags(tag: TagFunction, name: str) -> list[str]:
+    """Lists the sentences of a file of cases whose one marked word gets a wrong tag, each with that word and tag."""
+    wrong = []
+    for case in cases(name):
+        words, place = case["tokens"].split(" "), int(case["position"])
+        if (given := tag(words)[place]) not in case["tags"].replace("|", " ").split():
+            wrong.append(f"{case['tokens']} → {words[place]}/{given}")
+    return wrong
 
 
 def craft() -> list[Sentence]:
@@ -126,7 +128,9 @@ def _rows(contestants: list[Contestant], ewt: list[Sentence], gum: list[Sentence
         yield [f"{name}, XPOS / UPOS", *(f"{score(x, text):.2f} / {score(u, text, 2):.2f}" for x, u in contestants)]
     yield row("CRAFT dev, XPOS", partial(score, sentences=craft()))
     yield ["lone words; share NNP", *("{:.1f}; {:.1f}%".format(*score_lone_words(x, gum)) for x, _ in contestants)]
-    yield ["hard sentences, of 108", *(str(count_hard_sentences(xpos)) for xpos, _ in contestants)]
+    for name in ("hard-english", "hard-english-2"):
+        total = len(cases(name))
+        yield [f"`{name}.tsv`, of {total}", *(str(total - len(wrong_tags(xpos, name))) for xpos, _ in contestants)]
     for name, text in corpora.items():
         yield row(f"{name}, ten sentences at a time", partial(score, sentences=unsplit(text)))
         yield row(f"{name}, lower case", partial(score, sentences=recased(text, str.lower)))

@@ -12,8 +12,8 @@ from spacy_hmm_tagger.languages.catalogue import Treebank, treebanks
 
 from .data import cases, ud_file
 
-_WHOLE = ["fr_sequoia", "tr_imst", "vi_vtb", "th_tud", "cy_ccg"]
-_DEV_AND_TEST = ["pt_bosque", "cs_cac", "ko_kaist", "la_ittb", "zh_gsdsimp", "he_htb", "de_gsd", "ru_gsd"]
+_WHOLE = ["fr_sequoia", "tr_imst", "vi_vtb", "th_tud", "cy_ccg", "ta_ttb"]
+_DEV_AND_TEST = ["pt_bosque", "cs_cac", "ko_kaist", "ko_gsd", "la_ittb", "zh_gsdsimp", "he_htb", "de_gsd", "ru_gsd"]
 
 
 def wanted_files() -> Iterator[tuple[Treebank, str]]:
@@ -37,7 +37,7 @@ def main() -> int:
             with TemporaryDirectory(dir=path.parent) as folder:
                 fetch(treebank, split, Path(folder, path.name), lambda share: None)
                 Path(folder, path.name).replace(path)
-            print(f"{path.name}: {licence_notice(treebank)}", flush=True)
+            print(f"{path.name}: {licence_notice(treebank, is_plain=True)}", flush=True)
         except TaggerError as error:
             failures += 1
             print(error, file=sys.stderr)

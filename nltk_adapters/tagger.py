@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from nltk.metrics import ConfusionMatrix
 from nltk.tag.sequential import SequentialBackoffTagger
 
-from spacy_hmm_tagger.engine import Labels, TaggedSentence, label_sentences
+from spacy_hmm_tagger.engine import Given, Labels, TaggedSentence, label_sentences
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.storage.atomic import PathLike
 from spacy_hmm_tagger.tagger import Tagger
@@ -213,11 +213,12 @@ class HMMTagger(SequentialBackoffTagger):
         """
         return self._tagger.explain(tokens, column=self._column, constraints=constraints)
 
-    def with_lexicon(self, lexicon: Mapping[str, str | Iterable[str]] | PathLike) -> "HMMTagger":
+    def with_lexicon(self, lexicon: Mapping[str, Given] | PathLike, *, ignore_case: bool = False) -> "HMMTagger":
         """Limits some words to the tags that are listed for them.
 
         Args:
             lexicon: A mapping from words to tags, or a file, as for `Tagger.with_lexicon`.
+            ignore_case: Whether these entries match in any letter case.
 
         Returns:
             A new tagger. This one stays as it is.
@@ -225,7 +226,7 @@ class HMMTagger(SequentialBackoffTagger):
         Raises:
             TaggerError: The lexicon has a tag that the model lacks.
         """
-        return type(self)(self._tagger.with_lexicon(lexicon), column=self._column)
+        return type(self)(self._tagger.with_lexicon(lexicon, ignore_case=ignore_case), column=self._column)
 
     def update(self, tagged_sents: Iterable[TaggedSentence], weight: float = 1) -> "HMMTagger":
         """Trains further.

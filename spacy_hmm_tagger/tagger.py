@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, Literal
 
 from .analysis import Word
-from .engine import BUNDLED_MODEL, Engine, TaggedSentence, label_sentences
+from .engine import BUNDLED_MODEL, Engine, Given, TaggedSentence, label_sentences
 from .engine.contents import Contents, new_card, read_bundled, read_file
 from .errors import TaggerError
 from .languages.catalogue import ENGLISH, two_letter_code
@@ -18,6 +18,7 @@ from .tagsets.iob import Span, to_spans
 from .tagsets.states import Column, Constraints
 
 if TYPE_CHECKING:
+    from .explain.tagged_text import TaggedText
     from .explain.trellis import Trellis
     from .textbook import Textbook
 
@@ -271,6 +272,51 @@ class Tagger:
         """
         return self.engine.segmenting_by(segmenter).annotate(text, split_multiword)
 
+    def table(self, texts: Iterable[str | None]) -> dict[str, Any]:
+        """Takes many texts to a table with a row for each token. The results are those of `annotate`, but come sooner.
+
+        Args:
+            texts: Any iterable of strings, such as a column of a DataFrame. A missing value gives no rows.
+
+        Returns:
+            A dict of columns for pandas, polars or pyarrow: doc, sentence, word, tag, upos, lemma, morph, start and
+            end. `doc` is a text's position and `sentence` a number in that text, both from 0. The four columns of
+            numbers are NumPy arrays, and the others are lists.
+
+        Raises:
+            TypeError: `texts` is one string, or an item is neither a string nor missing.
+
+        Examples:
+            >>> table = Tagger.load().table(["Birds sing.", None, "Hello"])
+            >>> table["doc"].tolist(), table["lemma"]
+            ([0, 0, 0, 2], ['bird', 'sing', '.', 'hello'])
+        """
+        from .engine.table import token_table
+
+        return token_table(self.engine, texts)
+
+    def show(self, text: str) -> "TaggedText":
+        """Lays a text out for reading, with each word's tag beneath it and the doubtful ones marked.
+
+        Args:
+            text: Raw text, of up to 2,000,000 characters.
+
+        Returns:
+            An object that draws itself in a notebook, prints in a terminal, and gives a page by `to_html()`.
+
+        Raises:
+            TaggerError: The text is too long.
+            TypeError: `text` is not a string.
+
+        Examples:
+            >>> Tagger.load().show("The geese left.")
+            The geese left .
+            DT  NNS   VBD  .
+        """
+        from .engine.showing import show
+
+        return show(self.engine, text)
+
     def spans(self, words: Iterable[Token], *, constraints: Constraints | None = None) -> list[Span]:
         """Finds chunks, entities or fields, with a model that was trained on IOB labels.
 
@@ -364,26 +410,31 @@ class Tagger:
         return self.engine.explain(words, None, self.engine.states.allowed(constraints, column), column)
 
     def with_lexicon(
-        self, lexicon: Mapping[str, str | Iterable[str]] | PathLike, *, encoding: str | None = None
+        self, lexicon: Mapping[str, Given] | PathLike, *, encoding: str | None = None, ignore_case: bool = False
     ) -> "Tagger":
-        """Fixes the tags of some words.
+        """Corrects the tags, lemmas or features of some words.
 
         Args:
-            lexicon: A dict from a word to its tag or tags, or a file of them. Words match with their case.
+            lexicon: A dict or a file. The dict maps a word to its tag, or to a dict with any of "tag", "upos", "lemma"
+                and "morph", or to a list of either. A UPOS serves as a tag.
             encoding: The file's encoding, if it is in a legacy code page.
+            ignore_case: Whether these entries match in any letter case.
 
         Returns:
-            A new tagger in which each listed word takes one of its listed tags.
+            A new tagger, in which each listed word takes one of its listed tags, with that entry's lemma and features.
 
         Raises:
-            TaggerError: A tag is not one of the model's, or a word is blank.
+            TaggerError: A tag is not one of the model's, a word is blank, or two entries contradict each other.
             CorpusError: The file cannot be read as a lexicon.
-        """
-        if not isinstance(lexicon, Mapping):
-            from .corpus.wordlists import read_lexicon
 
-            lexicon = read_lexicon(lexicon, frozenset(self.tags), encoding)
-        return Tagger(self.engine.contents._replace(lexicon=self.engine.contents.lexicon.extended(lexicon)))
+        Examples:
+            >>> corrected = Tagger.load().with_lexicon({"meds": {"lemma": "medication"}}, ignore_case=True)
+            >>> corrected.tag(["Meds", "help"], column="lemma")
+            ['medication', 'help']
+        """
+        from .engine.corrections import with_lexicon
+
+        return Tagger(with_lexicon(self.engine.contents, lexicon, self.engine.expected_encoding(encoding), ignore_case))
 
     def update(
         self,

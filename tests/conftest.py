@@ -63,6 +63,17 @@ def torch():
 
 
 @pytest.fixture(scope="session")
+def library():
+    """Imports a library that cannot be installed on Windows with the newest Python."""
+
+    def find(name):
+        need(importlib.util.find_spec(name.partition(".")[0]), name)
+        return importlib.import_module(name)
+
+    return find
+
+
+@pytest.fixture(scope="session")
 def english():
     return Tagger.load()
 

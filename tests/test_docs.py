@@ -48,6 +48,8 @@ def test_examples_run_and_links_lead_somewhere(page, workplace, request):
             assert not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
             names = example.globs
             continue
+        if os.name != "posix":
+            continue  # The commands are written for a POSIX shell.
         for command, expected in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.M):
             done = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8")
             assert done.returncode == 0, done.stdout + done.stderr

@@ -7,10 +7,11 @@ from spacy_hmm_tagger.learning.training_set import prepare
 from spacy_hmm_tagger.models.base import no_progress
 from spacy_hmm_tagger.models.hmm.model import HMM
 from spacy_hmm_tagger.morphology import training
-from spacy_hmm_tagger.morphology.analyser import Analyser
+from spacy_hmm_tagger.morphology.analyser import Analyser, Tables
 from spacy_hmm_tagger.tagsets.states import States
 
 from . import dictionary
+from .features import without_verbs_names
 from .privacy import is_personal
 
 # An irregular form from the dictionary counts for less than any sighting in EWT.
@@ -24,11 +25,21 @@ def _is_other_name(word: str, tag: str, lemma: str) -> bool:
     return tag.startswith("NNP") and lemma not in (word, *singulars)
 
 
-def learn_analyser(gold: list[Sentence], states: States) -> Analyser:
-    """`states` are the HMM's."""
+def _classifier(sentences: list[Sentence], states: States) -> Tables:
+    data = prepare(without_verbs_names(sentences), HMM.normalise, inherited=states)
+    learnt = training.learn_morphology(data, no_progress, most_tokens=len(data.words))
+    assert learnt is not None
+    return learnt.tables
+
+
+def learn_analyser(gold: list[Sentence], labelled: list[Sentence], states: States) -> Analyser:
+    """Learns lemmas from the `gold` text, and features from the `labelled` text too. `states` are the HMM's."""
     data = prepare(gold, HMM.normalise, inherited=states)
     learnt = training.learn_morphology(data, no_progress, word_list=dictionary.lemmas_by_upos())
     assert learnt is not None
+    with_labelled = _classifier(gold + labelled, states)
+    # The teacher knows only EWT's bundles, and EWT comes first, so both number them alike.
+    assert with_labelled.morphs == learnt.tables.morphs
     counts = {
         (word, state, morph, lemma): weight
         for (word, state, morph, lemma), weight in training.counts_of(learnt.tables.tally).items()
@@ -37,4 +48,5 @@ def learn_analyser(gold: list[Sentence], states: States) -> Analyser:
     numbers = {state[:2]: number for number, state in enumerate(states.items)}
     for (form, tag, upos, lemma), senses in (dictionary.irregular_forms() | dictionary.shared_plurals()).items():
         counts[form, numbers[tag, upos], -1, lemma] = _WEIGHT_OF_A_SENSE * senses
-    return training.packed(replace(learnt.tables, tally=training.as_tally(counts)), states)
+    tables = replace(learnt.tables, tally=training.as_tally(counts), classifier=with_labelled.classifier)
+    return training.packed(tables, states)

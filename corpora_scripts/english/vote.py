@@ -9,13 +9,14 @@ import numpy as np
 from scipy.special import softmax
 
 from spacy_hmm_tagger.corpus.selection import Sentence
+from spacy_hmm_tagger.tagsets.annotation import Annotation, annotated
 from spacy_hmm_tagger.text.case import is_symbol
 from spacy_hmm_tagger.text.normalise import CLOSING_QUOTE, OPENING_QUOTE, normalise_sentence
 
 from .opinions import Opinions
 
 Label = tuple[str, str]
-PIPELINE_WEIGHT = 0.55
+PIPELINE_WEIGHT = 0.3
 _LEAST_PIPELINE_SCORE = -12
 _SCORE_FOR_LACKING_TAG = -4
 _TEMPERATURE = 1.5  # the two voters together are too sure
@@ -53,6 +54,8 @@ def _token(word: str, label: Label) -> tuple[Any, ...]:
 def _fits(word: str, label: Label) -> bool:
     """Both voters take some unusual marks and numbers for nouns."""
     tag, upos = label
+    if tag in ("-LRB-", "-RRB-") and word not in ("<", ">", "<<", ">>"):
+        return False
     if is_symbol(word) and word not in _WORD_MARKS:
         return upos in ("PUNCT", "SYM") and tag not in ("NN", "NNS", "IN", "GW")
     if _NUMBER.fullmatch(word):
@@ -65,6 +68,20 @@ def _label(word: str, ranked: Iterator[Label]) -> Label:
         return next(ranked)
     fallback = _OTHER_MARK if is_symbol(word) else ("CD", "NUM") if _NUMBER.fullmatch(word) else ("ADD", "PROPN")
     return _FIXED.get(word) or next((label for label in ranked if _fits(word, label)), fallback)
+
+
+def _with_comparisons(sentence: Sentence) -> Sentence:
+    """Tags "<" and ">" as symbols unless they enclose something. EWT has them only around e-mail addresses."""
+    words = [token[0] for token in sentence]
+    if "<" not in words and ">" not in words:
+        return sentence
+    retagged = list(sentence)
+    for place, word in enumerate(words):
+        opens = word == "<" and ">" in words[place + 2 : place + 4] and not words[place + 1][-1].isdigit()
+        closes = word == ">" and place > 1 and any(one[:2] == ("<", "-LRB-") for one in retagged[:place][-3:])
+        if word in ("<", ">"):
+            retagged[place] = _token(word, _FIXED["("] if opens else _FIXED[")"] if closes else _OTHER_MARK)
+    return retagged
 
 
 def _doubts(sentence: Sentence, second_choices: Iterable[tuple[Label, float]]) -> Iterator[Doubt]:
@@ -90,6 +107,19 @@ def voted(opinions: Opinions, kept_labels: Collection[Label]) -> tuple[list[Sent
             sentence.append(_token(word, _label(normalised, ranked)))
         second_labels = (opinions.labels[ranking[1]] for ranking in rankings[span])
         doubts += _doubts(sentence, zip(second_labels, second_shares[span], strict=True))
-        sentences.append(sentence)
+        sentences.append(_with_comparisons(sentence))
         start = span.stop
     return sentences, doubts
+
+
+def with_features(opinions: Opinions, sentences: list[Sentence]) -> list[Sentence]:
+    """Gives the teacher's features to each word of the `voted` sentences whose tags are the teacher's own."""
+    own_labels = (opinions.labels[choice] for choice in opinions.choices[:, 0].tolist())
+    bundles = (opinions.bundles[number] for number in opinions.features.tolist())
+    return [
+        [
+            annotated(token, Annotation(morph=bundle if token[1:] == label else None))
+            for token, label, bundle in zip(sentence, own_labels, bundles, strict=False)
+        ]
+        for sentence in sentences
+    ]

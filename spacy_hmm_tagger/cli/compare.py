@@ -10,6 +10,7 @@ import typer
 
 from ..errors import TaggerError
 from ..storage.atomic import atomic_write
+from ..storage.code_pages import Expected
 from . import options as shared
 from .outputs import bears, check_output, check_replaceable, corpus_inputs, model_inputs
 from .terminal import print_table, progress_bar
@@ -61,6 +62,7 @@ def compare(
     labels: shared.Labels = None,
     skip_bad: shared.SkipBad = False,
     force: shared.Force = False,
+    sheet: shared.Sheet = None,
 ) -> None:
     """Train ours and NLTK's taggers on the same split, or score ready-made ones (--pretrained, --model, --spacy)."""
     from ..evaluation.comparison import compare_ready_made, compare_trained, summary_table
@@ -70,7 +72,7 @@ def compare(
 
     check_output(report, [*corpus_inputs(sources + (test or [])), *model_inputs(model), labels, *(spacy or [])])
     check_replaceable(report, bears(b"<title>Taggers compared"), "a report of a comparison", force)
-    reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
+    reader = shared.CorpusReader(Expected(encoding), columns, labels, skip_bad, sheet)
     asked: Any = column and column.value
     peers = [name for name in peer or _DEFAULT_PEERS if name != "none"]
     if unknown := set(peers) - set(PEERS):

@@ -30,7 +30,9 @@ def _print_list() -> None:
         )
         rows.append([bank.lang, bank.iso639_3, bank.language, bank.name, bank.licence, status])
     print_table(rows, left=len(rows[0]))
-    print(f"\nEnglish is bundled. Licences with NC are non-commercial. Models are kept in {models_folder()}")
+    print(f"\nEnglish is bundled. Models are kept in {models_folder()}")
+    print("These are the treebanks' licences, and those with NC are non-commercial. A model also holds simplemma's")
+    print("dictionary, which has licences of its own, unless it is downloaded with --plain.")
 
 
 def download(
@@ -38,7 +40,7 @@ def download(
     treebank: Annotated[str | None, typer.Option(help="Which treebank, where a language has several.")] = None,
     show_list: Annotated[bool, typer.Option("--list", help="List the languages, without the network.")] = False,
     plain: Annotated[
-        bool, typer.Option("--plain", help="A quicker model: no dictionary, context or dev file.")
+        bool, typer.Option("--plain", help="A quicker model: nothing from simplemma, and no context or dev file.")
     ] = False,
 ) -> None:
     """Fetch a language's treebank, train a model on it, and install that."""
@@ -50,7 +52,7 @@ def download(
     from ..downloading import install
 
     chosen = find_treebank(lang, treebank)
-    print(install.licence_notice(chosen), flush=True)
+    print(install.licence_notice(chosen, plain), flush=True)
     with progress_bar("connecting") as advance:
 
         def report(step: str, share: float) -> None:

@@ -2,15 +2,19 @@
 
 import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..errors import TaggerError
-from ..storage.lines import read_lines
+from ..storage.atomic import atomic_write
+from ..storage.code_pages import Encoding
+from ..storage.lines import read_lines, suffix
 from ..tagger import Tagger
 from . import options as shared
-from .terminal import print_table
+from .outputs import check_output, check_replaceable, corpus_inputs, model_inputs
+from .terminal import print_table, say
 
 
 def _percent(share: float | None) -> str:
@@ -62,7 +66,7 @@ def _print_raw(scores: Mapping[str, Any]) -> None:
 
 
 def _raw_scores(
-    tagger: Tagger, sources: list[str], name: str, encoding: str | None, lang: str | None, top: int
+    tagger: Tagger, sources: list[str], name: str, encoding: Encoding, lang: str | None, top: int
 ) -> dict[str, Any]:
     from ..corpus.formats.conllu import read_blocks
     from ..corpus.sources import files_of
@@ -89,14 +93,43 @@ def evaluate(
     raw: Annotated[bool, typer.Option("--raw", help="Score on CoNLL-U's `# text`, as CoNLL 2018 did.")] = False,
     lang: shared.Lang = None,
     segmenter: shared.Segmentation = shared.Segmenter.auto,
+    errors: Annotated[
+        Path | None,
+        typer.Option(help="Write each wrong tag, lemma and bundle of features to this CSV, TSV or JSONL file."),
+    ] = None,
+    force: shared.Force = False,
+    sheet: shared.Sheet = None,
+    ignore_case: shared.IgnoreCase = False,
 ) -> None:
     """Score a model on tagged text. A treebank folder stands for its test file."""
     from ..evaluation import gold
+    from ..evaluation.errors import as_table, find_errors, is_our_table
 
-    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter)
-    reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
-    found = gold.gold_for(tagger, lambda name: reader.sentences(sources, name, "test"), column and column.value)
-    scores = _raw_scores(tagger, sources, found.name, encoding, lang, top) if raw else gold.evaluate(tagger, found, top)
+    if errors:
+        if raw or errors.suffix.lower() in (".xlsx", ".xls", ".parquet", ".gz"):
+            raise TaggerError(
+                "--errors writes a .csv, .tsv or .jsonl file of the corpus's own words, so not with --raw"
+            )
+        check_output(errors, [*corpus_inputs(sources), *model_inputs(model, lang), lexicon, labels])
+        check_replaceable(errors, is_our_table, "a table of errors", force)
+    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case)
+    reader = shared.CorpusReader(tagger.engine.expected_encoding(encoding), columns, labels, skip_bad, sheet)
+    readings: list[Any] = []
+
+    def read(name: str | None) -> list[Any]:
+        readings[:] = reader.readings(sources, name, "test")
+        return [sentence for reading in readings for sentence in reading.sentences]
+
+    right = gold.gold_for(tagger, read, column and column.value)
+    if raw:
+        scores = _raw_scores(tagger, sources, right.name, reader.encoding, lang, top)
+    else:
+        scores = gold.evaluate(tagger, right, top)
+    if errors:
+        rows = find_errors(tagger, right, readings)
+        with atomic_write(errors) as stream:
+            stream.write(as_table(rows, suffix(errors)))
+        say(f"wrote {len(rows):,} errors to {errors}")
     if as_json:
         print(json.dumps(scores, indent=2))
     elif raw:

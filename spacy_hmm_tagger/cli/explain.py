@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ..errors import TaggerError
+from ..files.notices import warn_of_entries_that_are_cut
 from ..storage.atomic import atomic_write
 from . import options as shared
 from .outputs import bears, check_output, check_replaceable, model_inputs
@@ -38,18 +39,18 @@ def explain(
     lang: shared.Lang = None,
     segmenter: shared.Segmentation = shared.Segmenter.auto,
     force: shared.Force = False,
+    ignore_case: shared.IgnoreCase = False,
 ) -> None:
     """Show the trellis: each word's candidates, their scores, the best path and the runner-up."""
     check_output(output, [*model_inputs(model, lang), lexicon])
     check_replaceable(output, bears(b"<title>Viterbi trellis</title>"), "a picture of a trellis", force)
     if output and output.suffix.lower() in (".png", ".pdf", ".jpg"):
         raise TaggerError("the picture is an SVG; name a file that ends in .svg")
-    tagger, sentence = (
-        shared.load_tagger(model, lexicon, encoding, lang, segmenter),
-        " ".join(text).encode(errors="replace").decode(),
-    )
+    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case)
+    sentence = " ".join(text).encode(errors="replace").decode()
     words, spaces = sentence.split(), None
     if not tokens and (tagger.lang or tagger.method != "bigram"):
+        warn_of_entries_that_are_cut(tagger.engine, lang)
         words, _, spaces, _ = tagger.engine.tokenise([sentence], lang)
     engine, shown = tagger.engine, shared.model_column(column)
     trellis = engine.explain(words, spaces, engine.states.allowed(_constraints(fix or []), shown), shown)

@@ -2,8 +2,8 @@
 
 from .. import __version__
 from ..explain.table import printable
+from ..languages.installed import installed_model
 from ..native import is_compiled
-from ..tagger import model_file
 from . import options as shared
 
 
@@ -15,7 +15,7 @@ def info(model: shared.Model = None, lang: shared.Lang = None) -> None:
     facts = {
         "spacy-hmm-tagger": __version__,
         "kernel": "compiled" if is_compiled() else "missing, so the slow Python reference is used",
-        "model": str(model or (model_file(lang) if "treebank" in card else "bundled")),
+        "model": str(model or (lang and installed_model(lang)) or "bundled"),
         "method": tagger.method,
         "language": tagger.lang or "not given",
         "training tokens": f"{card['tokens']:,}",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import TaggerError
+from ..storage.code_pages import Expected
 from ..storage.lines import suffix
 from ..tagger import Tagger, default_tagger
 
@@ -68,6 +69,7 @@ class Format(str, Enum):
     parquet = "parquet"
     jsonl = "jsonl"
     conllu = "conllu"
+    html = "html"
 
 
 Sources = Annotated[
@@ -77,7 +79,9 @@ Sources = Annotated[
 Model = Annotated[
     Path | None, typer.Option("--model", "-m", help="A model file or a .json table file. Default: the English model.")
 ]
-Lexicon = Annotated[Path | None, typer.Option(help="A file of words, each with the tags that it may take.")]
+Lexicon = Annotated[Path | None, typer.Option(help="A file of words, each with its tags, lemma or features.")]
+IgnoreCase = Annotated[bool, typer.Option("--ignore-case", help="Match the lexicon's words in any letter case.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook to read: its name, or its number from 1.")]
 Encoding = Annotated[str | None, typer.Option(help="For files in a legacy code page, such as cp1252.")]
 Lang = Annotated[
     str | None, typer.Option(help="The language's code. It picks the tokeniser, and any downloaded model.")
@@ -126,25 +130,29 @@ def load_tagger(
     encoding: str | None = None,
     lang: str | None = None,
     segmenter: Segmenter = Segmenter.auto,
+    ignore_case: bool = False,
 ) -> Tagger:
-    """The model that the options name."""
+    """Returns the model that the options name."""
+    if ignore_case and not lexicon:
+        raise TaggerError("--ignore-case is for the words of a --lexicon, and none is given")
     if model is None:
         tagger = default_tagger(lang)
     else:
         tagger = _from_table_file(model, encoding) if suffix(model) == ".json" else Tagger.load(model)
     if segmenter is Segmenter.rules:
         tagger = Tagger(tagger.engine.contents._replace(segmenter=None))
-    return tagger.with_lexicon(lexicon, encoding=encoding) if lexicon else tagger
+    return tagger.with_lexicon(lexicon, encoding=encoding, ignore_case=ignore_case) if lexicon else tagger
 
 
 @dataclass(frozen=True)
 class CorpusReader:
     """Reads corpora as the options ask."""
 
-    encoding: str | None
+    encoding: Expected
     columns: str | None
     labels: str | None
     skip_bad: bool
+    sheet: str | None
 
     def _label_names(self) -> list[str] | None:
         from ..corpus.wordlists import read_labels
@@ -168,7 +176,8 @@ class CorpusReader:
         from ..corpus.sources import read_sources
 
         columns = [name.strip() for name in self.columns.split(",")] if self.columns else None
-        return list(read_sources(sources, column, split, self.encoding, columns, self._label_names(), self.skip_bad))
+        labels = self._label_names()
+        return list(read_sources(sources, column, split, self.encoding, columns, labels, self.skip_bad, self.sheet))
 
     def sentences(self, sources: list[str], column: str | None, split: str) -> list["Sentence"]:
         """The sentences of all the files."""

@@ -13,12 +13,14 @@ from typing import Annotated
 import typer
 
 from ..errors import TaggerError
+from ..files.batch import Batch
 from ..files.folders import files_in
 from ..files.options import Options
-from ..files.reading import BATCH_CHARACTERS, TABLE_SUFFIXES, Batch, read_batches, text_batch
+from ..files.reading import BATCH_CHARACTERS, TABLE_SUFFIXES, read_batches, text_batch
 from ..files.recognition import is_our_output
 from ..files.stream import FileTagger
 from ..storage.atomic import atomic_write, start_writing_back
+from ..storage.code_pages import Encoding
 from ..storage.lines import STANDARD_INPUT, suffix
 from . import options as shared
 from .outputs import check_output, check_replaceable, model_inputs
@@ -28,15 +30,18 @@ from .terminal import progress_bar
 _LARGE_WRITES_A_SAVE = 32
 _FORMATS = {
     **{".csv": "csv", ".tsv": "tsv", ".conllu": "conllu", ".parquet": "parquet", ".pq": "parquet"},
+    **dict.fromkeys((".html", ".htm"), "html"),
     **dict.fromkeys((".jsonl", ".ndjson", ".json"), "jsonl"),
 }
 
 
-def _batches(paths: list[str], options: Options, jobs: int) -> Iterable[Batch]:
+def _batches(paths: list[str], options: Options, encoding: Encoding, jobs: int) -> Iterable[Batch]:
     # Whoever writes to a pipe or a terminal may be waiting for each line's answer.
     is_awaited = jobs == 1 and options.format != "parquet" and STANDARD_INPUT in paths and not is_input_a_file()
     sizes = (0 if path == STANDARD_INPUT and is_awaited else BATCH_CHARACTERS for path in paths)
-    return chain.from_iterable(read_batches(path, options, size) for path, size in zip(paths, sizes, strict=True))
+    return chain.from_iterable(
+        read_batches(path, options, size, encoding) for path, size in zip(paths, sizes, strict=True)
+    )
 
 
 def _format_by_name(output: Path, confidence: bool, nbest: int) -> str | None:
@@ -100,6 +105,8 @@ def tag(
         bool, typer.Option("--raw-cells", help="In CSV, put no ' before cells that a spreadsheet would run.")
     ] = False,
     force: shared.Force = False,
+    sheet: shared.Sheet = None,
+    ignore_case: shared.IgnoreCase = False,
 ) -> None:
     """Tag raw text, tokens, CoNLL-U, or one field of a table."""
     if text is not None and files:
@@ -115,7 +122,7 @@ def tag(
         chosen, delimiter = "csv", "\t"
     if chosen == "parquet" and not output and sys.stdout.isatty():
         raise TaggerError("Parquet is not text; name a file with -o")
-    names_files = any(map(os.path.isdir, files or ())) or (chosen in ("csv", "parquet") and len(paths) > 1)
+    names_files = any(map(os.path.isdir, files or ())) or (chosen in ("csv", "parquet", "html") and len(paths) > 1)
     options = Options(
         input=input_kind.value,
         format=chosen,
@@ -130,11 +137,13 @@ def tag(
         names_files=names_files,
         raw_cells=raw_cells,
         delimiter=delimiter,
+        sheet=sheet,
     )
-    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter)
-    check_replaceable(output, lambda path: is_our_output(path, tagger, paths, encoding), "tagged text of ours", force)
+    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case)
+    expected = tagger.engine.expected_encoding(encoding)
+    check_replaceable(output, lambda path: is_our_output(path, tagger, paths, expected), "tagged text of ours", force)
     file_tagger = FileTagger(tagger, options)
-    batches = _batches(paths, options, jobs) if text is None else [text_batch(text, options)]
+    batches = _batches(paths, options, expected, jobs) if text is None else [text_batch(text, options)]
     with (
         _writing_to(output) as write,
         progress_bar("tagging", shown=bool(files and (output or not sys.stdout.isatty()))) as advance,

@@ -27,6 +27,8 @@ def tag_files(
     morphology: shared.Morphology = False,
     text_field: shared.TextField = None,
     segmenter: shared.Segmentation = shared.Segmenter.auto,
+    sheet: shared.Sheet = None,
+    ignore_case: shared.IgnoreCase = False,
 ) -> None:
     """Tag many files into a folder with Dask. A rerun skips those that are up to date."""
     from ..files import cluster
@@ -37,7 +39,7 @@ def tag_files(
         report = cluster.tag_files(
             files,
             output,
-            tagger=shared.load_tagger(model, lexicon, encoding, lang, segmenter),
+            tagger=shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case),
             scheduler=scheduler,
             workers=workers,
             input=input_kind.value,
@@ -50,6 +52,7 @@ def tag_files(
             morphology=morphology,
             text_field=text_field,
             progress=advance,
+            sheet=sheet,
         )
     for source, problem in sorted(report.failed.items()):
         say(f"error: {problem}" if source.name in problem else f"error: {source}: {problem}")

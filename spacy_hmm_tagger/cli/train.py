@@ -9,6 +9,8 @@ import typer
 
 from ..engine import METHODS, check_method
 from ..errors import TaggerError
+from ..languages.conventions import conventions_of
+from ..storage.code_pages import Expected
 from ..storage.modelfile import MAGIC
 from ..tagger import Tagger
 from . import options as shared
@@ -63,6 +65,7 @@ def train(
         str | None, typer.Option(help="A file of word forms and their lemmas, or auto for simplemma's.")
     ] = None,
     force: shared.Force = False,
+    sheet: shared.Sheet = None,
 ) -> None:
     """Train a model on tagged text."""
     from ..corpus.dictionaries import read_dictionary
@@ -76,20 +79,20 @@ def train(
     check_replaceable(output, bears(MAGIC), "a model", force)
     if (base and (option or lang or dictionary or method != "hmm")) or (not base and weight != 1):
         raise TaggerError("--weight goes with --from; --method, --option, --dictionary and --lang go without it")
-    mapping = read_tag_map(tag_map, encoding) if tag_map else None
+    old = Tagger.load(None if base == "bundled" else base) if base else None
+    lang = old.lang if old else lang or language_of(sources)
+    expected = Expected(encoding, conventions_of(lang).code_pages)
+    mapping = read_tag_map(tag_map, expected) if tag_map else None
     with progress_bar("reading") as advance:
-        reader = shared.CorpusReader(encoding, columns, labels, skip_bad)
+        reader = shared.CorpusReader(expected, columns, labels, skip_bad, sheet)
         readings = reader.readings(sources, column and column.value, "train")
         for reading in readings[:_MOST_FILES_SHOWN]:
             say(f"read {reading.source} as {reading.layout}: {_first_tokens(reading.sentences[0])}")
         sentences = [sentence for reading in readings for sentence in reading.sentences]
         advance("training")
-        if base:
-            tagger = Tagger.load(None if base == "bundled" else base).update(
-                sentences, weight, tag_map=mapping, progress=advance
-            )
+        if old:
+            tagger = old.update(sentences, weight, tag_map=mapping, progress=advance)
         else:
-            lang = lang or language_of(sources)
             options["dictionary"] = read_dictionary(dictionary, lang, encoding) if dictionary else None
             tagger = Tagger.train(
                 sentences,

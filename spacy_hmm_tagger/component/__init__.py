@@ -67,6 +67,7 @@ def make_names_callback() -> Callable[[Language], Language]:
         "morphology": False,
         "sentences": False,
         "lexicon": None,
+        "ignore_case": False,
         "method": "hmm",
         "options": {},
         "tag_map": None,
@@ -80,7 +81,7 @@ def make_hmm_tagger(
     model: str | None,
     overwrite: bool,
     confidence: bool,
-    lexicon: dict[str, str | list[str]] | str | None,
+    lexicon: dict[str, Any] | str | None,
     method: str,
     options: dict[str, Any],
     tag_map: dict[str, str] | str | None,
@@ -88,6 +89,7 @@ def make_hmm_tagger(
     morphology: bool = False,
     sentences: bool = False,
     scorer: Callable | None = score_tokens,
+    ignore_case: bool = False,
 ) -> TagComponent:
     """The factory `hmm_tagger`. `TagComponent` describes the config."""
     own_tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, LearnedTokenizer) else None
@@ -100,6 +102,7 @@ def make_hmm_tagger(
         overwrite=overwrite,
         confidence=confidence,
         lexicon=lexicon,
+        ignore_case=ignore_case,
         tag_map=tag_map,
         lemmas=lemmas,
         morphology=morphology,

@@ -188,7 +188,7 @@ class ModelComponent(Pipe):
             docs += 1
             if self._is_annotated(doc):
                 sentences += self._training_sentences(doc)
-                learnt.add(hash(doc.text))
+                learnt.add(hash(doc.text.encode(errors="replace")))
         if sentences and docs == _STREAMED_SAMPLE and nlp and nlp.config["training"].get("max_epochs") == -1:
             raise TaggerError(
                 f"with max_epochs = -1, spaCy hands '{self.name}' only the first {_STREAMED_SAMPLE} docs, and it "
@@ -214,7 +214,10 @@ class ModelComponent(Pipe):
         """
         if not self._has_warned and not is_under_spacy_train():
             references = self._references(examples, "update")
-            if any(self._is_annotated(doc) and hash(doc.text) not in self._learnt for doc in references):
+            if any(
+                self._is_annotated(doc) and hash(doc.text.encode(errors="replace")) not in self._learnt
+                for doc in references
+            ):
                 self._has_warned = True
                 warnings.warn(
                     f"nlp.update does not train '{self.name}', which learns in one pass. Give all the examples to "

@@ -14,6 +14,7 @@ from ..languages.catalogue import ENGLISH, two_letter_code
 from ..storage.resources import read_resource
 from ..tagger import Tagger
 from .names import COMPONENT, Names, names_to_enable
+from .tokeniser import set_writing_direction
 
 
 def _overridden(settings: Config, config: Mapping[str, Any]) -> Config:
@@ -94,6 +95,8 @@ def load(
             "description": card["description"],
             "license": card.get("licence", ""),
         }
-    return util.load_model_from_config(
+    nlp = util.load_model_from_config(
         _overridden(settings, config or {}), vocab=vocab, meta=meta, auto_fill=True, **given
     )
+    set_writing_direction(nlp.vocab, lang)
+    return nlp

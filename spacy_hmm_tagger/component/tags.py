@@ -14,7 +14,7 @@ from spacy.vocab import Vocab
 
 from ..analysis import Analysis
 from ..corpus.libraries import doc_rows
-from ..engine import Allowed, Engine
+from ..engine import Allowed, Engine, Given
 from ..languages.catalogue import two_letter_code
 from ..languages.installed import installed_model
 from ..probabilities import Alternative
@@ -96,13 +96,14 @@ class TagComponent(ModelComponent):
         lemmas: Whether to set `lemma_`.
         morphology: Whether to set `morph`.
         sentences: Whether to set sentence boundaries. Those that are set already always stay.
-        lexicon: A dict or a file that gives words their tags.
+        lexicon: A dict or a file that gives words their tags, lemmas or features, as for `Tagger.with_lexicon`.
+        ignore_case: Whether the lexicon matches in any letter case.
         tag_map: For training, a dict or a file that gives each tag's UPOS.
         scorer: The function that `nlp.evaluate` calls, or None.
     """
 
     # Older pickles lack these.
-    _lemmas = _morphology = _sentences = _has_own_tokens = False
+    _lemmas = _morphology = _sentences = _has_own_tokens = _ignore_case = False
 
     def __init__(
         self,
@@ -114,18 +115,20 @@ class TagComponent(ModelComponent):
         training: Mapping[str, Any],
         overwrite: bool,
         confidence: bool,
-        lexicon: Mapping[str, str | list[str]] | str | None,
+        lexicon: Mapping[str, Given] | str | None,
         tag_map: Mapping[str, str] | str | None,
         lemmas: bool = False,
         morphology: bool = False,
         sentences: bool = False,
         has_own_tokens: bool = False,
+        ignore_case: bool = False,
         scorer: Callable[..., dict[str, Any]] | None = score_tokens,
     ) -> None:
         super().__init__(vocab, name, lang=lang, model=model, training=training, scorer=scorer)
         self._overwrite, self._confidence, self._lexicon, self._tag_map = overwrite, confidence, lexicon, tag_map
         self._lemmas, self._morphology, self._sentences = lemmas, morphology, sentences
         self._has_own_tokens = has_own_tokens  # whether the pipeline's tokeniser is the model's segmenter
+        self._ignore_case = ignore_case
         self._binding: _Binding | None = None
         self._on_creation()
 
@@ -144,7 +147,7 @@ class TagComponent(ModelComponent):
         return Tagger.load(lang=self._lang) if self._lang and installed_model(self._lang) else Tagger.load()
 
     def _adapted(self, tagger: Tagger) -> Tagger:
-        return tagger.with_lexicon(self._lexicon) if self._lexicon else tagger
+        return tagger.with_lexicon(self._lexicon, ignore_case=self._ignore_case) if self._lexicon else tagger
 
     def _install(self, tagger: Tagger) -> None:
         super()._install(tagger)

@@ -9,6 +9,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ..errors import TaggerError
+from ..languages.conventions import conventions_of
 from ..segmentation.layout import blocks
 from ..segmentation.segmenter import Segmenter
 from ..storage import modelfile
@@ -29,11 +30,18 @@ def _with_white_space(text: str, tokens: list[str], starts: list[int]) -> Iterat
         yield text[done:], False
 
 
+def set_writing_direction(vocab: Vocab, lang: str) -> None:
+    """Tells displaCy of a right-to-left language that spaCy lacks, such as Yiddish."""
+    if "right_to_left" in conventions_of(lang).traits:
+        vocab.writing_system = {**vocab.writing_system, "direction": "rtl", "has_case": False}
+
+
 class LearnedTokenizer:
     """It is saved with its pipeline. Until then it is the segmenter of the model that was downloaded for `lang`."""
 
     def __init__(self, vocab: Vocab, lang: str, segmenter: Segmenter | None = None) -> None:
         self.vocab, self.lang, self._segmenter = vocab, lang, segmenter
+        set_writing_direction(vocab, lang)
 
     @property
     def segmenter(self) -> Segmenter:
@@ -50,6 +58,14 @@ class LearnedTokenizer:
         starts = tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.offsets]))
         pairs = list(_with_white_space(text, tokens.words, starts.tolist()))
         return Doc(self.vocab, [word for word, _ in pairs], [has_space for _, has_space in pairs])
+
+    def add_special_case(self, string: str, substrings: Iterable[Any]) -> None:
+        """Raises `TaggerError`, which says what to do instead. spaCy's own tokeniser has this method."""
+        raise TaggerError(
+            f"this tokeniser is learnt from a treebank and has no rules, so it takes no special case for {string!r}. "
+            "Merge or split those tokens with doc.retokenize() in a component before hmm_tagger, or use spaCy's "
+            "tokeniser: spacy.blank(lang).add_pipe('hmm_tagger')"
+        )
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
         """A Doc for each text."""

@@ -8,8 +8,10 @@ from itertools import chain, islice
 
 from ..errors import CorpusError, TaggerError
 from ..languages.catalogue import two_letter_code
+from ..languages.conventions import conventions_of
 from ..learning.dictionary import WordForms
 from ..storage.atomic import PathLike
+from ..storage.code_pages import Encoding, Expected
 from ..storage.lines import Line, excerpt
 from ..text.normalise import MAX_WORD
 from .dialect import count_titles, find_header, warn_of_title
@@ -21,6 +23,22 @@ MAX_FORMS = 20_000_000
 _SIMPLEMMA_CODES = {"hr": "hbs", "sr": "hbs"}
 _SAMPLE = 2000
 _NON_LATIN_ALPHABETS = range(0x300, 0x2000)
+
+
+def simplemma_has(lang: str) -> bool:
+    """Says whether simplemma has a dictionary for a language, given by its two-letter code."""
+    from simplemma.strategies.dictionaries.dictionary_factory import SUPPORTED_LANGUAGES
+
+    return _SIMPLEMMA_CODES.get(lang, lang) in SUPPORTED_LANGUAGES
+
+
+def simplemma_terms(lang: str) -> str:
+    """Says what is known of the licences of simplemma's data for a language."""
+    if "non_commercial_dictionary" in conventions_of(lang).traits:
+        limit = "For this language it is for non-commercial use only, and so is any model that holds it."
+    else:
+        limit = "It may draw on non-commercial treebanks, so check those before any commercial use."
+    return f"That data has licences of its own, the ODbL among them, which simplemma lists with its sources. {limit}"
 
 
 def _from_simplemma(lang: str | None) -> WordForms | None:
@@ -40,8 +58,7 @@ def _from_simplemma(lang: str | None) -> WordForms | None:
     forms, shared = list(table), dict[str, str]()
     credit = (
         f"Its dictionary of word forms is from simplemma {simplemma.__version__}, by Adrien Barbaresi and others "
-        "(https://github.com/adbar/simplemma). That data has licences of its own, the ODbL among them, which "
-        "simplemma lists with its sources."
+        f"(https://github.com/adbar/simplemma). {simplemma_terms(code)}"
     )
     lemmas = [shared.setdefault(lemma, lemma) for lemma in map(table.__getitem__, forms)]
     canonical = {letter: canonicalize_token(letter, code) for letter in map(chr, _NON_LATIN_ALPHABETS)}
@@ -69,7 +86,7 @@ def _columns(sample: Sequence[tuple[Line, list[str]]]) -> tuple[int, int, bool]:
     return 0, 1, False
 
 
-def _from_file(path: PathLike, encoding: str | None) -> WordForms:
+def _from_file(path: PathLike, encoding: Encoding) -> WordForms:
     rows = read_rows(path, encoding)
     if not (sample := list(islice(rows, _SAMPLE))):
         raise CorpusError(f"the dictionary {path} has no entries")
@@ -114,4 +131,8 @@ def read_dictionary(source: PathLike, lang: str | None, encoding: str | None = N
     """`source` is "auto" or a file. None, with a warning, if simplemma lacks the language."""
     if not isinstance(source, str | os.PathLike):
         raise TypeError("dictionary must be 'auto' or the path of a file")
-    return _from_simplemma(lang) if source == "auto" else _from_file(source, encoding)
+    return (
+        _from_simplemma(lang)
+        if source == "auto"
+        else _from_file(source, Expected(encoding, conventions_of(lang).code_pages))
+    )

@@ -1,13 +1,16 @@
 """Notices a reading that cannot be what was meant."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from ..errors import CorpusError
 from ..storage.lines import Line, excerpt
-from .rows import Row, is_mostly
+from ..tagsets.ud import FROM_PETROV, UPOS
+from .rows import Row, is_mostly, lines_of
 
 _ENDLESS = 1000
+_MOST_STRAY_TAGS = 5
 _FULL_STOPS = (".", "!", "?", "。")
 # What is left of a notation that was not understood: markup or fields in a tag, or a second tagged word in a word.
 _ODD_TAG = re.compile(r"[^\W\d_].*([<>\"]|\][^\W\d_])|[<\"].*[^\W\d_]|[^\W\d_]\S* \S+ \S|\w/[A-Z]+\+\w")
@@ -55,3 +58,17 @@ def check_plausible(sentences: Sequence[tuple[Line, list[Row]]], layout: str) ->
             first.error(f"the only word is {excerpt(sample[0].word)}; is this a header with no rows under it?")
         )
     return doubts
+
+
+def stray_tag(sentences: Sequence[tuple[Line, list[Row]]]) -> list[CorpusError]:
+    """Names a tag such as NOUM, if a few like it keep a corpus's tags from being taken for UPOS."""
+    tags = Counter(row.tag for _, rows in sentences for row in rows if row.tag and not row.upos)
+    strays = tags.keys() - UPOS
+    are_few = len(strays) <= _MOST_STRAY_TAGS and 4 * sum(map(tags.__getitem__, strays)) <= tags.total()
+    if not strays or not are_few or tags.keys() <= FROM_PETROV.keys():
+        return []
+    line, rows, place = next((*pair, at) for pair in sentences for at, row in enumerate(pair[1]) if row.tag in strays)
+    tag = rows[place].tag
+    others = "".join(f", nor is {excerpt(other)}" for other in sorted(strays - {tag}))
+    line = line._replace(number=lines_of(line, rows)[place])
+    return [line.error(f"{excerpt(str(tag))} is not a UPOS tag{others}, though the other tags are. Is it a slip?")]

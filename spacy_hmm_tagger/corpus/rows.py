@@ -2,6 +2,7 @@
 
 import sys
 import unicodedata
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -26,6 +27,19 @@ class Row(NamedTuple):
     upos: str | None = None
     iob: str | None = None
     annotation: Annotation = NO_ANNOTATION
+
+
+class PlacedRows(list[Row]):
+    """The rows of a sentence that has a line for each token, with the numbers of those lines."""
+
+    def __init__(self, rows: Iterable[Row] = (), lines: Iterable[int] = ()) -> None:
+        super().__init__(rows)
+        self.lines = array("q", lines)
+
+
+def lines_of(first: Line, rows: list[Row]) -> Sequence[int]:
+    """Returns the line of each token of a sentence, or else that of the sentence for each."""
+    return rows.lines if isinstance(rows, PlacedRows) else array("q", [first.number]) * len(rows)
 
 
 # Sentences, each with the line that it begins on.
@@ -88,9 +102,9 @@ class RowMaker:
         self._tags: dict[str | None, str | None] = {None: None, "": None, "_": None}
         self._rows: dict[tuple[object, ...], Row] = {}
 
-    def _tag(self, line: Line, tag: str | None) -> str | None:
+    def _tag(self, line: Line, tag: str | None, *, is_limited: bool = True) -> str | None:
         if tag is not None and tag not in self._tags:
-            if len(self._tags) >= MAX_STATES + 3:
+            if is_limited and len(self._tags) >= MAX_STATES + 3:
                 raise line.error(
                     f"more than {MAX_STATES} distinct tags, the limit; are the word and tag columns swapped?"
                 )
@@ -117,12 +131,12 @@ class RowMaker:
         if (row := self._rows.get(cells)) is None:
             if not word:
                 raise line.error("the word is missing")
-            if (upos := self._tag(line, upos)) and upos not in UPOS:
+            if (upos := self._tag(line, upos, is_limited=False)) and upos not in UPOS:
                 raise NotUposError(line.error(upos_problem(upos)))
             annotation = Annotation(lemma_of(word, lemma), morph_of(feats), space_after, contraction, is_typo)
-            row = self._rows[cells] = Row(
-                sys.intern(word), self._tag(line, tag), upos, self._tag(line, iob), annotation
-            )
+            # A row with a UPOS has no columns swapped, and training can do without fine tags that are too many.
+            tag, iob = self._tag(line, tag, is_limited=not upos), self._tag(line, iob)
+            row = self._rows[cells] = Row(sys.intern(word), tag, upos, iob, annotation)
         return row
 
     def named_row(self, line: Line, cells: dict[str, str]) -> Row:

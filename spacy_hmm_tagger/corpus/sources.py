@@ -10,13 +10,16 @@ from typing import Literal, NamedTuple
 
 from ..errors import CorpusError
 from ..storage.atomic import PathLike
-from ..storage.lines import Line, read_lines, suffix
+from ..storage.code_pages import Encoding
+from ..storage.lines import Line, suffix
+from . import parquet
 from .advice import with_advice
 from .formats import best_format, conllu, jsonl, sentence_rows
 from .libraries import NLTK_PREFIX, read_docbin, read_nltk
-from .plausibility import check_plausible
-from .rows import Request, Sample
+from .plausibility import check_plausible, stray_tag
+from .rows import Request, Sample, lines_of
 from .selection import COLUMNS, Sentence, select, with_names
+from .table_lines import read_table_lines
 
 _ENGLISH_CORPORA = ("treebank", "brown", "masc_tagged", "conll2000", "dependency_treebank")
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 1 << 18
@@ -28,6 +31,7 @@ class Reading(NamedTuple):
     source: str
     layout: str  # described for the user
     sentences: list[Sentence]
+    lines: Sequence[Sequence[int]] = ()  # of each token, or of its sentence; none for a source that has no lines
 
 
 def _peek(lines: Iterator[Line]) -> tuple[list[Line], Iterator[Line]]:
@@ -49,11 +53,18 @@ def corpus_files(folder: PathLike) -> list[Path]:
     return sorted(path for path in Path(folder).iterdir() if path.name[0] != "." and suffix(path) in suffixes)
 
 
+def _parquet_files(folder: Path) -> list[Path]:
+    files = (path for path in folder.rglob("*") if suffix(path) in parquet.SUFFIXES and path.is_file())
+    return sorted(path for path in files if parquet.is_part_of_dataset(path, folder))
+
+
 def files_of(source: PathLike, split: str) -> list[PathLike]:
     """A folder stands for its CoNLL-U or .spacy files: those of one split, where their names give splits."""
     if not os.path.isdir(source):
         return [source]
     files = corpus_files(source)
+    if not files and (parts := _parquet_files(Path(source))):
+        return list(parts)
     splits = {path: set(re.split("[^a-z]+", path.name.lower())) & {"train", "dev", "test"} for path in files}
     chosen = [path for path in files if split in splits[path]] if any(splits.values()) else files
     if not chosen:
@@ -75,12 +86,12 @@ def _report_skipped(skipped: Sequence[CorpusError], kept: int, is_trial: bool) -
 
 
 def _text_sentences(
-    lines: Iterator[Line], path: PathLike, request: Request, labels: Sequence[str] | None
-) -> tuple[str, list[Sentence]]:
+    lines: Iterator[Line], path: PathLike, kind: str, request: Request, labels: Sequence[str] | None
+) -> Reading:
     lines_seen, lines = _peek(lines)
     if not lines_seen:
-        return "an empty file", select([], request.column, str(path))
-    sample = Sample(lines_seen, suffix(path))
+        return Reading(str(path), "an empty file", select([], request.column, str(path)))
+    sample = Sample(lines_seen, kind)
     format = best_format(sample, request)
     layout, found = format.read(lines, sample, request)
     placed = [sentence for sentence in found if sentence[1]]
@@ -88,28 +99,29 @@ def _text_sentences(
         _report_skipped(request.skipped, len(placed), request.is_trial)
     sentences = [rows for _, rows in placed]
     if placed:
-        doubts = check_plausible(placed, layout)
+        doubts = check_plausible(placed, layout) + stray_tag(placed)
         for doubt in doubts * (not request.is_trial):
             warnings.warn(str(doubt), stacklevel=4)
         wants_spans = request.column in ("iob", "pos+iob") and any(row.iob for row in sentences[0])
         field = "iob" if wants_spans or not any(row.tag or row.upos for row in sentences[0]) else "tag"
         sentences = with_names(sentences, field, labels, str(path), must_be_named=format in (jsonl, sentence_rows))
-    return layout, select(sentences, request.column, str(path))
+    token_lines = [lines_of(*sentence) for sentence in placed]
+    return Reading(str(path), layout, select(sentences, request.column, str(path)), token_lines)
 
 
 def _read_text(
-    path: PathLike, request: Request, encoding: str | None, labels: Sequence[str] | None
-) -> tuple[str, list[Sentence]]:
+    path: PathLike, request: Request, encoding: Encoding, labels: Sequence[str] | None, sheet: str | None
+) -> Reading:
     """The first lines are kept, so that advice can be tried on them even if they came from a pipe."""
-    lines = read_lines(path, encoding)
+    lines, kind = read_table_lines(path, encoding, sheet)
     start = list(islice(lines, _SAMPLE_LINES * 10))
 
     def attempt(changed: Request) -> object:
-        again = read_lines(path, encoding) if os.path.isfile(path) else iter(start)
-        return _text_sentences(again, path, changed, labels)
+        again = read_table_lines(path, encoding, sheet)[0] if os.path.isfile(path) else iter(start)
+        return _text_sentences(again, path, kind, changed, labels)
 
     try:
-        return _text_sentences(chain(start, lines), path, request, labels)
+        return _text_sentences(chain(start, lines), path, kind, request, labels)
     except CorpusError as error:
         raise with_advice(error, request, attempt) from None
 
@@ -118,10 +130,11 @@ def read_sources(
     sources: Sequence[PathLike],
     column: str | None = None,
     split: str = "train",
-    encoding: str | None = None,
+    encoding: Encoding = None,
     columns: Sequence[str] | None = None,
     labels: Sequence[str] | None = None,
     skip_bad: bool = False,
+    sheet: str | None = None,
 ) -> Iterator[Reading]:
     """The work of `read_corpus`, file by file."""
     if column is not None and column not in COLUMNS:
@@ -136,7 +149,7 @@ def read_sources(
         elif suffix(path) == ".spacy":
             layout, sentences = "spaCy's Docs", list(filter(None, read_docbin(Path(path))))
         else:
-            yield Reading(str(path), *_read_text(path, Request(column, columns, skip_bad), encoding, labels))
+            yield _read_text(path, Request(column, columns, skip_bad), encoding, labels, sheet)
             continue
         yield Reading(str(path), layout, select(sentences, column, str(path)))
 
@@ -149,6 +162,7 @@ def read_corpus(
     columns: Sequence[str] | None = None,
     labels: Sequence[str] | None = None,
     skip_bad: bool = False,
+    sheet: str | None = None,
 ) -> list[Sentence]:
     """Reads tagged sentences, ready for `Tagger.train`. Each file's format is found from its contents.
 
@@ -161,6 +175,7 @@ def read_corpus(
             "lemma", "feats", "id", "sentence", or "_" for one to ignore.
         labels: The names of the tags in order, if the corpus gives its tags as numbers.
         skip_bad: Whether to leave out sentences that cannot be read, with a warning that counts them.
+        sheet: Which sheet of a workbook to read: its name, or its number from 1.
 
     Returns:
         Sentences of (word, tag), or of (word, tag, upos) where the source has UPOS and no `column` is asked for. A
@@ -170,7 +185,7 @@ def read_corpus(
         CorpusError: A file cannot be read as a corpus. The message names the line and the cause.
         OSError: A file cannot be opened.
     """
-    readings = read_sources(sources, column, split, encoding, columns, labels, skip_bad)
+    readings = read_sources(sources, column, split, encoding, columns, labels, skip_bad, sheet)
     return [sentence for reading in readings for sentence in reading.sentences]
 
 

@@ -1,27 +1,39 @@
-"""Reads the small tables that users write by hand: a lexicon, a tag map, and the names of numbered tags."""
+"""Reads the small tables that users write by hand, such as a tag map or the names of numbered tags."""
 
 import json
+import unicodedata
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
 from ..errors import CorpusError
 from ..storage.atomic import PathLike
+from ..storage.code_pages import Encoding
 from ..storage.lines import Line, excerpt, read_lines, suffix
 from ..tagsets.ud import UPOS, upos_problem
-from .dialect import declared_delimiter, find_header, likely_dialects
+from .dialect import Row, declared_delimiter, find_header, likely_dialects, warn_of_title
 from .formats.jsonl import parse_json
 from .layout import Layout
 from .roles import heading_role
+from .table_lines import read_table_lines
 
 _SAMPLE_LINES = 100
 
 
-def read_json(path: PathLike, encoding: str | None = None) -> dict[str, Any]:
-    """A file that holds one JSON object."""
+def read_json(path: PathLike, encoding: Encoding = None) -> dict[str, Any]:
+    """Reads a file that holds one JSON object."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members = dict(pairs)
+        if lost := [key for key, value in pairs if members[key] != value]:
+            raise CorpusError(f"{path} gives {excerpt(lost[0])} twice; give it once, with a list if it has two values")
+        return members
+
     try:
-        table = json.loads("\n".join(line.text for line in read_lines(path, encoding)))
+        table = json.loads(
+            "\n".join(line.text for line in read_lines(path, encoding)), object_pairs_hook=without_repeats
+        )
     except (json.JSONDecodeError, RecursionError) as error:
         raise CorpusError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(table, dict):
@@ -29,20 +41,17 @@ def read_json(path: PathLike, encoding: str | None = None) -> dict[str, Any]:
     return table
 
 
-def _json_entries(path: PathLike, encoding: str | None) -> Iterator[tuple[Line, str, list[str]]]:
-    for key, value in read_json(path, encoding).items():
-        values = value if isinstance(value, list) else [value]
-        if not values or not all(isinstance(item, str) for item in values):
-            raise CorpusError(f"{path}: {excerpt(key)} needs a tag or a list of tags")
-        yield Line(str(path), 1, key), key, values
+def json_entries(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, str, Any]]:
+    """Yields each key of a file's one object, with its value."""
+    return ((Line(str(path), 1, key), key, value) for key, value in read_json(path, encoding).items())
 
 
-def read_rows(path: PathLike, encoding: str | None) -> Iterator[tuple[Line, list[str]]]:
+def read_rows(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, list[str]]]:
     """The cells of each row that is not blank or a comment."""
-    lines = read_lines(path, encoding)
+    lines, kind = read_table_lines(path, encoding)
     sample = list(islice(lines, _SAMPLE_LINES))
     dialect, share = likely_dialects(sample, ",")[0]
-    is_csv = suffix(path) == ".csv" and share > 0
+    is_csv = kind == ".csv" and share > 0
     by_tab, by_space, by_mark = Layout("\t"), Layout(None), Layout(dialect.delimiter)
     for line in chain(sample, lines):
         text = line.text.strip()
@@ -54,58 +63,49 @@ def read_rows(path: PathLike, encoding: str | None) -> Iterator[tuple[Line, list
             yield line, cells
 
 
-def _headed_columns(cells: Sequence[str], key_role: str, value_role: str) -> tuple[int, int] | None:
-    """If the row is a header: which of its columns are the key's and the value's."""
+def roles_of_headings(cells: Sequence[str]) -> list[str]:
+    """Returns each column's role. Beside one called "tag" or "xpos", one called "pos" is the UPOS, as in spaCy."""
     roles = list(map(heading_role, cells))
-    if roles.count("tag") > 1:
-        # Beside a column called "tag" or "xpos", one called "pos" is the universal tag, as in spaCy.
-        roles = ["upos" if cell.lower() == "pos" else role for cell, role in zip(cells, roles, strict=True)]
-    # In a lexicon, "token POS" is an entry.
-    is_entry = list(cells[1:]) == ["POS"] and cells[0].islower() and cells[0] != "word"
-    if key_role not in roles or value_role not in roles or is_entry:
-        return None
-    return roles.index(key_role), roles.index(value_role)
+    if roles.count("tag") == 1:
+        return roles
+    return ["upos" if cell.lower() == "pos" else role for cell, role in zip(cells, roles, strict=True)]
 
 
-def _entries(
-    path: PathLike, encoding: str | None, key_role: str, value_role: str
-) -> Iterator[tuple[Line, str, list[str]]]:
-    """Rows of a key and its values: JSON, CSV, or text with a tab or spaces after the key."""
-    if suffix(path) == ".json":
-        yield from _json_entries(path, encoding)
-        return
-    rows, header, columns = list(read_rows(path, encoding)), None, None
-    at = find_header([cells for _, cells in rows], lambda cells: _headed_columns(cells, key_role, value_role))
-    if at is not None:
-        header, columns = rows[at][1], _headed_columns(rows[at][1], key_role, value_role)
+def headed_rows(
+    path: PathLike, encoding: Encoding, is_header: Callable[[Sequence[str]], bool]
+) -> tuple[list[str] | None, list[Row]]:
+    """Returns a small table's header, if it has one, and its other rows without any titles."""
+    rows, header = list(read_rows(path, encoding)), None
+    if (at := find_header([cells for _, cells in rows], is_header)) is not None:
+        header, above, below = rows[at][1], rows[:at], rows[at + 1 :]
         # Above a header, a row with as many cells is an entry.
-        rows = [row for row in rows[:at] if len(row[1]) == len(header) and any(row[1][1:])] + rows[at + 1 :]
+        entries = [row for row in above if len(row[1]) == len(header) and any(row[1][1:])]
+        for line, _ in (row for row in above if row not in entries):
+            warn_of_title(line)
+        rows = [row for row in entries + below if row[1] != header]
     if not rows:
         warnings.warn(f"{path} has no entries", stacklevel=2)
+    return header, rows
+
+
+def _tag_map_entries(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, str, Any]]:
+    header, rows = headed_rows(path, encoding, lambda cells: {"tag", "upos"} <= set(roles_of_headings(cells)))
     for line, cells in rows:
-        if cells == header:
-            continue
-        if columns and header and (columns != (0, 1) or len(header) > 2):
-            cells = [cells[at] if at < len(cells) else "" for at in columns]
+        if header:
+            places = map(roles_of_headings(header).index, ("tag", "upos"))
+            cells = [cells[at] if at < len(cells) else "" for at in places] + cells[len(header) :]
         if len(cells) < 2 or not cells[0] or not any(cells[1:]):
-            raise line.error(f"{excerpt(line.text.strip())} is not a word or tag followed by its tags")
+            raise line.error(f"{excerpt(line.text.strip())} is not a tag followed by its UPOS")
         yield line, cells[0], " ".join(cells[1:]).split()
 
 
-def read_lexicon(path: PathLike, valid: frozenset[str], encoding: str | None = None) -> dict[str, list[str]]:
-    """Each word with its tags, which must be among the `valid` ones."""
-    lexicon: dict[str, list[str]] = {}
-    for line, word, tags in _entries(path, encoding, "word", "tag"):
-        if unknown := set(tags) - valid:
-            raise line.error(f"unknown tag {excerpt(min(unknown))}; the valid ones are {' '.join(sorted(valid))}")
-        lexicon.setdefault(word, []).extend(tags)
-    return lexicon
-
-
-def read_tag_map(path: PathLike, encoding: str | None = None) -> dict[str, str]:
-    """Each tag with its UPOS."""
+def read_tag_map(path: PathLike, encoding: Encoding = None) -> dict[str, str]:
+    """Returns each tag with its UPOS."""
     tag_map: dict[str, str] = {}
-    for line, tag, values in _entries(path, encoding, "tag", "upos"):
+    for line, typed, given in (json_entries if suffix(path) == ".json" else _tag_map_entries)(path, encoding):
+        tag, values = unicodedata.normalize("NFC", typed), given if isinstance(given, list) else [given]
+        if not values or not isinstance(values[0], str):
+            raise line.error(f"{excerpt(tag)} needs a UPOS tag")
         if len(values) > 1 or tag_map.setdefault(tag, values[0]) != values[0]:
             raise line.error(f"{excerpt(tag)} is given more than one UPOS tag")
         if values[0] not in UPOS:
@@ -113,7 +113,7 @@ def read_tag_map(path: PathLike, encoding: str | None = None) -> dict[str, str]:
     return tag_map
 
 
-def read_labels(path: PathLike, encoding: str | None = None) -> list[str]:
+def read_labels(path: PathLike, encoding: Encoding = None) -> list[str]:
     """The names of numbered tags, in order: a JSON list, or a name a line."""
     lines = [line for line in read_lines(path, encoding) if line.text.strip()]
     if lines and lines[0].text.lstrip().startswith("[") and lines[-1].text.rstrip().endswith("]"):

@@ -9,7 +9,7 @@ from ..text._words cimport Allowed, Token
 cdef struct Listing:
     # Words of a user's lexicon.
     Index words  # a word's key → its row
-    const Allowed** allowed  # [-1 .. rows - 1]; NULL for row -1
+    const Allowed** allowed  # [-1 .. rows - 1]; NULL for row -1, and for a word that is given no tags
     bint is_empty
 
 
@@ -19,7 +19,8 @@ cdef class TokenReader(Memory):
     cdef int state_count
     cdef bint is_iob, needs_pos
     cdef Index rewritten  # the plain ASCII tokens that normalising changes
-    cdef Listing by_spelling, by_normal_form
+    cdef Listing by_spelling, in_any_case, by_normal_form
+    cdef object folded  # the lexicon's
     cdef dict state_sets  # a frozenset of states → its StateSet
     cdef dict marks  # a short token → its normal form
     cdef object respeller  # or None

@@ -20,6 +20,7 @@ from ..text._words cimport (
 from ..tables.keys import text_keys
 from ..text.normalise import REWRITTEN, is_plain_letter, not_a_string, spelling_of
 from .checks import check_positions, split_pos
+from .lexicon import allowed_states
 
 cdef extern from "Python.h":
     bint PyUnicode_CheckExact(void* item)
@@ -67,13 +68,15 @@ cdef class TokenReader(Memory):
         self.rewritten, self.state_sets = make_index(self, text_keys(REWRITTEN)), {}
         self.marks = {}
         self.by_spelling = self.listing(lexicon.by_spelling, model.states)
+        self.in_any_case, self.folded = self.listing(lexicon.in_any_case, model.states), lexicon.folded
         self.by_normal_form = self.listing(lexicon.by_normal_form, model.states)
 
     cdef Listing listing(self, entries, states) except *:
         cdef const Allowed** allowed = <const Allowed**>self.allocate((len(entries) + 1) * sizeof(void*)) + 1
         cdef Py_ssize_t row
-        for row, tags in enumerate(entries.values()):
-            allowed[row] = self.allowed(states.matching(tags, "tag"), self.blocks)
+        for row, readings in enumerate(entries.values()):
+            if given := allowed_states(readings, states):
+                allowed[row] = self.allowed(given, self.blocks)
         return Listing(make_index(self, text_keys(entries)), allowed, not entries)
 
     cdef const Allowed* allowed(self, states, list keep) except NULL:
@@ -110,6 +113,7 @@ cdef class TokenReader(Memory):
         cdef Py_ssize_t place
         cdef bint has_quote = False
         cdef uint64_t spelling_key
+        cdef int row
         cdef Token* token
         for place in range(start, stop):
             token = tokens + place
@@ -129,8 +133,12 @@ cdef class TokenReader(Memory):
                 has_quote |= word == '"' or text == "'"
                 spelling = word if self.by_spelling.is_empty else spelling_of(text)
                 spelling_key = string_key(<void*>spelling)
-            if not self.by_spelling.is_empty:
-                token.allowed = self.by_spelling.allowed[find_key(&self.by_spelling.words, spelling_key)]
+            row = -1 if self.by_spelling.is_empty else find_key(&self.by_spelling.words, spelling_key)
+            if row >= 0:
+                token.allowed = self.by_spelling.allowed[row]
+            elif not self.in_any_case.is_empty:
+                folded = self.folded(spelling_of(typed[place]))
+                token.allowed = self.in_any_case.allowed[find_key(&self.in_any_case.words, string_key(<void*>folded))]
         if has_quote:
             words = [<object>tokens[place].text for place in range(start, stop)]
             self.direct_quotes(words, typed[start:stop], None if spaces is None else spaces[start:stop])

@@ -10,10 +10,10 @@ import numpy as np
 from ..models.base import Model
 from ..respelling.respeller import Reading, Respeller
 from ..tagsets.states import label_groups
-from ..text.normalise import as_tokens, spelling_of
+from ..text.normalise import as_tokens
 from .checks import check_positions, no_path_error, split_pos
 from .contract import Allowed, Decoding, Labels, Tagging, with_blanks
-from .lexicon import UserLexicon
+from .lexicon import UserLexicon, allowed_states
 
 
 class ReferenceDecoder:
@@ -22,15 +22,13 @@ class ReferenceDecoder:
     def __init__(self, model: Model, lexicon: UserLexicon, needs_pos: bool, respeller: Respeller | None) -> None:
         self._respeller = respeller
         self._model, self._states, self._needs_pos = model, model.states, needs_pos
-        self._by_spelling, self._by_normal_form = (
-            {word: model.states.matching(tags, "tag") for word, tags in entries.items()}
-            for entries in (lexicon.by_spelling, lexicon.by_normal_form)
-        )
+        self._lexicon = lexicon
 
     def _listed(self, typed: Sequence[str], words: Sequence[str]) -> dict[int, frozenset[int]]:
         listed = {}
         for place, word in enumerate(words):
-            if states := self._by_spelling.get(spelling_of(typed[place])) or self._by_normal_form.get(word):
+            by_spelling = allowed_states(self._lexicon.entries_for(typed[place]), self._states)
+            if states := by_spelling or allowed_states(self._lexicon.by_normal_form.get(word, ()), self._states):
                 listed[place] = states
         return listed
 

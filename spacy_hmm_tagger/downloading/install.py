@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from ..corpus.dictionaries import simplemma_has, simplemma_terms
 from ..corpus.sources import read_corpus
 from ..errors import TaggerError
 from ..evaluation.gold import evaluate, gold_for
@@ -18,13 +19,21 @@ Report = Callable[[str, float], None]
 _SCORE_NAMES = {"upos": "UPOS", "xpos": "XPOS", "lemma": "lemmas", "morph": "features"}
 
 
-def licence_notice(treebank: Treebank) -> str:
-    """What a user must know of a treebank's licence."""
+def _has_dictionary(treebank: Treebank, is_plain: bool) -> bool:
+    return not is_plain and simplemma_has(treebank.lang)
+
+
+def licence_notice(treebank: Treebank, is_plain: bool) -> str:
+    """Says what a user must know of the licences of a model's treebank and dictionary."""
     notice = f"{treebank.repository} is under the licence {treebank.licence}."
     if treebank.is_non_commercial:
         notice += " That licence is non-commercial: do not use the treebank, or this model, for commercial purposes."
     if other := commercial_alternative(treebank):
-        notice += f" {other.repository} has no such limit: hmm-tagger download {other.lang} --treebank {other.name}"
+        command = f"hmm-tagger download {other.lang} --treebank {other.name}" + " --plain" * simplemma_has(other.lang)
+        notice += f" {other.repository} has no such limit: {command}"
+    if _has_dictionary(treebank, is_plain):
+        notice += f"\nThe model also holds simplemma's dictionary. {simplemma_terms(treebank.lang)}"
+        notice += " With --plain, nothing is taken from simplemma."
     return notice
 
 
@@ -42,19 +51,22 @@ def _scores(tagger: Tagger, test: Path) -> dict[str, float]:
     return {name: round(score, 6) for name, score in scores.items() if score is not None}
 
 
-def _card(treebank: Treebank, splits: Sequence[str], credit: str, scores: Mapping[str, float]) -> dict[str, Any]:
+def _card(
+    treebank: Treebank, splits: Sequence[str], is_plain: bool, credit: str, scores: Mapping[str, float]
+) -> dict[str, Any]:
     files = " and ".join(splits) + (" files" if len(splits) > 1 else " file")
     paragraphs = [
         f"# {treebank.language}",
         f"Trained on the {files} of {treebank.repository}, release {treebank.release} of Universal Dependencies.\n"
         "The credit for its text and annotation goes to the treebank's contributors, who are named at\n"
         f"https://github.com/UniversalDependencies/{treebank.repository}",
-        licence_notice(treebank),
-        credit.strip(),
+        licence_notice(treebank, is_plain),
+        credit.strip().removesuffix(simplemma_terms(treebank.lang)).strip(),
         f"Accuracy on its test file: {describe_scores(scores)}\n",
     ]
     description = "\n\n".join(filter(None, paragraphs))
-    return {"description": description, "treebank": treebank.repository, "licence": treebank.licence, "scores": scores}
+    licence = treebank.licence + " and those of simplemma's data" * _has_dictionary(treebank, is_plain)
+    return {"description": description, "treebank": treebank.repository, "licence": licence, "scores": scores}
 
 
 def _fetch_splits(treebank: Treebank, splits: Sequence[str], folder: str, report: Report) -> dict[str, Path]:
@@ -91,7 +103,7 @@ def _install(treebank: Treebank, is_plain: bool, report: Report) -> Tagger:
         tagger = Tagger.train(sentences, lang=treebank.lang, progress=partial(report, "training"), **options)
         report("scoring", 0)
         card = tagger.engine.card
-        card = {**card, **_card(treebank, list(files), card["description"] or "", _scores(tagger, test))}
+        card = {**card, **_card(treebank, list(files), is_plain, card["description"] or "", _scores(tagger, test))}
         tagger = Tagger(tagger.engine.contents._replace(card=card))
     tagger.save(target)
     return tagger
@@ -108,7 +120,7 @@ def download(lang: str, *, treebank: str | None = None, plain: bool = False, pro
         lang: The language's two-letter or three-letter code.
         treebank: The treebank's name, such as "Sequoia". By default it is the language's first.
         plain: Whether to train the quicker model, on the train file alone. By default the model also learns from
-            the dev file, and has a dictionary and context weights.
+            the dev file, and has simplemma's dictionary and context weights.
         progress: Is called with the name of the step in hand and the share of it that is done.
 
     Returns:

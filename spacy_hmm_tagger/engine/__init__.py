@@ -5,6 +5,7 @@
 
 from ..decoding.batches import batched, label_sentences, threads_for
 from ..decoding.contract import Allowed, Labeller, Labels, SentenceLabeller
+from ..decoding.lexicon import Given
 from ..learning.training_set import TaggedSentence
 from ..models import METHODS, check_method, check_options
 from ..tables.records import named
@@ -16,6 +17,7 @@ __all__ = [
     "METHODS",
     "Allowed",
     "Engine",
+    "Given",
     "Labeller",
     "Labels",
     "SentenceLabeller",

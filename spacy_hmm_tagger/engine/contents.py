@@ -16,12 +16,14 @@ from ..morphology.analyser import Analyser
 from ..respelling.respeller import Respeller
 from ..segmentation.segmenter import Segmenter
 from ..storage import modelfile
+from ..storage.code_pages import script_of
 from ..storage.resources import read_large_resource
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
 
 BUNDLED_MODEL = "data/english.hmm"
 _EXAMPLES_A_TAG = 5
+_LEAST_SHARE_OF_A_SCRIPT = 0.01
 _CARD_TYPES = {"method": str, "lang": str | None, "tokens": int, "needs_pos": bool, "description": str}
 
 
@@ -30,6 +32,14 @@ def new_card(
 ) -> dict[str, Any]:
     """What a model says about itself. `tokens` is how many it was trained on."""
     return {"method": method, "lang": lang, "tokens": tokens, "needs_pos": needs_pos, "description": description}
+
+
+def scripts_of(vocabulary: Sequence[str]) -> list[str]:
+    """Names the scripts that more than a few stray words of a vocabulary are in."""
+    scripts = Counter[str]()
+    for letter, count in Counter(word[0] for word in vocabulary if word[0].isalpha()).items():
+        scripts[script_of(letter)] += count
+    return sorted(script for script, count in scripts.items() if count >= _LEAST_SHARE_OF_A_SCRIPT * scripts.total())
 
 
 def commonest_words(states: States, vocabulary: Sequence[str], counts: SparseRows) -> dict[str, list[str]]:

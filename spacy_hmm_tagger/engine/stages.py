@@ -16,18 +16,19 @@ from ..analysis import Analysis, Word
 from ..decoding import make_decoder
 from ..decoding.contract import Allowed, Labeller, Labels, SentenceLabeller
 from ..errors import TaggerError
-from ..languages.catalogue import ENGLISH
 from ..languages.conventions import conventions_of
-from ..morphology.auxiliaries import CONTRACTED, resolve_auxiliaries
+from ..languages.lemma_rules import lemma_rules_of
 from ..probabilities import Alternative, distributions, likeliest, require_probabilities
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.segmenter import check_segmenter
 from ..segmentation.sentences import TaggedSentences, ends_by_punctuation
 from ..segmentation.tokenise import Tokeniser, Tokens, tokeniser_for
 from ..sharing import cached_property
+from ..storage.code_pages import Expected
 from ..tables.records import Column, named, records
 from ..text.normalise import as_tokens
-from .contents import Contents, commonest_words
+from .contents import Contents, commonest_words, scripts_of
+from .corrections import Corrections
 from .multiword import collapse, expand
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from ..segmentation.tokens import LearnedTokeniser
 
 MORPHOLOGY_COLUMNS = ("lemma", "morph")
+# The search keeps a whole sentence in memory, and a text with no punctuation could be one sentence.
+LONGEST_SENTENCE = 20_000
 
 
 class Engine:
@@ -56,7 +59,7 @@ class Engine:
         self.states, self.needs_pos = contents.model.states, bool(contents.card["needs_pos"])
         self.decoder = make_decoder(contents.model, contents.lexicon, self.needs_pos, contents.respeller)
         self.columns = contents.analyser.columns if contents.analyser else ()
-        self._is_english = self.card["lang"] == ENGLISH
+        self._mend_lemmas = lemma_rules_of(self.card["lang"])
         self._settles_ends = self.model.finds_sentences and not self.states.is_iob
         self._tags, self._upos = (
             tuple(self.states.tags),
@@ -141,6 +144,8 @@ class Engine:
             )
         _, sentence_model, splitter = self.contents.segmenter.stages
         offsets, places = sentence_model.sentence_stops(words, spaces, offsets), None
+        if len(words) > LONGEST_SENTENCE:
+            offsets = _with_long_sentences_cut(offsets)
         splits = splitter.splits(words, offsets) if splitter else []
         if splits and (respeller := self.contents.respeller):
             # Portuguese "nao" is "não", though it looks like a contraction.
@@ -187,7 +192,7 @@ class Engine:
             words, offsets, spaces, allowed, groups, bool(columns) or sentences
         )
         if not self.model.finds_sentences and spaces is not None and not self.needs_pos:
-            ends = ends | (ends_by_punctuation(words, spaces) & ~blanks)
+            ends = ends | (ends_by_punctuation(words, spaces, ends) & ~blanks)
         morphs, lemmas = self.morphology(words, normalised, respelt, states, ends, columns)
         if sentences and normalised and self._settles_ends:
             # Sentences are read with the capitals that were typed.
@@ -206,16 +211,23 @@ class Engine:
     ) -> tuple[np.ndarray | None, list[str] | None]:
         """The stages after the tags: each word's place in `morphs`, and its lemma, as far as `columns` want them."""
         analyser, morphs, lemmas = self.contents.analyser, None, None
-        if respelt and columns:
-            words = _with_spellings_of(normalised, respelt, words)
-        if analyser and "morph" in columns:
+        if not (analyser and columns):
+            return None, None
+        spellings = _with_spellings_of(normalised, respelt, words) if respelt else words
+        if "morph" in columns:
             morphs = analyser.choose_features(normalised, states, ends)
-            lemmas = analyser.lemmas(words, states, morphs) if "lemma" in columns else None
-        elif analyser and columns:
-            lemmas = analyser.lemmas_alone(words, normalised, states, ends)
-        if lemmas and self._is_english and not CONTRACTED.isdisjoint(normalised):
-            resolve_auxiliaries(normalised, states, self.states.items, lemmas)
+            lemmas = analyser.lemmas(spellings, states, morphs) if "lemma" in columns else None
+        else:
+            lemmas = analyser.lemmas_alone(spellings, normalised, states, ends)
+        if lemmas and self._mend_lemmas:
+            self._mend_lemmas(normalised, states, ends, self.states.items, lemmas)
+        if self.contents.lexicon.corrects_morphology:
+            self._corrections.apply(words, states, morphs, lemmas)
         return morphs, lemmas
+
+    @cached_property
+    def _corrections(self) -> Corrections:
+        return Corrections(self.contents.lexicon, self.states, self.morphs)
 
     def labeller(self, column: str) -> SentenceLabeller:
         """Gives lists of tokens one column: "tag", "upos", "lemma" or "morph"."""
@@ -265,12 +277,30 @@ class Engine:
 
     @cached_property
     def morphs(self) -> tuple[str, ...]:
-        """The bundles of features that an `Analysis` gives by number."""
-        return self.contents.analyser.morphs if self.contents.analyser else ("",)
+        """The bundles of features that an `Analysis` gives by number. The last, or number -1, is the empty one."""
+        learnt = self.contents.analyser.tables.morphs if self.contents.analyser else []
+        return (*learnt, *self.contents.lexicon.values_of("morph"), "")
 
     def knows(self, words: Sequence[str]) -> list[bool]:
         """Whether each word of a sentence was seen in training."""
         return [self.model.knows(word) for word in self.model.normalise(words)]
+
+    def expected_encoding(self, declared: str | None) -> Expected:
+        """Returns what the model can tell of the encoding of a file in its language."""
+        dictionary = self.contents.dictionary
+
+        def knows(word: str) -> bool:
+            return self.knows([word])[0] or (dictionary is not None and dictionary.find(word) >= 0)
+
+        return Expected(declared, conventions_of(self.card["lang"]).code_pages, knows)
+
+    @cached_property
+    def scripts(self) -> Collection[str]:
+        """The scripts that the model has seen. Older files do not list them, and some do not show them at all."""
+        if isinstance(listed := self.card.get("scripts"), list):
+            return listed
+        counted = self.model.word_counts()
+        return scripts_of(counted[0]) if counted else ()
 
     def commonest_words(self) -> Mapping[str, Sequence[str]]:
         """A few words for each tag. Files of format 1 have them only for the HMMs."""
@@ -278,6 +308,13 @@ class Engine:
             return commonest_words(self.states, *counted)
         examples: Mapping[str, Sequence[str]] = self.card.get("examples", {})
         return examples
+
+
+def _with_long_sentences_cut(stops: Sequence[int]) -> list[int]:
+    sentences = pairwise([0, *stops])
+    return [
+        cut for start, stop in sentences for cut in (*range(start + LONGEST_SENTENCE, stop, LONGEST_SENTENCE), stop)
+    ]
 
 
 def _with_spellings_of(normalised: list[str], places: Collection[int], words: Sequence[str]) -> list[str]:
@@ -301,7 +338,9 @@ class _MorphologyLabeller:
             tokens, offsets or (len(tokens),), None, allowed, None, True
         )
         morphs, lemmas = engine.morphology(tokens, normalised, respelt, states, ends, self._columns)
-        return lemmas or [] if morphs is None else named(morphs, engine.morphs)
+        if morphs is not None:
+            return named(morphs, engine.morphs)
+        return lemmas or []
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[str]]:
         tokens = list(map(as_tokens, sentences))

@@ -1,6 +1,7 @@
 """From tagged sentences to a model's contents: checks the request, and runs each part's training."""
 
 import numbers
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -26,7 +27,7 @@ from ..segmentation.training import RawSentence, learn_segmenter, raw_sentence
 from ..storage.atomic import PathLike
 from ..tagsets.annotation import TaggedWord
 from ..tagsets.states import States
-from .contents import Contents, commonest_words, new_card
+from .contents import Contents, commonest_words, new_card, scripts_of
 
 _LEAST_WEIGHT, _MOST_WEIGHT = 1e-6, 1e6
 
@@ -141,11 +142,18 @@ def train(
     run = TrainingRun(seed, progress or no_progress)
     model = model_factory(method).train(data, run.part(0, _tags_share(data)), **options)
     card = new_card(method, lang, tokens, needs_pos=bool(data.pos) and kind.reads_pos)
+    card["scripts"] = scripts_of(data.vocabulary)
     if dictionary:
         card |= {"description": f"{dictionary.credit}\n", "dictionary": len(dictionary.forms)}
     if type(model).word_counts is Model.word_counts:
         card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
     analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, is_wide=bool(options.get("context")))
+    if dictionary and not (analyser and analyser.has_lemmas):
+        warnings.warn(
+            "the corpus has no lemmas, so the model will give none, and the dictionary helps only with tags. Give the "
+            "corpus a lemma column, in which _ may stand for those that you leave out",
+            stacklevel=3,
+        )
     learned = learn_segmenter(raw, _tagged_words(data), lang) if raw and not data.states.is_iob else None
     # Caseless tables are another way of doing without capitals, and the other methods read words as they are typed.
     respells = method == "hmm" and not options.get("caseless") and not data.states.is_iob
@@ -171,6 +179,8 @@ def update(
     if old.model.reads_pos and bool(data.pos) != old.card["needs_pos"]:
         raise TaggerError("the sentences must have a POS column exactly if the model was trained with one")
     card = {**old.card, "tokens": old.card["tokens"] + tokens}
+    if "scripts" in card:
+        card["scripts"] = sorted({*card["scripts"], *scripts_of(data.vocabulary)})
     if card["description"]:
         card["description"] += f"\nThis copy was trained further, on {tokens:,} more tokens.\n"
     run = TrainingRun(0, progress or no_progress)

@@ -85,11 +85,12 @@ def _heat_map(comparison: Comparison) -> str:
     return table + (f'<ul class="legend">{legend}</ul>' if legend else "")
 
 
-def _disagreements(comparison: Comparison) -> str:
+def _sentences(comparison: Comparison) -> str:
+    """Shows the sentences in which the taggers disagree, or in which a lone tagger is wrong."""
     shown: list[str] = []
-    total = 0
+    total, is_alone = 0, len(comparison.entries) == 1
     for number, (words, gold) in enumerate(zip(comparison.words, comparison.gold, strict=True)):
-        answers = [entry.tags[number] for entry in comparison.entries]
+        answers = [entry.tags[number] for entry in comparison.entries] + [gold] * is_alone
         places = [place for place, truth in enumerate(gold) if truth and len({tags[place] for tags in answers}) > 1]
         total += bool(places)
         if not places or len(shown) == _MOST_SENTENCES:
@@ -102,10 +103,10 @@ def _disagreements(comparison: Comparison) -> str:
             cells = (f'<td class="{kind}">{_safe(tags[at] or "")}</td>' for at, kind in zip(window, kinds, strict=True))
             rows.append(f"<tr><th>{_safe(name)}</th>{''.join(cells)}</tr>")
         shown.append(f'<div class="scroll"><table class="sentence">{"".join(rows)}</table></div>')
-    lead = f"They disagree in {total:,} of {len(comparison.words):,} sentences."
-    return (
-        f"<p>{lead}{f' Here are the first {len(shown)}, with wrong tags marked.' if shown else ''}</p>{''.join(shown)}"
-    )
+    heading, verb = ("Its errors", "It errs") if is_alone else ("Where the taggers disagree", "They disagree")
+    lead = f"{verb} in {total:,} of {len(comparison.words):,} sentences."
+    lead += f" Here are the first {len(shown)}, with wrong tags marked." if shown else ""
+    return f"<h2>{heading}</h2>\n<p>{lead}</p>{''.join(shown)}"
 
 
 def render_report(comparison: Comparison, summary: Mapping[str, Any], title: str) -> str:
@@ -125,7 +126,6 @@ def render_report(comparison: Comparison, summary: Mapping[str, Any], title: str
 <h2>Confusions of {_safe(comparison.entries[0].name)}</h2>
 <p>Rows are gold tags, columns the tags given instead; at most the {_MOST_TAGS} tags most often confused.</p>
 {_heat_map(comparison)}
-<h2>Where the taggers disagree</h2>
-{_disagreements(comparison)}
+{_sentences(comparison)}
 </body></html>
 """

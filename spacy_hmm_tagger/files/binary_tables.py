@@ -1,111 +1,94 @@
-"""Reads Excel workbooks and Parquet files, with the libraries of the extra `tables`."""
+"""Reads the records of an Excel workbook or a Parquet file that is to be tagged."""
 
 import warnings
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib import import_module
-from itertools import chain, count, islice
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from itertools import chain, count, groupby, islice
 from typing import Any
 
+from ..corpus import parquet, workbooks
 from ..corpus.dialect import Row
-from ..errors import CorpusError, TaggerError
+from ..corpus.optional import naming_damage, optional_library
 from ..storage.atomic import PathLike
 from ..storage.lines import Line
 from .records import Fields, Record, Table, distinct, find_field, no_field, typed_record
 from .tables import SAMPLE_ROWS, find_start, headed_fields
 
-# A workbook keeps its distinct texts in one table, which must be held in memory.
-MAX_SHARED_TEXT = 1 << 30
-_ROWS_A_READ = 1000
+
+def _with_struct_opened(table: Any, wanted: str | None) -> Any:
+    """Replaces a column "post" with its fields, such as "post.text", if one of those is wanted."""
+    is_struct = optional_library("pyarrow").types.is_struct
+    for at, field in enumerate(table.schema):
+        if wanted and wanted.startswith(f"{field.name}.") and is_struct(field.type):
+            inner, table = table.select([at]).flatten(), table.remove_column(at)
+            for offset, column in enumerate(inner.columns):
+                table = table.add_column(at + offset, inner.field(offset), column)
+            return _with_struct_opened(table, wanted)
+    return table
 
 
-def optional_library(name: str) -> Any:
-    """Imports one, or says how to install it."""
-    try:
-        return import_module(name)
-    except ImportError:
-        raise TaggerError(
-            f'Excel and Parquet files need {name.partition(".")[0]}: run pip install "spacy-hmm-tagger[tables]"'
-        ) from None
-
-
-@contextmanager
-def _naming_damage(path: PathLike, kind: str) -> Iterator[None]:
-    """The libraries raise errors of many kinds for a damaged file."""
-    try:
-        yield
-    except (TaggerError, FileNotFoundError, PermissionError, MemoryError):
-        raise
-    except Exception as error:
-        raise CorpusError(f"{path} cannot be read as {kind}: {error}") from None
-
-
-def _parquet_records(path: PathLike, file: Any, fields: Fields) -> Iterator[Record]:
+def _parquet_records(path: PathLike, tables: Iterator[Any], fields: Fields) -> Iterator[Record]:
     numbers = count(1)
-    with file, _naming_damage(path, "Parquet"):
-        for batch in file.iter_batches(_ROWS_A_READ, use_threads=False):
-            for cells in zip(*(column.to_pylist() for column in batch.columns), strict=True):
-                line = Line(str(path), next(numbers), "")
-                yield typed_record(line, dict(zip(fields.names, cells, strict=True)), fields.text or "")
+    with naming_damage(path, "Parquet"):
+        for table in tables:
+            for row, cells in enumerate(zip(*map(parquet.python_values, table.schema, table.columns), strict=True)):
+                line, named = Line(str(path), next(numbers), ""), dict(zip(fields.names, cells, strict=True))
+                yield typed_record(line, named, fields.text or "")._replace(origin=(table, row))
 
 
 def read_parquet(path: PathLike, wanted: str | None) -> Table:
-    """A piece at a time, however large the file's row groups are."""
-    parquet = optional_library("pyarrow.parquet")
-    with _naming_damage(path, "Parquet"):
-        file = parquet.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False)
-    names = distinct(file.schema_arrow.names)
+    """Reads a piece at a time, however large the file's row groups are."""
+    tables = (_with_struct_opened(table, wanted) for table in parquet.read_tables(path))
+    columns = next(tables)
+    names = distinct(columns.column_names)
     if (field := find_field(names, wanted)) is None:
         raise no_field(Line(str(path), 1, ""), names, wanted, is_text_file=False)
-    fields = Fields(names, field, file.schema_arrow.remove_metadata())
-    return fields, _parquet_records(path, file, fields)
+    fields = Fields(names, field, columns.schema)
+    return fields, _parquet_records(path, tables, fields)
 
 
-def _sheet_rows(path: PathLike, sheet: Any) -> Iterator[tuple[Line, tuple[Any, ...]]]:
-    """Without the empty rows at the end, of which a sheet that has been formatted may have a million."""
-    sheet.reset_dimensions()
-    source, last = f"{path}, sheet {sheet.title!r}", 0
-    for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-        if any(cell is not None for cell in cells):
-            yield from ((Line(source, empty, ""), ()) for empty in range(last + 1, number) if last)
-            last = number
-            yield Line(source, number, str(next(cell for cell in cells if cell is not None))), cells
+def arrow_rows(records: Sequence[Record], schema: Any) -> Any:
+    """Returns the Arrow table of some records in a row. Columns that never leave Arrow keep their exact types."""
+    arrow = optional_library("pyarrow")
+    pieces = []
+    for _, group in groupby((record.origin for record in records), lambda origin: id(origin[0])):
+        (table, first), *others = group
+        pieces.append(table.slice(first, 1 + len(others)))
+    return arrow.concat_tables(pieces) if pieces else arrow.Table.from_batches([], schema)
 
 
-def _sheet_records(path: PathLike, book: Any, rows: Iterator[Any], fields: Fields) -> Iterator[Record]:
-    try:
-        with _naming_damage(path, "an Excel workbook"):
-            for line, cells in rows:
-                if any(cell is not None for cell in cells[len(fields.names) :]):
-                    raise line.error(f"this row has a cell beyond the table's {len(fields.names)} columns")
-                padded = chain(cells, [None] * len(fields.names))
-                yield typed_record(line, dict(zip(fields.names, padded, strict=False)), fields.text or "")
-    finally:
-        book.close()
+def _sheet_records(rows: Iterator[workbooks.SheetRow], fields: Fields, book: ExitStack) -> Iterator[Record]:
+    has_warned = False
+    with book:
+        for line, cells in rows:
+            if any(cell is not None for cell in cells[len(fields.names) :]):
+                raise line.error(f"this row has a cell beyond the table's {len(fields.names)} columns")
+            named = dict(zip(fields.names, chain(cells, [None] * len(fields.names)), strict=False))
+            record = typed_record(line, named, fields.text or "")
+            if isinstance(named[fields.text or ""], workbooks.ErrorValue):
+                if not has_warned:
+                    cause = f"{record.text} is an error, and any such cell is taken to have no text"
+                    warnings.warn(str(line.error(cause)), stacklevel=2)
+                record, has_warned = record._replace(line=line._replace(text="")), True
+            yield record
 
 
-def read_workbook(path: PathLike, wanted: str | None) -> Table:
-    """The first sheet that has the field."""
-    openpyxl, first = optional_library("openpyxl"), None
-    with _naming_damage(path, "an Excel workbook"):
-        with zipfile.ZipFile(path) as archive:
-            if any("sharedStrings" in part.filename and part.file_size > MAX_SHARED_TEXT for part in archive.filelist):
-                raise CorpusError(f"{path} holds more text than the limit of 1 GiB; save it as CSV")
-        book = openpyxl.load_workbook(path, read_only=True, data_only=True)
-        for sheet in book.worksheets:
-            rows = _sheet_rows(path, sheet)
+def read_workbook(path: PathLike, wanted: str | None, sheet: str | None) -> Table:
+    """Reads the sheet that is named, or else the first visible one that has the field."""
+    first: Row | None = None
+    with ExitStack() as book:
+        sheets = book.enter_context(workbooks.open_sheets(path, sheet))
+        for title, rows in sheets:
             start = list(islice(rows, SAMPLE_ROWS))
             texts = ((line, ["" if cell is None else str(cell) for cell in cells]) for line, cells in start)
             sample: list[Row] = [(line, cells) for line, cells in texts if cells]
             first = first or (sample[0] if sample else None)
-            if sample and (found := find_start([cells for _, cells in sample], wanted)):
-                if len(book.worksheets) > 1:
-                    warnings.warn(f"{path} has several sheets, and only {sheet.title!r} is tagged", stacklevel=2)
-                fields, first_number = headed_fields(sample, found, wanted), sample[found[0]][0].number + found[1]
+            if sample and (header := find_start([cells for _, cells in sample], wanted)):
+                workbooks.warn_of_other_sheets(path, sheets, title, "tagged")
+                place, has_header = header
+                fields, first_number = headed_fields(sample, header, wanted), sample[place][0].number + has_header
                 rest = chain((row for row in start if row[0].number >= first_number), rows)
-                return fields, _sheet_records(path, book, rest, fields)
-        book.close()
+                return fields, _sheet_records(rest, fields, book.pop_all())
     if first:
         raise no_field(*first, wanted, is_text_file=False)
     return Fields(), iter(())

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..errors import TaggerError
 from ..storage.atomic import PARTIAL_SUFFIX, PathLike, partial_prefix
+from ..storage.code_pages import Encoding
 from ..tagger import Tagger, default_tagger
 from . import worker
 from .folders import files_in
@@ -24,6 +25,7 @@ _SUFFIXES = {
     "conllu": ".conllu",
     "csv": ".csv",
     "parquet": ".parquet",
+    "html": ".html",
 }
 _SECONDS_BETWEEN_LOOKS = 1
 
@@ -66,7 +68,7 @@ def output_paths(sources: Iterable[PathLike], folder: PathLike, format: str) -> 
     return targets
 
 
-def _finished(targets: dict[Path, Path], digest: str, encoding: str | None) -> list[Path]:
+def _finished(targets: dict[Path, Path], digest: str, encoding: Encoding) -> list[Path]:
     """The inputs whose output is up to date. One with no stamp may be the user's own file, so it is left alone."""
     stamps = {source: read_stamp(target) for source, target in targets.items() if target.is_file()}
     if unstamped := [targets[source] for source, stamp in stamps.items() if stamp is None]:
@@ -174,6 +176,7 @@ def tag_files(
     morphology: bool = False,
     text_field: str | None = None,
     progress: Callable[[float], None] | None = None,
+    sheet: str | None = None,
 ) -> FilesReport:
     """Tags many files into a folder with Dask. Each output appears whole or not at all.
 
@@ -187,7 +190,7 @@ def tag_files(
             default a local cluster is started.
         workers: The size of the local cluster. By default it has a worker for each core that the process may use.
         input: "auto", "text", "paragraphs", "tokens" or "conllu".
-        format: "slash", "tsv", "csv", "parquet", "jsonl" or "conllu".
+        format: "slash", "tsv", "csv", "parquet", "jsonl", "conllu" or "html".
         column: "tag", "upos", "lemma" or "morph".
         encoding: The inputs' encoding, if it is a legacy code page.
         lang: The language of raw text.
@@ -196,6 +199,7 @@ def tag_files(
         morphology: Whether to add features.
         text_field: The field to tag, if the inputs are tables and it is not called "text".
         progress: Is called with the share of the files that are done.
+        sheet: Which sheet to tag, if the inputs are workbooks: its name, or its number from 1.
 
     Returns:
         Which inputs were tagged, which were skipped, and which failed and why.
@@ -208,12 +212,12 @@ def tag_files(
         raise TypeError("sources must be a list of files")
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise TaggerError(f"workers must be a whole number of at least 1, not {workers!r}")
-    options = Options(input, format, column, encoding, lang, confidence, 0, lemmas, morphology, text_field)
+    options = Options(input, format, column, encoding, lang, confidence, 0, lemmas, morphology, text_field, sheet=sheet)
     tagger = tagger or default_tagger(lang)
     FileTagger(tagger, options)  # refuses bad options before any cluster starts
     targets, model = output_paths(sources, folder, format), tagger.to_bytes()
     digest = run_digest(model, options)
-    report = FilesReport([], _finished(targets, digest, encoding), {})
+    report = FilesReport([], _finished(targets, digest, tagger.engine.expected_encoding(encoding)), {})
     todo = sorted(targets.keys() - report.skipped)
     Path(folder).mkdir(parents=True, exist_ok=True)
     if not todo:

@@ -16,6 +16,7 @@ from .tagged import Output, Tagged, as_text, unused
 _FIELDS = {"lemma": "LEMMA", "upos": "UPOS", "tag": "XPOS", "morph": "FEATS"}
 _RESERVED_COMMENTS = ("text", "sent_id", "newdoc", "newpar", "newdoc_id", "newpar_id", "global.columns", "parallel_id")
 _NOT_IN_NAME = re.compile(r"[\s=]+")
+_BREAK_OR_RUN = re.compile(r"\s{2,}|[\t-\r\x1c-\x1f\x85\u2028\u2029]")
 _ODD_SPACE = re.compile(r"[^\S \t\n]|  | \t|\t[ \t\n]| \n|^[ \t]", re.MULTILINE)
 
 
@@ -103,9 +104,10 @@ def _comments(fields: dict[str, Any]) -> list[str]:
 
 
 def _tidy_line(line: str) -> str:
+    """Treats white space alike in FORM and in `# text`, which must agree. A no-break space inside a word stays."""
     if line.lstrip().startswith("#"):
-        return line.strip()
-    return line and "\t".join(" ".join(field.split()) or "_" for field in line.split("\t"))
+        return _BREAK_OR_RUN.sub(" ", line.strip()) if line.startswith("# text =") else line.strip()
+    return line and "\t".join(_BREAK_OR_RUN.sub(" ", field.strip()) or "_" for field in line.split("\t"))
 
 
 def write_conllu(tagged: Tagged) -> Output:

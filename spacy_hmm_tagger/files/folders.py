@@ -5,7 +5,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from ..corpus import parquet
 from ..errors import TaggerError
+from ..storage.lines import suffix
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
@@ -27,13 +29,15 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
 
 
 def files_in(paths: Iterable[str], *, apart_from: Path | None = None) -> list[str]:
-    """A folder stands for the files in it and under it, except hidden ones."""
+    """A folder stands for the files in it and under it, except hidden ones and the notes of a Parquet folder."""
     found = []
     for path in paths:
         if not os.path.isdir(path):
             found.append(path)
             continue
         files = sorted(_walk(Path(path), set()))
+        if any(suffix(file) in parquet.SUFFIXES for file in files):
+            files = [file for file in files if parquet.is_part_of_dataset(file, Path(path))]
         if apart_from:
             files = [file for file in files if not file.resolve().is_relative_to(apart_from.resolve())]
         if not files:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..errors import TaggerError
 
 INPUTS = ("auto", "text", "paragraphs", "tokens", "conllu")
-FORMATS = ("slash", "tsv", "jsonl", "conllu", "csv", "parquet")
+FORMATS = ("slash", "tsv", "jsonl", "conllu", "csv", "parquet", "html")
 COLUMNS = ("tag", "upos", "lemma", "morph")
 
 
@@ -26,6 +26,7 @@ class Options:
     names_files: bool = False  # whether CSV and JSON Lines say which file each row is from
     raw_cells: bool = False  # whether CSV leaves alone the cells that a spreadsheet would take for formulas
     delimiter: str = ","  # of CSV
+    sheet: str | None = None  # of a workbook
 
     def __post_init__(self) -> None:
         choices = [("input", INPUTS), ("column", COLUMNS), ("format", FORMATS)][: 2 + (self.format is not None)]

@@ -1,51 +1,34 @@
 """Reads a file that is to be tagged, in batches of bounded size."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import Any
 
+from ..corpus import workbooks
 from ..corpus.formats import conllu
+from ..corpus.table_lines import BINARY_SUFFIXES, check_sheet
 from ..errors import TaggerError
 from ..storage.atomic import PathLike
+from ..storage.code_pages import Encoding
 from ..storage.lines import MAX_LINE, Line, Piece, read_lines, suffix
+from .batch import Batch
 from .conllu import tidy_blocks
-from .json_tables import read_json_array, read_jsonl
+from .json_tables import read_json, read_jsonl
 from .markup import warning_of_markup
 from .options import Options
-from .records import Fields, Record, Table
+from .records import Fields, Record, Table, field_called, nested_names
 from .tables import read_csv
 
 BATCH_CHARACTERS = 100_000
-BINARY_SUFFIXES = (".parquet", ".pq", ".xlsx", ".xlsm")
+_MOST_RECORDS_HELD = 10_000
 _MOST_LEADING_LINES = 1000
 _TABLE_KINDS = {".csv": "csv", ".tsv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
 TABLE_SUFFIXES = (*_TABLE_KINDS, ".json", *BINARY_SUFFIXES)
 _JSON_OBJECT = re.compile(r'\s*\{\s*"[^"]*"\s*:')
 _JSON_ARRAY = re.compile(r'\s*\[\s*\{\s*"[^"]*"\s*:')
-_JSON_OPENING = re.compile(r"\s*\[\s*(\{\s*)?")
-
-
-class Batch(NamedTuple):
-    """Some units of one file: lines, paragraphs, CoNLL-U sentences or the records of a table."""
-
-    kind: str  # "text", "tokens", "conllu", or for a table its usual output: "csv" or "jsonl"
-    units: list[Any]  # each a Line, a Block or a Record
-    first_number: int = 1  # that of its first unit, counted through all the files
-    fields: Fields = Fields()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Named tuples are slow to pickle, so records go to another process as columns."""
-        if not self.fields.names:
-            return Batch, tuple(self)
-        lines, rows = [tuple(unit.line) for unit in self.units], [unit.fields for unit in self.units]
-        return _from_columns, (self.kind, lines, rows, self.first_number, self.fields)
-
-
-def _from_columns(
-    kind: str, lines: list[tuple[Any, ...]], rows: list[dict[str, Any]], first_number: int, fields: Fields
-) -> Batch:
-    return Batch(kind, list(map(Record, map(Line._make, lines), rows)), first_number, fields)
+_JSON_OPENING = re.compile(r"\s*(\[\s*)?(\{\s*)?")
 
 
 def _sniff(path: PathLike, options: Options, lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:
@@ -59,11 +42,14 @@ def _sniff(path: PathLike, options: Options, lines: Iterator[Line]) -> tuple[str
     if _JSON_ARRAY.match(start) or suffix(path) == ".json":
         kind = "json"
     elif _JSON_OBJECT.match(start):
-        kind = "jsonl"
+        # An object that is spread over several lines is no line of JSON Lines.
+        kind = "json" if any(line.text.strip() == "{" for line in seen) else "jsonl"
     elif options.text_field is None and (suffix(path) in conllu.SUFFIXES or conllu.is_conllu(seen)):
         kind = "conllu"
     else:
-        kind = _TABLE_KINDS.get(suffix(path), "text" if options.text_field is None else "csv")
+        # Excel's "Unicode Text" is a table with tabs, in a file that ends in .txt.
+        has_header = "\t" in start and field_called(start.split("\t"), None) is not None
+        kind = _TABLE_KINDS.get(suffix(path), "csv" if has_header or options.text_field is not None else "text")
     return kind, chain(seen, lines)
 
 
@@ -96,21 +82,24 @@ def _paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
 
 def _text_table(kind: str, path: PathLike, lines: Iterator[Line], wanted: str | None) -> Table:
     if kind == "json":
-        return read_json_array(lines, wanted)
+        return read_json(lines, wanted)
     if kind == "jsonl":
         return read_jsonl(_whole_lines(lines), wanted)
     return read_csv(_whole_lines(lines), wanted, "," if suffix(path) == ".csv" else "\t")
 
 
-def _units(path: PathLike, options: Options) -> tuple[str, Fields, Iterator[Any]]:
+def _units(path: PathLike, options: Options, encoding: Encoding) -> tuple[str, Fields, Iterator[Any]]:
     kind, wanted = options.input, options.text_field
+    check_sheet(path, options.sheet)
     if kind == "auto" and suffix(path) in BINARY_SUFFIXES:
         from .binary_tables import read_parquet, read_workbook
 
-        return "csv", *(read_workbook if suffix(path).startswith(".xls") else read_parquet)(path, wanted)
+        if suffix(path) in workbooks.SUFFIXES:
+            return "csv", *read_workbook(path, wanted, options.sheet)
+        return "csv", *read_parquet(path, wanted)
     may_be_csv = kind == "auto" and (wanted is not None or _TABLE_KINDS.get(suffix(path)) == "csv")
     is_prose = kind in ("text", "paragraphs") or (kind == "auto" and suffix(path) not in conllu.SUFFIXES)
-    lines = read_lines(path, options.encoding, is_prose=is_prose, keeps_ends=may_be_csv)
+    lines = read_lines(path, encoding, is_prose=is_prose, keeps_ends=may_be_csv)
     if kind == "auto":
         kind, lines = _sniff(path, options, lines)
     if may_be_csv and kind != "csv":
@@ -129,9 +118,38 @@ def _size(unit: Any) -> int:
     return sum(map(len, map(str, unit.fields.values()))) + 10
 
 
-def read_batches(path: PathLike, options: Options, characters: int = BATCH_CHARACTERS) -> Iterator[Batch]:
-    """A file's units, in batches of about so many characters. A table with no rows gives one empty batch."""
-    kind, fields, units = _units(path, options)
+def _with_every_name(
+    path: PathLike, options: Options, encoding: Encoding, fields: Fields, records: Iterator[Record]
+) -> tuple[Fields, Iterator[Record]]:
+    """Finds the fields of all of some JSON records, since a table's header must name them before its first row.
+
+    A file is read twice for that. Of a pipe, only the first records can be held.
+    """
+    is_file = os.path.isfile(path)
+    seen = records if is_file else list(islice(records, _MOST_RECORDS_HELD))
+    names = dict.fromkeys(name for record in seen for name in nested_names(record.fields, fields.text))
+    return fields._replace(names=list(names)), _units(path, options, encoding)[2] if is_file else chain(seen, records)
+
+
+def _batch(kind: str, units: list[Any], fields: Fields, options: Options) -> Batch:
+    if fields.schema is None or options.format != "parquet":
+        return Batch(kind, units, 1, fields)
+    from .binary_tables import arrow_rows
+
+    return Batch(kind, units, 1, fields, arrow_rows(units, fields.schema))
+
+
+def read_batches(
+    path: PathLike, options: Options, characters: int = BATCH_CHARACTERS, encoding: Encoding = None
+) -> Iterator[Batch]:
+    """Yields a file's units, in batches of about so many characters. A table with no rows gives one empty batch.
+
+    `encoding` may say more than the options' own.
+    """
+    encoding = encoding or options.encoding
+    kind, fields, units = _units(path, options, encoding)
+    if kind == "jsonl" and fields.names and options.format in ("csv", "parquet"):
+        fields, units = _with_every_name(path, options, encoding, fields, units)
     are_lines, is_first = kind in ("text", "tokens"), True
     batch: list[Any] = []
     size = 0
@@ -139,10 +157,10 @@ def read_batches(path: PathLike, options: Options, characters: int = BATCH_CHARA
         batch.append(unit)
         size += len(unit.text) + 10 if are_lines else _size(unit)
         if size >= characters:
-            yield Batch(kind, batch, 1, fields)
+            yield _batch(kind, batch, fields, options)
             batch, size, is_first = [], 0, False
     if batch or (is_first and fields.names):
-        yield Batch(kind, batch, 1, fields)
+        yield _batch(kind, batch, fields, options)
 
 
 def text_batch(text: str, options: Options) -> Batch:

@@ -9,15 +9,16 @@ from pathlib import Path
 
 from ..corpus.formats.conllu import Block, is_conllu, read_blocks
 from ..errors import TaggerError
+from ..storage.code_pages import Encoding
 from ..storage.lines import Line, read_lines
 from ..tagger import Tagger
 
-_SAMPLE_LINES = 2000
+_SAMPLE_LINES, _LINES_BEFORE_TITLE = 2000, 5
 _OUR_HEADER = re.compile(r"(^|[,\t])(hmm_)*row[,\t](hmm_)*sentence[,\t](hmm_)*word[,\t](hmm_)*tag\b", re.MULTILINE)
 _OUR_SENTENCE_ID = re.compile("# sent_id = [0-9]+-[0-9]+")
 
 
-def _sample(path: str | Path, encoding: str | None = None) -> list[Line]:
+def _sample(path: str | Path, encoding: Encoding = None) -> list[Line]:
     return list(islice(read_lines(path, encoding, is_prose=True), _SAMPLE_LINES))
 
 
@@ -61,7 +62,7 @@ def _blocks(lines: Sequence[Line]) -> list[Block]:
     return blocks[: -1 if len(lines) == _SAMPLE_LINES and len(blocks) > 1 else None]
 
 
-def _is_our_conllu(lines: Sequence[Line], tagger: Tagger, inputs: Sequence[str], encoding: str | None) -> bool:
+def _is_our_conllu(lines: Sequence[Line], tagger: Tagger, inputs: Sequence[str], encoding: Encoding) -> bool:
     """Ours looks just like a treebank if it was made from one. Then it has the input's words, or this model's tags."""
     blocks = _blocks(lines)
     if not blocks or not any(tag != "_" for name in ("UPOS", "XPOS") for tag in blocks[0].column(name)):
@@ -78,13 +79,15 @@ def _is_our_conllu(lines: Sequence[Line], tagger: Tagger, inputs: Sequence[str],
     return tagger.tag_sents(words, column=column) == [block.column(field) for block in blocks]  # type: ignore[arg-type]
 
 
-def is_our_output(path: Path, tagger: Tagger, inputs: Sequence[str], encoding: str | None) -> bool:
+def is_our_output(path: Path, tagger: Tagger, inputs: Sequence[str], encoding: Encoding) -> bool:
     """Judges by the file's first lines. The other arguments are those of the run that would replace it."""
     with open(path, "rb") as stream:
         if stream.read(4) == b"PAR1":
             return _is_our_parquet(path)
     try:
         lines = _sample(path)
+        if any("<title>Tagged text</title>" in line.text for line in lines[:_LINES_BEFORE_TITLE]):
+            return True
         if not any(line.text for line in lines):
             return True
         if is_conllu([line for line in lines if line.text.strip()]):

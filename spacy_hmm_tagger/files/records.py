@@ -5,7 +5,7 @@ from itertools import chain, count
 from typing import Any, NamedTuple
 
 from ..errors import CorpusError
-from ..storage.lines import Line, excerpt
+from ..storage.lines import MAX_LINE, Line, excerpt
 
 DEFAULT_FIELD = "text"
 
@@ -15,6 +15,7 @@ class Record(NamedTuple):
 
     line: Line  # where it begins; its `text` is the text to tag
     fields: dict[str, Any]  # all of them, in order
+    origin: Any = None  # if it came from Parquet: an Arrow table, and its row there
 
     @property
     def text(self) -> str:
@@ -71,9 +72,28 @@ def distinct(header: Sequence[str]) -> list[str]:
     return list(names)
 
 
+def value_of(fields: dict[str, Any], name: str) -> Any:
+    """Returns a field's value, or None if it is missing. A name such as "post.text" leads into a nested object."""
+    if name in fields or "." not in name:
+        return fields.get(name)
+    inner = ((key, value) for key, value in fields.items() if isinstance(value, dict) and name.startswith(f"{key}."))
+    return next((value_of(value, name[len(key) + 1 :]) for key, value in inner), None)
+
+
+def nested_names(fields: dict[str, Any], wanted: str | None = None) -> Iterator[str]:
+    """Yields a record's names, with dots for those inside objects: in all, or on the way to a `wanted` field."""
+    for key, value in fields.items():
+        if isinstance(value, dict) and (wanted is None or wanted.startswith(f"{key}.")):
+            yield from (f"{key}.{name}" for name in nested_names(value, wanted and wanted[len(key) + 1 :]))
+        else:
+            yield key
+
+
 def typed_record(line: Line, fields: dict[str, Any], field: str) -> Record:
     """For a table whose cells may hold more than text."""
-    text = fields.get(field)
+    text = value_of(fields, field)
+    if any(isinstance(value, str) and len(value) > MAX_LINE for value in (text, *fields.values())):
+        raise line.error(f"a cell is longer than the limit of {MAX_LINE:,} characters")
     if isinstance(text, list | dict | bytes):
         raise line.error(f"the field {field!r} holds a {type(text).__name__}, and not text")
     # pandas writes NaN for an empty cell, and JSON can spell half of a character, which no output could hold.

@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import __version__
+from ..corpus.table_lines import BINARY_SUFFIXES
 from ..errors import TaggerError
 from ..storage.atomic import atomic_write
+from ..storage.code_pages import Encoding
 from ..storage.lines import read_lines, suffix
 from .options import Options
-from .reading import BINARY_SUFFIXES
 
 FOLDER = ".hmm-tagger"
 UNFINISHED = "unfinished"
@@ -20,7 +21,7 @@ def run_digest(model: bytes, options: Options) -> str:
     return hashlib.sha256(model + repr((__version__, replace(options, encoding=None))).encode()).hexdigest()
 
 
-def stamp_for(source: Path, run: str, encoding: str | None) -> str:
+def stamp_for(source: Path, run: str, encoding: Encoding) -> str:
     """A digest of a source's text and of the run; or a stamp that matches none, if the source cannot be read."""
     digest = hashlib.sha256(run.encode())
     try:

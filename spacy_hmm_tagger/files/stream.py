@@ -1,7 +1,6 @@
 """Tags a file of any size in order, in bounded memory."""
 
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, chain, pairwise
 from typing import Any
@@ -9,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..analysis import Analysis
+from ..corpus.optional import optional_library
 from ..engine import named
 from ..errors import TaggerError
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.tokenise import Tokeniser, Tokens
 from ..tagger import Tagger
 from ..text.normalise import unwrapped
+from . import notices
+from .batch import Batch
 from .options import Options
-from .reading import Batch, numbered
+from .reading import numbered
 from .tagged import Output, Tagged, first_line
 from .token_table import as_parquet
 from .writers import WRITERS
@@ -43,8 +45,6 @@ class FileTagger:
         self.tagger, self.options, self._engine = tagger, options, tagger.engine
         self._engine.require(options.extra_columns, probabilities=bool(options.confidence or options.nbest))
         if options.format == "parquet":
-            from .binary_tables import optional_library
-
             optional_library("pyarrow.parquet")
         states = self._engine.states
         self._tags = states.column(options.tag_column)
@@ -101,11 +101,26 @@ class FileTagger:
             columns["confidence"] = found.confidences.tolist()
         return columns
 
+    def _page(self, batch: Batch) -> Output:
+        from ..engine import showing
+        from .pages import write_page
+
+        engine, column = self._engine, self.options.tag_column
+        if batch.is_raw_text:
+            tokens, unit_stops = self._raw_tokens(batch)
+            words, stops = showing.shown_text(engine, tokens, column)
+        else:
+            given, unit_stops = self._given_tokens(batch)
+            words, stops = showing.shown_tokens(engine, given, unit_stops, column), unit_stops
+        return write_page(batch, self.options, showing.key_for(engine, column), words, stops, unit_stops)
+
     def _render(self, batch: Batch) -> Output:
+        if self.options.format == "html":
+            return self._page(batch)
         options, format, tokens, ends = self.options, self.options.format_for(batch.kind), None, None
         wanted: dict[str, Any] = {"columns": options.extra_columns}
         wanted["confidence_of"] = options.tag_column if options.confidence else None
-        if batch.kind in ("tokens", "conllu"):
+        if not batch.is_raw_text:
             words, offsets = self._given_tokens(batch)
             found = self._engine.analyse(words, offsets, **wanted)
         else:
@@ -142,24 +157,17 @@ class FileTagger:
                     raise first_line(unit).error(str(cause)) from None
             raise
 
-    def _noting_lost_rows(self, batches: Iterable[Batch]) -> Iterator[Batch]:
-        """CoNLL-U and TSV have no way to write a record with no tokens."""
-        has_warned = self.options.format not in ("conllu", "tsv")
-        for batch in batches:
-            if not has_warned and batch.fields.names and (empty := [u for u in batch.units if not u.text.strip()]):
-                cause = f"{self.options.format} leaves out rows with no text, such as this one; csv and jsonl keep them"
-                warnings.warn(str(empty[0].line.error(cause)), stacklevel=2)
-                has_warned = True
-            yield batch
-
     def _outputs(self, batches: Iterable[Batch], jobs: int) -> Iterator[Output]:
-        """They all have one header."""
+        """Tags the batches, whose outputs must all have one header."""
+        batches = notices.noting_lost_rows(batches, self.options)
+        batches = notices.noting_unseen_script(batches, self._engine)
+        batches = numbered(notices.noting_entries_that_are_cut(batches, self._engine, self.options.lang))
         if jobs == 1:
-            outputs: Iterator[Output] = map(self.render, numbered(self._noting_lost_rows(batches)))
+            outputs: Iterator[Output] = map(self.render, batches)
         else:
             from .jobs import in_processes
 
-            outputs = in_processes(self.render, numbered(self._noting_lost_rows(batches)), jobs)
+            outputs = in_processes(self.render, batches, jobs)
         header = None
         for output in outputs:
             if header not in (None, output.header):
@@ -168,7 +176,7 @@ class FileTagger:
                 )
             header = output.header
             yield output
-        if header is None and self.options.format == "parquet":
+        if header is None and self.options.format in ("parquet", "html"):
             yield self.render(Batch("text", []))
 
     def stream(self, batches: Iterable[Batch], jobs: int = 1) -> Iterator[bytes]:
@@ -179,3 +187,7 @@ class FileTagger:
             return
         for number, output in enumerate(outputs):
             yield output.body if number else output.header + output.body
+        if self.options.format == "html":
+            from ..explain.tagged_text import PAGE_END
+
+            yield PAGE_END.encode()

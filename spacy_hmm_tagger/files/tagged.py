@@ -4,7 +4,7 @@ import json
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,18 +12,16 @@ from ..corpus.formats.conllu import Block
 from ..probabilities import Alternative
 from ..segmentation.tokenise import Tokens
 from ..storage.lines import Line
+from .batch import Batch
 from .options import Options
 from .records import Record
-
-if TYPE_CHECKING:
-    from .reading import Batch
 
 
 @dataclass
 class Tagged:
     """A batch with its results. The lists and arrays have one item a token, for all its units in a row."""
 
-    batch: "Batch"
+    batch: Batch
     options: Options
     offsets: list[int]  # for each unit, how many tokens there are up to its end
     # "word" and "tag", then whichever of "upos", "lemma", "morph" and "confidence" there are.

@@ -1,7 +1,8 @@
 """Writes a table with a row a token, as CSV or Parquet. A record with no tokens still gets a row."""
 
+import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from io import BytesIO
 from itertools import islice
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..corpus.spreadsheets import defused
 from ..native import kernel
-from .records import Record
+from .records import Record, nested_names, value_of
 from .tagged import Output, Tagged, as_text, first_line, unused
 
 _ROWS_A_GROUP = 100_000
@@ -37,10 +38,10 @@ def _kept_columns(tagged: Tagged) -> dict[str, list[Any]]:
     fields, units = tagged.batch.fields, tagged.batch.units
     known = set(fields.names)
     for unit in units:
-        if isinstance(unit, Record) and not unit.fields.keys() <= known:
-            extra = min(unit.fields.keys() - known)
-            raise unit.line.error(f"the field {extra!r} is not in the first record; use --format jsonl")
-    kept = {name: [unit.fields.get(name) for unit in units] for name in fields.names if name != fields.text}
+        is_plain = not isinstance(unit, Record) or unit.fields.keys() <= known
+        if not is_plain and (extra := set(nested_names(unit.fields, fields.text)) - known):
+            raise unit.line.error(f"the field {min(extra)!r} is not in the first records; use --format jsonl")
+    kept = {name: [value_of(unit.fields, name) for unit in units] for name in fields.names if name != fields.text}
     if tagged.options.names_files:
         kept[unused("file", known)] = [first_line(unit).source for unit in units]
     return kept
@@ -88,17 +89,38 @@ def _texts(values: Iterable[Any]) -> list[str | None]:
     return [None if value is None else as_text(value).encode(errors="replace").decode() for value in values]
 
 
+def _repeated(column: Any, rows: np.ndarray) -> Any:
+    """Returns an Arrow column's values at some rows."""
+    import pyarrow as pa
+
+    try:
+        return column.take(rows)
+    except pa.ArrowNotImplementedError:
+        # Arrow cannot `take` from its views of strings, but can join slices of them.
+        slices = [piece for row in rows.tolist() for piece in column.slice(row, 1).chunks]
+        return pa.concat_arrays(slices) if slices else column.slice(0, 0)
+
+
+def _pandas_notes(stored: Any, names: Container[str]) -> dict[str, str] | None:
+    """Returns what pandas noted of the columns that are kept, from which it restores types such as Int64."""
+    if stored is None or not (notes := stored.schema.pandas_metadata):
+        return None
+    columns = [column for column in notes["columns"] if column["field_name"] in names]
+    return {"pandas": json.dumps(notes | {"columns": columns, "column_indexes": []})}
+
+
 def write_arrow(tagged: Tagged) -> Output:
     """The rows in Arrow's stream format, for `as_parquet`. Fields from Parquet keep their types; others are text."""
     import pyarrow as pa
 
     fields, kept = tagged.batch.fields, _kept_columns(tagged)
-    types = dict(zip(fields.names, fields.schema.types, strict=True)) if fields.schema else {}
+    stored = tagged.batch.arrow
     runs = np.array(list(_runs(tagged)), np.int64).reshape(-1, 3)
     unit, sentence, size = np.repeat(runs, np.maximum(runs[:, 2], 1), axis=0).T
     tokens = pa.array(np.cumsum(size > 0) - 1, mask=size == 0)
+    places = {} if stored is None else {name: at for at, name in enumerate(fields.names)}
     table = {
-        name: (pa.array(values, types[name]) if name in types else pa.array(_texts(values), pa.string())).take(unit)
+        name: _repeated(stored[places[name]] if name in places else pa.array(_texts(values), pa.string()), unit)
         for name, values in kept.items()
     }
     ours = {"row": pa.array(unit + tagged.batch.first_number), "sentence": pa.array(sentence, mask=size == 0)}
@@ -107,10 +129,17 @@ def write_arrow(tagged: Tagged) -> Output:
         ours[name] = pa.array(tagged.columns[name] if is_number else cells, "float64" if is_number else "string").take(
             tokens
         )
-    rows, sink = pa.table(table | {unused(name, kept): column for name, column in ours.items()}), BytesIO()
+    table |= {unused(name, kept): column for name, column in ours.items()}
+    # A field's own notes name such types of pandas' as Period.
+    schema = [
+        stored.field(places[name]).with_name(name) if name in places and name in kept else (name, table[name].type)
+        for name in table
+    ]
+    rows = pa.table(list(table.values()), pa.schema(schema, _pandas_notes(stored, kept)))
+    sink = BytesIO()
     with pa.ipc.new_stream(sink, rows.schema) as stream:
         stream.write_table(rows)
-    return Output(sink.getvalue(), str(rows.schema).encode())
+    return Output(sink.getvalue(), str(rows.schema.remove_metadata()).encode())
 
 
 class _Outlet(BytesIO):

@@ -72,9 +72,10 @@ def tag_file(run: str, digest: str, source: Path, target: Path) -> str | None:
         local.file_tagger = FileTagger(tagger, options)
     try:
         # A pipe can be read only once, so its output is never taken to be up to date.
-        stamp = stamp_for(source, digest, options.encoding) if source.is_file() else UNFINISHED
+        encoding = tagger.engine.expected_encoding(options.encoding)
+        stamp = stamp_for(source, digest, encoding) if source.is_file() else UNFINISHED
         with atomic_write(target) as stream:
-            stream.writelines(local.file_tagger.stream(read_batches(source, options)))
+            stream.writelines(local.file_tagger.stream(read_batches(source, options, encoding=encoding)))
             write_stamp(target, UNFINISHED)
         write_stamp(target, stamp)
     except (TaggerError, OSError) as error:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, compress, pairwise
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -124,7 +125,7 @@ def _read(tagged_sents: Iterable[TaggedSentence], normalise: Normaliser) -> list
         except TypeError as error:
             raise TypeError(f"sentence {number}: {error}") from None
         tags.update(columns.tags)
-        if len(tags) > MAX_STATES + 1:
+        if len(tags) > MAX_STATES + 1 and any(columns.tags) and not any(columns.upos):
             raise TaggerError(f"the corpus has more than {MAX_STATES} distinct tags; are words and tags swapped?")
         if foreign := set(columns.upos) - UPOS - {None}:
             raise TaggerError(f"sentence {number}: {upos_problem(min(map(str, foreign)))}")
@@ -145,8 +146,13 @@ def _complete(sentences: list[_Columns], tag_map: Mapping[str, str] | None, inhe
     if not tag_counts and not with_upos:
         raise TaggerError("the corpus is empty: it holds no tagged words")
     tags_are_upos = inherited is not None and all(state.tag == state.upos for state in inherited.items[1:])
-    if (inherited is None and tag_counts.total() < with_upos / 2) or (tags_are_upos and with_upos):
-        if tag_counts and inherited is None:
+    pairs = {pair for sentence in sentences for pair in zip(sentence.tags, sentence.upos, strict=True)}
+    has_too_many = len(pairs) > MAX_STATES and with_upos > 0
+    if (inherited is None and (has_too_many or tag_counts.total() < with_upos / 2)) or (tags_are_upos and with_upos):
+        if has_too_many and inherited is None:
+            cause = f"the corpus has {len(tag_counts):,} fine tags, and a model can have {MAX_STATES:,} states"
+            warnings.warn(f"{cause}, so it learns the UPOS column alone", stacklevel=4)
+        elif tag_counts and inherited is None:
             warnings.warn("most words have only a UPOS tag, so the model learns that column alone", stacklevel=4)
         for sentence in sentences:
             sentence.tags = sentence.upos
@@ -155,6 +161,8 @@ def _complete(sentences: list[_Columns], tag_map: Mapping[str, str] | None, inhe
             sentence.tags = iob.to_iob2(sentence.tags)
             sentence.upos = [None] * len(sentence.tags)
     elif tag_map is not None:
+        # The readers of corpora compose accents.
+        tag_map = {normalize("NFC", tag): upos for tag, upos in tag_map.items() if isinstance(tag, str)} | dict(tag_map)
         if foreign := set(tag_map.values()) - UPOS:
             raise TaggerError(f"in the tag map, {upos_problem(min(map(str, foreign)))}")
         mapped = {state.tag for state in inherited.items if state.upos} if inherited else set()

@@ -78,11 +78,6 @@ class Analyser:
         with reading("the model"):
             return Tables.from_parts(unpack(self.packed, "the model"), self.states, self.dictionary)
 
-    @cached_property
-    def morphs(self) -> tuple[str, ...]:
-        """The bundles of features by number. The last, which is also number -1, is for a word with none."""
-        return (*self.tables.morphs, "")
-
     def _new_lemmatiser(self) -> Any:
         tables = self.tables
         return Lemmatiser(

@@ -1,5 +1,6 @@
 """Trains a `MorphClassifier`."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 _FOLDS = 4
 _SENTENCES_A_BLOCK = 10
 # The priors use the whole corpus. The weights gain little from more than this, and would take much memory.
-_MOST_TOKENS = 160_000
+MOST_TOKENS = 160_000
 
 
 class _Effort(NamedTuple):
@@ -46,6 +47,7 @@ class Corpus(NamedTuple):
     labels: np.ndarray
     starts: np.ndarray  # of the sentences, and the end of the last
     is_lexical: np.ndarray | None = None  # as in `Sightings`
+    most_tokens: int = MOST_TOKENS  # that the weights are fitted to
 
     def sightings(self, weight: float = 1) -> Sightings:
         """A row for each token that has both."""
@@ -116,7 +118,9 @@ def _problem(classifier: MorphClassifier, corpus: Corpus, tokens: np.ndarray) ->
 def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.ndarray) -> _Problem:
     """Each fold is described by priors from the others, so that its words are as often unseen as a new text's are."""
     block = np.repeat(np.arange(len(corpus.starts) - 1) // _SENTENCES_A_BLOCK, np.diff(corpus.starts))
-    is_sampled = block // _FOLDS % -(-len(block) // _MOST_TOKENS) == 0
+    # A round is a block of each fold, and in a large corpus only every nth round is used.
+    every_nth = math.ceil(len(block) / corpus.most_tokens)
+    is_sampled = (block // _FOLDS) % every_nth == 0
     parts = []
     for fold in range(_FOLDS):
         is_held_out = block % _FOLDS == fold

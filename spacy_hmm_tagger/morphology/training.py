@@ -20,7 +20,7 @@ from .classifier import MorphClassifier
 from .cleaning import Counts, cleaned, habitual_typos, without_lone_oddities, without_typo_feature
 from .corpus_index import parts_of
 from .dictionary_lemmas import fit_trust, parts_that_agree
-from .fitting import Corpus, fit_classifier, label_values, with_new_priors
+from .fitting import MOST_TOKENS, Corpus, fit_classifier, label_values, with_new_priors
 from .lemmatiser import Lemmatiser
 from .priors import Sightings
 from .tally import Tally
@@ -70,7 +70,12 @@ def _fallbacks(seen: Sightings, states: States) -> np.ndarray:
 
 
 def _classifier(
-    data: TrainingSet, labels: np.ndarray, tables: Tables, advance: Callable[[float], None], is_wide: bool
+    data: TrainingSet,
+    labels: np.ndarray,
+    tables: Tables,
+    advance: Callable[[float], None],
+    is_wide: bool,
+    most_tokens: int,
 ) -> MorphClassifier | None:
     if not tables.morphs:
         return None
@@ -80,7 +85,7 @@ def _classifier(
     if tables.classifier:
         return with_new_priors(tables.classifier, seen, data.states, values, fallback)
     return fit_classifier(
-        Corpus(data.vocabulary, data.words, data.gold, labels, data.starts, is_lexical),
+        Corpus(data.vocabulary, data.words, data.gold, labels, data.starts, is_lexical, most_tokens),
         data.states,
         values,
         fallback,
@@ -132,6 +137,7 @@ def learn_morphology(
     weight: float = 1,
     is_wide: bool = False,
     word_list: Mapping[str, Iterable[str]] | None = None,
+    most_tokens: int = MOST_TOKENS,
 ) -> Analyser | None:
     """None if neither the data nor the `old` analyser, which is trained further, has lemmas or features."""
     notes = data.annotations or []
@@ -164,7 +170,7 @@ def learn_morphology(
         tally=as_tally(counts),
         agreeing_parts=agreeing_parts,
     )
-    tables = replace(tables, classifier=_classifier(data, labels, tables, advance, is_wide))
+    tables = replace(tables, classifier=_classifier(data, labels, tables, advance, is_wide, most_tokens))
     if data.dictionary and not old:
         tables = replace(tables, trust=_trust(tables.tally, data.states, data.dictionary))
     return packed(tables, data.states, data.dictionary)

@@ -39,7 +39,10 @@ class AccentSearch:
         }
         self._stands_for: dict[str, list[str]] = {}  # a letter or two as typed → the accented letters that it may be
         letters = sorted({pair[0] for pair in letter_pairs})
-        typings = [(bare(letter), letter) for letter in letters] + [one.partition(">")[::2] for one in transliterations]
+        typings = [(bare(letter), letter) for letter in letters]
+        for rule in transliterations:
+            typed, _, letter = rule.partition(">")
+            typings.append((typed, letter))
         for typed, letter in dict.fromkeys(typings):
             if typed and typed != letter:
                 self._stands_for.setdefault(typed, []).append(letter)

@@ -60,9 +60,9 @@ cdef class PlainEnds:
                 return NO_END
         if place == start or not is_capitalised_word(following):
             return IN_DOUBT
-        if word == "?" or word == "!":
-            return END
         previous = <str?>words[place - 1]
+        if (word == "?" or word == "!") and is_letters(previous):
+            return END
         if word == "." and is_spelt_in_full(previous) and previous.lower() not in self.abbreviations:
             return END
         return IN_DOUBT

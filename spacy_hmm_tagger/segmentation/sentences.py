@@ -21,13 +21,14 @@ _FAR_COMMONER = 2
 _CLOSERS = marks.CLOSING_QUOTES | marks.STRAIGHT_QUOTES | marks.EMPHASIS | frozenset(marks.CLOSING_BRACKETS)
 
 
-def ends_by_punctuation(words: Sequence[str], spaces: Sequence[object]) -> np.ndarray:
+def ends_by_punctuation(words: Sequence[str], spaces: Sequence[object], known_ends: np.ndarray) -> np.ndarray:
     """Proposes ends for a method that finds none: after a stop and a space, unless lower case follows."""
     ends, has_stopped = np.zeros(len(words), bool), False
     for place, word in enumerate(words[:-1]):
         has_stopped = (bool(word) and marks.STOPS.issuperset(word)) or (has_stopped and word in _CLOSERS)
         if has_stopped and spaces[place] and not words[place + 1][:1].islower():
-            ends[place], has_stopped = True, False
+            ends[place] = True
+        has_stopped = has_stopped and not (ends[place] or known_ends[place])
     return ends
 
 

@@ -75,7 +75,17 @@ class SentenceReader:
         kind_of: Gives the `WordKind` of the token at a place.
     """
 
-    __slots__ = ("_kind_of", "_language", "_proposed", "_spaces", "_start", "_stop", "_typography", "_words")
+    __slots__ = (
+        "_kind_of",
+        "_language",
+        "_proposed",
+        "_segment_start",
+        "_spaces",
+        "_start",
+        "_stop",
+        "_typography",
+        "_words",
+    )
 
     def __init__(
         self,
@@ -87,6 +97,7 @@ class SentenceReader:
     ) -> None:
         self._typography, self._language = typography, typography.conventions
         self._words, self._spaces, self._proposed, self._kind_of = words, spaces, proposed, kind_of
+        self._segment_start = 0  # No rule looks further back, so that a text is read alike alone and among others.
         self._start = 0  # of the sentence in hand
         self._stop = 0  # of the segment or list item that it is in
 
@@ -96,6 +107,7 @@ class SentenceReader:
         for segment_stop in segment_stops:
             if self._start == segment_stop:
                 continue
+            self._segment_start = self._start
             for item_stop in item_stops(self._words, self._start, segment_stop):
                 self._stop, after = item_stop, self._start
                 for place, is_plain in self._typography.possible_ends(
@@ -139,17 +151,20 @@ class SentenceReader:
             return touches_before
         if quote in marks.STRAIGHT_QUOTES:
             # No quotation begins with a stop, a comma or a dash: Mẹ ! " . ‖
-            if place + 1 < self._stop and words[place + 1] in (".", ",", "-"):
+            if self._word_after(place) in (".", ",", "-"):
                 return True
             if self._proposed[place] != self._proposed[place - 1] and not touches_before:
                 return bool(self._proposed[place])
-            return words[max(place - _LONGEST_QUOTATION, 0) : place].count(quote) % 2 == 1
+            return words[max(place - _LONGEST_QUOTATION, self._segment_start) : place].count(quote) % 2 == 1
         # Straight quotes that were normalised by pairing may face the wrong way.
         return quote in marks.CLOSING_QUOTES and not (quote == "''" and self._proposed[place - 1])
 
     def _is_opening_mark(self, place: int) -> bool:
         mark = self._words[place]
         return mark in marks.ALWAYS_OPENING or (mark in marks.QUOTES and not self._closes_quotation(place, True))
+
+    def _word_after(self, place: int) -> str:
+        return self._words[place + 1] if place + 1 < self._stop else ""
 
     def _first_word(self, place: int) -> int:
         """Returns the place of the first word of a sentence that would begin there, after any opening marks."""
@@ -195,6 +210,9 @@ class SentenceReader:
         # 「行きます。」と言った。
         if following in self._language.quotative_particles and words[after - 1] in marks.QUOTES:
             return True
+        # Marks alone are no sentence.
+        if place == self._start and is_symbol(words[place]):
+            return True
         # 1. Rinse the rice
         if marks.is_numbering(words, self._start, after):
             return True
@@ -238,7 +256,9 @@ class SentenceReader:
         return bool(self._spaces[after - 1]) or not word.isascii()
 
     def _uses_stops(self, place: int) -> bool:
-        nearby = self._words[max(place - _LONGEST_SENTENCE, 0) : min(place + _LONGEST_SENTENCE, self._stop)]
+        nearby = self._words[
+            max(place - _LONGEST_SENTENCE, self._segment_start) : min(place + _LONGEST_SENTENCE, self._stop)
+        ]
         return any(word[-1] in self._typography.stops for word in nearby)
 
     def _ends_with_ellipsis(self, stop: int, after: int, first: int) -> bool:
@@ -274,11 +294,12 @@ class SentenceReader:
         is_listed = lowered in language.abbreviations
         if not (is_listed or looks_abbreviated(written) or (written and not is_detached)):
             # a 6 in. nail
-            is_unit = lowered in language.units and following[0].islower() and words[stop - 2][0].isdigit()
+            follows_number = stop - 2 >= self._start and words[stop - 2][0].isdigit()
+            is_unit = lowered in language.units and follows_number and following[0].islower()
             return False if is_unit else None
         is_proposed, next_kind = self._is_proposed(stop, after), self._kind_of(first)
         # J. R. Whitlock; z. B.
-        if following.endswith(".") or (words[first + 1 : first + 2] == ["."] and len(following) < 3):
+        if following.endswith(".") or (self._word_after(first) == "." and len(following) < 3):
             return False
         if not following[0].isupper():
             # Where there are no capitals, only the model can tell.
@@ -325,7 +346,7 @@ class SentenceReader:
             return False
         for place in range(first, min(first + reach, self._stop)):
             if words[place].lower() in self._language.reporting_verbs:
-                introduces_speech = words[place + 1 : place + 2] in ([":"], ["："])
+                introduces_speech = self._word_after(place) in (":", "：")
                 opens_sentence = words[first].istitle() and self._kind_of(first) > WordKind.NOMINAL
                 return not introduces_speech and (
                     words[first] in self._language.always_capitalised or not opens_sentence

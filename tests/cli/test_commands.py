@@ -80,12 +80,16 @@ def test_no_command_replaces_a_file_that_it_reads(cli, small, tmp_path, argument
         Path(name).write_text("dog NN\n")
     small.save("m.hmm")
     os.link("m.hmm", "hard")
-    os.symlink("m.hmm", "symbolic")
+    if "symbolic" in arguments:
+        if os.name != "posix":
+            pytest.skip("needs symbolic links")
+        os.symlink("m.hmm", "symbolic")
     before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
     assert "is also an input" in cli(*arguments.split(), status=1).stderr
     assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
 @pytest.mark.parametrize("command", ["-o text.txt < text.txt", "text.txt >> text.txt"])
 def test_nor_one_that_the_shell_has_opened(tmp_path, command):
     (tmp_path / "text.txt").write_text("dog\n")

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import toy
 
@@ -40,3 +41,28 @@ def test_lemmas_features_and_raw_text_are_scored(cli, inflected):
     assert "CoNLL 2018" in cli("evaluate", "gold.conllu", "-m", "m", "--raw").stdout
     toy.write(Path("gold.conllu"), gold.replace("# text", "# note"))
     assert "line 2: this sentence has no `# text" in cli("evaluate", "gold.conllu", "-m", "m", "--raw", status=1).stderr
+
+
+def test_errors_are_listed_with_their_lines_the_most_confident_first(cli, inflected):
+    text = toy.inflected(5, seed=1).replace("\tDET\t", "\tADV\t", 1).replace("Tense=Past", "Tense=Pres", 1)
+    text = text.replace("de\tADP", "of\tADP", 1)
+    inflected.save("model.hmm")
+    cli("evaluate", toy.write(Path("gold.conllu"), text), "-m", "model.hmm", "--errors", "errors.csv")
+    errors = pd.read_csv("errors.csv", keep_default_na=False)
+    assert sorted(zip(errors["column"], errors["gold"], errors["predicted"], strict=True)) == [
+        ("features", "Tense=Pres", "Tense=Past"),
+        ("lemma", "of", "de"),
+        ("upos", "ADV", "DET"),
+    ]
+    assert [text.splitlines()[line - 1].split("\t")[1] for line in errors["line"]] == errors["word"].tolist()
+    assert errors["confidence"].is_monotonic_decreasing and errors["known"].all()
+    assert errors.set_index("column")["after"]["upos"].startswith(text.splitlines()[2].split("\t")[1])
+
+
+def test_the_errors_never_replace_a_users_file(cli, corpus):
+    toy.write(Path("mine.csv"), "my work\n")
+    assert "--force" in cli("evaluate", corpus, "--errors", "mine.csv", status=1).stderr
+    assert "also an input" in cli("evaluate", corpus, "--errors", corpus, "--force", status=1).stderr
+    for _ in range(2):
+        cli("evaluate", corpus, "--errors", "errors.csv")
+    assert Path("mine.csv").read_text() == "my work\n"

@@ -1,6 +1,14 @@
+import itertools
+import re
 from pathlib import Path
 
-from spacy_hmm_tagger import Tagger
+import pandas as pd
+import pytest
+import toy
+
+from spacy_hmm_tagger import Tagger, read_corpus
+
+SAVED = toy.CASES / "saved"
 
 
 def test_train_with_a_map_options_and_a_base(cli):
@@ -21,3 +29,34 @@ def test_train_says_what_it_read(cli):
     for labels in ("names.txt", "NN DT ,"):
         said = cli("train", "numbers.jsonl", "--labels", labels, "-o", "m").stderr
         assert "as JSON Lines (word from 'tokens', tag from 'pos_tags'): a/DT dog/NN ,/," in said
+
+
+@pytest.mark.parametrize("name", ["corpus.xlsx", "corpus.parquet"])
+def test_a_workbook_or_parquet_trains_as_csv_does(cli, name):
+    (pd.read_excel if name.endswith("xlsx") else pd.read_parquet)(SAVED / name).to_csv("corpus.csv", index=False)
+    assert read_corpus(SAVED / name) == read_corpus("corpus.csv")
+    cli("train", SAVED / name, "-o", "model.hmm")
+    assert len(Tagger.load("model.hmm").tags) > 1
+
+
+def test_a_mistyped_upos_is_named_with_its_line(cli):
+    assert re.search(r"(?s)line 4.*NOUM|NOUM.*line 4", cli("train", SAVED / "typo-tags.csv", "-o", "model.hmm").stderr)
+
+
+def test_a_tag_map_matches_in_either_unicode_form(cli):
+    cli("train", SAVED / "nfd-corpus.txt", "--tag-map", SAVED / "nfd-map.csv", "-o", "model.hmm")
+    assert Tagger.load("model.hmm").tag(["ka", "kai"], column="upos") == ["AUX", "VERB"]
+
+
+def test_a_dictionary_without_lemmas_in_the_corpus_is_warned_of(cli):
+    said = cli("train", SAVED / "no-lemmas.txt", "--dictionary", SAVED / "forms.tsv", "-o", "model.hmm").stderr
+    assert "no lemmas" in said
+
+
+def test_a_treebank_with_too_many_fine_tags_trains_on_its_upos(cli, tmp_path):
+    numbers = itertools.count()
+    tagged = [[(word, f"T{next(numbers)}", upos) for word, _, upos in words] for words in toy.sentences(600)]
+    assert next(numbers) > 4096
+    said = cli("train", toy.write(tmp_path / "fine.conllu", toy.conllu(tagged)), "-o", "model.hmm").stderr
+    assert "UPOS" in said and "swapped" not in said
+    assert Tagger.load("model.hmm").tag(["the", "dog"]) == ["DET", "NOUN"]

@@ -103,8 +103,8 @@ ESSAY = (
 )
 
 
-def test_textacys_key_terms(nlp):
-    from textacy.extract import keyterms
+def test_textacys_key_terms(nlp, library):
+    keyterms = library("textacy.extract.keyterms")
 
     assert "markov model" in keyterms.textrank(nlp(ESSAY), normalize="lemma", topn=1)[0][0].lower()
 

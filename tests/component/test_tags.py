@@ -1,3 +1,4 @@
+import multiprocessing
 import pickle
 
 import pytest
@@ -48,7 +49,7 @@ def test_a_saved_pipeline_carries_its_model_and_lexicon(small, tmp_path, python)
         pipeline(model=str(tmp_path / "my.hmm"))("text")
 
 
-@pytest.mark.parametrize("start", ["fork", "spawn"])
+@pytest.mark.parametrize("start", [one for one in ("fork", "spawn") if one in multiprocessing.get_all_start_methods()])
 def test_several_processes_keep_tags_and_confidence(start, tmp_path, python):
     (tmp_path / "run.py").write_text(f"""
 import multiprocessing, spacy

@@ -30,11 +30,11 @@ def write_inputs(folder, count, lines):
 
 def test_a_bad_input_stops_nothing_and_a_rerun_skips_the_rest(cli, tmp_path):
     paths = write_inputs(tmp_path, 3, 5)
-    paths[1].write_bytes("café".encode("cp1252"))
+    paths[1].write_bytes("комната".encode("cp1251"))
     arguments = ["tag-files", *paths, "-o", "out", "--input", "tokens", "--workers", 1]
     assert "part1.txt, line 1" in cli(*arguments, status=1).stderr
     assert outputs(Path("out")) == ["part0.txt", "part2.txt"]
-    assert cli(*arguments, "--encoding", "cp1252").stdout == "1 tagged, 2 already done, 0 failed\n"
+    assert cli(*arguments, "--encoding", "cp1251").stdout == "1 tagged, 2 already done, 0 failed\n"
 
 
 def test_outputs_may_not_clash_with_inputs_or_each_other(tmp_path):

@@ -15,6 +15,7 @@ from corpora_scripts import fetch_data
 from nltk_adapters import lemmatize, pos_tag, tag_text
 from spacy_hmm_tagger import Tagger, TaggerError, download
 from spacy_hmm_tagger.downloading import web
+from spacy_hmm_tagger.downloading.install import licence_notice
 from spacy_hmm_tagger.languages import catalogue
 from spacy_hmm_tagger.languages.catalogue import find_treebank, treebanks
 
@@ -211,7 +212,7 @@ def test_an_untrusted_certificate_names_the_remedy_and_that_works(toy_mirror, mo
 
     toy_mirror.get_request = accept_securely
     monkeypatch.setenv("HMM_TAGGER_MIRROR", toy_mirror.address.replace("http", "https"))
-    for name in ("SSL_CERT_FILE", "SSL_CERT_DIR", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "https_proxy", "HTTPS_PROXY"):
+    for name in ("SSL_CERT_FILE", "SSL_CERT_DIR", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
         monkeypatch.delenv(name, raising=False)
     with pytest.raises(TaggerError, match=r"certificate is not trusted.*SSL_CERT_FILE"):
         download("de", plain=True)
@@ -239,3 +240,39 @@ def test_one_command_fills_the_data_folder(mirror, data, monkeypatch, tmp_path):
     assert [fetch_data.main(), fetch_data.main()] == [1, 0]
     assert {path.name: path.read_bytes() for path in (tmp_path / "data/ud").iterdir()} == mirror.files
     assert len(mirror.requests) == len(mirror.files) + 1
+
+
+def test_many_redirects_are_followed(toy_mirror):
+    toy_mirror.faults = [(302, "Location", f"/hop{number}/de_gsd-ud-train.conllu") for number in range(6)]
+    assert download("de", plain=True).lang == "de"
+    assert toy_mirror.requests[6] == "/hop5/de_gsd-ud-train.conllu"
+
+
+@pytest.mark.parametrize(("exempt", "is_proxied"), [("", True), ("127.0.0.0/8", False)])
+def test_all_proxy_and_ranges_in_no_proxy(toy_mirror, monkeypatch, exempt, is_proxied):
+    monkeypatch.setenv("ALL_PROXY", toy_mirror.address)
+    monkeypatch.setenv("NO_PROXY", exempt)
+    download("de", plain=True)
+    assert toy_mirror.requests[0].startswith("http://") == is_proxied
+
+
+def test_a_cut_during_the_handshake_is_tried_again(toy_mirror, monkeypatch):
+    cuts = []
+    toy_mirror.verify_request = lambda connection, _: cuts.append(connection.recv(1 << 16))
+    monkeypatch.setenv("HMM_TAGGER_MIRROR", toy_mirror.address.replace("http", "https"))
+    with pytest.raises(TaggerError, match="was cut, in each of 3 attempts"):
+        download("de", plain=True)
+    assert len(cuts) == 3
+
+
+@pytest.mark.parametrize("lang", ["la", "grc"])
+def test_the_notice_and_the_card_are_true_of_the_dictionary(lang):
+    treebank = find_treebank(lang, {"la": "LLCT", "grc": "PTNK"}[lang])
+    assert re.search("(?s)simplemma.*non-commercial.*--plain", licence_notice(treebank, is_plain=False))
+    assert "non-commercial" not in licence_notice(treebank, is_plain=True)
+
+
+def test_info_names_the_languages_own_model(toy_mirror, cli, home):
+    download("de", plain=True)
+    said = cli("info", "--lang", "de").stdout
+    assert "de.hmm" in said.replace("\n", "") and "bundled" not in said

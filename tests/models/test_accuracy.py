@@ -29,7 +29,7 @@ def test_the_bundled_model_through_each_wrapper(wrapper, data_file):
     assert measure.score(xpos, measure.craft()) >= 91.6
     right, proper = measure.score_lone_words(xpos, gum)
     assert right >= 93.8 and proper < 0.4
-    assert measure.count_hard_sentences(xpos) >= 96
+    assert len(measure.wrong_tags(xpos, "hard-english")) <= 12
 
 
 def test_the_bundled_model_on_unsplit_and_recased_text(english):

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hmmlearn.hmm import CategoricalHMM
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -112,10 +111,10 @@ def test_race():
     assert found == exactly({"TO VB NR": 2.6892e-7, "TO NN NR": 3.2148e-10})
 
 
-@given(st.integers(0, 10**6))
-def test_agreement_with_hmmlearn(seed):
+@given(seed=st.integers(0, 10**6))
+def test_agreement_with_hmmlearn(library, seed):
     chance, tags, symbols = np.random.default_rng(seed), "ABC", "wxyz"
-    peer = CategoricalHMM(3, n_features=4, init_params="", n_iter=3, tol=-np.inf)
+    peer = library("hmmlearn.hmm").CategoricalHMM(3, n_features=4, init_params="", n_iter=3, tol=-np.inf)
     peer.startprob_, peer.transmat_ = chance.dirichlet([2] * 3), chance.dirichlet([2] * 3, 3)
     peer.emissionprob_ = chance.dirichlet([2] * 4, 3)
 

@@ -3,21 +3,22 @@
 import pytest
 import spacy
 import toy
-from spacy.tokens import Doc
 
 import nltk_adapters
 from corpora_scripts import english_cases
-from corpora_scripts.bundled_scores import count_hard_sentences
+from corpora_scripts.bundled_scores import wrong_tags
 from spacy_hmm_tagger import Tagger, read_corpus
+
+MOST_WRONG = {"hard-english": 12, "hard-english-2": 31, "lemmas": 3, "lemmas-2": 17, "sentences": 1, "sentences-2": 6}
 
 
 def test_the_cases_by_each_route(english):
-    nlp = spacy.load("spacy_hmm_tagger")
-    wrong = english_cases.wrong_lemmas(nltk_adapters.lemmatize)
-    assert len(wrong) <= 3
-    assert english_cases.wrong_lemmas(lambda words: [token.lemma_ for token in nlp(Doc(nlp.vocab, words))]) == wrong
-    assert len(english_cases.wrong_sentences(lambda text: [sentence.text for sentence in nlp(text).sents])) <= 1
-    assert count_hard_sentences(english.tag) >= 96
+    wrong = english_cases.mistakes_of(spacy.load("spacy_hmm_tagger"))
+    assert {name: cases for name, cases in wrong.items() if len(cases) > MOST_WRONG[name]} == {}
+    for name in "lemmas", "lemmas-2":
+        assert english_cases.wrong_lemmas(nltk_adapters.lemmatize, name) == wrong[name]
+    for name in "hard-english", "hard-english-2":
+        assert wrong_tags(english.tag, name) == wrong[name]
 
 
 @pytest.mark.parametrize(

@@ -144,3 +144,22 @@ def test_the_ready_pipeline_of_any_language(segmenting, home, tmp_path, lang, sp
     (home / f"{lang[:2]}.hmm").unlink()
     for copy in spacy.load(tmp_path / "saved"), pickle.loads(pickled):
         assert described(copy(text)) == expected
+
+
+def test_form_and_text_agree_on_a_narrow_space(cli, conllu_faults):
+    rows = "# sent_id = 1\n# text = 10\u202f000 dogs\n1\t10\u202f000" + "\t_" * 8 + "\n2\tdogs" + "\t_" * 8 + "\n\n"
+    for output in (
+        cli("tag", "--input", "conllu", stdin=rows).stdout,
+        cli("tag", "--format", "conllu", stdin="10\u202f000").stdout,
+    ):
+        (sentence,) = conllu.parse(output)
+        assert all(token["form"] in sentence.metadata["text"] for token in sentence) and conllu_faults(output) == ""
+
+
+def test_what_spacy_is_told_of_a_learned_tokeniser(home, tmp_path):
+    home.mkdir()
+    Tagger.train(read_corpus(toy.write(tmp_path / "toy.conllu", toy.inflected(350))), lang="yi").save(home / "yi.hmm")
+    nlp = spacy_hmm_tagger.load(lang="yi")
+    assert nlp.vocab.writing_system["direction"] == "rtl"
+    with pytest.raises(TaggerError, match="retokenize"):
+        nlp.tokenizer.add_special_case("gimme", [{"ORTH": "gim"}, {"ORTH": "me"}])

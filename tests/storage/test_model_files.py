@@ -14,7 +14,8 @@ from spacy_hmm_tagger.storage import modelfile
 from spacy_hmm_tagger.storage.atomic import atomic_write
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
-FORMAT_2 = sorted(STORED.with_name("format-2").glob("*.hmm"))
+LATER_FORMATS = sorted(STORED.parent.glob("format-[2-9]/*.hmm"))
+TEXT = "These dogs barked du Ana. THIS CAFE JUMPED de la Bert, z. B. 5 €! zorbed resume"
 EXPECTED = json.loads((STORED / "expected.json").read_text("utf-8"))
 
 
@@ -45,9 +46,9 @@ def test_a_bad_file_says_what_is_wrong(small, tmp_path, spoil, message):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@settings(max_examples=1500)
+@settings(max_examples=2000)
 @given(
-    st.sampled_from([STORED / f"{name}.hmm" for name in sorted(EXPECTED["scores"])] + 2 * FORMAT_2),
+    st.sampled_from([STORED / f"{name}.hmm" for name in sorted(EXPECTED["scores"])] + 2 * LATER_FORMATS),
     st.randoms(use_true_random=True),
 )
 def test_a_forged_file_with_a_good_checksum_is_refused_or_harmless(path, chance):
@@ -59,7 +60,12 @@ def test_a_forged_file_with_a_good_checksum_is_refused_or_harmless(path, chance)
     else:
         parts[key] = chance.choice([None, -1, "x", [], [[9, 9]], {}, np.zeros(3, np.int32), np.zeros(0, np.float32)])
     try:
-        assert len(Tagger.from_bytes(modelfile.encode(parts)).tag(EXPECTED["words"])) == len(EXPECTED["words"])
+        tagger = Tagger.from_bytes(modelfile.encode(parts))
+        assert len(tagger.tag(EXPECTED["words"])) == len(EXPECTED["words"])
+        if not tagger.engine.needs_pos:
+            # Raw text reaches the segmenter, the dictionary, the features and the lemmas.
+            words = [word.text for sentence in tagger.annotate(TEXT) for word in sentence]
+            assert "".join(words).replace(" ", "") == TEXT.replace(" ", "")
     except TaggerError as error:
         assert "damaged" in str(error) or "probability zero" in str(error) or "newer" in str(error)
 

@@ -6,7 +6,7 @@ from ...errors import CorpusError
 from ...storage.lines import Line, excerpt
 from ..layout import Layout, find_layout
 from ..roles import TAG_ROLES
-from ..rows import Request, Row, RowMaker, Sample, Sentences, check_length
+from ..rows import PlacedRows, Request, RowMaker, Sample, Sentences, check_length
 from ..spreadsheets import undefused
 
 # TreeTagger marks the end of a sentence by its tag, and not by a blank line.
@@ -37,7 +37,7 @@ def _cells(line: Line, cells: list[str], layout: Layout) -> dict[str, str]:
 
 def _sentences(lines: Iterable[Line], layout: Layout, request: Request, ends_by_tag: bool) -> Sentences:
     maker, start = RowMaker(), Line("", 0, "")
-    sentence: list[Row] = []
+    sentence = PlacedRows()
     blanks, last_number, last_name, is_bad = 0, -1, "", False
     for line in lines:
         if layout.is_remark(line):
@@ -66,12 +66,13 @@ def _sentences(lines: Iterable[Line], layout: Layout, request: Request, ends_by_
         if is_new:
             if sentence and not is_bad:
                 yield start, sentence
-            sentence, is_bad = [], False
+            sentence, is_bad = PlacedRows(), False
         blanks, last_number, last_name = 0, -1 if number is None else number, name
         start, is_bad = start if sentence else line, is_bad or not named
         # spaCy's exports have rows for white space, which is not a word.
         if named and named.get("upos") != "SPACE":
             sentence.append(maker.named_row(line, named))
+            sentence.lines.append(line.number)
             check_length(line, len(sentence))
     if not is_bad:
         yield start, sentence

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ...errors import CorpusError
 from ...storage.lines import Line, excerpt
 from ...tagsets.ud import FROM_PETROV, UPOS
-from ..rows import Request, RowMaker, Sample, Sentences, check_length, is_mostly, trimmed
+from ..rows import PlacedRows, Request, RowMaker, Sample, Sentences, check_length, is_mostly, trimmed
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 SUFFIXES = (".conllu", ".conllup")
@@ -193,7 +193,7 @@ def _sentences(lines: Iterable[Line], request: Request, coarse_tags: set[str]) -
             )
             for n in range(len(words))
         ]
-        yield places[0] if places else block.lines[0], rows
+        yield places[0] if places else block.lines[0], PlacedRows(rows, (line.number for line in places))
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
