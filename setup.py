@@ -1,5 +1,7 @@
 """Builds the compiled kernel. Without a C compiler the install goes on, and the Python reference serves."""
 
+import gc
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -14,6 +16,11 @@ FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-g0", "-ffp-contract=o
 if sys.platform != "win32" and "-O" not in os.environ.get("CFLAGS", ""):
     FLAGS.append("-O3")
 
+# Cython's syntax trees are large and stay alive, so over half of its time would go to the garbage collector.
+gc.disable()
+# A worker that is not forked would run this file again.
+can_fork = multiprocessing.get_start_method() == "fork"
+
 extensions = cythonize(
     [
         Extension(
@@ -26,6 +33,7 @@ extensions = cythonize(
         for source in sorted(Path("spacy_hmm_tagger").rglob("*.pyx"))
     ],
     build_dir="build/cython",
+    nthreads=min(os.cpu_count() or 1, 4) if can_fork else 0,
     compiler_directives={
         "language_level": 3,
         "boundscheck": False,

@@ -14,9 +14,9 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from .data import print_table
-from .timed_inputs import environment, input_file, model_file, training_arguments
+from .timed_inputs import clean_clone, environment, input_file, model_file, training_arguments
 
-RELEASED = "eb3b9a4"
+RELEASED = "926242a"
 # Each process reports its own peak: the one that the system keeps for a child includes its parent's.
 _REPORT_PEAK = (
     "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
@@ -24,6 +24,9 @@ _REPORT_PEAK = (
 _TIMED_PASS = f"import runpy; runpy.run_path({str(Path(__file__).with_name('timed_pass.py'))!r}, run_name='__main__')"
 _COMMAND = "from spacy_hmm_tagger.cli import main; main()"
 _FIRST_SENTENCE = "import sys, spacy_hmm_tagger as h; h.Tagger.load(sys.argv[1]).annotate('Il parle du jardin.')"
+_BUILD_WHEEL = (
+    "import os, sys, setuptools.build_meta as backend; os.chdir(sys.argv[1]); backend.build_wheel(os.getcwd()); print()"
+)
 # A side that has run for so long has evened out, and is not repeated.
 _ENOUGH_SECONDS = 60
 
@@ -38,19 +41,8 @@ class Row(NamedTuple):
 
 
 ROWS = [
-    Row("`annotate`, a paragraph a call", "annotate", RELEASED, "news and fiction"),
-    Row("`annotate`, a short text a call", "annotate", RELEASED, "requests"),
-    Row("`lemmatize`, a sentence a call", "lemmatize", RELEASED, "questions"),
-    Row("the ready pipeline, a short text a call", "ready pipeline by call", RELEASED, "requests"),
-    Row("`hmm-tagger tag table.csv --lemmas`", "command --lemmas", RELEASED, "wikipedia.csv"),
-    Row("`annotate` in French, a sentence a call", "annotate@fr-dev", RELEASED, "Sequoia train"),
-    Row("a new process, one French sentence", "annotate@fr-dev", RELEASED, "start"),
-    Row("`pos_tag`, a call a sentence", "pos_tag", RELEASED, "brown"),
-    Row("a new process, one sentence", "nltk_adapters", RELEASED, "start"),
-    Row("the component, a Doc a sentence", "component", RELEASED, "brown"),
-    Row("`hmm-tagger tag --input tokens`", "command --input tokens", RELEASED, "brown.tokens"),
-    Row("`hmm-tagger tag` on raw text", "command", RELEASED, "brown.text"),
-    Row("training French, with its segmenter", "train@fr", RELEASED, "its treebank"),
+    *(Row("`table`, to a DataFrame", "table", "annotate to a DataFrame", text) for text in ("requests", "wikipedia")),
+    *(Row("`table`, to a DataFrame", "table", "en_core_web_sm to a DataFrame", t) for t in ("requests", "wikipedia")),
     Row("French, with dictionary and context", "annotate@fr-thorough", "udpipe@udpipe", "Sequoia dev and test"),
     Row("Chinese words and tags", "annotate@zh", "jieba", "Chinese test"),
     Row("dictionary and context: tagging", "annotate@fr-thorough", "annotate@fr", "Sequoia dev and test"),
@@ -72,20 +64,50 @@ ROWS = [
     Row("`tag_sents` on two threads", "two threads", "one thread", "brown"),
     Row("training", "train hmm", "train perceptron", "tagged EWT"),
 ]
+# With --released, each of our jobs above is timed against that commit too, and so are these.
+RELEASED_ROWS = [
+    *(Row("`table`, to a DataFrame", "table", RELEASED, text) for text in ("requests", "wikipedia")),
+    Row("French news, with dictionary and context", "annotate@fr-thorough", RELEASED, "French news"),
+    Row("training with dictionary and context", "train@pt-large", RELEASED, "its treebank"),
+    Row("building a wheel", "wheel", RELEASED, "a clean clone"),
+]
+# What a user of that commit would do instead of a job that it lacks.
+_RELEASED_JOBS = {"table": "annotate to a DataFrame"}
+
+
+def _against_released() -> list[Row]:
+    by_job = {(row.ours, row.text): row._replace(peer=RELEASED) for row in RELEASED_ROWS + ROWS}
+    return list(by_job.values())
 
 
 class Measurement(NamedTuple):
-    """Of one process."""
+    """What one process took."""
 
     seconds: float
     peak_mib: float
+
+
+class Summary(NamedTuple):
+    """What one side's processes took."""
+
+    median_seconds: float
+    best_seconds: float
+    peak_mib: float  # the median
+
+    @classmethod
+    def of(cls, runs: list[Measurement]) -> "Summary":
+        """Sums up some runs."""
+        seconds = [run.seconds for run in runs]
+        return cls(statistics.median(seconds), min(seconds), statistics.median(run.peak_mib for run in runs))
 
 
 def _process(job: str, folder: Path, text: str, package: Path | None) -> tuple[str, list[str]]:
     """The code that does a job, and its arguments."""
     name, _, model = job.partition("@")
     if name == "train":
-        return _COMMAND, training_arguments(model, "trained")
+        return _COMMAND, training_arguments(model, "trained", folder)
+    if name == "wheel":
+        return _BUILD_WHEEL, [str(clean_clone(RELEASED if package else "HEAD", folder))]
     models = [str(model_file(model, folder, package))] if model else []
     if text == "start":
         return _FIRST_SENTENCE if model else f"from {name} import pos_tag; pos_tag('The dog barks .'.split())", models
@@ -110,15 +132,16 @@ def _measure(job: str, folder: Path, text: str, package: Path | None) -> Measure
     return Measurement(float(printed[-2]) if code == _TIMED_PASS else whole, int(printed[-1]) / 1024)
 
 
-def _alternate(row: Row, folder: Path, released: Path | None, repeats: int) -> list[Measurement]:
-    """The medians of our runs and of the peer's, which take turns."""
-    sides = [(row.ours, None), (row.ours, released) if row.peer == RELEASED else (row.peer, None)]
+def _alternate(row: Row, folder: Path, released: Path | None, repeats: int) -> list[Summary]:
+    """Times our runs and the peer's, which take turns."""
+    peer = (_RELEASED_JOBS.get(row.ours, row.ours), released) if row.peer == RELEASED else (row.peer, None)
+    sides = [(row.ours, None), peer]
     taken: list[list[Measurement]] = [[], []]
     for _ in range(repeats):
         for (name, package), runs in zip(sides, taken, strict=True):
             if sum(run.seconds for run in runs) < _ENOUGH_SECONDS:
                 runs.append(_measure(name, folder, row.text, package))
-    return [Measurement(*map(statistics.median, zip(*runs, strict=True))) for runs in taken]
+    return list(map(Summary.of, taken))
 
 
 def _table(wanted: list[Row], folder: Path, released: Path | None, repeats: int) -> Iterator[list[str]]:
@@ -129,8 +152,14 @@ def _table(wanted: list[Row], folder: Path, released: Path | None, repeats: int)
             print(f"{row.peer} is left out: {error}", file=sys.stderr)
             continue
         peer_name = "the plain model" if row.peer.startswith(("annotate@", "train@")) else row.peer.partition("@")[0]
-        times, peaks = f"{ours.seconds:.3g} / {peer.seconds:.3g}", f"{ours.peak_mib:.0f} / {peer.peak_mib:.0f}"
-        yield [row.title, peer_name, row.text, f"{peer.seconds / ours.seconds:.3g} ×", times, peaks]
+        ratios = [
+            f"{peer.median_seconds / ours.median_seconds:.3g} ×",
+            f"{peer.best_seconds / ours.best_seconds:.3g} ×",
+        ]
+        times = " / ".join(f"{side.median_seconds:.3g} ({side.best_seconds:.3g})" for side in (ours, peer))
+        # The compilers of a wheel run in processes of their own, whose memory is not seen.
+        peaks = "" if row.ours == "wheel" else f"{ours.peak_mib:.0f} / {peer.peak_mib:.0f}"
+        yield [row.title, peer_name, row.text, *ratios, times, peaks]
 
 
 def main() -> None:
@@ -143,13 +172,14 @@ def main() -> None:
     asked = parser.parse_args()
     if asked.released and not (asked.released / "spacy_hmm_tagger").is_dir():
         parser.error(f"{asked.released} does not hold the package")
-    wanted = [row for row in ROWS if re.search(asked.only, " ".join(row)) and (asked.released or row.peer != RELEASED)]
+    rows = ROWS + _against_released() if asked.released else ROWS
+    wanted = [row for row in rows if re.search(asked.only, " ".join(row))]
     # An installed package has its bytecode ready, and a checkout may not.
     for package in "spacy_hmm_tagger", "nltk_adapters":
         for folder in filter(None, (Path(__file__).parents[1], asked.released)):
             compileall.compile_dir(folder / package, quiet=1)
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} processors")
-    headings = ["ours", "against", "input", "ratio", "seconds, ours / peer", "peak MiB"]
+    headings = ["ours", "against", "input", "ratio", "of the best passes", "seconds (best), ours / peer", "peak MiB"]
     with TemporaryDirectory() as scratch:
         (folder := Path(asked.keep or scratch).resolve()).mkdir(exist_ok=True)
         print_table(headings, _table(wanted, folder, asked.released, asked.repeats))

@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable
@@ -13,18 +14,18 @@ from typing import Any
 
 from nltk.tokenize.treebank import TreebankWordDetokenizer
 
-from spacy_hmm_tagger import Tagger, read_corpus
-from spacy_hmm_tagger.corpus.formats.conllu import read_blocks
+from spacy_hmm_tagger import read_corpus
+from spacy_hmm_tagger.corpus.formats.conllu import COLUMNS, read_blocks
 from spacy_hmm_tagger.engine import batched
 from spacy_hmm_tagger.storage.lines import read_lines
 
-from .data import raw_text, ud, ud_file, words_of
+from .data import data_folder, raw_text, ud, ud_file, words_of
+from .real_text_scores import news
 
 _LARGE_TABLE_BYTES = 50_000_000
 _THOROUGH = ["--dictionary", "auto", "--option", "context=true"]
 # Each model's treebank, split and flags. Polish has the largest dictionary, and Czech stands in for its corpus.
 MODELS = {
-    "fr-dev": ("fr_sequoia", "dev", []),
     "fr": ("fr_sequoia", "train", []),
     "fr-thorough": ("fr_sequoia", "train", _THOROUGH),
     "zh": ("zh_gsdsimp", "dev", []),
@@ -33,10 +34,31 @@ MODELS = {
 }
 
 
-def training_arguments(model: str, output: str | Path) -> list[str]:
-    """For `hmm-tagger`."""
+def _large_treebank(folder: Path) -> Path:
+    """Writes 200,000 words of Portuguese without their fine tags, which are too many for a model."""
+    path = folder / "pt_bosque-large.conllu"
+    if not path.exists():
+        rows = (line.text.split("\t") for line in read_lines(data_folder() / "ud" / f"{path.name}.gz"))
+        lines = ("\t".join([*row[:4], "_", *row[5:]] if len(row) == len(COLUMNS) else row) for row in rows)
+        path.write_text("\n".join(lines) + "\n", "utf-8")
+    return path
+
+
+def training_arguments(model: str, output: str | Path, folder: Path) -> list[str]:
+    """Returns the arguments with which `hmm-tagger` trains a model."""
+    if model == "pt-large":
+        return ["train", str(_large_treebank(folder)), "--lang", "pt", *_THOROUGH, "-o", str(output)]
     treebank, split, flags = MODELS[model]
     return ["train", str(ud_file(treebank, split).resolve()), *flags, "-o", str(output)]
+
+
+def clean_clone(commit: str, folder: Path) -> Path:
+    """Checks a commit of this repository out afresh."""
+    clone = folder / "clone"
+    shutil.rmtree(clone, ignore_errors=True)
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", Path(__file__).parents[1], clone], check=True)
+    subprocess.run(["git", "checkout", "--quiet", commit], cwd=clone, check=True)
+    return clone
 
 
 def _train_udpipe(path: Path) -> None:
@@ -59,7 +81,7 @@ def model_file(model: str, folder: Path, package: Path | None) -> Path:
     if not path.exists() and model == "udpipe":
         _train_udpipe(path)
     elif not path.exists():
-        command = [sys.executable, "-m", "spacy_hmm_tagger", *training_arguments(model, path)]
+        command = [sys.executable, "-m", "spacy_hmm_tagger", *training_arguments(model, path, folder)]
         subprocess.run(command, check=True, capture_output=True, cwd=folder, env=environment(package))
     return path
 
@@ -88,21 +110,15 @@ def _sentence_texts(treebank: str, *splits: str) -> list[str]:
     return [block.text for block in blocks if block.text]
 
 
-def _tokenised(texts: list[str]) -> list[list[str]]:
-    annotate = Tagger.load().annotate
-    return [[word.text for word in sentence] for text in texts for sentence in annotate(text)]
-
-
 _ITEMS: dict[str, Callable[[], list[Any]]] = {
     "brown": _brown,
     "news": lambda: _brown(":news"),
     "tagged EWT": lambda: ud("en_ewt", "train", "upos"),
     "raw brown": lambda: _prose(_brown()),
     "raw news": lambda: _prose(_brown(":news")),
-    "news and fiction": lambda: raw_text("news") + raw_text("fiction"),
     "requests": lambda: raw_text("requests"),
-    "questions": lambda: _tokenised(raw_text("questions")),
-    "Sequoia train": lambda: _sentence_texts("fr_sequoia", "train"),
+    "wikipedia": lambda: raw_text("wikipedia"),
+    "French news": lambda: list(map(" ".join, news("fr"))),
     "Sequoia dev and test": lambda: _paragraphs(_sentence_texts("fr_sequoia", "dev", "test"), " "),
     "Chinese test": lambda: _paragraphs(_sentence_texts("zh_gsdsimp", "test"), ""),
 }
@@ -123,9 +139,7 @@ def input_file(name: str, folder: Path) -> Path:
     if path.exists():
         return path
     if name.endswith(".csv"):
-        _write_table(path, _LARGE_TABLE_BYTES * (name == "large.csv"))
-    elif name == "brown.tokens":
-        path.write_text("".join(f"{' '.join(words)}\n" for words in _brown()), "utf-8")
+        _write_table(path, _LARGE_TABLE_BYTES)
     elif name == "brown.text":
         path.write_text("\n\n".join(_prose(_brown())) + "\n", "utf-8")
     elif name == "dictionary.pickle":

@@ -38,7 +38,7 @@ def _pipeline(name: str) -> Any:
         return _core_web_sm(enable=["tok2vec", "tagger", "attribute_ruler"])
     if name == "en_core_web_sm":
         return _core_web_sm(exclude=["ner"])
-    if name.startswith("ready pipeline"):
+    if name == "ready pipeline":
         return spacy.load("spacy_hmm_tagger")
     nlp = spacy.blank("en")
     nlp.add_pipe("hmm_tagger", config={"overwrite": False} if name == "overwrite=False" else {})
@@ -51,8 +51,6 @@ def _spacy_pass(name: str, items: list[Any]) -> Pass:
 
     nlp = _pipeline(name)
     nlp("The dog barks.")
-    if name.endswith("by call"):
-        return _one_by_one(nlp, items)
     if isinstance(items[0], str):
         return lambda: deque(nlp.pipe(items), 0)
     docs = [Doc(nlp.vocab, words) for words in items]
@@ -110,10 +108,46 @@ def _training_pass(name: str, sentences: list[Any]) -> Pass:
     return lambda: train(sentences)
 
 
+def _frame_pass(name: str, texts: list[str]) -> Pass:
+    """Takes a column of texts to a DataFrame with a row for each token, and the columns of `Tagger.table`."""
+    from pandas import DataFrame
+
+    columns = ["doc", "sentence", "word", "tag", "upos", "lemma", "morph", "start", "end"]
+    if name.startswith("en_core_web_sm"):
+        nlp = _core_web_sm(exclude=["parser", "ner"])
+
+        def frame_of(texts: list[str]) -> object:
+            # Without its parser it has no sentences.
+            rows = [
+                (number, 0, t.text, t.tag_, t.pos_, t.lemma_, str(t.morph), t.idx, t.idx + len(t))
+                for number, doc in enumerate(nlp.pipe(texts))
+                for t in doc
+            ]
+            return DataFrame(rows, columns=columns)
+    else:
+        tagger = import_module("spacy_hmm_tagger").Tagger.load()
+
+        def frame_of(texts: list[str]) -> object:
+            if name == "table":
+                return DataFrame(tagger.table(texts))
+            rows = [
+                (number, place, *word)
+                for number, text in enumerate(texts)
+                for place, sentence in enumerate(tagger.annotate(text))
+                for word in sentence
+            ]
+            return DataFrame(rows, columns=columns)
+
+    frame_of(["The dog barks."])
+    return lambda: frame_of(texts)
+
+
 def _prepare(name: str, folder: Path, items: list[Any], model: str | None = None) -> Pass:
+    if name == "table" or name.endswith("to a DataFrame"):
+        return _frame_pass(name, items)
     if name in ("udpipe", "jieba"):
         return _one_by_one(_udpipe(model) if model else import_module("jieba").lcut, items)
-    if name in ("pos_tag", "tag_text", "lemmatize"):
+    if name in ("pos_tag", "tag_text"):
         return _one_by_one(getattr(import_module("nltk_adapters"), name), items)
     if name in ("nltk", "fastnltk"):
         return _one_by_one(_nltk_like(import_module(name), items), items)

@@ -68,7 +68,7 @@ def train(
     sheet: shared.Sheet = None,
 ) -> None:
     """Train a model on tagged text."""
-    from ..corpus.dictionaries import read_dictionary
+    from ..corpus.dictionaries import EncodedFile
     from ..corpus.sources import language_of
     from ..corpus.wordlists import read_tag_map
 
@@ -93,7 +93,7 @@ def train(
         if old:
             tagger = old.update(sentences, weight, tag_map=mapping, progress=advance)
         else:
-            options["dictionary"] = read_dictionary(dictionary, lang, encoding) if dictionary else None
+            options["dictionary"] = EncodedFile(dictionary, encoding) if dictionary else None
             tagger = Tagger.train(
                 sentences,
                 method,

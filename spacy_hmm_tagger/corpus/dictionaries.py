@@ -5,6 +5,7 @@ import unicodedata
 import warnings
 from collections.abc import Sequence
 from itertools import chain, islice
+from typing import NamedTuple
 
 from ..errors import CorpusError, TaggerError
 from ..languages.catalogue import two_letter_code
@@ -53,7 +54,7 @@ def _from_simplemma(lang: str | None) -> WordForms | None:
         # A factory of our own does not leave the dictionary in simplemma's shared cache.
         table = DefaultDictionaryFactory(cache_max_size=0).get_dictionary(_SIMPLEMMA_CODES.get(code, code))
     except ValueError:
-        warnings.warn(f"simplemma has no dictionary for {lang!r}, so the model is trained without one", stacklevel=5)
+        warnings.warn(f"simplemma has no dictionary for {lang!r}, so the model is trained without one", stacklevel=6)
         return None
     forms, shared = list(table), dict[str, str]()
     credit = (
@@ -127,12 +128,18 @@ def _from_file(path: PathLike, encoding: Encoding) -> WordForms:
     )
 
 
-def read_dictionary(source: PathLike, lang: str | None, encoding: str | None = None) -> WordForms | None:
-    """`source` is "auto" or a file. None, with a warning, if simplemma lacks the language."""
-    if not isinstance(source, str | os.PathLike):
+class EncodedFile(NamedTuple):
+    """A dictionary's file, or "auto", with the encoding that the user named."""
+
+    path: PathLike
+    encoding: str | None
+
+
+def read_dictionary(source: PathLike | EncodedFile, lang: str | None) -> WordForms | None:
+    """Reads a file, or simplemma's dictionary for "auto". If that lacks the language, it warns and returns None."""
+    path, encoding = source if isinstance(source, EncodedFile) else (source, None)
+    if not isinstance(path, str | os.PathLike):
         raise TypeError("dictionary must be 'auto' or the path of a file")
-    return (
-        _from_simplemma(lang)
-        if source == "auto"
-        else _from_file(source, Expected(encoding, conventions_of(lang).code_pages))
-    )
+    if path == "auto":
+        return _from_simplemma(lang)
+    return _from_file(path, Expected(encoding, conventions_of(lang).code_pages))

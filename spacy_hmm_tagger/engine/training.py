@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from ..corpus.dictionaries import read_dictionary
+from ..corpus.dictionaries import EncodedFile, read_dictionary
 from ..errors import TaggerError
-from ..languages.catalogue import ENGLISH, two_letter_code
+from ..languages.catalogue import two_letter_code
 from ..languages.conventions import conventions_of
 from ..learning.dictionary import WordForms, build_dictionary
 from ..learning.persons import missing_persons
@@ -91,6 +91,28 @@ def _followed_by_missing_persons(
     yield from scraps
 
 
+def _prepared_with_dictionary(
+    kind: type[Model],
+    sentences: Iterable[TaggedSentence],
+    lang: str | None,
+    tag_map: Mapping[str, str] | None,
+    source: PathLike | EncodedFile | None,
+) -> tuple[TrainingSet, int, dict[str, Any]]:
+    """Does what `_prepared` does, and also returns what the card should say of the dictionary.
+
+    The dictionary's strings take far more memory than its table, and are let go when this returns.
+    """
+    listed = None if source is None else read_dictionary(source, lang)
+    if listed is None:
+        return *_prepared(kind, sentences, lang, tag_map, None), {}
+    scraps: list[list[Any]] = []
+    if persons := conventions_of(lang).persons:
+        sentences = _followed_by_missing_persons(sentences, persons, listed, scraps)
+    data, tokens = _prepared(kind, sentences, lang, tag_map, None)
+    data = replace(data, dictionary=build_dictionary(listed, data))
+    return data, tokens - sum(map(len, scraps)), {"description": f"{listed.credit}\n", "dictionary": len(listed.forms)}
+
+
 def _tagged_words(data: TrainingSet) -> Counter[tuple[str, str]]:
     table, parts = data.word_counts(), [state.upos or state.tag for state in data.states.items]
     counts = Counter[tuple[str, str]]()
@@ -115,7 +137,7 @@ def train(
     progress: Callable[[float], None] | None,
     options: Mapping[str, Any],
     segmenter: str,
-    dictionary: PathLike | WordForms | None,
+    dictionary: PathLike | EncodedFile | None,
 ) -> Contents:
     """The work of `Tagger.train`."""
     check_options(method, options)
@@ -127,28 +149,19 @@ def train(
     check_segmenter(segmenter)
     if dictionary is not None and method != "hmm":
         raise TaggerError(f"only the method 'hmm' uses a dictionary, and {method!r} does not")
-    if dictionary is not None and not isinstance(dictionary, WordForms):
-        dictionary = read_dictionary(dictionary, lang)
     kind, raw = model_class(method), list[RawSentence]()
-    if segmenter == "auto" and two_letter_code(lang or "") != ENGLISH:
+    if segmenter == "auto" and "spacy_tokens" not in conventions_of(lang).traits:
         tagged_sents = _keeping_raw_text(tagged_sents, raw)
-    scraps: list[list[Any]] = []
-    if dictionary and (persons := conventions_of(lang).persons):
-        tagged_sents = _followed_by_missing_persons(tagged_sents, persons, dictionary, scraps)
-    data, tokens = _prepared(kind, tagged_sents, lang, tag_map, None)
-    tokens -= sum(map(len, scraps))
-    if dictionary:
-        data = replace(data, dictionary=build_dictionary(dictionary, data))
+    data, tokens, dictionary_card = _prepared_with_dictionary(kind, tagged_sents, lang, tag_map, dictionary)
     run = TrainingRun(seed, progress or no_progress)
     model = model_factory(method).train(data, run.part(0, _tags_share(data)), **options)
     card = new_card(method, lang, tokens, needs_pos=bool(data.pos) and kind.reads_pos)
     card["scripts"] = scripts_of(data.vocabulary)
-    if dictionary:
-        card |= {"description": f"{dictionary.credit}\n", "dictionary": len(dictionary.forms)}
+    card |= dictionary_card
     if type(model).word_counts is Model.word_counts:
         card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
     analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, is_wide=bool(options.get("context")))
-    if dictionary and not (analyser and analyser.has_lemmas):
+    if data.dictionary and not (analyser and analyser.has_lemmas):
         warnings.warn(
             "the corpus has no lemmas, so the model will give none, and the dictionary helps only with tags. Give the "
             "corpus a lemma column, in which _ may stand for those that you leave out",

@@ -18,6 +18,7 @@ from ..text._words cimport (
     is_between,
     lower_word,
     read_word,
+    string_key,
     to_upper,
 )
 from ._dictionary cimport DICTIONARY_FEATURES
@@ -128,6 +129,9 @@ cdef class Lexicon(Memory):
         self.endings = <Word*>self.allocate(len(endings) * sizeof(Word))
         for index in range(self.ending_count):
             read_string(endings[index], self.endings + <int>index)
+
+    def count_of(self, str word not None):
+        return row_sum(&self.counts, find_key(&self.words, string_key(<void*>word)))
 
     cdef void add_relative(self, uint64_t relation, int row, Features* features) noexcept nogil:
         cdef const Entry* entries = self.counts.entries
@@ -242,4 +246,5 @@ cdef class Collector:
         return 0
 
     cdef tuple arrays(self):
-        return np.array(self.starts, np.int64), np.frombuffer(self.keys, np.uint64), np.frombuffer(self.values)
+        values = np.frombuffer(self.values).astype(np.float32)
+        return np.array(self.starts, np.int64), np.frombuffer(self.keys, np.uint64), values

@@ -52,9 +52,8 @@ class Lexicon:
         return self._rows.get(text_key(word), -1)
 
     def count_of(self, word: str) -> float:
-        """Returns how often the word was seen. This is seldom asked, so it does without the index of `find`."""
-        rows = np.flatnonzero(self.keys == np.uint64(text_key(word)))
-        return float(self.counts.entries(int(rows[0]))[1].sum(dtype=float)) if len(rows) else 0
+        """Returns how often the word was seen."""
+        return float(self.counts.entries(self.find(word))[1].sum(dtype=float))
 
     def to_parts(self) -> Parts:
         """The arrays and fields to store."""

@@ -25,7 +25,7 @@ cdef class Design(Memory):
 
     cdef const int64_t* starts  # [examples + 1]: each example's range of `features` and `values`
     cdef const int* features  # [occurrences]
-    cdef const double* values  # [occurrences]
+    cdef const float* values  # [occurrences]
     cdef const int* pair_starts  # [distinct features + 1]: each feature's range of `states`, and of the weights
     cdef const uint16_t* states  # [pairs]
     cdef Py_ssize_t examples, occurrences, pairs, width
@@ -35,7 +35,7 @@ cdef class Design(Memory):
         self.pairs, self.width = len(design.pairs.columns), design.states
         self.starts = <const int64_t*>self.pin(design.starts, "int64", self.examples + 1)
         self.features = <const int*>self.pin(design.features, "int32", self.occurrences)
-        self.values = <const double*>self.pin(design.values, "float64", self.occurrences)
+        self.values = <const float*>self.pin(design.values, "float32", self.occurrences)
         self.pair_starts = <const int*>self.pin(design.pairs.starts, "int32", -1)
         self.states = <const uint16_t*>self.pin(design.pairs.columns, "uint16", self.pairs)
 
@@ -61,17 +61,18 @@ cdef class Design(Memory):
         cdef const uint16_t* states = self.states
         cdef Py_ssize_t example, index, pair, first, count, width = self.width
         cdef double value
-        for example in range(start, stop):
-            for index in range(self.starts[example], self.starts[example + 1]):
-                self.look_ahead(index, weight)
-                value, first = self.values[index], self.pair_starts[self.features[index]]
-                count = self.pair_starts[self.features[index] + 1] - first
-                if count == width:
-                    add_multiple(row, weight + first, value, width)
-                else:
-                    for pair in range(first, first + count):
-                        row[states[pair]] += value * weight[pair]
-            row += width
+        with nogil:
+            for example in range(start, stop):
+                for index in range(self.starts[example], self.starts[example + 1]):
+                    self.look_ahead(index, weight)
+                    value, first = self.values[index], self.pair_starts[self.features[index]]
+                    count = self.pair_starts[self.features[index] + 1] - first
+                    if count == width:
+                        add_multiple(row, weight + first, value, width)
+                    else:
+                        for pair in range(first, first + count):
+                            row[states[pair]] += value * weight[pair]
+                row += width
         return result
 
     def add_gradient(self, gradient, by_score, Py_ssize_t start):
@@ -81,14 +82,15 @@ cdef class Design(Memory):
         cdef double* slope = <double*>data_of(gradient, "float64", self.pairs)
         cdef const uint16_t* states = self.states
         cdef double value
-        for example in range(start, stop):
-            for index in range(self.starts[example], self.starts[example + 1]):
-                self.look_ahead(index, slope)
-                value, first = self.values[index], self.pair_starts[self.features[index]]
-                count = self.pair_starts[self.features[index] + 1] - first
-                if count == width:
-                    add_multiple(slope + first, row, value, width)
-                else:
-                    for pair in range(first, first + count):
-                        slope[pair] += value * row[states[pair]]
-            row += width
+        with nogil:
+            for example in range(start, stop):
+                for index in range(self.starts[example], self.starts[example + 1]):
+                    self.look_ahead(index, slope)
+                    value, first = self.values[index], self.pair_starts[self.features[index]]
+                    count = self.pair_starts[self.features[index] + 1] - first
+                    if count == width:
+                        add_multiple(slope + first, row, value, width)
+                    else:
+                        for pair in range(first, first + count):
+                            slope[pair] += value * row[states[pair]]
+                row += width

@@ -131,23 +131,31 @@ def summed_weights(table, list slots not None, seeds):
 
 
 def descend(choices, order, weight_array, square_array, double rate):
-    cdef const int[:, ::1] slots = choices.slots
-    cdef const int[::1] starts = choices.starts, right = choices.right, groups = order
-    cdef double[::1] weights = weight_array, squares = square_array, odds = np.empty(np.diff(starts).max(initial=1))
-    cdef Py_ssize_t step, group, row, feature, slot, mask = len(weight_array) - 1
+    cdef Py_ssize_t step, group, row, feature, slot, steps = len(order)
+    cdef Py_ssize_t width = choices.slots.shape[1], mask = len(weight_array) - 1
+    odds_array = np.empty(np.diff(choices.starts).max(initial=1))
+    cdef const int* slots = <int*>data_of(choices.slots, "int32", -1)
+    cdef const int* starts = <int*>data_of(choices.starts, "int32", steps + 1)
+    cdef const int* right = <int*>data_of(choices.right, "int32", steps)
+    cdef const int* groups = <int*>data_of(order, "int32", steps)
+    cdef double* weights = <double*>data_of(weight_array, "float64", -1)
+    cdef double* squares = <double*>data_of(square_array, "float64", mask + 1)
+    cdef double* odds = <double*>data_of(odds_array, "float64", -1)
     cdef double score, total, error
     with nogil:
-        for step in range(groups.shape[0]):
+        for step in range(steps):
             group, total = groups[step], 1
             for row in range(starts[group], starts[group + 1]):
                 score = 0
-                for feature in range(slots.shape[1]):
-                    score += weights[slots[row, feature] & mask]
+                for feature in range(width):
+                    score += weights[slots[row * width + feature] & mask]
                 odds[row - starts[group]] = exp(min(score, 50))
                 total += odds[row - starts[group]]
             for row in range(starts[group], starts[group + 1]):
                 error = (row - starts[group] == right[group]) - odds[row - starts[group]] / total
-                for feature in range(slots.shape[1] if fabs(error) > LEAST_ERROR else 0):
-                    slot = slots[row, feature] & mask
+                if fabs(error) <= LEAST_ERROR:
+                    continue
+                for feature in range(width):
+                    slot = slots[row * width + feature] & mask
                     squares[slot] += error * error
                     weights[slot] += rate * error / sqrt(squares[slot])

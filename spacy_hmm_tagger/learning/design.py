@@ -17,6 +17,17 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
+_COUNTED_AT_ONCE = 1 << 20
+
+
+def _occurrences(numbers: np.ndarray, distinct: int) -> np.ndarray:
+    """Counts each number. `np.bincount` copies its input to 64 bits, so it is given a piece at a time."""
+    counts = np.zeros(distinct, np.int64)
+    for start in range(0, len(numbers), _COUNTED_AT_ONCE):
+        counts += np.bincount(numbers[start : start + _COUNTED_AT_ONCE], minlength=distinct)
+    return counts
+
+
 @dataclass(frozen=True)
 class Examples:
     """The features of example i are keys[starts[i]:starts[i + 1]], with their values."""
@@ -32,7 +43,7 @@ class Examples:
         return cls(
             np.array([0, *accumulate(map(len, lists))], np.int64),
             np.array([key for key, _ in chain.from_iterable(lists)], np.uint64),
-            np.array([value for _, value in chain.from_iterable(lists)], np.float64),
+            np.array([value for _, value in chain.from_iterable(lists)], np.float32),
         )
 
     @classmethod
@@ -47,9 +58,10 @@ class Examples:
 
     def without_rare_features(self, least: int) -> "Examples":
         """Only the features that occur at least so often."""
-        numbers = number_keys(self.keys)[1]
-        kept = (np.bincount(numbers) >= least)[numbers]
-        return Examples(np.append(0, np.cumsum(kept))[self.starts], self.keys[kept], self.values[kept])
+        distinct, numbers = number_keys(self.keys)
+        is_kept = (_occurrences(numbers, len(distinct)) >= least)[numbers]
+        dropped_before = np.searchsorted(np.flatnonzero(~is_kept), self.starts)
+        return Examples(self.starts - dropped_before, self.keys[is_kept], self.values[is_kept])
 
     def subset(self, kept: np.ndarray) -> "Examples":
         """Only the examples that the mask names."""
@@ -81,12 +93,14 @@ class Design:
 
         from scipy.sparse import csr_array
 
-        self._matrix = csr_array((self.values, self.features, self.starts), shape=(len(examples), len(self.keys)))
+        # With 64-bit starts, SciPy would make a 64-bit copy of the features.
+        starts = self.starts.astype(np.int32) if self.starts[-1] < 2**31 else self.starts
+        self._matrix = csr_array((self.values, self.features, starts), shape=(len(examples), len(self.keys)))
         gold = csr_array((targets.values, targets.columns, targets.starts), shape=(len(targets), targets.width))
-        seen = (self._matrix.T @ gold).tocoo()
-        frequent = np.flatnonzero(np.bincount(self.features) >= dense_from)
+        seen = self._summed_by_feature(gold).tocoo()
+        frequent = np.flatnonzero(_occurrences(self.features, len(self.keys)) >= dense_from)
         is_wanted = (
-            np.ones((len(frequent), self.states)) if contested is None else (self._matrix.T @ contested)[frequent]
+            np.ones((len(frequent), self.states)) if contested is None else self._summed_by_feature(contested)[frequent]
         )
         more_rows, more_states = is_wanted.nonzero()
         # The values of `pairs` are how much of each pair the examples hold.
@@ -104,6 +118,14 @@ class Design:
 
     def __len__(self) -> int:
         return len(self.starts) - 1
+
+    def _summed_by_feature(self, by_example: "csr_array") -> "csr_array":
+        """Turns a table of example × state into one of feature × state."""
+        from scipy.sparse import csr_array
+
+        indices, starts = by_example.indices.astype(np.int32), by_example.indptr.astype(np.int32)
+        compact = csr_array((by_example.data.astype(np.float32), indices, starts), by_example.shape)
+        return csr_array(self._matrix.T @ compact)
 
     def scores(self, weights: np.ndarray, start: int, stop: int) -> np.ndarray:
         """Example × state, for examples start:stop."""

@@ -3,10 +3,13 @@
 See Liu and Nocedal, "On the limited memory BFGS method for large scale optimization" (1989).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 
+Batch = TypeVar("Batch")
 Objective = Callable[[np.ndarray], tuple[float, np.ndarray]]
 _CELLS_AT_ONCE = 1 << 17
 
@@ -55,3 +58,32 @@ def minimise(
             callback=lambda _: advance(next(done) / iterations),
         )
     return result.x * scale
+
+
+def fit_log_linear(
+    add_expectation: Callable[[Batch, np.ndarray, np.ndarray], float],
+    batches: Sequence[Batch],
+    observed: np.ndarray,
+    *,
+    l2: float,
+    iterations: int,
+    advance: Callable[[float], None],
+) -> np.ndarray:
+    """Returns the weights w that minimise Σ log Z − observed · w + l2 · |w|² / 2, where Z is an example's normaliser.
+
+    `add_expectation(batch, weights, gradient)` adds a batch's expected feature counts to the gradient, and returns its
+    Σ log Z. Every other batch goes to a second thread. That split is the same on every machine, and so are the sums.
+    """
+
+    def expectation(some: Sequence[Batch], weights: np.ndarray) -> tuple[float, np.ndarray]:
+        gradient = np.zeros(len(weights))
+        return sum(add_expectation(batch, weights, gradient) for batch in some), gradient
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        odd_half = helper.submit(expectation, batches[1::2], weights) if len(batches) > 1 else None
+        log_normalisers, expected = expectation(batches[::2], weights)
+        odd_log_normalisers, odd_expected = odd_half.result() if odd_half else (0, 0)
+        return log_normalisers + odd_log_normalisers - float(observed @ weights), expected + odd_expected - observed
+
+    with ThreadPoolExecutor(1) as helper:
+        return minimise(loss, observed, l2=l2, iterations=iterations, advance=advance)

@@ -10,7 +10,7 @@ import numpy as np
 from ..features.dictionary import Dictionary
 from ..features.weights import Weights
 from ..learning.design import Design, Examples
-from ..learning.optimiser import minimise, slices, softmax
+from ..learning.optimiser import fit_log_linear, slices, softmax
 from ..native import is_compiled
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
@@ -153,7 +153,7 @@ def _fit_weights(problem: _Problem, values: SparseRows, effort: _Effort, advance
     by_label = csr_array((values.values, values.columns, values.starts), shape=(len(values), values.width))
     count, gold = len(problem.gold), by_label[problem.gold].tocoo()
     design = Design(
-        problem.examples.without_rare_features(effort.least_occurrences),
+        problem.examples,
         SparseRows.tally(gold.row, gold.col, gold.data, (count, values.width)),
         dense_from=effort.dense_from,
         contested=_contested(problem, by_label) if effort.dense_from < np.inf else None,
@@ -168,18 +168,18 @@ def _fit_weights(problem: _Problem, values: SparseRows, effort: _Effort, advance
         shape = ((stop - start) * most_choices, (stop - start) * values.width)
         spreads.append((start, stop, csr_array((held.data, cells), shape)))
 
-    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = -float(observed @ weights), -observed
-        for start, stop, spread in spreads:
-            scores = (spread @ design.scores(weights, start, stop).ravel()).reshape(-1, most_choices)
-            scores += problem.priors[start:stop]
-            value += float(softmax(scores).sum())
-            design.add_gradient(gradient, (spread.T @ scores.ravel()).reshape(-1, values.width), start)
-        return value, gradient
+    def add_expectation(batch: tuple[int, int, "csr_array"], weights: np.ndarray, gradient: np.ndarray) -> float:
+        start, stop, spread = batch
+        scores = (spread @ design.scores(weights, start, stop).ravel()).reshape(-1, most_choices)
+        scores += problem.priors[start:stop]
+        log_normalisers = float(softmax(scores).sum())
+        design.add_gradient(gradient, (spread.T @ scores.ravel()).reshape(-1, values.width), start)
+        return log_normalisers
 
-    return design.finish(
-        minimise(loss, observed, l2=effort.l2, iterations=effort.iterations, advance=advance), effort.least_weight
+    weights = fit_log_linear(
+        add_expectation, spreads, observed, l2=effort.l2, iterations=effort.iterations, advance=advance
     )
+    return design.finish(weights, effort.least_weight)
 
 
 def fit_classifier(
@@ -196,10 +196,12 @@ def fit_classifier(
     untrained = MorphClassifier(states, values, priors, _no_weights(values.width), dictionary, is_wide)
     if priors.is_settled.all():
         return untrained
+    effort = _WIDE_EFFORT if is_wide else _EFFORT
     problem = _held_out_problem(untrained, corpus, fallback)
+    problem = problem._replace(examples=problem.examples.without_rare_features(effort.least_occurrences))
     if not len(problem.gold) or not len(values.columns):
         return untrained
-    return replace(untrained, weights=_fit_weights(problem, values, _WIDE_EFFORT if is_wide else _EFFORT, advance))
+    return replace(untrained, weights=_fit_weights(problem, values, effort, advance))
 
 
 def with_new_priors(

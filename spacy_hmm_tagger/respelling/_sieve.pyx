@@ -30,6 +30,7 @@ cdef enum:
     UNUSUAL = 16
     IN_SYMBOL = 32  # Most kinds of symbols.py have such a character.
     PLANE = 1 << 16
+    LONGEST_ACRONYM = 3  # as in respeller.py
 
 
 cdef inline bint begins_as_symbol(void* text, Py_ssize_t length) noexcept:
@@ -79,7 +80,8 @@ cdef class Sieve(Memory):
     cdef bint may_change(self, const Token* tokens, Py_ssize_t count) except -1:
         cdef Py_ssize_t place, index, length
         cdef int traits, summary, kind, evidence = 0, sentence_traits = 0
-        cdef bint is_in_capitals, may_need_capital = False
+        cdef bint is_in_capitals, follows_capitals = False, may_need_capital = False
+        cdef bint has_new_acronym = False, has_run_of_capitals = False
         cdef uint32_t character
         cdef void* text
         for place in range(count):
@@ -89,17 +91,26 @@ cdef class Sieve(Memory):
                 character = PyUnicode_READ(kind, PyUnicode_DATA(text), index)
                 traits |= (self.traits[character] if character < PLANE else 0) or self.learn_traits(character)
             summary = self.summary(lowered_key(text) if traits & CAPITAL else tokens[place].key)
-            if traits & UNUSUAL or summary & MOST_EVIDENCE >= ENOUGH_EVIDENCE:
+            if summary & MOST_EVIDENCE >= ENOUGH_EVIDENCE:
+                return True
+            if traits & UNUSUAL and (traits & CAPITAL or not summary & IS_KNOWN):
                 return True
             if not summary & IS_KNOWN and (traits & IN_SYMBOL or begins_as_symbol(text, length)):
                 return True
-            is_in_capitals = traits & (CAPITAL | SMALL_LETTER) == CAPITAL and length > 1
-            if is_in_capitals and not self.summary(tokens[place].key):
-                return True
+            is_in_capitals = traits & (CAPITAL | SMALL_LETTER) == CAPITAL
+            if is_in_capitals and length > 1 and not self.summary(tokens[place].key):
+                if length > LONGEST_ACRONYM:
+                    return True
+                has_new_acronym = True
+            if traits & (CAPITAL | SMALL_LETTER):
+                has_run_of_capitals |= is_in_capitals and follows_capitals
+                follows_capitals = is_in_capitals
             if traits & SMALL_LETTER and (summary & HAS_OTHER_CASING or not summary & IS_KNOWN):
                 may_need_capital = True
             evidence += summary & MOST_EVIDENCE
             sentence_traits |= traits
+        if has_new_acronym and (has_run_of_capitals or not sentence_traits & SMALL_LETTER):
+            return True
         if self.uses_capitals and may_need_capital and not sentence_traits & CAPITAL:
             return True
         if not self.uses_accents or sentence_traits & ACCENT:

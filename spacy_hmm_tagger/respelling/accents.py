@@ -34,7 +34,7 @@ class AccentSearch:
         self._dictionary, self._letter_pairs, self._has_dotless_i = dictionary, letter_pairs, has_dotless_i
         self._bare_neighbours = {
             neighbours
-            for first, second in letter_pairs
+            for first, second in map(tuple, letter_pairs)
             for neighbours in (f"{bare(first)[-1:]}<{second}", f"{first}>{bare(second)[:1]}")
         }
         self._stands_for: dict[str, list[str]] = {}  # a letter or two as typed → the accented letters that it may be

@@ -55,6 +55,7 @@ class Respeller:
         self._packed = checked(parts["packed"], np.uint8, None)
         keys = checked(parts["keys"], np.uint64, None)
         summaries = checked(parts["summaries"], np.uint8, len(keys))
+        self._is_unusual_letter = lru_cache(_MOST_REMEMBERED)(self.is_unusual_letter)
         compiled = kernel("respelling._sieve")
         self.sieve: Any = compiled and compiled.Sieve(
             keys,
@@ -88,22 +89,19 @@ class Respeller:
 
     def is_unaccented(self, word: str) -> bool:
         """Says whether the word by itself shows that its accents were left out, as Portuguese "nao" does."""
-        return self.spellings.evidence.get(word.lower(), 0) >= ENOUGH_EVIDENCE
+        return word.lower() in self._plainly_unaccented
 
     def read(self, words: Sequence[str]) -> Reading:
         """Reads one sentence of normalised words."""
-        allowed = {}
-        for place, word in enumerate(words):
-            kind = symbols.kind_of(word)
-            if kind in self._fitting_states and word.lower() not in self.spellings.casings:
-                allowed[place] = self._fitting_states[kind]
-        cases = list(map(case_class, words))
-        caseless = set(self._places_without_case(words, cases) if self._has_case else ())
-        lowered = [lower_case(word, self._has_dotless_i) for word in words]
-        bare_words = list(map(bare, lowered))
-        lacks_accents = self._lacks_accents(words, bare_words, caseless)
+        caseless = set(self._places_without_case(words) if self._has_case else ())
+        # Normalised words hold no line break, and one long string is far quicker to change than many short ones.
+        text = "\n".join(words)
+        lowered_text = lower_case(text, self._has_dotless_i)
+        lowered, bare_words = lowered_text.split("\n"), bare(lowered_text).split("\n")
+        lacks_accents = self._uses_accents and not has_accent(text) and self._lacks_accents(words, bare_words, caseless)
         spellings = {}
-        for place, word in enumerate(words):
+        for place in range(len(words)) if lacks_accents else caseless.union(self._odd_places(text, bare_words)):
+            word = words[place]
             if not any(map(str.isalpha, word)) or symbols.kind_of(word) not in (None, "clitic"):
                 continue
             if lacks_accents:
@@ -118,7 +116,27 @@ class Respeller:
                 spelling = word if accented == lowered[place] else in_case_of(word, accented, self._has_dotless_i)
             if spelling != word and 0 < len(spelling) <= MAX_WORD:
                 spellings[place] = spelling
-        return Reading(spellings, allowed)
+        return Reading(spellings, self._allowed_for_symbols(words))
+
+    def _allowed_for_symbols(self, words: Sequence[str]) -> dict[int, frozenset[int]]:
+        allowed, known = {}, self.spellings.casings
+        for place, word in enumerate(words):
+            if not word.isalpha() and word.lower() not in known:
+                kind = symbols.kind_of(word)
+                if kind in self._fitting_states:
+                    allowed[place] = self._fitting_states[kind]
+        return allowed
+
+    def _odd_places(self, text: str, bare_words: list[str]) -> list[int]:
+        """Lists the words that may need mending in an ordinary sentence, whose `text` has one word on each line."""
+        places = [place for place, word in enumerate(bare_words) if word in self._plainly_unaccented]
+        for letter in filter(self._is_unusual_letter, set(text)):
+            places += [place for place, word in enumerate(text.split("\n")) if letter in word]
+        return places
+
+    @cached_property
+    def _plainly_unaccented(self) -> frozenset[str]:
+        return frozenset(word for word, evidence in self.spellings.evidence.items() if evidence >= ENOUGH_EVIDENCE)
 
     def _is_listed(self, lowered: str) -> bool:
         is_in_corpus = lowered in self.spellings.casings
@@ -127,8 +145,9 @@ class Respeller:
     def _is_acronym(self, word: str) -> bool:
         return self.spellings.casings.get(lower_case(word, self._has_dotless_i), ())[:1] == [word]
 
-    def _places_without_case(self, words: Sequence[str], cases: list[int]) -> Iterator[int]:
+    def _places_without_case(self, words: Sequence[str]) -> Iterator[int]:
         """Yields the words whose case says nothing: all of a sentence that is in one case, or a run of capitals."""
+        cases = list(map(case_class, words))
         cased = [place for place, case in enumerate(cases) if case != UNCASED]
         if all(cases[place] == LOWER for place in cased):
             yield from cased if self._uses_capitals else ()
@@ -148,8 +167,6 @@ class Respeller:
 
     def _lacks_accents(self, words: Sequence[str], bare_words: list[str], caseless: set[int]) -> bool:
         """A sentence may have no accent by chance. It lacks them if its words are far likelier with some."""
-        if not self._uses_accents or any(map(has_accent, words)):
-            return False
         if sum(self.spellings.evidence.get(word, 0) for word in bare_words) >= ENOUGH_EVIDENCE:
             return True
         # A name proves nothing, since it may be foreign.

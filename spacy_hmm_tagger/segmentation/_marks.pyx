@@ -2,9 +2,12 @@
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memset
 
 from ..tables._memory cimport data_of, new_array
 from ..text._words cimport Py_UNICODE_ISALPHA, Py_UNICODE_ISUPPER, PyUnicode_GET_LENGTH, character_at
+
+from .list_items import NO_MARKERS
 
 cdef enum:
     # What can be told of a token at a glance.
@@ -90,17 +93,34 @@ cdef class PlainEnds:
                 places.append((place, verdict == END))
         return places
 
-    def plain_ends(self, list words not None, proposed):
-        """Returns whether each token of one segment ends a sentence, or None if any is in doubt or blank."""
-        cdef const uint8_t* is_proposed = <uint8_t*>data_of(proposed, "bool", len(words))
-        cdef Py_ssize_t place, last = len(words) - 1
-        cdef uint8_t* is_end
-        if last < 0 or not words[last]:
-            return None
-        ends = new_array(len(words), "bool", <void**>&is_end)
-        for place in range(last):
-            is_end[place] = self.judge(words, is_proposed, place, 0, last)
+    cdef bint settle(
+        self, list words, const uint8_t* is_proposed, Py_ssize_t start, Py_ssize_t stop, uint8_t* is_end
+    ) except -1:
+        """Marks the ends of one segment. Returns False if it may be a list, or if any token is in doubt or blank."""
+        cdef Py_ssize_t place, last = stop - 1
+        cdef str first = <str?>words[start]
+        if not words[last] or not ((len(first) > 1 and is_letters(first)) or first in NO_MARKERS):
+            return False
+        for place in range(start, last):
+            is_end[place] = self.judge(words, is_proposed, place, start, last)
             if is_end[place] == IN_DOUBT:
-                return None
+                return False
         is_end[last] = True
-        return ends
+        return True
+
+    def plain_ends(self, list words not None, proposed, segment_stops):
+        """Returns whether each token ends a sentence, and the segments that are left with no ends for the rules."""
+        cdef const uint8_t* is_proposed = <uint8_t*>data_of(proposed, "bool", len(words))
+        cdef Py_ssize_t stop, start = 0
+        cdef uint8_t* is_end
+        cdef list unsettled = []
+        ends = new_array(len(words), "bool", <void**>&is_end)
+        memset(is_end, 0, len(words))
+        for stop in segment_stops:
+            if not start <= stop <= len(words):
+                raise ValueError("a segment is out of range")
+            if start < stop and not self.settle(words, is_proposed, start, stop, is_end):
+                memset(is_end + start, 0, stop - start)
+                unsettled.append((start, stop))
+            start = stop
+        return ends, unsettled

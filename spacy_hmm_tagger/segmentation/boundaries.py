@@ -18,7 +18,7 @@ from ..languages.conventions import Conventions
 from ..learning.hashed import Choices, as_table, checked_table, fit_table, positive_places, table_size, template_slots
 from ..native import kernel
 from ..storage.modelfile import Parts, checked
-from ..text.case import case_class, lower, shape
+from ..text.case import CAPITALISED, LOWER, UNCASED, case_class, lower, shape
 from .characters import folded
 from .typography import SentenceReader, Typography, WordKind
 
@@ -70,6 +70,7 @@ _STOPS = frozenset(".!?。！？؟।")
 _GUILLEMETS = frozenset("«»")
 _MOST_REMEMBERED, _LONGEST_REMEMBERED = 100_000, 64
 _MOST_TOKENS = 400_000
+_CASES = 4
 _LEAST_SHARE_UNMARKED = 0.1
 _SHORT, _LAST_IN_SHAPE, _LONGEST_SHAPE = 3, 8, 4
 
@@ -103,7 +104,7 @@ class _Rows(dict[str, bytes]):
             outline = f"{shape(token[-_LAST_IN_SHAPE:])[-_LONGEST_SHAPE:]}{case}"
         key = _crc(word)
         category = "stop" if _STOPS.issuperset(word) else unicodedata.category(token[0])
-        casing = 1 + case + 4 * self._casings.get(key, 0)
+        casing = 1 + case + _CASES * self._casings.get(key, 0)
         ending, last_character, last_two = (_crc(word[-length:]) for length in (_SHORT, 1, 2))
         row = _ROW.pack(key, _crc(outline), ending, casing, _crc(category), 0, last_character, last_two)
         if len(token) <= _LONGEST_REMEMBERED:
@@ -117,6 +118,18 @@ class _Rows(dict[str, bytes]):
         rows = np.ndarray((len(tokens), LAST_TWO + 1), np.uint32, bytearray().join(map(self.__getitem__, tokens)))
         rows[:, SPACE] = spaces
         return rows
+
+
+def _places_to_score(attributes: np.ndarray) -> np.ndarray:
+    """Returns the places in a segment that a sentence may end after.
+
+    Whoever opens a text with a capital does not go from a bare word to a new sentence in lower case. typography.py
+    would overrule such an end, and most places are of that kind.
+    """
+    if (attributes.item(0, CASING) - 1) % _CASES != CAPITALISED:
+        return np.arange(len(attributes) - 1, dtype=np.int32)
+    cases = (attributes[:, CASING] - 1) % _CASES
+    return np.flatnonzero((cases[:-1] == UNCASED) | (cases[1:] != LOWER)).astype(np.int32)
 
 
 class SentenceModel:
@@ -141,7 +154,7 @@ class SentenceModel:
         attributes, proposed = self._rows.attributes(tokens, spaces), np.zeros(len(tokens), bool)
         for start, stop in pairwise([0, *segment_stops]):
             if stop - start > 1:
-                places = np.arange(stop - start - 1, dtype=np.int32)
+                places = _places_to_score(attributes[start:stop])
                 for place in positive_places(attributes[start:stop], places, self._templates, self._weights):
                     proposed[start + place] = not self._needs_mark or not _is_bare_word(tokens[start + place])
         return proposed
@@ -153,7 +166,8 @@ class SentenceModel:
             return _KINDS[self._casings.get(_crc(_spelling(tokens[place])), 0)]
 
         proposed = self._proposed(tokens, spaces, segment_stops)
-        return SentenceReader(self._typography, tokens, spaces, proposed, kind_of).sentence_stops(segment_stops)
+        reader = SentenceReader(self._typography, tokens, spaces, proposed, kind_of)
+        return reader.sentence_stops(pairwise([0, *segment_stops]))
 
 
 def _casings(sentences: Sequence[Sequence[str]]) -> dict[int, int]:

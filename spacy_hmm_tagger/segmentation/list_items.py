@@ -7,13 +7,13 @@ from ..tagsets.ud import word_set
 from .layout import BULLETS, NUMBERING
 
 _MARKER = rf"[{BULLETS}]? ?\(?(?P<number>{NUMBERING}) ?(?P<closer>\. ?\)|[.)]) (?=[^\Wa-z\d])|[{BULLETS}]"
-_NO_MARKERS = word_set("I A `` ` \" ' « „ “")  # These often open a paragraph.
+NO_MARKERS = word_set("I A `` ` \" ' « „ “")  # These often open a paragraph.
 _LONGEST_MARKER, _SHORTEST_ITEM = 5, 3  # in tokens
 
 
-def opens_prose(word: str) -> bool:
+def _opens_prose(word: str) -> bool:
     """Says whether a segment that begins with the word is surely no list."""
-    return (word.isalpha() and len(word) > 1) or word in _NO_MARKERS
+    return (word.isalpha() and len(word) > 1) or word in NO_MARKERS
 
 
 def _marker_at(words: Sequence[str], place: int) -> re.Match[str] | None:
@@ -35,7 +35,7 @@ def _follows(marker: re.Match[str], later: re.Match[str]) -> bool:
 
 def item_stops(words: Sequence[str], start: int, stop: int) -> list[int]:
     """Returns the place at which each item of a segment stops. A segment that is no list is one item."""
-    marker = None if opens_prose(words[start]) else _marker_at(words, start)
+    marker = None if _opens_prose(words[start]) else _marker_at(words, start)
     if marker is None:
         return [stop]
     stops, item_start = [], start

@@ -60,11 +60,12 @@ class PunctuationRules:
         demands = list(self._around_clitics(text)) if self._conventions.clitics else []
         for found in _MARK.finditer(text):
             at = found.start()
-            if is_cut[at] and text[at + 1 : at + 2] == " " and is_cut[at + 2]:
-                # This is by far the commonest case, and only one rule can object to it.
-                word = text[max(at - _LONGEST_WORD, 0) : at].rpartition(" ")[2] if found[0] == "." else ""
-                if word.lower() in self._listed or "." in word or len(word) == 1:
-                    demands += self._around_stop(text, at)
+            if is_cut[at] and text[at + 1 : at + 2].isspace() and is_cut[at + 2]:
+                # This is by far the commonest case, and only an abbreviation can object to it.
+                if found[0] == ".":
+                    word = text[max(at - _LONGEST_WORD, 0) : at].rpartition(" ")[2]
+                    if word.lower() in self._listed or "." in word or len(word) == 1:
+                        demands += self._around_stop(text, at)
             elif at and text[at - 1].isdecimal() and text[at + 1 : at + 2].isdecimal() and found[0] in ".,":
                 # 7.5; 1.299,00
                 demands += Correction("decimal", at, False), Correction("decimal", at + 1, False)

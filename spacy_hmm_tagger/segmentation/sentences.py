@@ -8,7 +8,6 @@ import numpy as np
 from ..languages.conventions import Conventions
 from ..tagsets.states import States
 from . import marks
-from .list_items import opens_prose
 from .typography import SentenceReader, Typography, WordKind
 
 _KINDS: dict[str | None, WordKind] = {
@@ -44,11 +43,9 @@ class TaggedSentences:
         self, words: list[str], spaces: Any, proposed: np.ndarray, states: np.ndarray, segment_stops: Sequence[int]
     ) -> np.ndarray:
         """Returns whether each token ends a sentence. `words` are normalised, and `spaces` may be None."""
-        shortcut = self._typography.shortcut
-        if shortcut and len(segment_stops) == 1 and words and opens_prose(words[0]):
-            plain_ends: np.ndarray | None = shortcut.plain_ends(words, proposed)
-            if plain_ends is not None:
-                return plain_ends
+        ends, unsettled = self._typography.plain_ends(words, proposed, segment_stops)
+        if not unsettled:
+            return ends
         spaces = np.ones(len(words), bool) if spaces is None else spaces
         if not all(words):
             return self._ends_around_blanks(words, spaces, proposed, states, segment_stops)
@@ -61,8 +58,7 @@ class TaggedSentences:
             return kind
 
         reader = SentenceReader(self._typography, words, spaces, proposed, kind_of)
-        ends = np.zeros(len(words), bool)
-        for stop in reader.sentence_stops(segment_stops):
+        for stop in reader.sentence_stops(unsettled):
             ends[stop - 1] = True
         return ends
 

@@ -9,9 +9,12 @@ multilingual sentence boundary detection" (2006).
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
+from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from ..languages.conventions import Conventions
 from ..native import kernel
@@ -49,7 +52,18 @@ class Typography:
         self.conventions, self.stops = conventions, marks.STOPS | conventions.stops
         self.abbreviations = conventions.leading | conventions.abbreviations
         compiled = kernel("segmentation._marks")
-        self.shortcut = compiled and compiled.PlainEnds(self.stops, conventions.leading, self.abbreviations)
+        self._shortcut = compiled and compiled.PlainEnds(self.stops, conventions.leading, self.abbreviations)
+
+    def plain_ends(
+        self, words: Sequence[str], proposed: Any, segment_stops: Sequence[int]
+    ) -> tuple[np.ndarray, list[tuple[int, int]]]:
+        """Marks the ends in the segments that need no thought, and lists the (start, stop) of all the others.
+
+        Only the kernel takes that short cut. Without it, every segment is left for a `SentenceReader`.
+        """
+        if self._shortcut:
+            return self._shortcut.plain_ends(words, proposed, segment_stops)
+        return np.zeros(len(words), bool), list(pairwise([0, *segment_stops]))
 
     def possible_ends(self, words: Sequence[str], proposed: Any, start: int, stop: int) -> list[tuple[int, bool]]:
         """Lists the places in a range that are proposed, or whose token ends in a stop or may close a footnote.
@@ -57,8 +71,8 @@ class Typography:
         Each comes with whether it is plainly an end, as a stop is between an ordinary word and a capital. Only the
         kernel takes that short cut, and it also leaves out titles such as "Mr.".
         """
-        if self.shortcut:
-            places: list[tuple[int, bool]] = self.shortcut.possible_ends(words, proposed, start, stop)
+        if self._shortcut:
+            places: list[tuple[int, bool]] = self._shortcut.possible_ends(words, proposed, start, stop)
             return places
         last_characters = self.stops | {"]"}
         return [(at, False) for at in range(start, stop) if proposed[at] or words[at][-1] in last_characters]
@@ -101,13 +115,13 @@ class SentenceReader:
         self._start = 0  # of the sentence in hand
         self._stop = 0  # of the segment or list item that it is in
 
-    def sentence_stops(self, segment_stops: Sequence[int]) -> list[int]:
-        """Returns the place at which each sentence stops, given the same for each segment."""
+    def sentence_stops(self, segments: Iterable[tuple[int, int]]) -> list[int]:
+        """Returns the place at which each sentence stops, given the start and stop of each segment."""
         stops = []
-        for segment_stop in segment_stops:
-            if self._start == segment_stop:
+        for segment_start, segment_stop in segments:
+            if segment_start == segment_stop:
                 continue
-            self._segment_start = self._start
+            self._segment_start = self._start = segment_start
             for item_stop in item_stops(self._words, self._start, segment_stop):
                 self._stop, after = item_stop, self._start
                 for place, is_plain in self._typography.possible_ends(

@@ -9,8 +9,8 @@ import toy
 
 from nltk_adapters import HMMTagger
 from spacy_hmm_tagger import TaggedWord, Tagger
-from spacy_hmm_tagger.engine.training import train
-from spacy_hmm_tagger.learning.dictionary import WordForms
+from spacy_hmm_tagger.learning.dictionary import WordForms, build_dictionary
+from spacy_hmm_tagger.learning.training_set import prepare
 
 FRENCH = [
     "le/DET élève/NOUN a/VERB/avoir un/DET café/NOUN à/ADP Paris/PROPN",
@@ -103,7 +103,7 @@ def test_the_dictionary_is_read_in_its_own_canonical_spelling(without_kernel, ha
     if not has_kernel:
         without_kernel()
     listed = WordForms(["καλόν"], ["καλός"], None, "", {"ὸ": "ό", "\u0323": ""})
-    dictionary = train(corpus(FRENCH, 1), "hmm", None, None, 0, None, {}, "rules", listed).dictionary
+    dictionary = build_dictionary(listed, prepare(corpus(FRENCH, 1), list))
     assert dictionary.lemma("καλὸν") == dictionary.lemma("καλ\u0323ὸν") == "καλός"
     assert dictionary.look_up("Καλὸν")[0] >= 0
 

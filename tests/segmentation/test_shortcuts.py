@@ -47,7 +47,7 @@ def test_the_kernels_plain_ends_are_those_of_the_rules(english, without_kernel):
         words = chance.choices(choices, k=chance.randint(1, 7))
         spaces, proposed = (np.array([chance.random() < share for _ in words]) for share in (0.6, 0.1))
         found = np.array([chance.randrange(1, len(states)) for _ in words])
-        cases.append((words, spaces, proposed, found, [len(words)]))
+        cases.append((words, spaces, proposed, found, [chance.randint(0, len(words)), len(words)]))
 
     def ends():
         readers = [TaggedSentences(states, conventions_of(lang), len) for lang in ("en", "de", "el")]

@@ -17,8 +17,8 @@ class Conventions(NamedTuple):
 
     Attributes:
         traits: Any of "ordinal_stop" (3. means "third"), "dotless_i" (I and İ are different letters),
-            "colon_goes_on" (no sentence ends at a colon), "right_to_left" and "non_commercial_dictionary" (simplemma's
-            is for non-commercial use only).
+            "colon_goes_on" (no sentence ends at a colon), "right_to_left", "spacy_tokens" (spaCy's rules cut its
+            text, so no segmenter is learnt) and "non_commercial_dictionary" (simplemma's is for non-commercial use).
         code_pages: The legacy encodings that its files are saved in, the commonest first.
         stops: The marks that end a sentence in this language alone, such as the Greek question mark.
         leading: The abbreviations that something always follows, such as "mr".

@@ -28,6 +28,7 @@ OFFSETS = (-2, -1, 1, 2)
 # The slots: the words at OFFSETS, the last verb or clause edge, the next one, and the last verb, which has one slot
 # for statements and one for questions.
 SLOTS = len(OFFSETS) + 4
+SLOTS_A_WORD = SLOTS - 1  # A word uses only one of the last two.
 UNIT = 1 / 32  # of a weight, as a log score
 
 

@@ -3,14 +3,17 @@
 With p the HMM's probabilities, P(state) is the softmax of log p(state) / temperature + Σ weights[slot, feature, state].
 """
 
+import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array
 
 from ...learning.hashed import table_size
-from ...learning.optimiser import minimise
+from ...learning.optimiser import fit_log_linear
+from ...tables.keys import number_keys
 from ...tagsets import penn
 from ...tagsets.states import State, States
 from ..base import no_progress
@@ -20,8 +23,8 @@ from .held_out import Examples
 
 FEATURE_WORDS = 400
 WORD_COLUMNS = 250
-_ITERATIONS = 40
 _LEAST_WORDS_A_SLOT = 2  # a lexical feature of fewer words gets no weights
+_CANDIDATES_A_BATCH = 40_000
 _TABLE_ROOM = 24  # each feature has weights for a few states, and few of those should collide
 
 
@@ -32,6 +35,7 @@ class Fit(NamedTuple):
     temperature: float
     # Each word's weights are fitted with its neighbours held still, and in the lattice they all move at once.
     damping: float = 1
+    iterations: int = 40
 
 
 def _roles(state: State, word: str, is_penn: bool) -> int:
@@ -79,64 +83,97 @@ def _columns(
     return columns
 
 
-def _indicators(places: np.ndarray, is_used: np.ndarray, width: int) -> csr_array:
-    """Candidate × weight, from the places of each candidate's weights and whether each counts."""
-    starts = np.append(0, np.cumsum(is_used.sum(axis=1)))
-    return csr_array((np.ones(starts[-1]), places[is_used], starts), (len(places), width))
+class _Batch(NamedTuple):
+    """Some of the examples, whose candidates are scored together."""
+
+    design: csr_array  # candidate × weight: 1 where the weight counts towards the candidate's score
+    owners: np.ndarray  # each candidate's word, counted from the batch's first
+    start_scores: np.ndarray  # each candidate's score with no weights
 
 
-def _context_design(examples: Examples, columns: np.ndarray, shape: tuple[int, int, int]) -> csr_array:
-    """A candidate has its state's weights, and those of its word's own column if it has one."""
-    own_columns = columns[examples.own_features[examples.owners], examples.states]
-    rows = examples.cells[examples.owners] * shape[-1]
-    places = np.hstack([rows + examples.states[:, None], rows + own_columns[:, None]])
-    is_used = np.ones(places.shape, bool)
-    is_used[own_columns == examples.states, rows.shape[1] :] = False
-    return _indicators(places, is_used, int(np.prod(shape)))
+class _Layout:
+    """Says where each weight is in one long vector, which has the context weights and then the lexical table."""
+
+    def __init__(self, examples: Examples, columns: np.ndarray, slots: int) -> None:
+        self._examples, self._columns = examples, columns
+        self.context_shape = slots, len(columns), int(columns.max()) + 1
+        self.context_size = math.prod(self.context_shape)
+        distinct, numbers = number_keys(examples.lexical_slots.ravel().astype(np.uint64))
+        is_common = np.bincount(numbers, minlength=len(distinct)) >= _LEAST_WORDS_A_SLOT
+        self._has_weights = is_common[numbers].reshape(examples.lexical_slots.shape)
+        self.lexical_size = table_size(_TABLE_ROOM * int(is_common.sum())) if len(distinct) else 0
+
+    def places(self, candidates: slice) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the places of some candidates' weights in a row, and where each candidate's begin."""
+        examples = self._examples
+        words, states = examples.owners[candidates], examples.states[candidates]
+        rows = examples.cells[words] * self.context_shape[-1]
+        # A candidate has its state's weights, and also those of its word's own column if it has one.
+        own_columns = self._columns[examples.own_features[words], states]
+        places = [rows + states[:, None], rows + own_columns[:, None]]
+        counts = [np.ones(rows.shape, bool), np.broadcast_to((own_columns != states)[:, None], rows.shape)]
+        if self.lexical_size:
+            in_table = lexical.weight_places(examples.lexical_slots[words], states, self.lexical_size)
+            places.append(in_table.astype(np.int32) + self.context_size)
+            counts.append(self._has_weights[words])
+        does_count = np.hstack(counts)
+        starts = np.append(0, np.cumsum(does_count.sum(axis=1))).astype(np.int32)
+        return np.hstack(places)[does_count].astype(np.int32), starts
 
 
-def _lexical_design(examples: Examples) -> csr_array:
-    """Its width is the size of the table."""
-    _, numbers, counts = np.unique(examples.lexical_slots, return_inverse=True, return_counts=True)
-    is_used = (counts >= _LEAST_WORDS_A_SLOT)[numbers].reshape(examples.lexical_slots.shape)
-    size = table_size(_TABLE_ROOM * int((counts >= _LEAST_WORDS_A_SLOT).sum()))
-    places = lexical.weight_places(examples.lexical_slots[examples.owners], examples.states, size)
-    return _indicators(places.astype(np.int32), is_used[examples.owners], size)
+def _batch_ranges(owners: np.ndarray) -> list[slice]:
+    """Cuts the candidates into an even number of ranges, for two threads, and never inside a word."""
+    count = 2 * math.ceil(len(owners) / (2 * _CANDIDATES_A_BATCH))
+    first_words = owners[np.arange(count) * len(owners) // max(count, 1)]
+    starts = np.unique(np.searchsorted(owners, first_words)).tolist()
+    return [slice(start, stop) for start, stop in pairwise([*starts, len(owners)])]
 
 
-def _fitted(design: csr_array, examples: Examples, fit: Fit) -> np.ndarray:
-    """A weight for each column of the design."""
-    # Most weights meet no example, and stay zero.
-    weights, is_used = np.zeros(design.shape[1]), np.bincount(design.indices, minlength=design.shape[1]) > 0
-    places = (np.cumsum(is_used, dtype=np.int32) - 1)[design.indices]
-    design = csr_array((design.data, places, design.indptr), (design.shape[0], int(is_used.sum())))
-    observed, offsets = design.T @ examples.is_right.astype(float), examples.log_probabilities / fit.temperature
+def _add_expectation(batch: _Batch, weights: np.ndarray, gradient: np.ndarray) -> float:
+    odds = np.exp(batch.start_scores + batch.design @ weights)
+    normalisers = np.bincount(batch.owners, odds)
+    gradient += batch.design.T @ (odds / normalisers[batch.owners])
+    return float(np.log(normalisers).sum())
 
-    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        odds = np.exp(offsets + design @ weights)
-        totals = np.bincount(examples.owners, odds)
-        gradient = design.T @ (odds / totals[examples.owners]) - observed
-        return float(np.log(totals).sum() - observed @ weights), gradient
 
-    if is_used.any():
-        weights[is_used] = minimise(loss, observed, l2=fit.l2, iterations=_ITERATIONS, advance=no_progress)
+def _fitted(layout: _Layout, examples: Examples, fit: Fit) -> np.ndarray:
+    """Returns the whole vector of weights."""
+    weights, ranges = np.zeros(layout.context_size + layout.lexical_size), _batch_ranges(examples.owners)
+    if not ranges:
+        return weights
+    places_by_range = list(map(layout.places, ranges))
+    # Most weights meet no example. They stay zero, and the optimiser never sees them.
+    is_used = np.zeros(len(weights), bool)
+    for places, _ in places_by_range:
+        is_used[places] = True
+    used_numbers, used_count = np.cumsum(is_used, dtype=np.int32) - 1, int(is_used.sum())
+    # The designs share one array of ones, which would otherwise be most of their memory.
+    ones = np.ones(max(len(places) for places, _ in places_by_range))
+    batches, observed = [], np.zeros(used_count)
+    for candidates, (places, starts) in zip(ranges, places_by_range, strict=True):
+        places[:] = used_numbers[places]
+        design = csr_array((ones[: len(places)], places, starts), (len(starts) - 1, used_count))
+        observed += design.T @ examples.is_right[candidates].astype(float)
+        owners = examples.owners[candidates]
+        batches.append(_Batch(design, owners - owners[0], examples.log_probabilities[candidates] / fit.temperature))
+    weights[is_used] = fit_log_linear(
+        _add_expectation, batches, observed, l2=fit.l2, iterations=fit.iterations, advance=no_progress
+    )
     return fit.damping * fit.temperature * weights
 
 
 def fit_weights(examples: Examples, columns: np.ndarray, slots: int, fit: Fit) -> tuple[np.ndarray, np.ndarray | None]:
-    """The weights as `ContextWeights` holds them, and the lexical ones if the examples have slots for those."""
-    (feature_count, state_features), lexical_table = columns.shape, None
-    shape = slots, feature_count, int(columns.max()) + 1
-    designs = [_context_design(examples, columns, shape)]
-    if examples.lexical_slots.size:
-        designs.append(_lexical_design(examples))
-    weights, rest = np.split(_fitted(csr_array(hstack(designs)), examples, fit), [designs[0].shape[1]])
-    weights = weights.reshape(shape)
+    """Returns the weights as `ContextWeights` holds them, and the lexical ones if the examples have slots for those."""
+    layout, state_count = _Layout(examples, columns, slots), columns.shape[1]
+    context_weights, lexical_weights = np.split(_fitted(layout, examples, fit), [layout.context_size])
+    context_weights = context_weights.reshape(layout.context_shape)
     # A word's own column holds the sum of its state's weights and its own.
-    weights[..., state_features:] += weights[..., np.nonzero(columns >= state_features)[1]]
-    if len(rest):
-        lexical_table = np.clip(np.round(rest / lexical.UNIT), -127, 127).astype(np.int8)
-    return (np.clip(np.round(weights / context.UNIT), -128, 127) + 128).astype(np.uint8), lexical_table
+    states_of_own_columns = np.nonzero(columns >= state_count)[1]
+    context_weights[..., state_count:] += context_weights[..., states_of_own_columns]
+    as_bytes = (np.clip(np.round(context_weights / context.UNIT), -128, 127) + 128).astype(np.uint8)
+    if not layout.lexical_size:
+        return as_bytes, None
+    return as_bytes, np.clip(np.round(lexical_weights / lexical.UNIT), -127, 127).astype(np.int8)
 
 
 def fit_context(blank: context.ContextWeights, folds: list[Examples], fit: Fit) -> context.ContextWeights:

@@ -14,7 +14,7 @@ from ...features.lexicon import Lexicon
 from ...features.weights import Weights
 from ...features.words import word_features
 from ...lattice import BOUNDARY
-from ...learning.optimiser import minimise, slices, softmax
+from ...learning.optimiser import fit_log_linear, slices, softmax
 from ...native import is_compiled
 from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, within
@@ -125,17 +125,19 @@ def fit_guesser(
     offsets = to_half(np.log(prior / prior.sum()))
     mass, observed = targets.row_sums(), design.pairs.values.astype(np.float64)
 
-    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = -float(observed @ weights), -observed
-        for start, stop in slices(len(design), size):
-            scores = design.scores(weights, start, stop)
-            scores += offsets
-            value += float(mass[start:stop] @ softmax(scores))
-            scores *= mass[start:stop, None]
-            design.add_gradient(gradient, scores, start)
-        return value, gradient
+    def add_expectation(batch: tuple[int, int], weights: np.ndarray, gradient: np.ndarray) -> float:
+        start, stop = batch
+        scores = design.scores(weights, start, stop)
+        scores += offsets
+        log_normalisers = float(mass[start:stop] @ softmax(scores))
+        scores *= mass[start:stop, None]
+        design.add_gradient(gradient, scores, start)
+        return log_normalisers
 
-    weights = minimise(loss, observed, l2=settings.l2, iterations=settings.iterations, advance=advance)
+    batches = list(slices(len(design), size))
+    weights = fit_log_linear(
+        add_expectation, batches, observed, l2=settings.l2, iterations=settings.iterations, advance=advance
+    )
     return Guesser(
         lexicon, offsets, _symbol_offsets(offsets, lexicon, states), design.finish(weights, settings.least_weight)
     )

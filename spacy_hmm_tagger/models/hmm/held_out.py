@@ -1,7 +1,7 @@
 """What the context weights learn from: the HMM's doubts about text that it has not seen."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...text.case import case_class
 from ..base import Query
 from . import lexical
 from .casing import segments
+from .context import SLOTS_A_WORD
 from .emissions import RARE, likeliest_states
 from .model import HMM
 
@@ -40,59 +41,75 @@ class Examples(NamedTuple):
 
 
 class _Describer:
-    """Gives words the attributes that the search would."""
+    """Gives words the attributes that the search would, which lexical.py lists."""
 
     def __init__(self, model: HMM) -> None:
         emissions, self._prior = model.tables.cased, model.tables.transitions.prior
         assert emissions.features is not None
         columns = emissions.features.tolist(), likeliest_states(emissions), emissions.classes.tolist()
-        self._known = {
-            word: lexical.table_attributes(feature, likeliest, word_class, is_known=True)
-            for word, feature, likeliest, word_class in zip(model.counts().vocabulary, *columns, strict=True)
-        }
-        self.word_attributes = cache(partial(lexical.word_attributes, dictionary=emissions.guesser.lexicon.dictionary))
+        self._known = dict(zip(model.counts().vocabulary, zip(*columns, strict=True), strict=True))
+        self._dictionary = emissions.guesser.lexicon.dictionary
+        self._remembered: dict[str, list[int]] = {}
 
-    def table_attributes(self, word: str, lattice: Lattice, position: int) -> list[int]:
-        if known := self._known.get(word):
-            return known
+    def attributes(self, word: str, lattice: Lattice, position: int) -> list[int]:
+        if word not in self._remembered:
+            if word in self._known:
+                from_tables = lexical.table_attributes(*self._known[word], is_known=True)
+                self._remembered[word] = from_tables + lexical.word_attributes(word, self._dictionary)
+            else:
+                return self._of_unknown_word(word, lattice, position)
+        return self._remembered[word]
+
+    def _of_unknown_word(self, word: str, lattice: Lattice, position: int) -> list[int]:
         # The lattice's emissions are relative to each state's prior.
         candidates = lattice.candidates(position)
         likeliest = candidates[(lattice.emissions(position) + self._prior[candidates]).argmax()]
-        return lexical.table_attributes(likeliest, likeliest, case_class(word) + RARE, is_known=False)
+        from_tables = lexical.table_attributes(likeliest, likeliest, case_class(word) + RARE, is_known=False)
+        return from_tables + lexical.word_attributes(word, self._dictionary)
+
+
+def _sentence_examples(model: HMM, describer: _Describer, sentence: Sentence, with_lexical: bool) -> Examples | None:
+    """Returns None if the sentence has nothing to teach."""
+    (words, gold), table = sentence, model.tables.context
+    assert table is not None
+    lattice = model.lattice(Query(words, {}))
+    candidates = list(map(lattice.candidates, range(len(words))))
+    owners = np.repeat(np.arange(len(words)), list(map(len, candidates)))
+    states, probabilities = np.array(list(chain.from_iterable(candidates)), np.int32), lattice.posteriors(1)[0]
+    is_right = states == np.array(gold)[owners]
+    right_probability = np.bincount(owners, probabilities * is_right)
+    is_useful = (right_probability > _LEAST_PROBABILITY) & (right_probability < _SETTLED)
+    if not is_useful.any():
+        return None
+    pairs, own_features, lexical_slots = list[list[tuple[int, int]]](), list[int](), []
+    for segment in segments(words, model.tables.cased):
+        attributes = [describer.attributes(word, lattice, at) for at, word in enumerate(segment, len(pairs))]
+        features = [of_word[lexical.FEATURE] for of_word in attributes]
+        pairs += table.slots(features)
+        own_features += features
+        lexical_slots.append(
+            lexical.lexical_slots(attributes) if with_lexical else np.zeros((len(segment), 0), np.int32)
+        )
+    feature_count, is_kept = len(table.roles), is_useful[owners] & (probabilities > _LEAST_PROBABILITY)
+    cells = [[slot * feature_count + feature for slot, feature in own] for own in compress(pairs, is_useful.tolist())]
+    return Examples(
+        cells=np.array(cells, np.int32),
+        own_features=np.array(own_features, np.int32)[is_useful],
+        lexical_slots=np.concatenate(lexical_slots)[is_useful],
+        owners=(np.cumsum(is_useful) - 1)[owners[is_kept]],
+        states=states[is_kept],
+        log_probabilities=np.log(probabilities[is_kept]),
+        is_right=is_right[is_kept],
+    )
 
 
 def held_out_examples(model: HMM, sentences: Iterable[Sentence], *, with_lexical: bool = False) -> Examples:
-    """`model` has blank context features and no caseless tables, and has not seen the sentences."""
-    table, describer = model.tables.context, _Describer(model)
-    assert table is not None
-    cells, own_features, slots, sizes, states, probabilities, gold = [], [], [], [], [], [], []
-    for words, right in sentences:
-        lattice, start = model.lattice(Query(words, {})), 0
-        for segment in segments(words, model.tables.cased):
-            known = [describer.table_attributes(word, lattice, at) for at, word in enumerate(segment, start)]
-            shown = [attributes[lexical.FEATURE] for attributes in known]
-            cells += [slot * len(table.roles) + feature for pairs in table.slots(shown) for slot, feature in pairs]
-            own_features += shown
-            if with_lexical:
-                spelt = map(describer.word_attributes, segment)
-                slots.append(lexical.lexical_slots([a + b for a, b in zip(known, spelt, strict=True)]))
-            start += len(segment)
-        for candidates in map(lattice.candidates, range(len(words))):
-            sizes.append(len(candidates))
-            states += candidates
-        probabilities.append(lattice.posteriors(1)[0])
-        gold += right
-    owners, probability = np.repeat(np.arange(len(sizes)), sizes), np.concatenate(probabilities)
-    is_right = np.array(states) == np.array(gold)[owners]
-    right_probability = np.bincount(owners, probability * is_right)
-    is_useful = (right_probability > _LEAST_PROBABILITY) & (right_probability < _SETTLED)
-    kept = is_useful[owners] & (probability > _LEAST_PROBABILITY)
-    return Examples(
-        np.array(cells, np.int32).reshape(len(sizes), -1)[is_useful],
-        np.array(own_features, np.int32)[is_useful],
-        (np.concatenate(slots) if slots else np.zeros((len(sizes), 0), np.int32))[is_useful],
-        (np.cumsum(is_useful) - 1)[owners[kept]],
-        np.array(states, np.int32)[kept],
-        np.log(probability[kept]),
-        is_right[kept],
+    """Gathers the examples of sentences that the model has not seen. It must have blank context weights, and case."""
+    describer = _Describer(model)
+    by_sentence = (_sentence_examples(model, describer, sentence, with_lexical) for sentence in sentences)
+    no_words, no_candidates = np.zeros(0, np.int32), np.zeros(0)
+    cells, lexical_slots = (
+        np.zeros((0, width), np.int32) for width in (SLOTS_A_WORD, len(lexical.TEMPLATES) * with_lexical)
     )
+    nothing = Examples(cells, no_words, lexical_slots, no_words, no_words, no_candidates, no_candidates.astype(bool))
+    return Examples.joined([nothing, *filter(None, by_sentence)])

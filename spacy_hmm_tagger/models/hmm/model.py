@@ -164,7 +164,9 @@ class HMM(Model):
         return self.tables.cased.guesser.lexicon.find(word) >= 0
 
     def count_of(self, word: str) -> float:
-        return self.tables.cased.guesser.lexicon.count_of(word)
+        guesser = self.tables.cased.guesser
+        lexicon: Any = guesser.compiled[0] if self._compiled else guesser.lexicon
+        return float(lexicon.count_of(word))
 
     def compiled_search(self) -> "Search":
         """A new search over the compiled tables."""

@@ -1,15 +1,16 @@
 """Trains an HMM with context weights and a temperature, from its own results on held-out folds of the corpus."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from ...errors import TaggerError
 from ...learning.training_set import MISSING, TrainingSet
 from ..base import Query, TrainingRun
+from .context import ContextWeights
 from .counts import Counts
 from .model import HMM
 from .settings import Settings
@@ -19,28 +20,37 @@ MAX_STATES = 600  # the weights' table grows with the square of this
 _SENTENCES_A_BLOCK = 20
 _MOST_HELD_OUT = 60_000  # tokens a fold
 _TEMPERATURES = np.arange(0.8, 2.5, 0.05)
+_LEAST_FOR_ONE_JUDGE = 100_000  # tokens in a corpus whose first fold is enough to set the temperature
+_SHARE_OF_THE_FOLDS = 0.75  # of the time that training takes
 
+# Sentences of normalised words, with their right states.
 HeldOut = list[tuple[list[str], list[int]]]
+# Such sentences, after an HMM that has not seen them.
+Trial = tuple[HMM, HeldOut]
 
 
 def _folds(data: TrainingSet) -> np.ndarray:
-    """The fold of each sentence. Neighbouring sentences share their topic, so they stay together."""
+    """Returns the fold of each sentence. Neighbouring sentences share their topic, so they stay together in blocks."""
     count = len(data.starts) - 1
-    return np.arange(count) // max(min(_SENTENCES_A_BLOCK, count // (2 * FOLDS)), 1) % FOLDS
+    block_size = max(min(_SENTENCES_A_BLOCK, count // (2 * FOLDS)), 1)
+    blocks = np.arange(count) // block_size
+    return blocks % FOLDS
 
 
 def _held_out(data: TrainingSet, is_held_out: np.ndarray) -> HeldOut:
+    """Returns the sentences that a mask names, up to a limit."""
     sentences, size = [], 0
-    for (start, stop), is_wanted in zip(pairwise(data.starts.tolist()), is_held_out.tolist(), strict=True):
-        gold = data.gold[start:stop].tolist() if is_wanted and size < _MOST_HELD_OUT else [MISSING]
-        # The snippets that teach other cuttings of a sentence are not whole sentences.
-        if gold[0] != MISSING != gold[-1]:
+    for start, stop in compress(pairwise(data.starts.tolist()), is_held_out.tolist()):
+        gold = data.gold[start:stop].tolist()
+        # The scraps that surface.py adds are no whole sentences, which shows in an untagged word at one end.
+        is_whole = MISSING not in (gold[0], gold[-1])
+        if is_whole and size < _MOST_HELD_OUT:
             sentences.append(([data.vocabulary[word] for word in data.words[start:stop].tolist()], gold))
             size += stop - start
     return sentences
 
 
-def _temperature(trials: Sequence[tuple[HMM, HeldOut]]) -> float:
+def _temperature(trials: Sequence[Trial]) -> float:
     """The one under which the best path's confidences add up to the number of its tags that are right."""
     searches = [(model.lattice(Query(words, {})), gold) for model, sentences in trials for words, gold in sentences]
     places, hits = [], 0
@@ -57,35 +67,44 @@ def _temperature(trials: Sequence[tuple[HMM, HeldOut]]) -> float:
     return round(float(_TEMPERATURES[bisect_left(_TEMPERATURES[:-1], True, key=is_too_unsure)]), 2)
 
 
-def train_hmm(data: TrainingSet, settings: Settings, run: TrainingRun, context: bool) -> HMM:
-    """A plain HMM, unless `context` asks for the weights."""
-    counts = Counts.of(data)
-    if not context:
-        return HMM.from_counts(counts, data.states, settings, run, data.dictionary)
+def _trials(data: TrainingSet, settings: Settings, blank: ContextWeights, run: TrainingRun) -> Iterator[Trial]:
+    """Yields each fold's sentences, with an HMM that was trained on the other folds."""
+    folds, cased = _folds(data), replace(settings, caseless=False)
+    for fold in range(FOLDS):
+        is_held_out = np.repeat(folds == fold, np.diff(data.starts))
+        others = replace(data, gold=np.where(is_held_out, MISSING, data.gold))
+        sentences = _held_out(data, folds == fold)
+        if not sentences or (others.gold == MISSING).all():
+            raise TaggerError(f"context weights are fitted on held-out text, so they need at least {FOLDS} sentences")
+        part = run.part(fold / FOLDS, (fold + 1) / FOLDS)
+        model = HMM.from_counts(Counts.of(others), data.states, cased, part, data.dictionary)
+        yield model.with_context(blank), sentences
+
+
+def train_with_context(data: TrainingSet, settings: Settings, run: TrainingRun) -> HMM:
+    """Trains an HMM with context weights, lexical weights and a temperature."""
     from .fit_context import Fit, blank_weights, fit_context
     from .held_out import held_out_examples
 
     if len(data.states) > MAX_STATES or data.states.is_iob:
         raise TaggerError(f"context weights are for parts of speech, with at most {MAX_STATES} tags")
-    folds, blank, trials = _folds(data), blank_weights(counts, data.states), []
-    for fold in range(FOLDS):
-        is_held_out = np.repeat(folds == fold, np.diff(data.starts))
-        others, sentences = (
-            replace(data, gold=np.where(is_held_out, MISSING, data.gold)),
-            _held_out(data, folds == fold),
-        )
-        if sentences and (others.gold != MISSING).any():
-            part, cased = run.part(fold / (FOLDS + 2), (fold + 1) / (FOLDS + 2)), replace(settings, caseless=False)
-            model = HMM.from_counts(Counts.of(others), data.states, cased, part, data.dictionary).with_context(blank)
-            trials.append((model, sentences))
-    if len(trials) < FOLDS:
-        raise TaggerError(f"context weights are fitted on held-out text, so they need at least {FOLDS} sentences")
-    fit = Fit(l2=10, temperature=1.8, damping=0.8)
-    examples = [held_out_examples(*trial, with_lexical=True) for trial in trials]
-    # Confidence is judged on folds that the weights have not seen either.
-    halves = [fit_context(blank, examples[1 - half :: 2], fit) for half in range(2)]
-    temperature = _temperature([(model.with_context(halves[n % 2]), text) for n, (model, text) in enumerate(trials)])
-    settings, last = replace(settings, temperature=temperature), run.part((FOLDS + 1) / (FOLDS + 2), 1)
-    return HMM.from_counts(counts, data.states, settings, last, data.dictionary).with_context(
-        fit_context(blank, examples, fit)
-    )
+    counts, fit = Counts.of(data), Fit(l2=10, temperature=1.8, damping=0.8)
+    blank, examples, judges = blank_weights(counts, data.states), [], {}
+    is_large = len(data.words) > _LEAST_FOR_ONE_JUDGE
+    for fold, trial in enumerate(_trials(data, settings, blank, run.part(0, _SHARE_OF_THE_FOLDS))):
+        examples.append(held_out_examples(*trial, with_lexical=True))
+        if fold == 0 or not is_large:
+            judges[fold] = trial
+    # Confidence is judged on text that the weights have not seen either: even folds by odd folds' weights, and so on.
+    by_parity = {odd: fit_context(blank, examples[1 - odd :: 2], fit) for odd in {fold % 2 for fold in judges}}
+    temperature = _temperature([(hmm.with_context(by_parity[fold % 2]), text) for fold, (hmm, text) in judges.items()])
+    settings = replace(settings, temperature=temperature)
+    model = HMM.from_counts(counts, data.states, settings, run.part(_SHARE_OF_THE_FOLDS, 1), data.dictionary)
+    return model.with_context(fit_context(blank, examples, fit))
+
+
+def train_hmm(data: TrainingSet, settings: Settings, run: TrainingRun, context: bool) -> HMM:
+    """Trains a plain HMM, unless `context` asks for the weights."""
+    if context:
+        return train_with_context(data, settings, run)
+    return HMM.from_counts(Counts.of(data), data.states, settings, run, data.dictionary)
