@@ -61,7 +61,14 @@ def test_tokens(speaking, lang, text, tokens):
 def test_each_file_of_conventions_is_well_formed(path):
     assert path.stem == "any" or two_letter_code(path.stem) == path.stem
     found = conventions.conventions_of(path.stem)
-    assert found.traits <= {"ordinal_stop", "dotless_i", "colon_goes_on", "right_to_left", "non_commercial_dictionary"}
+    assert found.traits <= {
+        "ordinal_stop",
+        "dotless_i",
+        "colon_goes_on",
+        "right_to_left",
+        "spacy_tokens",
+        "non_commercial_dictionary",
+    }
     assert found.trailing <= found.abbreviations
     assert all(word == word.lower() and not word.endswith(".") for word in found.leading | found.abbreviations)
     assert all("a".encode(code_page) == b"a" for code_page in found.code_pages)
