@@ -3,7 +3,7 @@
 1. A teacher, RoBERTa, is fine-tuned on UD English EWT.
 2. It and en_core_web_sm give their opinions of five and a half million tokens of untagged text.
 3. The HMM is counted from EWT and from the voters' labels.
-4. The context features are fitted to the errors of four HMMs that each lack a fold of the text.
+4. The context weights are fitted to the errors of four HMMs that each lack a fold of the text.
 5. Candidate pruning is fitted to the choices of the whole model.
 6. Addresses and telephone numbers are taken out, lemmas are learnt from EWT and the dictionary, features from EWT
    and the teacher, and confidence is calibrated on EWT's development split.

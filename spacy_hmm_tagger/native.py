@@ -1,4 +1,7 @@
-"""Says whether the compiled kernel is there. An install without a C compiler lacks it."""
+"""The one way to the compiled kernel, which an install without a C compiler lacks.
+
+Code asks for a compiled twin with `kernel("tables._keys")`, and goes on in plain Python if that gives None.
+"""
 
 import warnings
 from functools import cache
@@ -13,8 +16,6 @@ _MODULES = (
     "morphology._classifier",
     "morphology._corpus_index",
     "morphology._lemmatiser",
-    "morphology._rivals",
-    "morphology._spelling",
     "features._dictionary",
     "learning._hashed",
     "respelling._sieve",
@@ -41,11 +42,11 @@ def _find_kernel() -> bool:
 
 
 def is_compiled() -> bool:
-    """Whether the compiled modules can be imported. The first time that they cannot, it warns."""
+    """Says whether the compiled modules can be imported. The first time that they cannot, it warns."""
     return _find_kernel()
 
 
 @cache
 def kernel(name: str) -> Any:
-    """A compiled module, or None without the kernel. For hot paths, where an import statement would be too slow."""
+    """Returns a compiled module by its name within the package, or None without the kernel."""
     return import_module(f"{__package__}.{name}") if _find_kernel() else None

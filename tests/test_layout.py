@@ -4,6 +4,7 @@ import ast
 import inspect
 import re
 from configparser import ConfigParser
+from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
@@ -68,3 +69,28 @@ def test_everything_public_has_a_docstring_or_inherits_one(torch):
             module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"))
             found = definitions(ast.parse(path.read_text("utf-8")), module)
             assert module.__doc__ and not [name for name, member in found if not inspect.getdoc(member)], path
+
+
+def imports_on_loading(path):
+    """Yields the package's own modules that a file imports outside its functions and outside TYPE_CHECKING."""
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
+    for node in ast.parse(path.read_text("utf-8")).body:
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+            if node.module:
+                yield module
+
+
+def test_no_files_import_one_another_in_a_circle():
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+    graph = {name.removesuffix(".__init__"): set(imports_on_loading(path)) for name, path in paths.items()}
+    order = list(TopologicalSorter(graph).static_order())
+    assert order.index("spacy_hmm_tagger.engine.stages") < order.index("spacy_hmm_tagger.tagger")
+
+
+def test_compiled_twins_are_reached_in_one_way_and_the_engine_names_no_language():
+    for path in PACKAGE.rglob("*.py"):
+        text = re.sub(r"if TYPE_CHECKING:\n(?:    .*\n|\n)+", "", path.read_text("utf-8"))
+        assert not re.search(r"from \.[\w.]* import _[a-z]|from \.[\w.]*\b_\w+ import", text), path
+        assert path.parent.name != "engine" or not re.search(r'ENGLISH|"en"|is_english', text), path

@@ -68,7 +68,7 @@ def _readings(entry: Entry) -> list[tuple[str, str, float]]:
 
 
 def reading_counts(vocabulary: Collection[str], states: States, weight: float) -> Counts:
-    """For each word that is in the text and in the dictionary, one sighting that is shared among its readings."""
+    """For each word that is in the text and in the dictionary, one occurrence that is shared among its readings."""
     numbers = {state[:2]: number for number, state in enumerate(states.items)}
     by_word: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for entry in entries():

@@ -14,7 +14,7 @@ from . import dictionary
 from .features import without_verbs_names
 from .privacy import is_personal
 
-# An irregular form from the dictionary counts for less than any sighting in EWT.
+# An irregular form from the dictionary counts for less than any occurrence in EWT.
 _WEIGHT_OF_A_SENSE = 0.0001
 
 

@@ -85,7 +85,7 @@ def collect_opinions(teacher: "Teacher", work: Path, sources: tuple[str, ...] = 
 
 
 def has_all_opinions(work: Path) -> bool:
-    """Whether `collect_opinions` has finished."""
+    """Says whether `collect_opinions` has finished."""
     return all((work / "opinions" / source / "complete").exists() for source in SOURCES)
 
 

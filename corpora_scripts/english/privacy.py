@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"\d{3}\)?\W?\d{4}|\d{3}[-. ]\d{3}[-. ]\d{3}|(?:\d\d[-. ]){
 
 
 def is_personal(word: str) -> bool:
-    """Whether a token is or holds an address, a handle or a telephone number."""
+    """Says whether a token is or holds an address, a handle or a telephone number."""
     return bool(_ADDRESS.search(word) or _HANDLE.match(word) or _NUMBER.search(word))
 
 
@@ -30,7 +30,7 @@ def _stand_in(word: str) -> str:
 
 
 def _with_guesser_of(new: Emissions, old: Emissions) -> Emissions:
-    return replace(new, guesser=replace(old.guesser, lexicon=new.guesser.lexicon))
+    return replace(new, guesser=replace(old.guesser, known_words=new.guesser.known_words))
 
 
 def without_personal_details(model: HMM) -> HMM:

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 
 def is_input_a_file() -> bool:
-    """Whether all of standard input is there already, so that nobody is waiting for each line's answer."""
+    """Says whether all of standard input is there already, so that nobody is waiting for each line's answer."""
     try:
         return stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode)
     except (OSError, ValueError):
@@ -25,7 +25,10 @@ def write_output(data: bytes) -> None:
 
 
 def is_closed_output(error: OSError) -> bool:
-    """Whether the error is that the reader has gone. EINVAL has other causes too, so standard output is tried again."""
+    """Says whether the error is that the reader has gone.
+
+    EINVAL has other causes too, so standard output is tried again.
+    """
     if error.errno == errno.EINVAL and not error.filename:
         try:
             sys.stdout.flush()

@@ -87,7 +87,7 @@ class ModelComponent(Pipe):
         self._tagger, self._loaded = tagger, None
 
     def _is_annotated(self, doc: Doc) -> bool:
-        """Whether a reference Doc has anything to teach."""
+        """Says whether a reference Doc has anything to teach."""
         raise NotImplementedError
 
     def _training_sentences(self, doc: Doc) -> Iterable[TrainingSentence]:

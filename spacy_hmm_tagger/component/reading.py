@@ -9,7 +9,7 @@ from spacy.attrs import ORTH, SENT_START, SPACY
 from spacy.strings import StringStore
 from spacy.tokens import Doc
 
-from ..native import is_compiled
+from ..native import kernel
 from ..spacy_insides.arrays import doc_bounds, read_attributes
 
 _ALWAYS_READ = (ORTH, SENT_START, SPACY)
@@ -27,11 +27,8 @@ class DocReader:
     """Reads Docs that share a vocabulary."""
 
     def __init__(self) -> None:
-        self._spellings = None
-        if is_compiled():
-            from ._spellings import Spellings
-
-            self._spellings = Spellings()
+        compiled = kernel("component._spellings")
+        self._spellings = compiled and compiled.Spellings()
 
     def _words(self, orths: np.ndarray, strings: StringStore) -> list[Any]:
         if self._spellings is None:

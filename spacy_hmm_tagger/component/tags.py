@@ -66,14 +66,14 @@ def _layout_breaks(run: DocTokens) -> Iterator[int]:
             yield from (first + at for at in np.searchsorted(starts, block_starts("".join(texts))) if first + at < stop)
 
 
-def _analyse_own_tokens(engine: Engine, run: DocTokens, offsets: list[int], **wanted: Any) -> Analysis:
+def _analyse_own_tokens(engine: Engine, run: DocTokens, segment_stops: list[int], **wanted: Any) -> Analysis:
     """Goes the same way as `annotate`, which has no tokens of white space."""
     is_space = run.attributes[IS_SPACE].astype(bool)
     spaces = run.attributes[SPACY].astype(bool) | np.append(is_space[1:], True)
-    spaces[np.array(offsets) - 1] = True
+    spaces[np.array(segment_stops) - 1] = True
     visible = np.flatnonzero(~is_space)
     words = [run.words[place] for place in visible.tolist()]
-    tokens = Tokens(words, visible, spaces[visible], np.searchsorted(visible, offsets).tolist())
+    tokens = Tokens(words, visible, spaces[visible], np.searchsorted(visible, segment_stops).tolist())
     found = engine.analyse_text(tokens, **wanted)
     if len(words) == len(run.words):
         return found
@@ -196,7 +196,7 @@ class TagComponent(ModelComponent):
         self._binding = binding = _Binding(strings, engine, ids, old.reader if old else DocReader())
         return binding
 
-    def _offsets(self, run: DocTokens, fixed_starts: np.ndarray) -> list[int]:
+    def _segment_stops(self, run: DocTokens, fixed_starts: np.ndarray) -> list[int]:
         """Where the search must end a sentence."""
         stops = {*(fixed_starts == 1).nonzero()[0].tolist(), *run.doc_bounds}
         if self._sentences:
@@ -210,12 +210,12 @@ class TagComponent(ModelComponent):
         run = reader.read(docs, kept + [IS_SPACE] * (self._sentences or self._has_own_tokens))
         preset, fixed_starts = run.attributes, run.attributes[SENT_START]
         allowed = None if self._overwrite else _constraints(engine, preset[TAG], preset[POS], vocab.strings)
-        offsets, confidence_of = self._offsets(run, fixed_starts), "tag" if self._confidence else None
+        segment_stops, confidence_of = self._segment_stops(run, fixed_starts), "tag" if self._confidence else None
         wanted: dict[str, Any] = {"confidence_of": confidence_of, "columns": columns, "sentences": self._sentences}
         if self._has_own_tokens and not allowed and not preset[IS_SPACE].all():
-            found = _analyse_own_tokens(engine, run, offsets, **wanted)
+            found = _analyse_own_tokens(engine, run, segment_stops, **wanted)
         else:
-            found = engine.analyse(run.words, offsets, preset[SPACY], allowed=allowed, **wanted)
+            found = engine.analyse(run.words, segment_stops, preset[SPACY], allowed=allowed, **wanted)
 
         rows = ids.rows(found, preset[ORTH])
         for attribute in rows.keys() & kept:

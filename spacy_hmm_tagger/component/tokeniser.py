@@ -55,7 +55,7 @@ class LearnedTokenizer:
         """Makes a Doc whose `text` is the same."""
         parts, part_starts = blocks(text)
         tokens = self.segmenter.stages.tokeniser.split(parts)
-        starts = tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.offsets]))
+        starts = tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.segment_stops]))
         pairs = list(_with_white_space(text, tokens.words, starts.tolist()))
         return Doc(self.vocab, [word for word, _ in pairs], [has_space for _, has_space in pairs])
 
@@ -82,7 +82,7 @@ class LearnedTokenizer:
         return modelfile.encode({"segmenter": self.segmenter.packed})
 
     def from_bytes(self, data: bytes, **_: Any) -> "LearnedTokenizer":
-        """The reverse of `to_bytes`."""
+        """Reads what `to_bytes` gave."""
         with modelfile.reading("the tokeniser"):
             packed = modelfile.decode(data, "the tokeniser")["segmenter"]
             self._segmenter = Segmenter(modelfile.checked(packed, np.uint8, None), self.lang)
@@ -94,5 +94,5 @@ class LearnedTokenizer:
             stream.write(self.to_bytes())
 
     def from_disk(self, path: PathLike, **_: Any) -> "LearnedTokenizer":
-        """The reverse of `to_disk`."""
+        """Reads what `to_disk` gave."""
         return self.from_bytes(Path(path).read_bytes())

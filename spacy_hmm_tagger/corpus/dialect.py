@@ -101,7 +101,10 @@ def _marked_rows(lines: Sequence[Line], delimiter: str, is_cut_short: bool) -> l
 
 
 def _has_quoting(lines: Sequence[Line], delimiter: str, width: int, is_cut_short: bool) -> tuple[bool, bool]:
-    """Whether quotes enclose cells or are just text, and whether that is certain. `width` is 0 if it is not known."""
+    """Says whether quotes enclose cells or are just text, and whether that is certain.
+
+    `width` is 0 if it is not known.
+    """
     rows = _marked_rows(lines, delimiter, is_cut_short)
     if rows is None:
         return False, True

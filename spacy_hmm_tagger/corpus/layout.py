@@ -68,7 +68,7 @@ def find_delimiter(lines: Sequence[Line]) -> str | None:
 
 
 def _is_prose(text: str) -> bool:
-    """Whether a line is a paragraph. A table's row may hold a whole sentence too, but then it ends with a tag."""
+    """Says whether a line is a paragraph. A table's row may hold a whole sentence too, but then it ends with a tag."""
     return len(text.split()) > _MOST_COLUMNS and "\t" not in text and text.rstrip().endswith((".", "?", "!", '."'))
 
 

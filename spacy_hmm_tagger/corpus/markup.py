@@ -15,5 +15,5 @@ def markup_on(line: Line) -> re.Match[str] | None:
 
 
 def marks_sentence(line: Line) -> bool:
-    """Whether the line opens or closes a sentence."""
+    """Says whether the line opens or closes a sentence."""
     return bool((found := markup_on(line)) and (found[1] or "").lower() in SENTENCE_ELEMENTS)

@@ -36,7 +36,7 @@ def heading_role(heading: str) -> str:
 
 
 def is_header(cells: Sequence[str]) -> bool:
-    """Whether a row names a word and a tag. "word POS" could be data, but no tagset calls a noun POS."""
+    """Says whether a row names a word and a tag. "word POS" could be data, but no tagset calls a noun POS."""
     roles = set(map(heading_role, cells))
     return "word" in roles and bool(roles & TAG_ROLES)
 

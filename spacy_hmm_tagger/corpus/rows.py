@@ -160,5 +160,5 @@ def share(flags: Iterable[object]) -> float:
 
 
 def is_mostly(flags: Iterable[object]) -> bool:
-    """Whether more than half are true."""
+    """Says whether more than half are true."""
     return share(flags) > 0.5

@@ -12,5 +12,5 @@ def defused(cell: str) -> str:
 
 
 def undefused(cell: str) -> str:
-    """The reverse of `defused`."""
+    """Reads what `defused` gave."""
     return cell[1:] if cell.startswith("'") and defused(cell[1:]) == cell else cell

@@ -1,7 +1,7 @@
 """The one path from tokens, as users give them, to states, confidences and lattices."""
 
 from ..models.base import Model
-from ..native import is_compiled
+from ..native import kernel
 from ..respelling.respeller import Respeller
 from .contract import Decoder
 from .lexicon import UserLexicon
@@ -9,10 +9,8 @@ from .lexicon import UserLexicon
 
 def make_decoder(model: Model, lexicon: UserLexicon, needs_pos: bool, respeller: Respeller | None) -> Decoder:
     """The compiled decoder, or the reference if the install has no kernel."""
-    if not is_compiled():
-        from .reference import ReferenceDecoder
+    if compiled := kernel("decoding._decoder"):
+        return compiled.CompiledDecoder(model, lexicon, needs_pos, respeller)
+    from .reference import ReferenceDecoder
 
-        return ReferenceDecoder(model, lexicon, needs_pos, respeller)
-    from ._decoder import CompiledDecoder
-
-    return CompiledDecoder(model, lexicon, needs_pos, respeller)
+    return ReferenceDecoder(model, lexicon, needs_pos, respeller)

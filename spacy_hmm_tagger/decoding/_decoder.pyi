@@ -17,7 +17,7 @@ class CompiledDecoder:
     def tag_run(
         self,
         words: Sequence[Any],
-        offsets: Sequence[int],
+        segment_stops: Sequence[int],
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,

@@ -167,20 +167,20 @@ cdef class TokenReader(Memory):
                 tokens[place].allowed = self.allowed(states, keep)
         return 0
 
-    cdef int read(self, tuple given, Token* tokens, list keep, offsets, spaces, allowed) except -1:
+    cdef int read(self, tuple given, Token* tokens, list keep, segment_stops, spaces, allowed) except -1:
         """Writes a `Token` for each item of `given`. They are valid while that and `keep` live.
 
-        `offsets` cuts the tokens into sentences; None makes them one.
+        `segment_stops` cuts the tokens into sentences; None makes them one.
         """
         cdef tuple typed = given, pos = None
         cdef Py_ssize_t place, stop, start = 0, count = len(given)
         if self.is_iob:
             typed, pos = split_pos(given, self.needs_pos)
             keep.append((typed, pos))
-        if offsets is None:
+        if segment_stops is None:
             self.read_sentence(typed, 0, count, tokens, keep, spaces)
         else:
-            for stop in offsets:
+            for stop in segment_stops:
                 if not start <= stop <= count:
                     raise ValueError("the sentences are out of order")
                 self.read_sentence(typed, start, stop, tokens, keep, spaces)

@@ -91,13 +91,13 @@ class Decoder(Protocol):
     def tag_run(
         self,
         words: Sequence[Any],
-        offsets: Sequence[int],
+        segment_stops: Sequence[int],
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
         with_words: bool = False,
     ) -> Tagging:
-        """Tags a run of tokens that is cut into sentences at `offsets`, the last of which is its length.
+        """Tags a run of tokens that is cut into sentences at `segment_stops`, the last of which is its length.
 
         With `groups`, from `label_groups`, it also gives confidences; and `with_words`, the normalised words.
         """

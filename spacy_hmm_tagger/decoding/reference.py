@@ -66,17 +66,17 @@ class ReferenceDecoder:
     def tag_run(
         self,
         words: Sequence[Any],
-        offsets: Sequence[int],
+        segment_stops: Sequence[int],
         spaces: Sequence[object] | None = None,
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
         with_words: bool = False,
     ) -> Tagging:
-        """Tags a run of tokens that is cut into sentences at `offsets`."""
+        """Tags a run of tokens that is cut into sentences at `segment_stops`."""
         states, ends, blanks = np.zeros(len(words), np.int32), np.zeros(len(words), bool), np.ones(len(words), bool)
         confidences, normalised, respelt = np.ones(len(words)), list[str](), list[int]()
         allowed = allowed or {}
-        for start, stop in pairwise([0, *offsets]):
+        for start, stop in pairwise([0, *segment_stops]):
             limits = {place - start: allowed[place] for place in range(start, stop) if place in allowed}
             decoding = self.decode(words[start:stop], limits, None if spaces is None else spaces[start:stop])
             places = start + np.array(decoding.places, int)

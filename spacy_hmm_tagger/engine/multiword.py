@@ -17,12 +17,12 @@ class Expansion(NamedTuple):
     """A run of words, as `Engine.analyse` takes it."""
 
     words: list[str]
-    offsets: list[int]
+    segment_stops: list[int]
     spaces: np.ndarray
     tokens: np.ndarray  # the place of each word's token
 
 
-def expand(tokens: list[str], offsets: Sequence[int], spaces: np.ndarray, splits: Sequence[Split]) -> Expansion:
+def expand(tokens: list[str], segment_stops: Sequence[int], spaces: np.ndarray, splits: Sequence[Split]) -> Expansion:
     """Puts each multiword token's words in its place."""
     words, sizes, added, done = list[str](), np.ones(len(tokens), np.intp), [0], 0
     for place, parts in splits:
@@ -31,18 +31,18 @@ def expand(tokens: list[str], offsets: Sequence[int], spaces: np.ndarray, splits
         sizes[place], done = len(parts), place + 1
         added.append(len(words) - done)
     words += tokens[done:]
-    word_offsets = [offset + added[bisect_left(splits, (offset,))] for offset in offsets]
+    word_stops = [stop + added[bisect_left(splits, (stop,))] for stop in segment_stops]
     owners = np.arange(len(tokens)).repeat(sizes)
-    return Expansion(words, word_offsets, spaces[owners], owners)
+    return Expansion(words, word_stops, spaces[owners], owners)
 
 
-def collapse(found: Analysis, tokens: list[str], splits: Sequence[Split], states: States) -> Analysis:
-    """Gives each token the results of its `main_word`, which is found here for the whole run. `found` is used up."""
-    is_content, is_main = states.is_content_word[found.states].tobytes(), bytearray([True]) * len(found.states)
-    ends, added = found.ends.data, 0
+def collapse(analysis: Analysis, tokens: list[str], splits: Sequence[Split], states: States) -> Analysis:
+    """Gives each token the results of its `main_word`, which is found here for the whole run. `analysis` is used up."""
+    is_content, is_main = states.is_content_word[analysis.states].tobytes(), bytearray([True]) * len(analysis.states)
+    ends, added = analysis.ends.data, 0
     for place, parts in splits:
         first, stop = place + added, place + added + len(parts)
         main = max(is_content.find(True, first, stop), first)
         is_main[first:stop], is_main[main], ends[main] = bytes(len(parts)), True, ends[stop - 1]
         added += len(parts) - 1
-    return found.at(np.frombuffer(is_main, bool).nonzero()[0], tokens)
+    return analysis.at(np.frombuffer(is_main, bool).nonzero()[0], tokens)

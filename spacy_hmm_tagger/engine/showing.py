@@ -52,7 +52,7 @@ def shown_text(engine: Engine, tokens: Tokens, column: str = "tag") -> tuple[lis
     analysis = engine.analyse_text(tokens, columns=engine.columns, split_multiword=True)
     stops = (analysis.ends.nonzero()[0] + 1).tolist()
     if analysis.tokens is None:
-        searched = stops if engine.contents.segmenter else tokens.offsets
+        searched = stops if engine.contents.segmenter else tokens.segment_stops
         return _shown_words(engine, analysis, searched, tokens.spaces, column), stops
     words = _shown_words(engine, analysis, stops, tokens.spaces[analysis.tokens], column)
     owners, shown = analysis.tokens.tolist(), []

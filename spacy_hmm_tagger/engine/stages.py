@@ -81,27 +81,27 @@ class Engine:
     def annotate(self, text: str, split_multiword: bool = False) -> list[list[Word]]:
         """From a string to its sentences of words."""
         tokens = self.tokenise_text(text)
-        found = self.analyse_text(tokens, columns=self.columns, split_multiword=split_multiword)
+        analysis = self.analyse_text(tokens, columns=self.columns, split_multiword=split_multiword)
         fields: list[Column] = [
-            (found.states, self._tags),
-            (found.states, self._upos) if self._upos else None,
-            found.lemmas,
-            (found.morphs, self.morphs) if found.morphs is not None else None,
+            (analysis.states, self._tags),
+            (analysis.states, self._upos) if self._upos else None,
+            analysis.lemmas,
+            (analysis.morphs, self.morphs) if analysis.morphs is not None else None,
         ]
-        if found.tokens is None:
-            return records(Word, tokens.words, fields, tokens.starts, found.ends)
-        written = [tokens.words[place] for place in found.tokens.tolist()]
-        whole = chain.from_iterable(records(Word, written, fields, tokens.starts[found.tokens], found.ends))
-        words = [w if w.text is text else w._replace(text=text) for w, text in zip(whole, found.words, strict=True)]
-        return found.by_sentence(words)
+        if analysis.tokens is None:
+            return records(Word, tokens.words, fields, tokens.starts, analysis.ends)
+        written = [tokens.words[place] for place in analysis.tokens.tolist()]
+        whole = chain.from_iterable(records(Word, written, fields, tokens.starts[analysis.tokens], analysis.ends))
+        words = [w if w.text is text else w._replace(text=text) for w, text in zip(whole, analysis.words, strict=True)]
+        return analysis.by_sentence(words)
 
     def tag_text(self, text: str, labels: Labels) -> list[list[tuple[str, Any]]]:
         """From a string to its sentences of (token, label) pairs."""
-        found = self.analyse_text(self.tokenise_text(text))
-        tags: Iterable[Any] = named(found.states, labels.by_state)
-        if labels.by_word and found.normalised:
-            tags = map(labels.by_word.get, found.normalised, tags)
-        return found.by_sentence(list(zip(found.words, tags, strict=True)))
+        analysis = self.analyse_text(self.tokenise_text(text))
+        tags: Iterable[Any] = named(analysis.states, labels.by_state)
+        if labels.by_word and analysis.normalised:
+            tags = map(labels.by_word.get, analysis.normalised, tags)
+        return analysis.by_sentence(list(zip(analysis.words, tags, strict=True)))
 
     def tokenise_text(self, text: str) -> Tokens:
         """A text's tokens, with a segment for each block of its layout, and with starts in the whole text."""
@@ -112,7 +112,7 @@ class Engine:
             return self._tokeniser.split((text,))
         parts, part_starts = blocks(text)
         tokens = self._tokeniser.split(parts)
-        return tokens._replace(starts=tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.offsets])))
+        return tokens._replace(starts=tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.segment_stops])))
 
     def tokenise(self, texts: Sequence[str], lang: str | None = None) -> Tokens:
         """The tokens of some texts in a row, with a segment for each. `lang` picks the rules, if rules are used."""
@@ -137,33 +137,37 @@ class Engine:
         split_multiword: bool = False,
     ) -> Analysis:
         """As `analyse`, for what `tokenise` gave. With `split_multiword` there is an item a word, and not a token."""
-        words, _, spaces, offsets = tokens
+        words, _, spaces, segment_stops = tokens
         if self.contents.segmenter is None:
             return self.analyse(
-                words, offsets, spaces, confidence_of=confidence_of, columns=columns, sentences=sentences
+                words, segment_stops, spaces, confidence_of=confidence_of, columns=columns, sentences=sentences
             )
         _, sentence_model, splitter = self.contents.segmenter.stages
-        offsets, places = sentence_model.sentence_stops(words, spaces, offsets), None
+        segment_stops, places = sentence_model.sentence_stops(words, spaces, segment_stops), None
         if len(words) > LONGEST_SENTENCE:
-            offsets = _with_long_sentences_cut(offsets)
-        splits = splitter.splits(words, offsets) if splitter else []
+            segment_stops = _with_long_sentences_cut(segment_stops)
+        splits = splitter.splits(words, segment_stops) if splitter else []
         if splits and (respeller := self.contents.respeller):
             # Portuguese "nao" is "não", though it looks like a contraction.
             splits = [split for split in splits if not respeller.is_unaccented(words[split[0]])]
         if splits:
-            words, offsets, spaces, places = expand(words, offsets, spaces, splits)
-        found = self.analyse(words, offsets, spaces, confidence_of=confidence_of, columns=columns)
-        found.ends.fill(False)
-        for offset in offsets:
-            found.ends[offset - 1] = True
+            words, segment_stops, spaces, places = expand(words, segment_stops, spaces, splits)
+        analysis = self.analyse(words, segment_stops, spaces, confidence_of=confidence_of, columns=columns)
+        analysis.ends.fill(False)
+        for stop in segment_stops:
+            analysis.ends[stop - 1] = True
         if not splits:
-            return found
-        return found._replace(tokens=places) if split_multiword else collapse(found, tokens.words, splits, self.states)
+            return analysis
+        return (
+            analysis._replace(tokens=places)
+            if split_multiword
+            else collapse(analysis, tokens.words, splits, self.states)
+        )
 
     def analyse(
         self,
         words: Sequence[Any],
-        offsets: Sequence[int],
+        segment_stops: Sequence[int],
         spaces: Any = None,
         *,
         allowed: Allowed | None = None,
@@ -175,7 +179,7 @@ class Engine:
 
         Args:
             words: The tokens of some segments in a row. No sentence runs from one segment into the next.
-            offsets: For each segment, how many tokens there are up to its end.
+            segment_stops: For each segment, how many tokens there are up to its end.
             spaces: Whether a space follows each token, if that is known.
             allowed: Constraints, by position.
             confidence_of: The column of tags whose probabilities are wanted.
@@ -189,7 +193,7 @@ class Engine:
             self.require(columns, probabilities=bool(confidence_of))
         groups = self.states.groups(confidence_of) if confidence_of else None
         states, ends, blanks, confidences, normalised, respelt = self.decoder.tag_run(
-            words, offsets, spaces, allowed, groups, bool(columns) or sentences
+            words, segment_stops, spaces, allowed, groups, bool(columns) or sentences
         )
         if not self.model.finds_sentences and spaces is not None and not self.needs_pos:
             ends = ends | (ends_by_punctuation(words, spaces, ends) & ~blanks)
@@ -197,7 +201,7 @@ class Engine:
         if sentences and normalised and self._settles_ends:
             # Sentences are read with the capitals that were typed.
             typed = self.model.normalise(words, spaces) if respelt else normalised
-            ends = self._sentences.ends(typed, spaces, ends, states, offsets)
+            ends = self._sentences.ends(typed, spaces, ends, states, segment_stops)
         return Analysis(words, states, ends, blanks, normalised, confidences, morphs, lemmas)
 
     def morphology(
@@ -282,7 +286,7 @@ class Engine:
         return (*learnt, *self.contents.lexicon.values_of("morph"), "")
 
     def knows(self, words: Sequence[str]) -> list[bool]:
-        """Whether each word of a sentence was seen in training."""
+        """Says whether each word of a sentence was seen in training."""
         return [self.model.knows(word) for word in self.model.normalise(words)]
 
     def expected_encoding(self, declared: str | None) -> Expected:
@@ -332,10 +336,10 @@ class _MorphologyLabeller:
         engine.require([column])
         self._engine, self._columns = engine, (column,)
 
-    def one(self, words: Iterable[Any], allowed: Allowed | None = None, offsets: Sequence[int] = ()) -> list[str]:
+    def one(self, words: Iterable[Any], allowed: Allowed | None = None, segment_stops: Sequence[int] = ()) -> list[str]:
         engine, tokens = self._engine, words if type(words) is list else as_tokens(words)
         states, ends, _, _, normalised, respelt = engine.decoder.tag_run(
-            tokens, offsets or (len(tokens),), None, allowed, None, True
+            tokens, segment_stops or (len(tokens),), None, allowed, None, True
         )
         morphs, lemmas = engine.morphology(tokens, normalised, respelt, states, ends, self._columns)
         if morphs is not None:
@@ -344,6 +348,6 @@ class _MorphologyLabeller:
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[str]]:
         tokens = list(map(as_tokens, sentences))
-        offsets = list(accumulate(map(len, tokens)))
-        labels = self.one(list(chain.from_iterable(tokens)), None, offsets)
-        return [labels[start:stop] for start, stop in pairwise([0, *offsets])]
+        segment_stops = list(accumulate(map(len, tokens)))
+        labels = self.one(list(chain.from_iterable(tokens)), None, segment_stops)
+        return [labels[start:stop] for start, stop in pairwise([0, *segment_stops])]

@@ -46,7 +46,7 @@ def _columns(engine: Engine, texts: list[str], first_doc: int) -> dict[str, Any]
         part_docs = part_docs.repeat(list(map(len, parts_by_text)))
     tokens = engine.tokenise(parts)
     analysis = engine.analyse_text(tokens, columns=engine.columns)
-    sizes, count = np.diff([0, *tokens.offsets]), len(tokens.words)
+    sizes, count = np.diff([0, *tokens.segment_stops]), len(tokens.words)
     docs, starts = part_docs.repeat(sizes), tokens.starts + part_starts.repeat(sizes)
     ends_before = np.cumsum(analysis.ends, dtype=np.int64) - analysis.ends
     first_of_doc = np.searchsorted(docs, np.arange(len(texts)))[docs]

@@ -18,6 +18,7 @@ from ..learning.persons import missing_persons
 from ..learning.training_set import TaggedSentence, TrainingSet, prepare
 from ..models import check_options, model_class, model_factory
 from ..models.base import Model, TrainingRun, no_progress
+from ..models.hmm.default import feature_set_for
 from ..morphology.training import learn_morphology
 from ..respelling.training import learn_respeller, updated_respeller
 from ..segmentation.segmenter import check_segmenter
@@ -160,7 +161,8 @@ def train(
     card |= dictionary_card
     if type(model).word_counts is Model.word_counts:
         card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
-    analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, is_wide=bool(options.get("context")))
+    feature_set = feature_set_for(bool(options.get("context")))
+    analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, feature_set=feature_set)
     if data.dictionary and not (analyser and analyser.has_lemmas):
         warnings.warn(
             "the corpus has no lemmas, so the model will give none, and the dictionary helps only with tags. Give the "

@@ -2,8 +2,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from ..text._words cimport Token
-from ._weights cimport Weights
-from ._words cimport Features, Lexicon
+from ._words cimport Features, KnownWords, Weights
 
 cdef enum:
     # A token's attributes, as in context.py.
@@ -34,7 +33,7 @@ cdef struct Template:
 
 @cython.final
 cdef class Context:
-    cdef Lexicon lexicon
+    cdef KnownWords known_words
     cdef Template templates[MAX_TEMPLATES]
     cdef int template_count
     cdef double rare_count, trusted_count  # as in `Recipe`

@@ -2,12 +2,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ._weights import Weights
-from ._words import Lexicon
+from ._words import KnownWords, Weights
 from .context import Recipe
 
 class Context:
-    def __init__(self, lexicon: Lexicon, recipe: Recipe) -> None: ...
+    def __init__(self, known_words: KnownWords, recipe: Recipe) -> None: ...
     def examples(
         self, sentences: Iterable[tuple[Sequence[str], Sequence[str] | None]]
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...

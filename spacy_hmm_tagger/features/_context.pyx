@@ -21,9 +21,9 @@ cdef inline uint64_t ending_key(const Word* word, int length) noexcept nogil:
 
 @cython.final
 cdef class Context:
-    def __cinit__(self, Lexicon lexicon not None, recipe):
+    def __cinit__(self, KnownWords known_words not None, recipe):
         cdef Template* target
-        self.lexicon = lexicon
+        self.known_words = known_words
         templates, self.rare_count, self.trusted_count = recipe
         for template in templates:
             if self.template_count == MAX_TEMPLATES:
@@ -37,10 +37,10 @@ cdef class Context:
             self.template_count += 1
 
     cdef void describe(self, const Token* token, Description* description) noexcept nogil:
-        cdef const Rows* counts = &self.lexicon.counts
+        cdef const Rows* counts = &self.known_words.counts
         cdef Word word, lowered, shape
         cdef uint64_t* keys = description.attributes
-        cdef int entry, row = find_key(&self.lexicon.words, token.key)
+        cdef int entry, row = find_key(&self.known_words.words, token.key)
         cdef double total = 0
         read_word(token.text, &word)
         lower_word(&word, &lowered)
@@ -91,7 +91,7 @@ cdef class Context:
             add_feature(features, key, 1)
         if sentence[position].is_rare:
             read_word(sentence[position].text, &word)
-            self.lexicon.add_word_features(&word, features)
+            self.known_words.add_word_features(&word, features)
 
     cdef void add_scores(
         self, Weights weights, const Description* sentence, Py_ssize_t length, Py_ssize_t position, double* scores

@@ -96,7 +96,7 @@ cdef class Dictionary(Memory):
         if self.canonical_letters:
             form = form.translate(self.canonical)
         cdef str old_start, old_end, new_start, new_end
-        old_start, old_end, new_start, new_end = self.edits[self.traits[<Py_ssize_t>entry * TRAITS]]
+        old_start, new_start, old_end, new_end = self.edits[self.traits[<Py_ssize_t>entry * TRAITS]]
         return new_start + form[len(old_start) : len(form) - len(old_end)] + new_end
 
 

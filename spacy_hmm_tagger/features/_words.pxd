@@ -19,7 +19,7 @@ cdef struct Features:
 
 
 cdef struct Relative:
-    # A word that may be in the lexicon, as it is or else in lower case.
+    # A word that may be in the known words, as it is or else in lower case.
     uint64_t relation  # where the keys of its features start from
     uint64_t key, lowered_key
     int counts  # when it gives features
@@ -42,7 +42,7 @@ cdef int read_string(text, Word* word) except -1
 
 
 @cython.final
-cdef class Lexicon(Memory):
+cdef class KnownWords(Memory):
     cdef Index words  # a word's key → its row
     cdef Rows counts  # word × state
     cdef Word* endings  # [ending_count]: the corpus's commonest
@@ -59,3 +59,10 @@ cdef class Collector:
     cdef bytearray keys, values  # uint64 and double, a pair for each feature
     cdef int append(self, const Features* features) except -1
     cdef tuple arrays(self)
+
+
+@cython.final
+cdef class Weights(Memory):
+    cdef Index features  # a feature's key → its row
+    cdef Rows rows  # feature × state
+    cdef void add_scores(self, const Features* features, double* scores) noexcept nogil

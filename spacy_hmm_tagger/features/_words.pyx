@@ -1,10 +1,10 @@
-"""A word's spelling and relatives as features. words.py is the reference."""
+"""A word's spelling and relatives as features, and their weights. words.py and weights.py are the references."""
 
 cimport cython
 from libc.stdint cimport uint32_t
 
-from ..tables._keys cimport find_key, make_index, prefetch_key
-from ..tables._memory cimport prefetch
+from ..tables._keys cimport find_key, find_keys, make_index, prefetch_key
+from ..tables._memory cimport data_of, prefetch
 from ..tables._rows cimport Entry, make_rows, row_sum
 from ..text._words cimport (
     CAPITALISED,
@@ -13,6 +13,7 @@ from ..text._words cimport (
     Py_UNICODE_ISALPHA,
     Py_UNICODE_ISDIGIT,
     Py_UNICODE_ISUPPER,
+    Word,
     case_class,
     extend_text,
     is_between,
@@ -117,12 +118,12 @@ cdef inline int find_either(const Index* words, uint64_t key, uint64_t lowered_k
 
 
 @cython.final
-cdef class Lexicon(Memory):
-    def __cinit__(self, lexicon):
-        self.words = make_index(self, lexicon.keys)
-        self.counts = make_rows(self, lexicon.counts, len(lexicon.keys), lexicon.counts.width)
-        self.dictionary = lexicon.dictionary and lexicon.dictionary.compiled
-        endings = tuple(lexicon.endings)
+cdef class KnownWords(Memory):
+    def __cinit__(self, known_words):
+        self.words = make_index(self, known_words.keys)
+        self.counts = make_rows(self, known_words.counts, len(known_words.keys), known_words.counts.width)
+        self.dictionary = known_words.dictionary and known_words.dictionary.compiled
+        endings = tuple(known_words.endings)
         if len(endings) > MAX_ENDINGS:
             raise ValueError("there are too many word endings")
         self.ending_count = len(endings)
@@ -248,3 +249,45 @@ cdef class Collector:
     cdef tuple arrays(self):
         values = np.frombuffer(self.values).astype(np.float32)
         return np.array(self.starts, np.int64), np.frombuffer(self.keys, np.uint64), values
+
+
+@cython.final
+cdef class Weights(Memory):
+    def __cinit__(self, weights):
+        self.features = make_index(self, weights.keys)
+        self.rows = make_rows(self, weights.rows, len(weights.keys), weights.rows.width)
+
+    cdef void add_scores(self, const Features* features, double* scores) noexcept nogil:
+        # One pass for each level of indirection, so that the cache misses overlap.
+        cdef int[MAX_FEATURES] rows, waiting
+        cdef int index
+        cdef const Entry* entry
+        cdef const Entry* end
+        cdef double value
+        find_keys(&self.features, features.keys, features.count, rows, waiting)
+        for index in range(features.count):
+            prefetch(self.rows.starts + rows[index])
+        for index in range(features.count):
+            prefetch(self.rows.entries + self.rows.starts[rows[index]])
+        for index in range(features.count):
+            value = features.values[index]
+            entry = self.rows.entries + self.rows.starts[rows[index]]
+            end = self.rows.entries + self.rows.starts[rows[index] + 1]
+            while entry < end:
+                scores[entry.column] += value * entry.value
+                entry += 1
+
+    def word_scores(self, KnownWords known_words not None, words):
+        """Word × state."""
+        words = tuple(words)
+        result = np.zeros((len(words), self.rows.width))
+        cdef double* scores = <double*>data_of(result, "float64", -1)
+        cdef Features features
+        cdef Word word
+        cdef Py_ssize_t index
+        for index in range(len(words)):
+            read_string(words[index], &word)
+            features.count = 0
+            known_words.add_word_features(&word, &features)
+            self.add_scores(&features, scores + index * self.rows.width)
+        return result

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..tables.keys import EMPTY_KEY, extend_key, text_key
 from ..text.case import lower, shape
-from .lexicon import Lexicon
+from .known_words import KnownWords
 from .words import Feature, word_features
 
 WORD, LOWERED, SHAPE, SUFFIX, TAGS, POS = range(6)
@@ -18,7 +18,7 @@ _ANY_COUNT = 1e18
 
 
 class Recipe(NamedTuple):
-    """Which features a linear model has."""
+    """Says which features a linear model has."""
 
     templates: Sequence[Template]
     rare_count: float  # a word seen at most this often is also described by its spelling and relatives
@@ -26,6 +26,7 @@ class Recipe(NamedTuple):
 
 
 def _windows(attribute: int, size: int, reach: int) -> list[Template]:
+    """Returns a template for each `size` tokens in a row that lie within `reach` of the token itself."""
     return [[(attribute, at) for at in range(start, start + size)] for start in range(-reach, reach - size + 2)]
 
 
@@ -65,15 +66,18 @@ _POS_TEMPLATES: list[Template] = [
 
 
 def recipe_for(is_iob: bool, has_pos: bool) -> Recipe:
-    """A word's known span labels predict its next one poorly, so span models go by spelling throughout."""
+    """Chooses the features for a task.
+
+    A word's known span labels predict its next one poorly, so span models go by spelling throughout.
+    """
     if is_iob:
         return Recipe(_WORD_TEMPLATES + _SPAN_TEMPLATES + (_POS_TEMPLATES if has_pos else []), _ANY_COUNT, _ANY_COUNT)
     return Recipe(_WORD_TEMPLATES + _TAGGING_TEMPLATES, 10, 4)
 
 
-def _attributes(word: str, pos: str, recipe: Recipe, lexicon: Lexicon) -> tuple[list[int], bool]:
-    """The keys of the word's attributes, and whether it is rare."""
-    states, counts = (array.tolist() for array in lexicon.counts.entries(lexicon.find(word)))
+def _attributes(word: str, pos: str, recipe: Recipe, known_words: KnownWords) -> tuple[list[int], bool]:
+    """Returns the keys of the word's attributes, and whether it is rare."""
+    states, counts = (array.tolist() for array in known_words.counts.entries(known_words.find(word)))
     lowered, shape_key, total = lower(word), text_key(shape(word)), sum(counts)
     if total >= recipe.trusted_count:
         tags = EMPTY_KEY
@@ -82,31 +86,26 @@ def _attributes(word: str, pos: str, recipe: Recipe, lexicon: Lexicon) -> tuple[
                 tags = extend_key(tags, state)
     else:
         tags = extend_key(shape_key, text_key(lowered[-2:]))
-    return [
-        text_key(word),
-        text_key(lowered),
-        shape_key,
-        text_key(lowered[-3:]),
-        tags,
-        text_key(pos),
-    ], total <= recipe.rare_count
+    keys = [text_key(word), text_key(lowered), shape_key, text_key(lowered[-3:]), tags, text_key(pos)]
+    return keys, total <= recipe.rare_count
 
 
 def sentence_features(
-    words: Sequence[str], pos: Sequence[str] | None, recipe: Recipe, lexicon: Lexicon
+    words: Sequence[str], pos: Sequence[str] | None, recipe: Recipe, known_words: KnownWords
 ) -> list[list[Feature]]:
-    """Each token's features."""
+    """Returns each token's features."""
     described = [
-        _attributes(word, tag, recipe, lexicon) for word, tag in zip(words, pos or [""] * len(words), strict=True)
+        _attributes(word, tag, recipe, known_words) for word, tag in zip(words, pos or [""] * len(words), strict=True)
     ]
-    found = []
+    attributes, is_rare = [keys for keys, _ in described], [rare for _, rare in described]
+    by_token = []
     for position, word in enumerate(words):
         features = []
         for number, template in enumerate(recipe.templates):
             key = extend_key(text_key("t"), number)
             for attribute, offset in template:
                 inside = 0 <= position + offset < len(words)
-                key = extend_key(key, described[position + offset][0][attribute] if inside else 0)
+                key = extend_key(key, attributes[position + offset][attribute] if inside else 0)
             features.append((key, 1.0))
-        found.append(features + (word_features(word, lexicon) if described[position][1] else []))
-    return found
+        by_token.append(features + (word_features(word, known_words) if is_rare[position] else []))
+    return by_token

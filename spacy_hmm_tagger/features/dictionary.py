@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..native import is_compiled
+from ..native import kernel
 from ..sharing import cached_property
 from ..storage.modelfile import Parts, check_indices, checked
 from ..tables.keys import extend_key, text_key
 from ..text.case import case_class, lower
+from ..text.edits import Edit
 
 if TYPE_CHECKING:
     from . import _dictionary
@@ -37,30 +38,32 @@ _MOST_BUCKET_BITS = 24
 
 
 def fingerprints(keys: np.ndarray, buckets: int) -> np.ndarray:
-    """Each key's bucket, above 32 bits that tell it from the others there."""
-    return keys * np.uint64(MIXER) >> np.uint64(33 - buckets.bit_length())
+    """Returns a number for each key, with its bucket in the high bits and a check of 32 bits in the low ones."""
+    bucket_bits = buckets.bit_length() - 1
+    return (keys * np.uint64(MIXER)) >> np.uint64(32 - bucket_bits)
 
 
 def casings(word: str) -> tuple[str, str, str]:
-    """The spellings that are looked up, in order."""
+    """Returns the spellings that are looked up, in order."""
     lowered = lower(word)
     return word, lowered, word[:1].upper()[:1] + lowered[1:]
 
 
-class _Edits(dict[int, list[str]]):
-    """Each edit's four parts, decoded when it is first used."""
+class _Edits(dict[int, Edit]):
+    """Holds the edits by their numbers. Each is decoded when it is first used."""
 
     def __init__(self, text: np.ndarray, starts: np.ndarray) -> None:
         self._text, self._starts = text, starts
 
-    def __missing__(self, edit: int) -> list[str]:
+    def __missing__(self, edit: int) -> Edit:
         text = self._text[self._starts[edit] : self._starts[edit + 1]].tobytes().decode(errors="replace")
-        return self.setdefault(edit, [*text.split("\t"), "", "", ""][:4])
+        old_start, old_end, new_start, new_end = [*text.split("\t"), "", "", ""][:4]
+        return self.setdefault(edit, Edit(old_start, new_start, old_end, new_end))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dictionary:
-    """The forms of bucket b are starts[b]:starts[b + 1]."""
+    """Looks forms up by their hashes. The forms of bucket b are starts[b]:starts[b + 1]."""
 
     starts: np.ndarray
     checks: np.ndarray  # for each form, the low 32 bits of its fingerprint
@@ -75,62 +78,64 @@ class Dictionary:
 
     @cached_property
     def canonical(self) -> dict[int, int | None]:
-        """The same, as a table for `str.translate`."""
+        """Returns `canonical_letters` as a table for `str.translate`."""
         return {old: new or None for old, new in self.canonical_letters.tolist()}
 
     @cached_property
-    def compiled(self) -> "_dictionary.Dictionary":
-        """The kernel's twin."""
-        from . import _dictionary
-
-        return _dictionary.Dictionary(self)
+    def compiled(self) -> "_dictionary.Dictionary | None":
+        """Returns the kernel's twin, if there is a kernel."""
+        compiled = kernel("features._dictionary")
+        return compiled and compiled.Dictionary(self)
 
     @cached_property
-    def edits(self) -> Mapping[int, list[str]]:
-        """The four parts of each edit."""
+    def edits(self) -> Mapping[int, Edit]:
+        """Returns the edits, by their numbers."""
         return _Edits(self.edit_text, self.edit_starts)
 
     def find(self, form: str) -> int:
-        """The entry of a normalised form, or -1."""
-        if is_compiled():
+        """Returns the entry of a normalised form, or -1."""
+        if self.compiled:
             return self.compiled.find(form)
         key = np.array([text_key(form.translate(self.canonical))], np.uint64)
         bucket, check = divmod(int(fingerprints(key, len(self.starts) - 1)[0]), 1 << 32)
-        found = np.flatnonzero(self.checks[self.starts[bucket] : self.starts[bucket + 1]] == check)
-        return int(self.entries[self.starts[bucket] + found[0]]) if len(found) else -1
+        matches = np.flatnonzero(self.checks[self.starts[bucket] : self.starts[bucket + 1]] == check)
+        return int(self.entries[self.starts[bucket] + matches[0]]) if len(matches) else -1
 
     def look_up(self, word: str) -> tuple[int, int]:
-        """The entry of the first casing that is listed, or -1; and the word's case, above a bit for each that is."""
-        found = list(map(self.find, casings(word)))
-        listed = sum((entry >= 0) << bit for bit, entry in enumerate(found))
-        return next((entry for entry in found if entry >= 0), -1), case_class(word) << 3 | listed
+        """Returns the entry of the first casing that is listed, or -1, and a number for how the word is written.
+
+        That number holds the word's case class, and a bit for each casing that is listed.
+        """
+        entries = list(map(self.find, casings(word)))
+        listed_casings = sum(1 << bit for bit, entry in enumerate(entries) if entry >= 0)
+        first_entry = next((entry for entry in entries if entry >= 0), -1)
+        return first_entry, (case_class(word) << len(entries)) | listed_casings
 
     def features(self, entry: int, listed: int) -> list[int]:
-        """The keys of a word's features, from what `look_up` gave."""
+        """Returns the keys of a word's features, from what `look_up` gave."""
         keys = [extend_key(_KIND, listed)]
         traits = self.traits[entry].tolist() if entry >= 0 else []
         for number, trait in enumerate(traits, 1):
-            keys.append(extend_key(extend_key(_KIND, 64 * number), trait))
-            keys += [extend_key(keys[-1], traits[EDIT] + 1)] * (number > 1)
+            # Each trait counts by itself, and each but the edit also counts together with the edit.
+            trait_key = extend_key(extend_key(_KIND, 64 * number), trait)
+            keys += [trait_key] if number == 1 else [trait_key, extend_key(trait_key, traits[EDIT] + 1)]
         return keys
 
     def lemma(self, form: str) -> str | None:
-        """That of a form that is spelt just so."""
-        if is_compiled():
+        """Returns the lemma of a form that is listed in just that spelling, or None."""
+        if self.compiled:
             return self.compiled.lemma(form)
         if (entry := self.find(form)) < 0:
             return None
-        old_start, old_end, new_start, new_end = self.edits[self.traits.item(entry, EDIT)]
-        form = form.translate(self.canonical)
-        return new_start + form[len(old_start) : len(form) - len(old_end)] + new_end
+        return self.edits[self.traits.item(entry, EDIT)].apply(form.translate(self.canonical))
 
     def to_parts(self) -> Parts:
-        """The arrays to store."""
+        """Returns the arrays to store."""
         return {name: getattr(self, name) for name in _ARRAYS}
 
     @classmethod
     def from_parts(cls, parts: Parts) -> "Dictionary":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
         starts, checks = checked(parts["starts"], np.int32, None), checked(parts["checks"], np.uint32, None)
         traits, edit_starts = (
             checked(parts["traits"], np.uint32, None, TRAITS),
@@ -150,7 +155,10 @@ _ARRAYS = ("starts", "checks", "entries", "traits", "edit_text", "edit_starts", 
 
 
 def shared_stem(form: str, lemma: str) -> tuple[int, int, int]:
-    """Where it starts in each, and its length: their common start, unless they share much more near their starts."""
+    """Returns where the shared stem starts in the form, where it starts in the lemma, and its length.
+
+    The stem is their common start, unless they share more near their starts, as "gesagt" and "sagen" do.
+    """
     best = 0, 0, 0
     for in_form in range(min(len(form), 5)):
         for in_lemma in range(min(len(lemma), 3)):
@@ -165,16 +173,14 @@ def shared_stem(form: str, lemma: str) -> tuple[int, int, int]:
 
 
 def edit_text(form: str, lemma: str) -> str:
-    """The edit from a form to its lemma, as a `Dictionary` holds it."""
+    """Returns the edit from a form to its lemma, as a `Dictionary` holds it."""
     in_form, in_lemma, size = shared_stem(form, lemma)
     return "\t".join([form[:in_form], form[in_form + size :], lemma[:in_lemma], lemma[in_lemma + size :]])
 
 
 def describe_pairs(forms: Sequence[str], lemmas: Sequence[str]) -> np.ndarray:
-    """Pair × the keys of its form, its lemma, its `edit_text`, and its lemma's last two letters."""
-    if is_compiled():
-        from . import _dictionary
-
-        return _dictionary.describe_pairs(forms, lemmas)
+    """Returns four keys for each pair: of its form, its lemma, its `edit_text` and its lemma's last two letters."""
+    if compiled := kernel("features._dictionary"):
+        return compiled.describe_pairs(forms, lemmas)
     texts = ((form, lemma, edit_text(form, lemma), lemma[-2:]) for form, lemma in zip(forms, lemmas, strict=True))
     return np.array([list(map(text_key, four)) for four in texts], np.uint64).reshape(-1, 4)

@@ -13,7 +13,7 @@ from .words import Feature
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Weights:
-    """The weight of each feature for the states that it has one for."""
+    """Holds the weight of each feature for the states that it has one for."""
 
     keys: np.ndarray
     rows: SparseRows  # feature × state
@@ -23,7 +23,7 @@ class Weights:
         return key_index(self.keys)
 
     def scores(self, features: list[Feature]) -> np.ndarray:
-        """One for each state."""
+        """Returns a score for each state."""
         scores = np.zeros(self.rows.width)
         for key, value in features:
             states, weights = self.rows.entries(self._index.get(key, -1))
@@ -31,12 +31,12 @@ class Weights:
         return scores
 
     def to_parts(self) -> Parts:
-        """The arrays and fields to store."""
+        """Returns the arrays and fields to store."""
         return {"keys": self.keys, **nest("rows", self.rows.to_parts())}
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Weights":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
         keys = checked(parts["keys"], np.uint64, None)
         rows = SparseRows.from_parts(within("rows", parts), len(keys), states)
         if not np.isfinite(rows.values).all():

@@ -1,4 +1,4 @@
-"""What a word's spelling and its relatives in the lexicon say about it. The kernel has a compiled twin.
+"""What a word's spelling and its relatives in the known words say about it. The kernel has a compiled twin.
 
 Model files hold these features' keys, so a change here changes what stored models mean.
 """
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..tables.keys import extend_key, text_key
 from ..text.case import CAPITALISED, UPPER, case_class, lower, shape, upper
-from .lexicon import Lexicon
+from .known_words import KnownWords
 
 Feature = tuple[int, float]
 
@@ -19,13 +19,13 @@ CONTAINS = "c"  # one kind of character in the shape
 SUFFIX = "s"
 PREFIX = "p"
 CAPITALISED_SUFFIX = "S"  # the suffix of a word with capitals
-# These name a relative in the lexicon, whose states are the features.
-OTHER_CASING = "C"
+# These name a relative in the known words, whose states are the features.
+OTHER_CASING = "C"  # "walks" for "Walks"
 FIRST_PART = "F"  # before the first hyphen, space or slash
-LAST_PART = "L"
-WITHOUT_ENDING = "R"
-LONGEST_STEM = "T"
-WITH_ENDING = "E"
+LAST_PART = "L"  # "known" for "well-known"
+WITHOUT_ENDING = "R"  # "walk" for "walked", with the ending "ed"
+LONGEST_STEM = "T"  # the longest of those, whatever its ending
+WITH_ENDING = "E"  # "walks" for "walk", with one of the corpus's commonest endings
 
 _LONGEST_LENGTH = 10
 _LONGEST_SUFFIX, _LONGEST_PREFIX, _LONGEST_CAPITALISED_SUFFIX = 5, 4, 3
@@ -35,7 +35,7 @@ _LEAST_SHARE = 0.1
 
 
 def spelling(word: str) -> Iterator[str]:
-    """The names of the features that the word has by itself."""
+    """Yields the names of the features that the word has by itself."""
     lowered, case, word_shape = lower(word), case_class(word), shape(word)
     yield BIAS
     yield SHAPE + word_shape
@@ -49,17 +49,17 @@ def spelling(word: str) -> Iterator[str]:
             yield CAPITALISED_SUFFIX + lowered[-length:]
 
 
-def relatives(word: str, lexicon: Lexicon) -> Iterator[tuple[str, int]]:
-    """(name of the relation, the relative's row or -1)."""
+def relatives(word: str, known_words: KnownWords) -> Iterator[tuple[str, int]]:
+    """Yields the name of each relation, with the relative's row among the known words or -1."""
 
     def find(text: str) -> int:
-        row = lexicon.find(text)
-        return row if row >= 0 else lexicon.find(lower(text))
+        row = known_words.find(text)
+        return row if row >= 0 else known_words.find(lower(text))
 
     lowered, case = lower(word), case_class(word)
     for kind, form in enumerate([lowered, upper(word[:1]) + lowered[1:], upper(word)]):
         if form != word:
-            yield f"{OTHER_CASING}{case}{kind}", lexicon.find(form)
+            yield f"{OTHER_CASING}{case}{kind}", known_words.find(form)
     joints = [place for place in range(1, len(word) - 1) if word[place] in "- /"]
     if joints:
         yield FIRST_PART, find(word[: joints[0]])
@@ -71,23 +71,27 @@ def relatives(word: str, lexicon: Lexicon) -> Iterator[tuple[str, int]]:
             if not has_stem:
                 yield LONGEST_STEM, row
             has_stem = True
-    for ending in lexicon.endings:
+    for ending in known_words.endings:
         if (row := find(word + ending)) >= 0:
             yield WITH_ENDING + ending, row
 
 
-def word_features(word: str, lexicon: Lexicon) -> list[Feature]:
-    """Spelling features count 1. A relative gives a feature for each of its states, worth P(state | relative)."""
+def word_features(word: str, known_words: KnownWords) -> list[Feature]:
+    """Returns all of a word's features.
+
+    One of spelling has the value 1. A relative gives a feature for each of its states, whose value is P(state |
+    relative).
+    """
     features = [(text_key(name), 1.0) for name in spelling(word)]
-    for relation, row in relatives(word, lexicon):
+    for relation, row in relatives(word, known_words):
         key = text_key(relation)
-        states, counts = (array.tolist() for array in lexicon.counts.entries(row))
+        states, counts = (array.tolist() for array in known_words.counts.entries(row))
         total = sum(counts)
         if row < 0:
             features.append((key, 1.0))
         for state, count in zip(states, counts, strict=True):
             if count >= _LEAST_SHARE * total:
                 features.append((extend_key(key, state), count / total))
-    if lexicon.dictionary:
-        features += [(key, 1.0) for key in lexicon.dictionary.features(*lexicon.dictionary.look_up(word))]
+    if known_words.dictionary:
+        features += [(key, 1.0) for key in known_words.dictionary.features(*known_words.dictionary.look_up(word))]
     return features

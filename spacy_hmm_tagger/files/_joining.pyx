@@ -6,14 +6,14 @@ from libc.string cimport memcpy
 from ..tables._memory cimport Buffer, release, reserve
 
 
-def join_slashed(list columns not None, offsets):
+def join_slashed(list columns not None, segment_stops):
     cdef Py_ssize_t stop, length, index, place = 0, size = 0, count = min(map(len, columns))
     cdef Buffer buffer = Buffer(NULL, 0)
     cdef const char* cell
     cdef list column
     cdef char* text = <char*>reserve(&buffer, 8 * len(columns) * count)
     try:
-        for stop in offsets:
+        for stop in segment_stops:
             if not place <= stop <= count:
                 raise ValueError("the lines are out of order")
             if stop == place:

@@ -52,7 +52,7 @@ class _JsonText:
                 return self._text[self._at : self._at + 1]
 
     def take(self, mark: str) -> bool:
-        """Whether the mark comes next. If so it is passed."""
+        """Says whether the mark comes next. If so it is passed."""
         is_next = self.peek() == mark
         self._at += is_next
         return is_next

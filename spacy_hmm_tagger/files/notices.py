@@ -59,7 +59,7 @@ def warn_of_entries_that_are_cut(engine: Engine, lang: str | None) -> None:
     if not entries:
         return
     tokens = engine.tokenise(entries, lang)
-    for entry, (start, stop) in zip(entries, pairwise([0, *tokens.offsets]), strict=True):
+    for entry, (start, stop) in zip(entries, pairwise([0, *tokens.segment_stops]), strict=True):
         # Some tokens, such as French "l'", are whole only before a word. An entry for any case is kept in lower case.
         casings = (
             [entry, entry.capitalize(), entry.upper()] if entry in engine.contents.lexicon.in_any_case else [entry]

@@ -60,12 +60,12 @@ class FileTagger:
     def _given_tokens(self, batch: Batch) -> tuple[list[Any], list[int]]:
         """The tokens of CoNLL-U or of lines of tokens, as the model takes them, and the offset of each unit's end."""
         if batch.kind == "tokens":
-            words, _, _, offsets = self._at_spaces.split([line.text for line in batch.units])
+            words, _, _, segment_stops = self._at_spaces.split([line.text for line in batch.units])
             if not self._engine.needs_pos:
-                return words, offsets
+                return words, segment_stops
             if not all("/" in word[1:-1] for word in words):
                 raise TaggerError(_NEEDS_POS)
-            return [word.rpartition("/")[::2] for word in words], offsets
+            return [word.rpartition("/")[::2] for word in words], segment_stops
         forms = [block.column("FORM") for block in batch.units]
         tokens: list[Any] = list(chain.from_iterable(forms))
         if self._engine.needs_pos:
@@ -81,12 +81,12 @@ class FileTagger:
             raise TaggerError(_NEEDS_POS)
         if not has_line_break(whole):
             tokens = self._engine.tokenise(texts, self.options.lang)
-            return tokens, tokens.offsets
+            return tokens, tokens.segment_stops
         parts = [blocks(text)[0] for text in texts]
         tokens = self._engine.tokenise(list(chain.from_iterable(parts)), self.options.lang)
         # A word may run over the end of a wrapped line, and the line break would spoil a table.
         tokens = tokens._replace(words=[_on_one_line(word) if has_line_break(word) else word for word in tokens.words])
-        return tokens, [tokens.offsets[count - 1] for count in accumulate(map(len, parts))]
+        return tokens, [tokens.segment_stops[count - 1] for count in accumulate(map(len, parts))]
 
     def _columns(self, found: Analysis, format: str) -> dict[str, list[Any]]:
         words = [word for word, _ in found.words] if self._engine.needs_pos else list(found.words)
@@ -121,26 +121,26 @@ class FileTagger:
         wanted: dict[str, Any] = {"columns": options.extra_columns}
         wanted["confidence_of"] = options.tag_column if options.confidence else None
         if not batch.is_raw_text:
-            words, offsets = self._given_tokens(batch)
-            found = self._engine.analyse(words, offsets, **wanted)
+            words, segment_stops = self._given_tokens(batch)
+            found = self._engine.analyse(words, segment_stops, **wanted)
         else:
-            tokens, offsets = self._raw_tokens(batch)
+            tokens, segment_stops = self._raw_tokens(batch)
             shows_sentences = format not in ("slash", "jsonl")
             found = self._engine.analyse_text(
                 tokens, sentences=shows_sentences, split_multiword=format == "conllu", **wanted
             )
             ends = found.ends if shows_sentences else None
             if found.tokens is not None:
-                offsets = np.searchsorted(found.tokens, offsets).tolist()
+                segment_stops = np.searchsorted(found.tokens, segment_stops).tolist()
         alternatives = []
-        for start, stop in pairwise([0, *offsets] if options.nbest else []):
+        for start, stop in pairwise([0, *segment_stops] if options.nbest else []):
             spaces = None if tokens is None else tokens.spaces[start:stop]
             alternatives.append(
                 self._engine.nbest(found.words[start:stop], spaces, {}, options.nbest, options.tag_column)
             )
         columns, tags_are_upos = self._columns(found, format), self._tags == self._upos
         return WRITERS[format](
-            Tagged(batch, options, offsets, columns, tags_are_upos, ends, tokens, found.tokens, alternatives)
+            Tagged(batch, options, segment_stops, columns, tags_are_upos, ends, tokens, found.tokens, alternatives)
         )
 
     def render(self, batch: Batch) -> Output:

@@ -23,7 +23,7 @@ class Tagged:
 
     batch: Batch
     options: Options
-    offsets: list[int]  # for each unit, how many tokens there are up to its end
+    segment_stops: list[int]  # for each unit, how many tokens there are up to its end
     # "word" and "tag", then whichever of "upos", "lemma", "morph" and "confidence" there are.
     columns: dict[str, list[Any]]
     tags_are_upos: bool
@@ -34,7 +34,7 @@ class Tagged:
 
     def units(self) -> Iterator[tuple[int, Any, slice]]:
         """Each unit with its number and its tokens."""
-        ranges = (slice(start, stop) for start, stop in pairwise([0, *self.offsets]))
+        ranges = (slice(start, stop) for start, stop in pairwise([0, *self.segment_stops]))
         return (
             (self.batch.first_number + n, unit, span)
             for n, (unit, span) in enumerate(zip(self.batch.units, ranges, strict=True))

@@ -21,13 +21,13 @@ def _runs(tagged: Tagged) -> Iterator[tuple[int, int, int]]:
     """Each sentence's unit, number and size. A record with no tokens has one run, whose number and size are 0."""
     cuts = iter([] if tagged.ends is None else (tagged.ends.nonzero()[0] + 1).tolist())
     start, cut, is_table = 0, 0, bool(tagged.batch.fields.names)
-    for unit, stop in enumerate(tagged.offsets):
+    for unit, stop in enumerate(tagged.segment_stops):
         if start == stop and is_table:
             yield unit, 0, 0
         sentence = 0
         while start < stop:
             while cut <= start:
-                cut = next(cuts, tagged.offsets[-1])
+                cut = next(cuts, tagged.segment_stops[-1])
             sentence, end = sentence + 1, min(cut, stop)
             yield unit, sentence, end - start
             start = end
@@ -77,7 +77,7 @@ def write_csv(tagged: Tagged) -> Output:
     delimiter, first = tagged.options.delimiter, tagged.batch.first_number
     cells, kept, columns = _Cells(delimiter, tagged.options.raw_cells), _kept_columns(tagged), tagged.cells()
     fields: list[Iterable[str]] = [map(cells.__getitem__, map(as_text, column)) for column in kept.values()]
-    numbers = (f"{delimiter}{first + unit}{delimiter}" for unit in range(len(tagged.offsets)))
+    numbers = (f"{delimiter}{first + unit}{delimiter}" for unit in range(len(tagged.segment_stops)))
     starts = ["".join(row)[1:] for row in zip(*fields, numbers, strict=True)]
     runs = ((f"{starts[unit]}{sentence or delimiter * len(columns)}", size) for unit, sentence, size in _runs(tagged))
     names = [*kept, *(unused(name, kept) for name in ("row", "sentence", *columns))]

@@ -11,19 +11,19 @@ from .token_table import write_arrow, write_csv
 _JSON_KEYS = {"word": "words", "tag": "tags", "lemma": "lemmas"}
 
 
-def join_slashed(columns: list[list[str]], offsets: Sequence[int]) -> bytes:
+def join_slashed(columns: list[list[str]], segment_stops: Sequence[int]) -> bytes:
     """word/LABEL/LABEL with a line up to each stop. A space in a cell becomes _."""
     if compiled := kernel("files._joining"):
-        return compiled.join_slashed(columns, offsets)
+        return compiled.join_slashed(columns, segment_stops)
     tokens = ["/".join(row).replace(" ", "_") for row in zip(*columns, strict=True)]
-    return "".join(" ".join(tokens[start:stop]) + "\n" for start, stop in pairwise([0, *offsets])).encode()
+    return "".join(" ".join(tokens[start:stop]) + "\n" for start, stop in pairwise([0, *segment_stops])).encode()
 
 
 def _slash(tagged: Tagged) -> Output:
     cells, options = tagged.cells(), tagged.options
     replaces_tag = options.column in options.extra_columns
     names = dict.fromkeys(["word", options.column if replaces_tag else "tag", *options.extra_columns])
-    return Output(join_slashed([cells[name] for name in names], tagged.offsets))
+    return Output(join_slashed([cells[name] for name in names], tagged.segment_stops))
 
 
 def _tsv(tagged: Tagged) -> Output:

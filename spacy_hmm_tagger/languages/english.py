@@ -1,4 +1,4 @@
-"""The lemmas of English "'s" and "'d", which only the words after them show."""
+"""Holds what the code knows of English grammar. Most of it finds the lemmas of "'s" and "'d", from the next words."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,7 @@ from ..tables.records import places_of
 from ..tagsets.states import State
 from ..tagsets.ud import word_set
 
+FORMS_OF_DO = word_set("do does did")  # Like a modal, each wants a bare verb after it.
 _BETTER = word_set("well good better best")
 _CONTRACTED = word_set("'s 'S 'd 'D")
 _SUBJECTS = word_set("i you he she it we they there")

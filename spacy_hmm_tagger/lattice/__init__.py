@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..native import is_compiled
+from ..native import kernel
 from .reference import BOUNDARY, ChainLattice, Lattice
 
 __all__ = ["BOUNDARY", "Lattice", "chain_lattice"]
@@ -10,8 +10,8 @@ __all__ = ["BOUNDARY", "Lattice", "chain_lattice"]
 
 def chain_lattice(emission: np.ndarray, transition: np.ndarray, beam: float = np.inf) -> Lattice:
     """The first-order lattice that `ChainLattice` describes, compiled if possible."""
-    if not is_compiled():
-        return ChainLattice(emission, transition, beam)
-    from . import _chain
-
-    return _chain.ChainLattice(np.ascontiguousarray(emission, float), np.ascontiguousarray(transition, float), beam)
+    if compiled := kernel("lattice._lattice"):
+        return compiled.ChainLattice(
+            np.ascontiguousarray(emission, float), np.ascontiguousarray(transition, float), beam
+        )
+    return ChainLattice(emission, transition, beam)

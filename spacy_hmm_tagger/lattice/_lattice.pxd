@@ -1,3 +1,4 @@
+cimport cython
 from libc.math cimport INFINITY, exp, log
 
 from ..tables._memory cimport Buffer
@@ -39,3 +40,13 @@ cdef class Lattice:
         self, Py_ssize_t position, double scale, const double* before, double* after, double* shares
     ) noexcept nogil
     cdef int forward_backward(self, double scale, double* posteriors, double* log_total) except -1 nogil
+
+
+@cython.final
+cdef class ChainLattice(Lattice):
+    cdef object transition_array
+    cdef const double* transition  # [states][states], from row to column
+    cdef Py_ssize_t states
+    cdef double beam  # a word's candidates score within this of its best
+
+    cdef int load(self, const double* emission, Py_ssize_t length) except -1 nogil

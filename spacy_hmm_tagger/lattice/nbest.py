@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..native import is_compiled
+from ..native import kernel
 from .reference import Lattice
 
 
@@ -91,11 +91,9 @@ def best_sequences(lattice: Lattice, labels: np.ndarray, scale: float, n: int) -
 
     `labels` holds a 32-bit number for each state. A path weighs exp(scale · score).
     """
-    if not is_compiled():
-        return reference_sequences(lattice, labels, scale, n)
-    from . import _nbest
-
-    return _nbest.best_sequences(lattice, labels, scale, n, beam_width(n))
+    if compiled := kernel("lattice._nbest"):
+        return compiled.best_sequences(lattice, labels, scale, n, beam_width(n))
+    return reference_sequences(lattice, labels, scale, n)
 
 
 def sequence_log_probability(lattice: Lattice, labels: np.ndarray, scale: float, states: Sequence[int]) -> float:

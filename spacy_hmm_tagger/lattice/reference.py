@@ -42,7 +42,7 @@ class Lattice(ABC):
         return cells
 
     def sentence_ends(self) -> list[bool]:
-        """Whether each word ends a sentence."""
+        """Says whether each word ends a sentence."""
         return [position == len(self) - 1 for position in range(len(self))]
 
     def best_choices(self) -> list[int]:

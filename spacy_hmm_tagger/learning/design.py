@@ -9,7 +9,7 @@ import numpy as np
 
 from ..features.weights import Weights
 from ..features.words import Feature
-from ..native import is_compiled
+from ..native import kernel
 from ..tables.keys import number_keys
 from ..tables.rows import SparseRows, to_half
 
@@ -30,7 +30,7 @@ def _occurrences(numbers: np.ndarray, distinct: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Examples:
-    """The features of example i are keys[starts[i]:starts[i + 1]], with their values."""
+    """Holds some training examples. The features of example i are keys[starts[i]:starts[i + 1]], with their values."""
 
     starts: np.ndarray
     keys: np.ndarray
@@ -38,7 +38,7 @@ class Examples:
 
     @classmethod
     def of(cls, examples: Iterable[list[Feature]]) -> "Examples":
-        """From each example's list of features."""
+        """Gathers the examples from a list of features for each."""
         lists = list(examples)
         return cls(
             np.array([0, *accumulate(map(len, lists))], np.int64),
@@ -48,7 +48,7 @@ class Examples:
 
     @classmethod
     def joined(cls, parts: Sequence["Examples"]) -> "Examples":
-        """One after another."""
+        """Puts several sets of examples one after another."""
         lengths = np.concatenate([np.diff(part.starts) for part in parts])
         keys, values = np.concatenate([part.keys for part in parts]), np.concatenate([part.values for part in parts])
         return cls(np.append(0, np.cumsum(lengths)), keys, values)
@@ -57,14 +57,14 @@ class Examples:
         return len(self.starts) - 1
 
     def without_rare_features(self, least: int) -> "Examples":
-        """Only the features that occur at least so often."""
+        """Keeps only the features that occur at least so often."""
         distinct, numbers = number_keys(self.keys)
         is_kept = (_occurrences(numbers, len(distinct)) >= least)[numbers]
         dropped_before = np.searchsorted(np.flatnonzero(~is_kept), self.starts)
         return Examples(self.starts - dropped_before, self.keys[is_kept], self.values[is_kept])
 
     def subset(self, kept: np.ndarray) -> "Examples":
-        """Only the examples that the mask names."""
+        """Keeps only the examples that the mask names."""
         if kept.all():
             return self
         lengths = np.diff(self.starts)
@@ -73,10 +73,10 @@ class Examples:
 
 
 class Design:
-    """Training examples and the (feature, state) pairs that get a weight: those seen together.
+    """Holds training examples and the (feature, state) pairs that get a weight: those seen together.
 
     `targets` gives each example's weight in each state. A feature in at least `dense_from` examples gets a
-    weight for every state, since for it never having been seen with a state is evidence. `contested`, example ×
+    weight for every state, since for it never having been seen with a state is evidence. `deciding`, example ×
     state, narrows that to the states that one of its examples has to decide on.
     """
 
@@ -86,7 +86,7 @@ class Design:
         targets: SparseRows,
         *,
         dense_from: float = np.inf,
-        contested: "csr_array | None" = None,
+        deciding: "csr_array | None" = None,
     ) -> None:
         self.keys, self.features = number_keys(examples.keys)
         self.starts, self.values, self.states = examples.starts, examples.values, targets.width
@@ -100,7 +100,7 @@ class Design:
         seen = self._summed_by_feature(gold).tocoo()
         frequent = np.flatnonzero(_occurrences(self.features, len(self.keys)) >= dense_from)
         is_wanted = (
-            np.ones((len(frequent), self.states)) if contested is None else self._summed_by_feature(contested)[frequent]
+            np.ones((len(frequent), self.states)) if deciding is None else self._summed_by_feature(deciding)[frequent]
         )
         more_rows, more_states = is_wanted.nonzero()
         # The values of `pairs` are how much of each pair the examples hold.
@@ -110,11 +110,8 @@ class Design:
             np.concatenate([seen.data, np.zeros(len(more_rows))]),
             (len(self.keys), targets.width),
         )
-        self._kernel = None
-        if is_compiled():
-            from . import _design
-
-            self._kernel = _design.Design(self)
+        compiled = kernel("learning._design")
+        self._kernel = compiled and compiled.Design(self)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -128,7 +125,7 @@ class Design:
         return csr_array(self._matrix.T @ compact)
 
     def scores(self, weights: np.ndarray, start: int, stop: int) -> np.ndarray:
-        """Example × state, for examples start:stop."""
+        """Returns a table of example × state, for the examples from `start` to `stop`."""
         if self._kernel is not None:
             return self._kernel.scores(weights, start, stop)
         from scipy.sparse import csr_array
@@ -150,7 +147,7 @@ class Design:
         gradient[touched] += (matrix[:, present].T @ by_score)[pair_slots[touched], self.pairs.columns[touched]]
 
     def finish(self, weights: np.ndarray, least_weight: float) -> Weights:
-        """The trained model, without the weights too small to matter."""
+        """Returns the trained model, without the weights too small to matter."""
         rows = replace(self.pairs, values=to_half(weights)).keep(np.abs(weights) > least_weight)
         used = np.diff(rows.starts) > 0
         starts = np.append(rows.starts[:-1][used], rows.starts[-1])

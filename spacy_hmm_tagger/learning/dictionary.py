@@ -19,7 +19,7 @@ _INHERENT_FEATURES = ("Gender=", "Animacy=", "Aspect=", "NounClass=")
 
 
 class WordForms(NamedTuple):
-    """A dictionary as it was read. A form may come more than once."""
+    """Holds a dictionary as it was read. A form may come more than once."""
 
     forms: list[str]
     lemmas: list[str]
@@ -36,13 +36,17 @@ def _normalised(forms: Sequence[str]) -> list[str]:
 
 
 def _paradigm_traits(lemma: np.ndarray, edit: np.ndarray, edit_keys: np.ndarray) -> list[np.ndarray]:
-    """For each form: a hash of the edits of all its lemma's forms, the commonest of them, and the least."""
+    """Returns three traits for each form, from the edits of all its lemma's forms.
+
+    They are a hash of those edits, the commonest of them, and the one with the least hash.
+    """
     order = np.argsort(lemma, kind="stable")
     firsts = np.flatnonzero(np.diff(lemma[order], prepend=-1))
     mixed, counts = (edit_keys * np.uint64(layout.MIXER))[edit[order]], np.bincount(edit)
     # Every lemma is a form of itself, which tells nothing.
     counts[edit_keys == np.uint64(text_key("\t\t\t"))] = 0
-    by_count = (counts << 32 | np.arange(len(counts)))[edit[order]]
+    # With the count in the high bits, the greatest of these is that of the commonest edit.
+    by_count = ((counts << 32) | np.arange(len(counts)))[edit[order]]
     return [
         merge.reduceat(values, firsts)[lemma]
         for merge, values in ((np.add, mixed), (np.maximum, by_count), (np.minimum, mixed))
@@ -52,7 +56,10 @@ def _paradigm_traits(lemma: np.ndarray, edit: np.ndarray, edit_keys: np.ndarray)
 def _corpus_traits(
     data: TrainingSet, canonical: Mapping[str, str], form_keys: np.ndarray, lemma_keys: np.ndarray
 ) -> np.ndarray:
-    """Form × the TAGS and INHERENT of its lemma's other forms. A form never vouches for itself, as a new one cannot."""
+    """Returns each form's TAGS and INHERENT traits, which the corpus shows for its lemma's other forms.
+
+    A form never vouches for itself, as a new one cannot.
+    """
     order = np.argsort(form_keys)
 
     def places_of(texts: Sequence[str], keys: np.ndarray, by: np.ndarray) -> np.ndarray:
@@ -62,8 +69,9 @@ def _corpus_traits(
 
     letters = str.maketrans(dict(canonical))
     forms = [form for word in data.vocabulary for form in casings(word.translate(letters))]
-    found = places_of(forms, form_keys, order).reshape(-1, 3)
-    listed = found[np.arange(len(found)), (found >= 0).argmax(axis=1)].tolist()
+    by_casing = places_of(forms, form_keys, order).reshape(-1, 3)
+    # Each word of the corpus → the place of its first casing that is listed, or -1.
+    listed = by_casing[np.arange(len(by_casing)), (by_casing >= 0).argmax(axis=1)].tolist()
     notes = [note for _, note in data.annotations] if data.annotations else [None] * len(data.words)
     # A lemma's key → a lower-cased form → its (part of speech, inherent features).
     seen: dict[int, dict[str, set[tuple[str, str]]]] = defaultdict(lambda: defaultdict(set))
@@ -79,18 +87,20 @@ def _corpus_traits(
         commonest = min(readings, key=lambda reading: (-readings[reading], reading), default=("", ""))
         return text_key(" ".join(sorted({part for part, _ in readings}))), text_key(" ".join(commonest))
 
+    # Each form takes its lemma's summary. The last row is for the lemmas that the corpus lacks.
     known = np.array(sorted(seen), np.uint64)
     table = np.array([*(summary(seen[key]) for key in known.tolist()), summary({})], np.uint64)
     rows = np.searchsorted(known, lemma_keys)
     traits = table[np.where(np.append(known, np.uint64(0))[rows] == lemma_keys, rows, len(known))]
-    for word, places in zip(data.vocabulary, found.tolist(), strict=True):
+    # The forms that the corpus does have are then summarised again, without themselves.
+    for word, places in zip(data.vocabulary, by_casing.tolist(), strict=True):
         for place in {place for place in places if place >= 0 and int(lemma_keys[place]) in seen}:
             traits[place] = summary(seen[int(lemma_keys[place])], lower(word))
     return traits
 
 
 def build_dictionary(listed: WordForms, data: TrainingSet) -> Dictionary:
-    """Where a form has several lemmas, its first is kept."""
+    """Builds the model's dictionary. Where a form has several lemmas, its first is kept."""
     forms = _normalised(listed.forms)
     form_keys, lemma_keys, edit_keys, endings = np.ascontiguousarray(describe_pairs(forms, listed.lemmas).T)
     distinct_edits, edit = number_keys(edit_keys)
@@ -101,7 +111,8 @@ def build_dictionary(listed: WordForms, data: TrainingSet) -> Dictionary:
         np.add.at(traits[layout.LABEL], form, text_keys(listed.labels))
         traits[layout.LABEL] = traits[layout.LABEL][form]
     buckets = 1 << (len(forms) // _FORMS_A_BUCKET).bit_length()
-    prints, kept = np.unique(fingerprints(form_keys, buckets), return_index=True)
+    sorted_prints, kept = np.unique(fingerprints(form_keys, buckets), return_index=True)
+    # Forms with the same traits share one entry, which is taken from the first of them.
     row_keys = np.zeros(len(forms), np.uint64)
     for trait in traits:
         row_keys = extend_keys(row_keys, trait)
@@ -109,8 +120,8 @@ def build_dictionary(listed: WordForms, data: TrainingSet) -> Dictionary:
     examples = kept[_firsts(entries)]
     texts = [edit_text(forms[place], listed.lemmas[place]).encode() for place in _firsts(edit).tolist()]
     return Dictionary(
-        np.searchsorted(prints >> np.uint64(32), np.arange(buckets + 1, dtype=np.uint64)).astype(np.int32),
-        prints.astype(np.uint32),
+        np.searchsorted(sorted_prints >> np.uint64(32), np.arange(buckets + 1, dtype=np.uint64)).astype(np.int32),
+        sorted_prints.astype(np.uint32),
         entries,
         np.stack([trait[examples].astype(np.uint32) for trait in traits], axis=1),
         np.frombuffer(b"".join(texts), np.uint8),
@@ -120,5 +131,5 @@ def build_dictionary(listed: WordForms, data: TrainingSet) -> Dictionary:
 
 
 def _firsts(numbers: np.ndarray) -> np.ndarray:
-    """Where each number first comes, given that they are handed out in order."""
+    """Returns where each number first comes, given that they are handed out in order."""
     return np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))

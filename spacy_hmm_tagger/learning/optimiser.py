@@ -15,7 +15,7 @@ _CELLS_AT_ONCE = 1 << 17
 
 
 def slices(count: int, states: int) -> Iterator[tuple[int, int]]:
-    """Ranges of examples whose scores fit in the processor's cache."""
+    """Returns ranges of examples whose scores fit in the processor's cache."""
     size = max(1, _CELLS_AT_ONCE // states)
     return ((start, min(start + size, count)) for start in range(0, count, size))
 
@@ -32,7 +32,7 @@ def softmax(scores: np.ndarray) -> np.ndarray:
 def minimise(
     loss: Objective, occurrences: np.ndarray, *, l2: float, iterations: int, advance: Callable[[float], None]
 ) -> np.ndarray:
-    """The weights that minimise loss(w) + l2 · |w|² / 2.
+    """Returns the weights that minimise loss(w) + l2 · |w|² / 2.
 
     A weight's curvature grows with its `occurrences`; scaling by them cuts the iterations needed severalfold.
     """

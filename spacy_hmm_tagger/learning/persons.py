@@ -20,7 +20,7 @@ _UNTAGGED: Token = ("…", None)  # This keeps a scrap's last word from being ta
 
 
 class _Person(NamedTuple):
-    """One of a language's `Conventions.persons`."""
+    """Holds one of a language's `Conventions.persons`."""
 
     pronoun: str
     features: Mapping[str, str]

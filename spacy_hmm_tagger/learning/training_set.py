@@ -37,7 +37,10 @@ class _Columns:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TrainingSet:
-    """Sentence i is tokens starts[i]:starts[i + 1]. Words are normalised, and blank ones left out."""
+    """Holds a corpus as arrays.
+
+    Sentence i is tokens starts[i]:starts[i + 1]. Words are normalised, and blank ones are left out.
+    """
 
     states: States
     vocabulary: list[str]
@@ -50,20 +53,21 @@ class TrainingSet:
     dictionary: Dictionary | None = None
 
     def shifted(self, offset: int) -> np.ndarray:
-        """The gold state of each token's left (-1) or right (1) neighbour."""
+        """Returns the gold state of each token's left (-1) or right (1) neighbour."""
         neighbours = np.roll(self.gold, -offset)
-        neighbours[self.starts[:-1] if offset < 0 else self.starts[1:] - 1] = BOUNDARY
+        firsts, lasts = self.starts[:-1], self.starts[1:] - 1
+        neighbours[firsts if offset < 0 else lasts] = BOUNDARY
         return neighbours
 
     def tagged_only(self) -> "TrainingSet":
-        """Without the tokens that have no tag."""
+        """Leaves out the tokens that have no tag."""
         kept = self.gold != MISSING
         starts = np.unique(np.append(0, np.cumsum(kept))[self.starts])
         pos = self.pos and list(compress(self.pos, kept))
         return TrainingSet(self.states, self.vocabulary, self.words[kept], self.gold[kept], starts, pos)
 
     def word_counts(self) -> SparseRows:
-        """Word × state."""
+        """Counts each word in each state."""
         return SparseRows.tally(
             self.words, self.gold, np.ones(len(self.gold)), (len(self.vocabulary), len(self.states))
         )
@@ -78,7 +82,7 @@ class TrainingSet:
         )
 
     def sentences(self) -> Iterator[tuple[list[str], list[str] | None]]:
-        """Each sentence's words and input POS."""
+        """Yields each sentence's words, and its input POS if it has any."""
         words = [self.vocabulary[word] for word in self.words.tolist()]
         for start, stop in pairwise(self.starts.tolist()):
             yield words[start:stop], self.pos and self.pos[start:stop]
@@ -107,7 +111,7 @@ def _columns(sentence: TaggedSentence, normalise: Normaliser) -> _Columns:
     columns: list[Sequence[Any]] = [normalise(words), tags, upos, pos, annotations]
     if "" in columns[0]:
         columns = [list(compress(column, columns[0])) for column in columns]
-    for index in (1, 2):
+    for index in (1, 2):  # the tags and the UPOS
         if "_" in columns[index] or "" in columns[index]:
             columns[index] = [None if tag in ("_", "") else tag for tag in columns[index]]
     return _Columns(*columns)
@@ -138,7 +142,7 @@ def _read(tagged_sents: Iterable[TaggedSentence], normalise: Normaliser) -> list
     return sentences
 
 
-def _complete(sentences: list[_Columns], tag_map: Mapping[str, str] | None, inherited: States | None) -> None:
+def _settle_columns(sentences: list[_Columns], tag_map: Mapping[str, str] | None, inherited: States | None) -> None:
     """Settles what the tag and UPOS columns hold where the corpus gives only one of them."""
     tag_counts: Counter[Any] = Counter(chain.from_iterable(sentence.tags for sentence in sentences))
     del tag_counts[None]
@@ -148,7 +152,9 @@ def _complete(sentences: list[_Columns], tag_map: Mapping[str, str] | None, inhe
     tags_are_upos = inherited is not None and all(state.tag == state.upos for state in inherited.items[1:])
     pairs = {pair for sentence in sentences for pair in zip(sentence.tags, sentence.upos, strict=True)}
     has_too_many = len(pairs) > MAX_STATES and with_upos > 0
-    if (inherited is None and (has_too_many or tag_counts.total() < with_upos / 2)) or (tags_are_upos and with_upos):
+    has_too_few = tag_counts.total() < with_upos / 2
+    learns_upos_alone = (has_too_many or has_too_few) if inherited is None else (tags_are_upos and with_upos > 0)
+    if learns_upos_alone:
         if has_too_many and inherited is None:
             cause = f"the corpus has {len(tag_counts):,} fine tags, and a model can have {MAX_STATES:,} states"
             warnings.warn(f"{cause}, so it learns the UPOS column alone", stacklevel=4)
@@ -176,8 +182,11 @@ def _complete(sentences: list[_Columns], tag_map: Mapping[str, str] | None, inhe
                 sentence.upos = rule(sentence.words, [tag or "" for tag in sentence.tags])
 
 
-def _fill_halves(counts: Counter[State], inherited: Sequence[State]) -> dict[State, State | None]:
-    """A state with one column missing becomes the commonest that agrees with it; with both, None."""
+def _with_both_columns(counts: Counter[State], inherited: Sequence[State]) -> dict[State, State | None]:
+    """Maps a state that lacks its tag or its UPOS to the commonest one that agrees with it.
+
+    One that lacks both is mapped to None.
+    """
     whole = [state for state in chain(inherited, dict(counts.most_common())) if state.tag and state.upos]
     by_tag = {state.tag: state for state in reversed(whole)}
     by_upos = {state.upos: state for state in reversed(whole)}
@@ -209,10 +218,13 @@ def prepare(
     one_state_a_tag: bool = False,
     inherited: States | None = None,
 ) -> TrainingSet:
-    """The `inherited` states, those of a model that is trained further, keep their numbers."""
+    """Checks and numbers a corpus.
+
+    The `inherited` states, which are those of a model that is trained further, keep their numbers.
+    """
     sentences = _read(tagged_sents, normalise)
     upos_is_given = any(any(sentence.upos) for sentence in sentences)
-    _complete(sentences, tag_map, inherited)
+    _settle_columns(sentences, tag_map, inherited)
     words, tags, upos, pos = (
         list(chain.from_iterable(getattr(sentence, name) for sentence in sentences))
         for name in ("words", "tags", "upos", "pos")
@@ -225,8 +237,9 @@ def prepare(
 
     counts = Counter({State(*triple): count for triple, count in Counter(triples()).items()})
     old = inherited.items[1:] if inherited else ()
-    filled = _fill_halves(counts, old)
+    filled = _with_both_columns(counts, old)
     if one_state_a_tag:
+        # The commonest state comes last, so it is the one that its tag keeps.
         commonest = {whole.tag: whole for state, _ in reversed(counts.most_common()) if (whole := filled[state])}
         filled = {state: whole and commonest[whole.tag] for state, whole in filled.items()}
     totals: Counter[State] = Counter()

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import TaggerError
 from ..lattice import Lattice, chain_lattice
 from ..learning.training_set import TrainingSet
+from ..native import kernel
 from ..storage.modelfile import Parts
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
@@ -79,11 +80,11 @@ class Model(ABC):
 
     @abstractmethod
     def knows(self, word: str) -> bool:
-        """Whether the normalised word was seen in training."""
+        """Says whether the normalised word was seen in training."""
 
     @abstractmethod
     def to_parts(self) -> Parts:
-        """The arrays and fields to store."""
+        """Returns the arrays and fields to store."""
 
     @classmethod
     @abstractmethod
@@ -138,9 +139,7 @@ class Model(ABC):
 
     def search(self) -> "Search":
         """A new compiled search that agrees with `solve`. A method overrides this if the kernel can score its words."""
-        from ._search import ScoringSearch
-
-        return ScoringSearch(self.solve, len(self.states))
+        return kernel("models._search").ScoringSearch(self.solve, len(self.states))
 
 
 def _constrain(emission: np.ndarray, allowed: Mapping[int, frozenset[int]]) -> np.ndarray:

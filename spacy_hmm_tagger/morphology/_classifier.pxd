@@ -10,7 +10,7 @@ from ..tables._rows cimport Rows
 cdef enum:
     MAX_CHOICES = 24
     MAX_NEIGHBOURS = 16
-    FOUND_BITS = 16
+    CACHE_BITS = 16
     OPEN = -2
 
 
@@ -24,7 +24,7 @@ cdef struct Item:
     Listing listing  # in the dictionary
 
 
-cdef struct Found:
+cdef struct CachedItem:
     # What was last looked up for a word in a state. That takes a probe for each letter of its ending.
     uint64_t key
     uint64_t word_key  # this and the rest are as in `Item`
@@ -53,7 +53,7 @@ cdef class MorphClassifier(Memory):
     cdef bint is_wide
     cdef Neighbour neighbours[MAX_NEIGHBOURS]
     cdef int neighbour_count
-    cdef Found* found  # [2 ** FOUND_BITS], by the top bits of the key; the GIL guards it
+    cdef CachedItem* cache  # [2 ** CACHE_BITS], by the top bits of the key; the GIL guards it
 
     cdef int pack_weights(self, weights) except -1
     cdef int find_row(self, void* text, uint64_t word_key, int state) noexcept nogil

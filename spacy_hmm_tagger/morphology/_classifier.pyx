@@ -78,7 +78,7 @@ cdef class SentenceWalker:
             if not isinstance(word, str) or not 0 <= self.states[place] < classifier.state_count:
                 raise ValueError("a word is no string, or its state is out of range")
             if classifier.needs_look_up(self.states[place]):
-                prefetch(classifier.found + scatter(extend_key(quick_key(word), self.states[place]), 64 - FOUND_BITS))
+                prefetch(classifier.cache + scatter(extend_key(quick_key(word), self.states[place]), 64 - CACHE_BITS))
         cdef size_t holder_bytes = classifier.value_count * sizeof(int)
         self.items = <Item*>reserve(&self.block, len(self.words) * (sizeof(Item) + sizeof(Py_ssize_t)) + holder_bytes)
         self.places = <Py_ssize_t*>(self.items + len(self.words))
@@ -119,7 +119,7 @@ cdef class MorphClassifier(Memory):
         self.parts = <const int*>self.pin(classifier.traits[0], "int32", self.state_count)
         self.roles = <const int*>self.pin(classifier.traits[1], "int32", self.state_count)
         self.is_settled = <const uint8_t*>self.pin(priors.is_settled, "uint8", self.state_count)
-        self.found = <Found*>self.allocate(sizeof(Found) << FOUND_BITS)
+        self.cache = <CachedItem*>self.allocate(sizeof(CachedItem) << CACHE_BITS)
         for step, first, last, role in neighbours:
             self.neighbours[self.neighbour_count] = Neighbour(step, first, last, role)
             self.neighbour_count += 1
@@ -171,12 +171,12 @@ cdef class MorphClassifier(Memory):
         if not self.needs_look_up(state):
             return self.item(<void*>text, state)
         cdef uint64_t key = extend_key(quick_key(text), state)
-        cdef Found* found = self.found + scatter(key, 64 - FOUND_BITS)
+        cdef CachedItem* cached = self.cache + scatter(key, 64 - CACHE_BITS)
         cdef Item item
-        if found.key != key:
+        if cached.key != key:
             item = self.item(<void*>text, state)
-            found[0] = Found(key, item.key, item.row, item.label, item.listing)
-        return Item(<void*>text, found.word_key, state, found.row, found.label, found.listing)
+            cached[0] = CachedItem(key, item.key, item.row, item.label, item.listing)
+        return Item(<void*>text, cached.word_key, state, cached.row, cached.label, cached.listing)
 
     cdef void add_spelling(self, const Item* item, int slot, int part, Features* features) noexcept nogil:
         cdef uint64_t listed[DICTIONARY_FEATURES]

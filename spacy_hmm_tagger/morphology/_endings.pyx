@@ -7,7 +7,8 @@ from ..tables._keys cimport find_key
 from ..tables._memory cimport release, reserve
 from ..text._words cimport PyUnicode_GET_LENGTH, character_at, to_lower
 
-from . import edits, corpus_index
+from ..text import edits
+from . import corpus_index
 
 cdef int LONGEST_ENDING = corpus_index.LONGEST_ENDING
 cdef double ENDING_STRENGTH = corpus_index.ENDING_STRENGTH

@@ -5,8 +5,14 @@ A label is a set of values, such as Case=Nom and Number=Plur. From left to right
     score(label) = log P(label | word, state) + Σ over its values of weights[value] · features
 
 The features describe the word's neighbours. Weights belong to values, not labels, so that what is learnt about
-agreement in number holds in every case and gender. The kernel has a compiled twin. Model files hold these features'
-keys, so a change here changes what stored models mean.
+agreement in number holds in every case and gender. The kernel has a compiled twin.
+
+A stored model names its set of features, so different features need a set with a new name.
+
+- "basic" has the word and its state, and the state, word and values of each of the NEIGHBOURS.
+- "wide" adds the spelling of the word and of its close neighbours, pairs of words, and trigrams of states.
+
+Either also reads the dictionary, if the model has one.
 
 See Müller, Schmid and Schütze, "Efficient higher-order CRFs for morphological tagging" (2013), on weights for values.
 """
@@ -20,6 +26,7 @@ import numpy as np
 from ..features.dictionary import Dictionary
 from ..features.weights import Weights
 from ..features.words import Feature
+from ..native import kernel
 from ..sharing import cached_property
 from ..storage.modelfile import Parts, nest, within
 from ..tables.keys import EMPTY_KEY, extend_key, text_key
@@ -27,7 +34,7 @@ from ..tables.rows import SparseRows
 from ..tagsets.states import States
 from ..tagsets.ud import UPOS
 from ..text.case import case_class, lower
-from .priors import Priors
+from .priors import BREADTHS, FeatureSet, Priors
 
 if TYPE_CHECKING:
     from . import _classifier
@@ -59,7 +66,7 @@ OWN_SLOT = 15
 
 
 class Item(NamedTuple):
-    """One word of a sentence."""
+    """Holds one word of a sentence."""
 
     key: int  # of the word in lower case
     state: int
@@ -68,7 +75,7 @@ class Item(NamedTuple):
 
 
 def state_traits(states: States) -> tuple[np.ndarray, np.ndarray]:
-    """Each state's part of speech as a number, and its roles as bits."""
+    """Returns each state's part of speech as a number, and its roles as bits."""
     order = sorted(UPOS)
     parts = [order.index(state.upos) if state.upos else len(order) + n for n, state in enumerate(states.items)]
     return np.array(parts, np.int32), np.array([ANY | _ROLES.get(s.upos or "", 0) for s in states.items], np.int32)
@@ -86,7 +93,7 @@ def _value_features(name: tuple[int, ...], values: np.ndarray, shares: np.ndarra
 
 
 def sentence_places(words: Sequence[str], ends: np.ndarray) -> Iterator[list[int]]:
-    """For each sentence of a run, the places of its words that are not blank."""
+    """Yields the places of each sentence's words, without the blank ones."""
     places = []
     for place, word in enumerate(words):
         if word:
@@ -98,32 +105,37 @@ def sentence_places(words: Sequence[str], ends: np.ndarray) -> Iterator[list[int
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MorphClassifier:
-    """Its methods take a run of normalised words, with each one's state and whether it ends a sentence."""
+    """Chooses a label for each of a run of normalised words, from their states and the sentence ends."""
 
     states: States
     label_values: SparseRows  # label × value, all ones
     priors: Priors
     weights: Weights  # feature × value
     dictionary: Dictionary | None = None  # the model's, which is stored apart
-    is_wide: bool = False  # whether it has the features of wide context
+    feature_set: FeatureSet = "basic"
+
+    @property
+    def is_wide(self) -> bool:
+        """Says whether it has the features that "wide" adds to "basic"."""
+        return self.feature_set == "wide"
 
     @cached_property
     def traits(self) -> tuple[np.ndarray, np.ndarray]:
-        """`state_traits` of the states."""
+        """Returns `state_traits` of the states."""
         return state_traits(self.states)
 
     @cached_property
-    def compiled(self) -> "_classifier.MorphClassifier":
-        """The kernel's twin."""
-        from . import _classifier
-
-        return _classifier.MorphClassifier(self, NEIGHBOURS)
+    def compiled(self) -> "_classifier.MorphClassifier | None":
+        """Returns the kernel's twin, if there is a kernel."""
+        compiled = kernel("morphology._classifier")
+        return compiled and compiled.MorphClassifier(self, NEIGHBOURS)
 
     def item(self, word: str, state: int) -> Item:
         """Looks a word up."""
         return Item(text_key(lower(word)), state, self.priors.find(lower(word), state), word)
 
     def _neighbour(self, items: Sequence[Item], position: int, slot: int) -> int:
+        """Returns the position of one of a word's NEIGHBOURS, such as the preposition that governs it, or -1."""
         step, first, last, role = NEIGHBOURS[slot]
         for at in range(position + step * first, position + step * (last + 1), step):
             if 0 <= at < len(items) and self.traits[1][items[at].state] & role:
@@ -131,20 +143,21 @@ class MorphClassifier:
         return -1
 
     def _spelling(self, item: Item, slot: int, part: int) -> list[Feature]:
-        """What a word's ending and its entry in the dictionary say about a word with that part of speech."""
+        """Returns what a word's ending and its entry in the dictionary say about a word with that part of speech."""
         keys, lowered = [], lower(item.word)
         if self.is_wide:
             endings = (lowered[: -size - 1 : -1] for size in range(1, min(LONGEST_ENDING, len(lowered)) + 1))
             keys += [_key(ENDING, slot, part, *map(ord, ending)) for ending in endings]
         if self.dictionary:
             listed = self.dictionary.features(*self.dictionary.look_up(item.word))
-            keys += [
-                _key(LISTING, slot, part, key) for key in (listed if slot == OWN_SLOT else listed[1:2] + listed[2::2])
-            ]
+            if slot != OWN_SLOT:
+                # A neighbour shows each of its traits, but not their pairs with its edit.
+                listed = listed[1:2] + listed[2::2]
+            keys += [_key(LISTING, slot, part, key) for key in listed]
         return [(key, 1.0) for key in keys]
 
     def _wide(self, items: Sequence[Item], position: int, part: int) -> list[Feature]:
-        """What wide context adds about the word itself, and about the states around it."""
+        """Returns what the wide set adds about the word itself, and about the states around it."""
         own, before = items[position], items[position - 1].key if position else 0
         letters = list(map(ord, lower(own.word)))
         sizes = range(1, min(LONGEST_BEGINNING, len(letters)) + 1)
@@ -154,14 +167,18 @@ class MorphClassifier:
             _key(CASE, part, 2 * case_class(own.word) + (position == 0)),
             _key(LENGTH, part, min(len(letters), LONGEST_LENGTH)),
             _key(AFTER_WORD, before, letters[0]),
-            _key(AFTER_WORD, before, part, letters[-1], letters[-2:][0]),
+            _key(AFTER_WORD, before, part, letters[-1], letters[max(len(letters) - 2, 0)]),
             *(_key(STATE_TRIGRAM, first, *states[first : first + 3]) for first in range(3)),
         ]
         expected = _value_features((OWN_VALUE, OWN_SLOT, part), *self.priors.expected.entries(own.row))
         return expected + [(key, 1.0) for key in keys]
 
     def features(self, items: Sequence[Item], chosen: Sequence[int], position: int) -> list[Feature]:
-        """Those of one word. Words before it show the values of their `chosen` labels, and later ones their priors'."""
+        """Returns the features of one word.
+
+        The words before it show the values of their `chosen` labels, and later ones show those that their priors
+        expect.
+        """
         own, parts = items[position], self.traits[0]
         part = int(parts[own.state])
         features = [(_key(OWN_STATE, own.state), 1.0), (_key(OWN_WORD, part, own.key), 1.0)]
@@ -187,7 +204,7 @@ class MorphClassifier:
         return features
 
     def scores(self, items: Sequence[Item], chosen: Sequence[int], position: int) -> dict[int, float]:
-        """Label → score, for one word."""
+        """Maps each label that a word may take to its score."""
         labels, priors = self.priors.choices.entries(items[position].row)
         if len(labels) == 1:
             return {int(labels[0]): 0.0}
@@ -198,7 +215,7 @@ class MorphClassifier:
         }
 
     def choose(self, words: Sequence[str], states: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """Each word's label; -1 for a blank one. This is the reference for `compiled.choose`."""
+        """Returns each word's label, or -1 for a blank one. This is the reference for `compiled.choose`."""
         labels = np.full(len(words), -1, np.int32)
         for places in sentence_places(words, ends):
             items, chosen = [self.item(words[place], int(states[place])) for place in places], list[int]()
@@ -209,10 +226,10 @@ class MorphClassifier:
         return labels
 
     def to_parts(self) -> Parts:
-        """The arrays to store."""
+        """Returns the arrays to store."""
         tables = nest("priors", self.priors.to_parts()) | nest("weights", self.weights.to_parts())
         return (
-            {"value_count": self.label_values.width, "is_wide": self.is_wide}
+            {"value_count": self.label_values.width, "features": self.feature_set}
             | nest("values", self.label_values.to_parts())
             | tables
         )
@@ -221,15 +238,19 @@ class MorphClassifier:
     def from_parts(
         cls, parts: Parts, states: States, labels: int, dictionary: Dictionary | None = None
     ) -> "MorphClassifier":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
         values = int(parts["value_count"])
         if not 1 <= values <= 65535:
             raise ValueError("the number of values is out of range")
+        # Format 3 has a flag in place of the name, and format 2 has only the basic features.
+        feature_set = parts.get("features", "wide" if parts.get("is_wide") else "basic")
+        if feature_set not in BREADTHS:
+            raise ValueError("its set of features is unknown")
         return cls(
             states,
             SparseRows.from_parts(within("values", parts), labels, values),
             Priors.from_parts(within("priors", parts), len(states), labels, values),
             Weights.from_parts(within("weights", parts), values),
             dictionary,
-            bool(parts.get("is_wide")),
+            feature_set,
         )

@@ -8,25 +8,25 @@ from ..features.dictionary import Dictionary
 from ..tagsets.states import States
 from ..tagsets.ud import word_set
 from ..text.case import lower
+from ..text.edits import regular_edit
 from .dictionary_lemmas import is_listed
-from .edits import regular_edit
 from .non_words import is_non_word, without_commas
 
 # (word, state, the number of its features or -1, lemma or None) → weight
 Counts = dict[tuple[str, int, int, str | None], float]
 _FUNCTION_WORDS = word_set("ADP AUX CCONJ DET PART PRON SCONJ")
-_LEAST_FOR_A_HABIT = 2
+_LEAST_TO_RECUR = 2
 _MOST_FOR_A_SLIP, _MOST_FOR_AN_UNLISTED_LEMMA = 2, 6
 _MOSTLY = 0.9
 
 
 def without_typo_feature(morph: str) -> str:
-    """Being misspelt says something of one token, and nothing of its word."""
+    """Takes Typo=Yes out of a bundle. Being misspelt says something of one token, and nothing of its word."""
     return "|".join(feature for feature in morph.split("|") if feature != "Typo=Yes") if "Typo" in morph else morph
 
 
-def habitual_typos(typos: Counts, counts: Counts, states: States) -> Counts:
-    """The misspelt function words that recur and are no word of their own, such as "nt" and "ve"."""
+def recurring_typos(typos: Counts, counts: Counts, states: States) -> Counts:
+    """Returns the misspelt function words that recur and are no word of their own, such as "nt" and "ve"."""
     lemmas = {lower(lemma) for *_, lemma in counts if lemma and len(lemma) > 1}
     totals = Counter[tuple[str, str | None]]()
     for (word, _, _, lemma), count in typos.items():
@@ -35,13 +35,13 @@ def habitual_typos(typos: Counts, counts: Counts, states: States) -> Counts:
         (word, state, morph, lemma): count
         for (word, state, morph, lemma), count in typos.items()
         if states.items[state].upos in _FUNCTION_WORDS
-        and totals[lower(word), lemma] >= _LEAST_FOR_A_HABIT
+        and totals[lower(word), lemma] >= _LEAST_TO_RECUR
         and lower(word) not in lemmas
     }
 
 
 def _is_another_token(word: str, lemma: str, upos: str | None) -> bool:
-    """Whether the lemma spells out more than the word: an address for a name, or "January" for "Jan"."""
+    """Says whether the lemma spells out more than the word: an address for a name, or "January" for "Jan"."""
     if word == "…":
         return lemma not in (word, "...")
     if lemma in (word, without_commas(word)) or len(lemma) <= len(word):
@@ -59,17 +59,21 @@ def _shares_unchanged(counts: Counts) -> dict[int, float]:
 
 
 def cleaned(counts: Counts, states: States, word_list: Mapping[str, Collection[str]]) -> Counts:
-    """Without the lemmas that cannot be right, or that were seldom seen and go against the word list."""
+    """Drops the lemmas that cannot be right, and those that were seldom seen and go against the word list."""
     listed, shares = {part: frozenset(lemmas) for part, lemmas in word_list.items()}, _shares_unchanged(counts)
 
     def is_slip(word: str, state: int, lemma: str, count: float) -> bool:
+        """Says whether a rare pair of a word and its lemma goes against the word list."""
         known = listed.get(states.items[state].upos or "", ())
         if not known or not word.isalpha():
             return False
         if word in known:
+            # A listed word was given another lemma, where words nearly always are their own: "dare" with "day".
             return word != lemma and shares[state] > _MOSTLY and count <= _MOST_FOR_A_SLIP
-        if lemma in known or count > _MOST_FOR_AN_UNLISTED_LEMMA or (word == lemma and shares[state] > 1 - _MOSTLY):
+        may_be_own_lemma = word == lemma and shares[state] > 1 - _MOSTLY
+        if lemma in known or count > _MOST_FOR_AN_UNLISTED_LEMMA or may_be_own_lemma:
             return False
+        # An unlisted lemma is a slip if it is irregular, or if a usual ending would give a listed one.
         stems = (word[:-cut] + ending for cut in range(1, 4) for ending in ("", "e", "y"))
         return regular_edit(word, lemma) is None or any(stem in known for stem in stems if len(stem) > 2)
 
@@ -102,9 +106,8 @@ def without_lone_oddities(
         listed = dictionary.lemma(word) or dictionary.lemma(lower(word))
         if listed is None or lower(listed) == lower(lemma):
             return False
-        return not is_listed(lemma, dictionary) or (
-            lemma != lower(word) and by_lemma[part, lemma] <= 1 < by_lemma[part, listed]
-        )
+        is_rarer_than_listed = by_lemma[part, lemma] <= 1 and by_lemma[part, listed] > 1
+        return not is_listed(lemma, dictionary) or (lemma != lower(word) and is_rarer_than_listed)
 
     kept: Counts = defaultdict(float)
     for (word, state, morph, lemma), count in counts.items():

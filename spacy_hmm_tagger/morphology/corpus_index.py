@@ -1,4 +1,4 @@
-"""What the training corpus says about lemmas: each word's sightings, and the edits that each ending makes likely.
+"""What the training corpus says about lemmas: each word's occurrences, and the edits that each ending makes likely.
 
 The kernel has a compiled twin. lemmatiser.py decides what to make of the answers.
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..sharing import cached_property
 from ..tagsets.states import States
 from ..text.case import UNCASED, case_class, lower, upper
-from .edits import UNCHANGED, Edit, regular_edit
+from ..text.edits import UNCHANGED, Edit, regular_edit
 from .tally import Tally
 
 LONGEST_ENDING = 8
@@ -20,15 +20,16 @@ _MOST_EDITS = 6
 CASING_SAMPLE = 200
 LEAST_WEIGHT = 0.01  # a lighter entry is an irregular form from a word list, and says nothing of other words
 LONGEST_SYMBOL = 3  # capitals set a word this short apart from its lower-case twin, as with g and G
-USUAL_SHARE = 0.005
-SURE, MOSTLY = 0.995, 0.9
+USUAL_SHARE = 0.005  # of an edit's probability that comes from all words with the same features, whatever their ending
+SURE = 0.995  # Where this share of words are their own lemmas, no longer ending is looked at.
+MOSTLY = 0.9  # Where this share are, they count as uninflected.
 PART_STRENGTH = 20  # all the words of a part of speech weigh as much as this many with the same features
-LISTED, ATTESTED = 1, 2  # bits
+LISTED, ATTESTED = 1, 2  # Bits: a lemma is in the word list, or in the corpus.
 _KEEP, _LOWER, _CAPITALISE = range(3)
 
 
 class Entry(NamedTuple):
-    """One way that a word was seen."""
+    """Holds one row of the tally: a word as it was seen with a state, features and a lemma."""
 
     word: str
     state: int
@@ -38,7 +39,10 @@ class Entry(NamedTuple):
 
 
 class _Ending:
-    """The edits of the words that end alike. The tree of longer endings grows only as far as it is asked about."""
+    """Holds the edits of the words that end alike.
+
+    The tree of longer endings grows only as far as it is asked about.
+    """
 
     def __init__(self, words: list[tuple[str, Edit]], length: int, shorter: Mapping[Edit, float]) -> None:
         self._words, self.length = words, length
@@ -62,7 +66,7 @@ class _Ending:
         return dict(groups)
 
     def longest(self, lowered: str) -> "_Ending":
-        """The node for as much of the word's ending as is known and matters."""
+        """Returns the node for as much of the word's ending as is known and matters."""
         node = self
         for letter in lowered[: -LONGEST_ENDING - 1 : -1]:
             if node.edits.get(UNCHANGED, 0) > SURE or letter not in node.by_letter:
@@ -80,17 +84,20 @@ def _recased(word: str, change: int) -> str:
 
 
 def _in_case(entries: list[Entry], case: int) -> list[Entry]:
-    """Some of those whose word is in that case."""
+    """Returns a sample of the entries whose word is in that case."""
     return list(islice((entry for entry in reversed(entries) if case_class(entry.word) == case), CASING_SAMPLE))
 
 
 def parts_of(states: States) -> list[str]:
-    """Each state's part of speech."""
+    """Returns each state's part of speech."""
     return [state.upos or state.tag for state in states.items]
 
 
 class CorpusIndex:
-    """`word_list` has further lemmas for each UPOS. Words are as `with_joiners` gives them."""
+    """Answers the lemmatiser's questions about the corpus.
+
+    `word_list` has further lemmas for each UPOS. Words are as `with_joiners` gives them.
+    """
 
     def __init__(self, tally: Tally, states: States, word_list: Mapping[str, Iterable[str]]) -> None:
         self._parts = parts_of(states)
@@ -111,15 +118,15 @@ class CorpusIndex:
         self._casings: dict[tuple[int, int], int] = {}
 
     def is_uninflected(self, state: int, morph: int) -> bool:
-        """Whether words in the state, with these features, are nearly always their own lemmas."""
+        """Says whether words in the state, with these features, are nearly always their own lemmas."""
         return self._tree(self._parts[state], state, morph).edits.get(UNCHANGED, 0) > MOSTLY
 
     def is_base_form(self, lowered: str, state: int, morph: int) -> bool:
-        """Whether the word is a known lemma, and uninflected here."""
+        """Says whether the word is a known lemma, and uninflected here."""
         return bool(self.knows(lowered, state)) and self.is_uninflected(state, morph)
 
     def seen(self, word: str, state: int, morph: int) -> str | None:
-        """The lemma from the sightings that are most like this one. They must have its part of speech."""
+        """Returns the lemma from the occurrences that are most like this one. They must have its part of speech."""
         if (lowered := lower(word)) not in self._by_word:
             return None
         alike = [entry for entry in self._by_word[lowered] if self._parts[entry.state] == self._parts[state]]
@@ -130,6 +137,7 @@ class CorpusIndex:
         if is_new_state and self.is_base_form(lowered, state, morph):
             return None
         if len(alike) > 1:
+            # The same state counts most, then the same capitals, and then the same features.
             alike = [entry for entry in alike if entry.state == state] or alike
             alike = [entry for entry in alike if entry.word == word] or alike
             alike = [entry for entry in alike if entry.morph == morph] or alike
@@ -140,11 +148,13 @@ class CorpusIndex:
         # That "tabs" was once taken for a singular says nothing of the plural.
         if is_new_state and lower(lemma) == lowered and not self.is_uninflected(state, morph):
             return None
+        # "DANIEL" says nothing of the capitals in the lemma of "Daniel", and nor does "G" for "g".
         case_matters = self._parts[state] == "PROPN" or (word == lowered and len(word) <= LONGEST_SYMBOL)
-        return None if case_matters and alike[0].word != word and lower(lemma) == lowered else lemma
+        is_only_another_casing = alike[0].word != word and lower(lemma) == lowered
+        return None if case_matters and is_only_another_casing else lemma
 
     def _tree(self, part: str, state: int = -1, morph: int = -1) -> _Ending:
-        """Of the words with a part of speech; or, if a state is given, of those with that state and features."""
+        """Returns the tree of endings for a part of speech, or for a state with features if those are given."""
         if (part, state, morph) not in self._trees:
             in_state = [entry for entry in self._by_state.get(state, ()) if entry.morph == morph]
             entries = self._by_part.get(part, []) if state < 0 else in_state
@@ -161,11 +171,10 @@ class CorpusIndex:
         return self._lemmas[part]
 
     def _casing(self, state: int, case: int) -> int:
-        """What most often happens to the capitals of such a word."""
+        """Returns what most often happens to the capitals of such a word."""
         if (state, case) not in self._casings:
-            alike = _in_case(self._by_state.get(state, []), case) or _in_case(
-                self._by_part.get(self._parts[state], []), case
-            )
+            in_state, in_part = self._by_state.get(state, []), self._by_part.get(self._parts[state], [])
+            alike = _in_case(in_state, case) or _in_case(in_part, case)
             hits = [
                 sum(_recased(entry.word, change)[:2] == entry.lemma[:2] for entry in alike)
                 for change in (_KEEP, _LOWER, _CAPITALISE)
@@ -174,18 +183,18 @@ class CorpusIndex:
         return self._casings[state, case]
 
     def recased(self, word: str, state: int) -> str:
-        """The word with the capitals that the lemma of such a word most often has."""
+        """Returns the word with the capitals that the lemma of such a word most often has."""
         case = case_class(word)
         return word if case == UNCASED else _recased(word, self._casing(state, case))
 
     def edits(self, lowered: str, state: int, morph: int) -> list[tuple[Edit, float]]:
-        """The edits that fit the word, with their probabilities given its ending, state and features."""
+        """Returns the edits that fit the word, with their probabilities given its ending, state and features."""
         part = self._parts[state]
         narrow = self._tree(part, state, morph)
         # The words with the same features know best, but there may be few of them.
-        trust = narrow.size / (narrow.size + PART_STRENGTH)
+        narrow_share = narrow.size / (narrow.size + PART_STRENGTH)
         edits = {UNCHANGED: 0.0}
-        for tree, share in (self._tree(part), 1 - trust), (narrow, trust):
+        for tree, share in (self._tree(part), 1 - narrow_share), (narrow, narrow_share):
             for edit, probability in tree.longest(lowered).edits.items():
                 edits[edit] = edits.get(edit, 0) + share * probability
         # A long ending all but rules out the usual edit, and yet that may be the one to give a known lemma.
@@ -194,13 +203,13 @@ class CorpusIndex:
         return [(edit, probability) for edit, probability in edits.items() if edit.fits(lowered)]
 
     def novelty(self, state: int) -> float:
-        """The Good-Turing chance that a new word with the state's part of speech has an edit that was never seen."""
+        """Returns the Good-Turing chance that a new word with the state's part of speech has an unseen edit."""
         return self._tree(self._parts[state]).novelty
 
     def knows(self, lowered: str, state: int) -> int:
-        """Whether a lemma with the state's part of speech is LISTED in the word list, and ATTESTED in the corpus."""
+        """Returns bits that say if a lemma with the state's part of speech is LISTED, and if it is ATTESTED."""
         return self._known_lemmas(self._parts[state]).get(lowered, 0)
 
     def has_form(self, lowered: str, state: int, morph: int) -> bool:
-        """Whether a form of the lemma was seen in the state, with these features or with none given."""
+        """Says whether a form of the lemma was seen in the state, with these features or with none given."""
         return (lowered, state, morph) in self._forms or (lowered, state, -1) in self._forms

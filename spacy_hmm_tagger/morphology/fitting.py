@@ -11,12 +11,11 @@ from ..features.dictionary import Dictionary
 from ..features.weights import Weights
 from ..learning.design import Design, Examples
 from ..learning.optimiser import fit_log_linear, slices, softmax
-from ..native import is_compiled
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
 from ..text.case import lower
 from .classifier import MorphClassifier, sentence_places
-from .priors import NARROW, WIDE, Priors, Sightings, estimate_priors
+from .priors import BREADTHS, FeatureSet, LabelCounts, Priors, estimate_priors
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -27,7 +26,7 @@ _SENTENCES_A_BLOCK = 10
 MOST_TOKENS = 160_000
 
 
-class _Effort(NamedTuple):
+class _FitSettings(NamedTuple):
     l2: float
     iterations: int
     least_occurrences: int  # of a feature that gets weights
@@ -35,31 +34,37 @@ class _Effort(NamedTuple):
     least_weight: float
 
 
-_EFFORT, _WIDE_EFFORT = _Effort(5, 14, 3, np.inf, 0.02), _Effort(2, 30, 2, 4, 0.05)
+_FITS = {
+    "basic": _FitSettings(l2=5, iterations=14, least_occurrences=3, dense_from=np.inf, least_weight=0.02),
+    "wide": _FitSettings(l2=2, iterations=30, least_occurrences=2, dense_from=4, least_weight=0.05),
+}
 
 
 class Corpus(NamedTuple):
-    """Labelled text, one item a token. A state or label of -1 is missing."""
+    """Holds labelled text, with an item for each token. A state or label of -1 is missing."""
 
     vocabulary: Sequence[str]  # normalised
     words: np.ndarray
     states: np.ndarray
     labels: np.ndarray
     starts: np.ndarray  # of the sentences, and the end of the last
-    is_lexical: np.ndarray | None = None  # as in `Sightings`
+    is_lexical: np.ndarray | None = None  # as in `LabelCounts`
     most_tokens: int = MOST_TOKENS  # that the weights are fitted to
 
-    def sightings(self, weight: float = 1) -> Sightings:
-        """A row for each token that has both."""
+    def label_counts(self, weight: float = 1) -> LabelCounts:
+        """Returns a row for each token that has both a state and a label."""
         forms = [lower(word) for word in self.vocabulary]
         numbers = {form: number for number, form in enumerate(dict.fromkeys(forms))}
         words, weights = np.array([numbers[form] for form in forms])[self.words], np.full(len(self.words), weight)
-        everything = Sightings(list(numbers), words, self.states, self.labels, weights, self.is_lexical)
+        everything = LabelCounts(list(numbers), words, self.states, self.labels, weights, self.is_lexical)
         return everything.subset((self.states > 0) & (self.labels >= 0))
 
 
 def label_values(labels: Sequence[str], split: Callable[[str], Iterable[str]]) -> SparseRows:
-    """Label × value. Values are numbered as they come, so labels can be added without changing the numbers."""
+    """Returns a table of label × value.
+
+    Values are numbered as they come, so labels can be added without changing the numbers.
+    """
     numbers: dict[str, int] = {}
     pairs = [
         (row, numbers.setdefault(value, len(numbers)))
@@ -91,7 +96,7 @@ def _reference_examples(
 
 
 class _Problem(NamedTuple):
-    """The words that have several choices, the right one among them."""
+    """Holds the words that have several choices, the right one among them."""
 
     examples: Examples
     choices: np.ndarray  # example × choice: a label
@@ -103,20 +108,23 @@ def _problem(classifier: MorphClassifier, corpus: Corpus, tokens: np.ndarray) ->
     words = [corpus.vocabulary[word] for word in corpus.words[tokens].tolist()]
     states, gold = np.maximum(corpus.states[tokens], 0).astype(np.int32), corpus.labels[tokens].astype(np.int32)
     ends = np.isin(tokens + 1, corpus.starts)
-    if is_compiled():
+    if classifier.compiled:
         places, rows, arrays = classifier.compiled.examples(words, states, ends, gold)
         examples = Examples(*arrays)
     else:
         places, rows, examples = _reference_examples(classifier, words, states, ends, gold)
     table, row = classifier.priors.choices, np.array(rows, np.int64)
-    entries = table.starts[row, None] + np.arange((WIDE if classifier.is_wide else NARROW).choices)
+    entries = table.starts[row, None] + np.arange(BREADTHS[classifier.feature_set].choices)
     is_there = entries < table.starts[row + 1, None]
     entries = np.where(is_there, entries, 0)
     return _Problem(examples, table.columns[entries], np.where(is_there, table.values[entries], -np.inf), gold[places])
 
 
 def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.ndarray) -> _Problem:
-    """Each fold is described by priors from the others, so that its words are as often unseen as a new text's are."""
+    """Gathers the examples.
+
+    Each fold is described by priors from the others, so that its words are as often unseen as a new text's are.
+    """
     block = np.repeat(np.arange(len(corpus.starts) - 1) // _SENTENCES_A_BLOCK, np.diff(corpus.starts))
     # A round is a block of each fold, and in a large corpus only every nth round is used.
     every_nth = math.ceil(len(block) / corpus.most_tokens)
@@ -124,29 +132,31 @@ def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.n
     parts = []
     for fold in range(_FOLDS):
         is_held_out = block % _FOLDS == fold
-        others = corpus._replace(labels=np.where(is_held_out, -1, corpus.labels)).sightings()
+        others = corpus._replace(labels=np.where(is_held_out, -1, corpus.labels)).label_counts()
         classifier = replace(
-            untrained, priors=estimate_priors(others, fallback, untrained.label_values, untrained.is_wide)
+            untrained, priors=estimate_priors(others, fallback, untrained.label_values, untrained.feature_set)
         )
         parts.append(_problem(classifier, corpus, np.flatnonzero(is_held_out & is_sampled)))
     examples, *columns = zip(*parts, strict=True)
     return _Problem(Examples.joined(examples), *map(np.concatenate, columns))
 
 
-def _contested(problem: _Problem, by_label: "csr_array") -> "csr_array":
-    """Example × value: 1 where some of its choices have the value, and some do not."""
+def _deciding_values(problem: _Problem, by_label: "csr_array") -> "csr_array":
+    """Returns a table of example × value, with 1 where some of the example's choices have the value and some do not."""
     from scipy.sparse import csr_array
 
     is_there = problem.priors > -np.inf
     sizes = is_there.sum(axis=1)
     choices = np.ones(sizes.sum()), problem.choices[is_there], np.append(0, np.cumsum(sizes))
-    holders = csr_array(choices, (len(sizes), by_label.shape[0])) @ by_label
-    holders.data = (holders.data < np.repeat(sizes, np.diff(holders.indptr))).astype(float)
-    holders.eliminate_zeros()
-    return holders
+    holder_counts = csr_array(choices, (len(sizes), by_label.shape[0])) @ by_label
+    holder_counts.data = (holder_counts.data < np.repeat(sizes, np.diff(holder_counts.indptr))).astype(float)
+    holder_counts.eliminate_zeros()
+    return holder_counts
 
 
-def _fit_weights(problem: _Problem, values: SparseRows, effort: _Effort, advance: Callable[[float], None]) -> Weights:
+def _fit_weights(
+    problem: _Problem, values: SparseRows, settings: _FitSettings, advance: Callable[[float], None]
+) -> Weights:
     """Minimises −Σ log P(gold | choices) + l2 · |weights|² / 2, where P is the softmax of the choices' scores."""
     from scipy.sparse import csr_array
 
@@ -155,31 +165,31 @@ def _fit_weights(problem: _Problem, values: SparseRows, effort: _Effort, advance
     design = Design(
         problem.examples,
         SparseRows.tally(gold.row, gold.col, gold.data, (count, values.width)),
-        dense_from=effort.dense_from,
-        contested=_contested(problem, by_label) if effort.dense_from < np.inf else None,
+        dense_from=settings.dense_from,
+        deciding=_deciding_values(problem, by_label) if settings.dense_from < np.inf else None,
     )
     observed = design.pairs.values.astype(np.float64)
     # For each slice of the examples, a matrix from its scores for values to its scores for choices.
-    spreads, most_choices = [], problem.choices.shape[1]
+    batches, most_choices = [], problem.choices.shape[1]
     for start, stop in slices(count, values.width):
         slots = np.flatnonzero(problem.priors[start:stop] > -np.inf)
         held = by_label[problem.choices[start:stop].ravel()[slots]].tocoo()
         cells = (slots[held.row], slots[held.row] // most_choices * values.width + held.col)
         shape = ((stop - start) * most_choices, (stop - start) * values.width)
-        spreads.append((start, stop, csr_array((held.data, cells), shape)))
+        batches.append((start, stop, csr_array((held.data, cells), shape)))
 
     def add_expectation(batch: tuple[int, int, "csr_array"], weights: np.ndarray, gradient: np.ndarray) -> float:
-        start, stop, spread = batch
-        scores = (spread @ design.scores(weights, start, stop).ravel()).reshape(-1, most_choices)
+        start, stop, to_choices = batch
+        scores = (to_choices @ design.scores(weights, start, stop).ravel()).reshape(-1, most_choices)
         scores += problem.priors[start:stop]
         log_normalisers = float(softmax(scores).sum())
-        design.add_gradient(gradient, (spread.T @ scores.ravel()).reshape(-1, values.width), start)
+        design.add_gradient(gradient, (to_choices.T @ scores.ravel()).reshape(-1, values.width), start)
         return log_normalisers
 
     weights = fit_log_linear(
-        add_expectation, spreads, observed, l2=effort.l2, iterations=effort.iterations, advance=advance
+        add_expectation, batches, observed, l2=settings.l2, iterations=settings.iterations, advance=advance
     )
-    return design.finish(weights, effort.least_weight)
+    return design.finish(weights, settings.least_weight)
 
 
 def fit_classifier(
@@ -189,26 +199,37 @@ def fit_classifier(
     fallback: np.ndarray,
     advance: Callable[[float], None],
     dictionary: Dictionary | None = None,
-    is_wide: bool = False,
+    feature_set: FeatureSet = "basic",
 ) -> MorphClassifier:
-    """`values` is from `label_values`, and `fallback` gives each state's label if the corpus never has the state."""
-    priors: Priors = estimate_priors(corpus.sightings(), fallback, values, is_wide)
-    untrained = MorphClassifier(states, values, priors, _no_weights(values.width), dictionary, is_wide)
+    """Estimates the priors, and fits the weights.
+
+    `values` is from `label_values`, and `fallback` gives a label for each state that the corpus lacks.
+    """
+    priors: Priors = estimate_priors(corpus.label_counts(), fallback, values, feature_set)
+    untrained = MorphClassifier(states, values, priors, _no_weights(values.width), dictionary, feature_set)
     if priors.is_settled.all():
         return untrained
-    effort = _WIDE_EFFORT if is_wide else _EFFORT
+    settings = _FITS[feature_set]
     problem = _held_out_problem(untrained, corpus, fallback)
-    problem = problem._replace(examples=problem.examples.without_rare_features(effort.least_occurrences))
+    problem = problem._replace(examples=problem.examples.without_rare_features(settings.least_occurrences))
     if not len(problem.gold) or not len(values.columns):
         return untrained
-    return replace(untrained, weights=_fit_weights(problem, values, effort, advance))
+    return replace(untrained, weights=_fit_weights(problem, values, settings, advance))
 
 
 def with_new_priors(
-    old: MorphClassifier, seen: Sightings, states: States, values: SparseRows, fallback: np.ndarray
+    old: MorphClassifier, seen: LabelCounts, states: States, values: SparseRows, fallback: np.ndarray
 ) -> MorphClassifier:
-    """For further training, which may add states, labels and values. The weights stay as they are."""
+    """Estimates the priors again after further training, which may add states, labels and values.
+
+    The weights stay as they are.
+    """
     weights = replace(old.weights, rows=replace(old.weights.rows, width=values.width))
     return MorphClassifier(
-        states, values, estimate_priors(seen, fallback, values, old.is_wide), weights, old.dictionary, old.is_wide
+        states,
+        values,
+        estimate_priors(seen, fallback, values, old.feature_set),
+        weights,
+        old.dictionary,
+        old.feature_set,
     )

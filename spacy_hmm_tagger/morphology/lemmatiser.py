@@ -1,10 +1,10 @@
 """Gives a word's lemma from its state and features. The strategies are tried in this order, the surest first.
 
-1. The corpus has seen the word with this part of speech.
-2. It is not a word, and so has no ending to change.
-3. It is a known lemma, in a state whose words nearly always are their own.
-4. An edit is guessed from its ending, with a strong liking for those that give a known lemma.
-5. In a model with a dictionary of forms, a lemma that it supports may replace that guess.
+1. The corpus has seen the word with this part of speech: "geese" gives "goose".
+2. It is not a word, and so has no ending to change: "#cats" stays.
+3. It is a known lemma, in a state whose words nearly always are their own: the singular noun "lens" stays.
+4. An edit is guessed from its ending, with a strong liking for those that give a known lemma: "stared" gives "stare".
+5. In a model with a dictionary of forms, a lemma that it supports may replace that guess: "suivre" replaces "suivir".
 """
 
 import math
@@ -14,20 +14,24 @@ from typing import Any
 import numpy as np
 
 from ..features.dictionary import Dictionary
-from ..native import is_compiled
+from ..native import kernel
 from ..tagsets.states import States
 from ..text.case import is_symbol, lower, upper
 from ..text.normalise import MAX_WORD, with_joiners
 from .classifier import MorphClassifier
 from .corpus_index import CorpusIndex, parts_of
-from .dictionary_lemmas import Guess, best_lemma, find_rivals, is_listed, rival_features
+from .dictionary_lemmas import Guess, best_lemma, candidate_features, find_candidates, is_listed
 from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_commas
 from .spelling import SpellingGuesser
 from .tally import Tally
 
 
 class Lemmatiser:
-    """`word_list` has more lemmas for each UPOS, and `trust` weighs the dictionary's. For one thread at a time."""
+    """Gives lemmas, to one thread at a time.
+
+    `word_list` has more lemmas for each UPOS, and `candidate_weights` choose between a guess and the dictionary's
+    lemmas.
+    """
 
     def __init__(
         self,
@@ -35,27 +39,26 @@ class Lemmatiser:
         states: States,
         word_list: Mapping[str, Iterable[str]],
         dictionary: Dictionary | None = None,
-        trust: np.ndarray | None = None,
+        candidate_weights: np.ndarray | None = None,
         agreeing_parts: Collection[str] = (),
     ) -> None:
-        self._dictionary, self._trust = dictionary, trust if dictionary else None
+        self._dictionary = dictionary
+        self._candidate_weights = candidate_weights if dictionary else None
         self._parts, self._agreeing_parts = parts_of(states), frozenset(agreeing_parts)
-        self._find_rivals: Any = find_rivals
+        self._find_candidates: Any = find_candidates
         self.for_runs: Any = self  # what has `lemmas` and `lemmas_alone`: with the kernel, a memory in front of this
-        if is_compiled():
-            from . import _corpus_index, _lemmatiser, _rivals, _spelling
-
-            self._corpus = _corpus_index.CorpusIndex(tally, states, word_list)
-            self._guesser = _spelling.SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
-            self._find_rivals = _rivals.find_rivals
-            self.for_runs = _lemmatiser.Memo(self._corpus, self._unseen, self.lemma)
+        if compiled := kernel("morphology._lemmatiser"):
+            self._corpus = kernel("morphology._corpus_index").CorpusIndex(tally, states, word_list)
+            self._guesser = compiled.SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
+            self._find_candidates = compiled.find_candidates
+            self.for_runs = compiled.Memo(self._corpus, self._unseen, self.lemma)
         else:
             self._corpus = CorpusIndex(tally, states, word_list)
             self._guesser = SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
         self._drops_commas, self._cuts_at_apostrophe = drops_commas(tally), cuts_at_apostrophe(tally)
 
     def lemmas(self, tokens: Sequence[str], states: np.ndarray, morphs: np.ndarray) -> list[str]:
-        """The lemma of each token as it was typed. `morphs` are the numbers of their features."""
+        """Returns the lemma of each token as it was typed. `morphs` are the numbers of their features."""
         return list(map(self.lemma, tokens, states.tolist(), morphs.tolist()))
 
     def lemmas_alone(
@@ -66,50 +69,61 @@ class Lemmatiser:
         ends: np.ndarray,
         classifier: MorphClassifier,
     ) -> list[str]:
-        """The same lemmas, where features are not wanted. The kernel chooses those only where a lemma hangs on them."""
+        """Returns the same lemmas, where features are not wanted.
+
+        The kernel chooses features only where a lemma hangs on them.
+        """
         return self.lemmas(tokens, states, classifier.choose(normalised, states, ends))
 
     def lemma(self, token: str, state: int, morph: int) -> str:
-        """The lemma of one token. One with nothing visible in it is its own."""
-        word = token if token.isascii() and token.isprintable() and " " not in token else with_joiners(token)
+        """Returns the lemma of one token. One with nothing visible in it is its own."""
+        is_plain = token.isascii() and token.isprintable() and " " not in token
+        word = token if is_plain else with_joiners(token)
         if not word or len(word) > MAX_WORD:
             return word or token
         lemma = self._corpus.seen(word, state, morph) or self._unseen(word, state, morph)
         # An emoji keeps the invisible marks that hold it together.
         return token if word is not token and lemma == word and is_symbol(word) else lemma
 
-    def guess_and_rivals(self, word: str, state: int, morph: int) -> tuple[Guess, dict[str, list[int]]] | None:
-        """What the dictionary is weighed on. None if the corpus has seen the word, or if it is no word."""
+    def guess_and_candidates(self, word: str, state: int, morph: int) -> tuple[Guess, dict[str, list[int]]] | None:
+        """Returns an unseen word's guess, and the features of its other candidates.
+
+        It returns None if the corpus has seen the word, or if it is no word.
+        """
         if is_non_word(word) or self._corpus.seen(word, state, morph):
             return None
         guess = Guess(word, state, morph, self._guesser.lemma(word, state, morph))
-        return guess, self._features(guess, self._find_rivals(*guess, self._dictionary, self._corpus))
+        return guess, self._features(guess, self._find_candidates(*guess, self._dictionary, self._corpus))
 
-    def _features(self, guess: Guess, rivals: dict[str, str]) -> dict[str, list[int]]:
+    def _features(self, guess: Guess, candidates: dict[str, str]) -> dict[str, list[int]]:
         assert self._dictionary is not None
-        return rival_features(guess, rivals, self._parts[guess.state], self._dictionary, self._corpus)
+        return candidate_features(guess, candidates, self._parts[guess.state], self._dictionary, self._corpus)
 
     def _unseen(self, word: str, state: int, morph: int) -> str:
+        """Tries the strategies from the second on."""
         if not word.isalpha() and is_non_word(word):
-            word = (word.partition("'")[0] or word) if self._cuts_at_apostrophe and word[0].isdigit() else word
+            if self._cuts_at_apostrophe and word[0].isdigit():
+                word = word.partition("'")[0]
             return without_commas(word) if self._drops_commas else word
         lemma = self._guesser.lemma(word, state, morph)
-        if self._trust is not None and (
-            rivals := self._find_rivals(word, state, morph, lemma, self._dictionary, self._corpus)
+        if self._candidate_weights is not None and (
+            candidates := self._find_candidates(word, state, morph, lemma, self._dictionary, self._corpus)
         ):
-            lemma = self._best_of(Guess(word, state, morph, lemma), rivals)
+            lemma = self._best_of(Guess(word, state, morph, lemma), candidates)
         return lemma if lemma.islower() or lemma == word else self._in_one_case(word, state, lemma)
 
-    def _best_of(self, guess: Guess, rivals: dict[str, str]) -> str:
+    def _best_of(self, guess: Guess, candidates: dict[str, str]) -> str:
         """Weighs a guess against the dictionary's lemmas. One that is no word loses to any, as "suivir" to "suivre"."""
-        assert self._dictionary is not None and self._trust is not None
+        assert self._dictionary is not None and self._candidate_weights is not None
         is_no_word = (
             self._parts[guess.state] in self._agreeing_parts
             and is_listed(guess.word, self._dictionary)
             and not is_listed(guess.lemma, self._dictionary)
             and not self._corpus.knows(lower(guess.lemma), guess.state)
         )
-        return best_lemma(guess, self._features(guess, rivals), self._trust, -math.inf if is_no_word else 0)
+        return best_lemma(
+            guess, self._features(guess, candidates), self._candidate_weights, -math.inf if is_no_word else 0
+        )
 
     def _in_one_case(self, word: str, state: int, lemma: str) -> str:
         """Mends the case of a lemma whose word had capitals, so that "ARRIVÉS" does not give "ARRIVer"."""

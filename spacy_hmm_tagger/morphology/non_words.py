@@ -7,11 +7,17 @@ import numpy as np
 from .tally import Tally
 
 _GROUPED_NUMBER = re.compile(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]+)?")
-_NOT_IN_A_WORD = re.compile(r"^\W?\d|^(?!['-]\w)\W|[!-&(-,/:-@\[-`{-~¡¿\u2012-\u2027]|\.\w|^[\W\d]*$")
+_NOT_IN_A_WORD = re.compile(
+    r"^\W?\d"  # 50ms, -5th
+    r"|^(?!['-]\w)\W"  # #cats and --files, but not 's or -tu
+    r"|[!-&(-,/:-@\[-`{-~¡¿\u2012-\u2027]"  # any mark but an apostrophe, a hyphen or a stop: user_ids, a/b
+    r"|\.\w"  # example.org
+    r"|^[\W\d]*$"  # no letter at all
+)
 
 
 def is_non_word(token: str) -> bool:
-    """Whether the token opens with a digit or a mark, or holds what only an address or code does."""
+    """Says whether the token opens with a digit or a mark, or holds what only an address or code does."""
     return not token.isalpha() and bool(_NOT_IN_A_WORD.search(token))
 
 
@@ -21,7 +27,7 @@ def without_commas(token: str) -> str:
 
 
 def drops_commas(tally: Tally) -> bool:
-    """Whether the corpus mostly does that in its lemmas."""
+    """Says whether the corpus mostly writes the lemma of "12,000" as "12000"."""
     numbers = [number for number, text in enumerate(tally.texts) if "," in text and without_commas(text) != text]
     rows = np.flatnonzero(np.isin(tally.word, numbers) & (tally.lemma >= 0))
     lemmas = tally.lemma[rows[np.unique(tally.word[rows], return_index=True)[1]]].tolist()
@@ -29,7 +35,7 @@ def drops_commas(tally: Tally) -> bool:
 
 
 def cuts_at_apostrophe(tally: Tally) -> bool:
-    """Whether the corpus's lemmas drop the endings that follow an apostrophe, as in Turkish "1990'da"."""
+    """Says whether the corpus's lemmas drop the endings that follow an apostrophe, as in Turkish "1990'da"."""
     texts = tally.texts
     numbers = [number for number, text in enumerate(texts) if "'" in text and text[0].isdigit()]
     rows = np.flatnonzero(np.isin(tally.word, numbers) & (tally.lemma >= 0))

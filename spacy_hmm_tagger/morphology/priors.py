@@ -5,7 +5,7 @@ See Brants, "TnT: a statistical part-of-speech tagger" (2000), on backing off to
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,27 +16,29 @@ from ..tables.rows import SparseRows, to_half
 
 LONGEST_ENDING = 6
 MAX_CHOICES = 24
-_LEXICAL_SHARE = 0.02
+_CODE_POINTS = 1 << 21
+_LEXICAL_SHARE = 0.02  # of its count that a lexical label gives to its endings
 _LEAST_EXPECTED = 0.2
 
 
 class Breadth(NamedTuple):
-    """How much the priors leave for context to decide."""
+    """Says how much the priors leave for context to decide."""
 
     choices: int
     least_ratio: float  # of a label's probability to the likeliest one's
     power: float  # of each probability, in a label's score
     ending_strength: float  # a shorter ending weighs as much as this many words with the longer one
-    word_strength: float  # a word's ending weighs as much as this many sightings of the word
+    word_strength: float  # a word's ending weighs as much as this many occurrences of the word
 
 
-NARROW = Breadth(12, 0.01, 1, 1.5, 0.5)
-# The features of wide context know much of what the endings know, so there the priors count for less.
-WIDE = Breadth(MAX_CHOICES, 0.0003, 0.5, 7, 0.25)
+# A stored classifier names its set of features, which classifier.py describes.
+FeatureSet = Literal["basic", "wide"]
+# The wide features know much of what the endings know, so with them the priors count for less.
+BREADTHS = {"basic": Breadth(12, 0.01, 1, 1.5, 0.5), "wide": Breadth(MAX_CHOICES, 0.0003, 0.5, 7, 0.25)}
 
 
-class Sightings(NamedTuple):
-    """How often each lower-cased word had each label in each state. Rows may repeat."""
+class LabelCounts(NamedTuple):
+    """Holds how often each lower-cased word had each label in each state. Rows may repeat."""
 
     vocabulary: Sequence[str]
     word: np.ndarray
@@ -45,8 +47,8 @@ class Sightings(NamedTuple):
     weight: np.ndarray
     is_lexical: np.ndarray | None = None  # for each label, whether it belongs to a word and not to an ending
 
-    def subset(self, kept: np.ndarray) -> "Sightings":
-        """Only the rows that the mask names."""
+    def subset(self, kept: np.ndarray) -> "LabelCounts":
+        """Keeps only the rows that the mask names."""
         return self._replace(
             word=self.word[kept], state=self.state[kept], label=self.label[kept], weight=self.weight[kept]
         )
@@ -54,7 +56,10 @@ class Sightings(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Priors:
-    """Row s is for a word in state s of which nothing is known. The later rows are for endings and whole words."""
+    """Holds the likely labels of words and endings.
+
+    Row s is for a word in state s of which nothing is known. The later rows are for endings and whole words.
+    """
 
     keys: np.ndarray
     choices: SparseRows  # row × label: log probability
@@ -66,7 +71,7 @@ class Priors:
         return key_index(self.keys)
 
     def find(self, lowered: str, state: int) -> int:
-        """The row of the word in that state, or else of its longest known ending."""
+        """Returns the row of the word in that state, or else of its longest known ending."""
         row = self._rows.get(extend_key(text_key(lowered), state), -1)
         if row >= 0:
             return row
@@ -79,13 +84,13 @@ class Priors:
         return row
 
     def to_parts(self) -> Parts:
-        """The arrays to store."""
+        """Returns the arrays to store."""
         tables = nest("choices", self.choices.to_parts()) | nest("expected", self.expected.to_parts())
         return {"keys": self.keys, "is_settled": self.is_settled} | tables
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int, labels: int, values: int) -> "Priors":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
         keys = checked(parts["keys"], np.uint64, None)
         choices = SparseRows.from_parts(within("choices", parts), len(keys), labels)
         check_indices(np.diff(choices.starts), 1, MAX_CHOICES + 1)
@@ -96,7 +101,7 @@ class Priors:
 
 
 def _likeliest(table: Any, breadth: Breadth) -> Any:
-    """A sparse table without each row's unlikely entries."""
+    """Drops each row's unlikely entries from a sparse table."""
     table.sum_duplicates()
     rows = np.repeat(np.arange(table.shape[0]), np.diff(table.indptr))
     order = np.lexsort((-table.data, rows))
@@ -113,7 +118,7 @@ def _by_row(table: Any, factors: np.ndarray) -> Any:
 
 
 def _smoothed(counts: Any, backoff: Any, strength: float, breadth: Breadth) -> Any:
-    """(counts + strength · backoff) / (total + strength), row by row."""
+    """Returns (counts + strength · backoff) / (total + strength), row by row."""
     return _likeliest(_by_row(counts + strength * backoff, 1 / (counts.sum(axis=1) + strength)), breadth)
 
 
@@ -124,57 +129,83 @@ def _summed(table: Any, groups: np.ndarray, size: int) -> Any:
     return csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), shape=(size, len(groups))) @ table
 
 
-def estimate_priors(seen: Sightings, fallback: np.ndarray, label_values: SparseRows, is_wide: bool) -> Priors:
-    """`fallback` gives each state's label if the state was never seen. `label_values` is label × value."""
+class _EndingRows(NamedTuple):
+    """Holds the rows for states and endings, a table for each length of ending from 0 on."""
+
+    keys: list[np.ndarray]
+    tables: list[Any]
+    longest: np.ndarray  # for each (word, state) pair, the row of its longest ending
+
+
+def _ending_rows(
+    vocabulary: Sequence[str], word: np.ndarray, state: np.ndarray, shares: Any, fallback: np.ndarray, breadth: Breadth
+) -> _EndingRows:
+    """Grows a tree of endings for each state. `shares` is (word, state) pair × label."""
+    from scipy.sparse import csr_array
+
+    states = len(fallback)
+    by_node = _summed(shares, state, states)
+    fallback_table = csr_array((np.ones(states), (np.arange(states), fallback)), (states, shares.shape[1]))
+    keys = [extend_keys(np.full(states, EMPTY_KEY + 1, np.uint64), np.arange(states))]
+    tables = [_smoothed(by_node, fallback_table, 1e-6, breadth)]
+    backwards = np.array([text[: -LONGEST_ENDING - 1 : -1] for text in vocabulary], f"U{LONGEST_ENDING}")
+    last_letters = backwards.view(np.uint32).reshape(
+        -1, LONGEST_ENDING
+    )  # word × place from its end; 0 before its start
+    pairs, node, longest, first_row = np.arange(len(word)), state, state.copy(), states
+    # Each round goes one letter further back, for the pairs whose ending so far has had more than one label.
+    for place in range(LONGEST_ENDING):
+        letters, has_several_labels = last_letters[:, place].astype(np.int64), np.diff(by_node.indptr) > 1
+        goes_on = has_several_labels[node] & (letters[word[pairs]] > 0)
+        pairs, node = pairs[goes_on], node[goes_on]
+        edges, node = np.unique(node * _CODE_POINTS + letters[word[pairs]], return_inverse=True)
+        parent, letter = np.divmod(edges, _CODE_POINTS)
+        by_node = _summed(shares[pairs], node, len(edges))
+        keys.append(extend_keys(keys[-1][parent], letter))
+        tables.append(_smoothed(by_node, tables[-1][parent], breadth.ending_strength, breadth))
+        longest[pairs] = first_row + node
+        first_row += len(edges)
+    return _EndingRows(keys, tables, longest)
+
+
+def _expected_values(table: Any, label_values: SparseRows) -> SparseRows:
+    """Turns row × label into row × value, in sixteenths, and keeps only the likely values."""
+    from scipy.sparse import csr_array
+
+    shape = len(label_values), label_values.width
+    expected = (table @ csr_array((label_values.values, label_values.columns, label_values.starts), shape)).tocoo()
+    is_likely = expected.data >= _LEAST_EXPECTED
+    rounded = to_half(np.round(expected.data[is_likely] * 16) / 16)
+    return SparseRows.tally(expected.row[is_likely], expected.col[is_likely], rounded, expected.shape)
+
+
+def estimate_priors(
+    seen: LabelCounts, fallback: np.ndarray, label_values: SparseRows, feature_set: FeatureSet
+) -> Priors:
+    """Estimates the priors. `fallback` gives a label for each state that was never seen."""
     from scipy.sparse import csr_array, vstack
 
-    states, labels, breadth = len(fallback), len(label_values), WIDE if is_wide else NARROW
+    states, breadth = len(fallback), BREADTHS[feature_set]
     pairs, pair = np.unique(seen.word.astype(np.int64) * states + seen.state, return_inverse=True)
     word, state = np.divmod(pairs, states)
-    counts = csr_array((seen.weight.astype(float), (pair, seen.label)), shape=(len(pairs), labels))
+    counts = csr_array((seen.weight.astype(float), (pair, seen.label)), shape=(len(pairs), len(label_values)))
     # Endings are for unseen words, so a common word counts no more towards them than a rare one.
     shares = _by_row(counts, 1 / counts.sum(axis=1))
     if seen.is_lexical is not None:
         shares.data = shares.data * np.where(seen.is_lexical[shares.indices], _LEXICAL_SHARE, 1)
-    by_state = _summed(shares, state, states)
-    level = _smoothed(
-        by_state, csr_array((np.ones(states), (np.arange(states), fallback)), (states, labels)), 1e-6, breadth
-    )
-    keys = [extend_keys(np.full(states, EMPTY_KEY + 1, np.uint64), np.arange(states))]
-    tables, is_mixed = [level], np.diff(by_state.indptr) > 1
+    endings = _ending_rows(seen.vocabulary, word, state, shares, fallback, breadth)
 
-    # Each round goes one letter further back, for the words whose ending so far has had more than one label.
-    backwards = np.array([text[: -LONGEST_ENDING - 1 : -1] for text in seen.vocabulary], f"U{LONGEST_ENDING}")
-    endings = backwards.view(np.uint32).reshape(-1, LONGEST_ENDING)
-    active, node, longest, first_row = np.arange(len(pairs)), state, state.copy(), states
-    for length in range(1, LONGEST_ENDING + 1):
-        letters = endings[:, length - 1].astype(np.int64)
-        goes_on = is_mixed[node] & (letters[word[active]] > 0)
-        active, node = active[goes_on], node[goes_on]
-        edges, node = np.unique(node << 21 | letters[word[active]], return_inverse=True)
-        parent, by_ending = edges >> 21, _summed(shares[active], node, len(edges))
-        level, is_mixed = (
-            _smoothed(by_ending, level[parent], breadth.ending_strength, breadth),
-            np.diff(by_ending.indptr) > 1,
-        )
-        keys.append(extend_keys(keys[-1][parent], edges & (1 << 21) - 1))
-        tables.append(level)
-        longest[active] = first_row + node
-        first_row += len(edges)
-
-    by_ending = csr_array(vstack(tables))[longest]
+    by_ending = csr_array(vstack(endings.tables))[endings.longest]
     by_word = _smoothed(counts, by_ending, breadth.word_strength, breadth)
-    adds_something = np.flatnonzero(np.diff((by_word + by_ending).indptr) > 1)
-    keys.append(extend_keys(text_keys(seen.vocabulary)[word], state)[adds_something])
-    table = csr_array(vstack([*tables, by_word[adds_something]]))
+    # A word needs no row of its own if it and its ending have one and the same label.
+    needs_row = np.flatnonzero(np.diff((by_word + by_ending).indptr) > 1)
+    word_keys = extend_keys(text_keys(seen.vocabulary)[word], state)[needs_row]
+    table = csr_array(vstack([*endings.tables, by_word[needs_row]]))
     table = _by_row(table, 1 / table.sum(axis=1))
-    values = csr_array((label_values.values, label_values.columns, label_values.starts), (labels, label_values.width))
-    expected, choices = (table @ values).tocoo(), table.tocoo()
-    is_expected = expected.data >= _LEAST_EXPECTED
-    rounded = to_half(np.round(expected.data[is_expected] * 16) / 16)
+    choices, labels_a_state = table.tocoo(), np.diff(_summed(shares, state, states).indptr)
     return Priors(
-        np.concatenate(keys),
-        SparseRows.tally(choices.row, choices.col, to_half(breadth.power * np.log(choices.data)), table.shape),
-        SparseRows.tally(expected.row[is_expected], expected.col[is_expected], rounded, expected.shape),
-        (np.diff(by_state.indptr) <= 1).astype(np.uint8),
+        keys=np.concatenate([*endings.keys, word_keys]),
+        choices=SparseRows.tally(choices.row, choices.col, to_half(breadth.power * np.log(choices.data)), table.shape),
+        expected=_expected_values(table, label_values),
+        is_settled=(labels_a_state <= 1).astype(np.uint8),
     )

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from ..text.case import lower
+from ..text.edits import UNCHANGED, Edit
 from .corpus_index import ATTESTED, CorpusIndex
-from .edits import UNCHANGED, Edit
 
 # How much likelier an edit is if it gives a lemma that is unknown, listed, attested in the corpus, or both.
 _ODDS = (1.0, 200.0, 200.0, 200.0)
@@ -18,7 +18,7 @@ _LEAST_STEM, _LEAST_HEAD = 2, 4
 
 
 class SpellingGuesser:
-    """`parts` gives each state's part of speech, and `listed_parts` are those that have a word list."""
+    """Guesses lemmas. `parts` gives each state's part of speech, and `listed_parts` are those that have a word list."""
 
     def __init__(self, corpus: CorpusIndex, parts: Sequence[str], listed_parts: Collection[str]) -> None:
         self._corpus, self._parts, self._listed_parts = corpus, parts, listed_parts
@@ -26,7 +26,7 @@ class SpellingGuesser:
         self.factors = _ODDS_WITH_WORD_LIST if listed_parts else _ODDS
 
     def lemma(self, word: str, state: int, morph: int) -> str:
-        """The word itself if it is a known lemma in a state whose words mostly are; else by its likeliest edit."""
+        """Applies the word's likeliest edit, unless it is a known lemma in a state whose words mostly are their own."""
         corpus, lowered, has_word_list = self._corpus, lower(word), bool(self._listed_parts)
         if corpus.is_base_form(lowered, state, morph):
             return corpus.recased(word, state)
@@ -38,7 +38,10 @@ class SpellingGuesser:
         return word if edit is UNCHANGED else edit.apply(word)
 
     def _keeps_capitals(self, word: str, lemma: str, state: int) -> bool:
-        """Acronyms do, as in "APIs", and so do words that the word list has only with a capital, such as "Korean"."""
+        """Says whether the lemma keeps the word's capitals.
+
+        Acronyms do, as in "APIs", and so do words that the word list has only with a capital, such as "Korean".
+        """
         if word[1:] != lower(word[1:]):
             return not word.isupper() or not self._corpus.knows(lemma, state)
         return not self._corpus.knows(lemma, state) and bool(self._corpus.knows(lemma.capitalize(), self.adjective))
@@ -59,7 +62,10 @@ class SpellingGuesser:
         return best if has_word_list else self._known_stem(lowered, state, best_odds) or best
 
     def _odds_of_new_word(self, lemma: str, state: int) -> float:
-        """For a lemma that the word list lacks. New words are mostly nouns put to another use, or compounds."""
+        """Returns the odds for a lemma that the word list lacks.
+
+        New words are mostly nouns put to another use, such as "to google", or compounds, such as "refactor".
+        """
         knows, part = self._corpus.knows, self._parts[state]
         if part not in self._listed_parts or len(lemma) < _LEAST_STEM:
             return 0
@@ -73,7 +79,10 @@ class SpellingGuesser:
         return 1
 
     def _known_stem(self, lowered: str, state: int, odds_to_beat: float) -> Edit | None:
-        """Where new edits keep turning up, as in Turkish, the longest known lemma that begins the word is likely."""
+        """Returns the edit to the longest known lemma that begins the word, if that is likely enough.
+
+        It is likely where new edits keep turning up, as in Turkish.
+        """
         odds_a_letter = _ODDS[ATTESTED] * self._corpus.novelty(state) ** 2 / len(lowered)
         for length in range(len(lowered) - 1, _LEAST_STEM - 1, -1):
             if odds_a_letter * length <= odds_to_beat:

@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Tally(NamedTuple):
-    """How often each word was seen with each state, features and lemma. A number of -1 stands for "not given"."""
+    """Holds how often each word was seen with each state, features and lemma. A number of -1 stands for "not given"."""
 
     texts: list[str]  # the words, as `with_joiners` gives them, and the lemmas
     word: np.ndarray

@@ -17,12 +17,12 @@ from ..text.case import lower
 from ..text.normalise import MAX_WORD, normalise_word, with_joiners
 from .analyser import Analyser, Tables
 from .classifier import MorphClassifier
-from .cleaning import Counts, cleaned, habitual_typos, without_lone_oddities, without_typo_feature
+from .cleaning import Counts, cleaned, recurring_typos, without_lone_oddities, without_typo_feature
 from .corpus_index import parts_of
-from .dictionary_lemmas import fit_trust, parts_that_agree
+from .dictionary_lemmas import fit_candidate_weights, parts_that_agree
 from .fitting import MOST_TOKENS, Corpus, fit_classifier, label_values, with_new_priors
 from .lemmatiser import Lemmatiser
-from .priors import Sightings
+from .priors import FeatureSet, LabelCounts
 from .tally import Tally
 
 MAX_MORPHS = 20_000
@@ -38,14 +38,17 @@ def _values(morph: str) -> list[str]:
 
 
 def counts_of(tally: Tally) -> Counts:
-    """The reverse of `as_tally`."""
+    """Reads what `as_tally` gave."""
     texts, *columns = tally
     rows = zip(*(column.tolist() for column in columns), strict=True)
-    return {(texts[w], state, morph, texts[n] if n >= 0 else None): weight for w, state, morph, n, weight in rows}
+    return {
+        (texts[word], state, morph, texts[lemma] if lemma >= 0 else None): weight
+        for word, state, morph, lemma, weight in rows
+    }
 
 
 def as_tally(counts: Counts) -> Tally:
-    """The counts as arrays. Sorted texts compress well."""
+    """Returns the counts as arrays. Sorted texts compress well."""
     texts = sorted({text for word, _, _, lemma in counts for text in (word, lemma) if text is not None})
     numbers: dict[str | None, int] = {None: -1, **{text: number for number, text in enumerate(texts)}}
     rows = sorted((numbers[word], state, morph, numbers[lemma], n) for (word, state, morph, lemma), n in counts.items())
@@ -54,15 +57,15 @@ def as_tally(counts: Counts) -> Tally:
     return Tally(texts, word, state, morph, lemma, table[:, 4].astype(np.float32))
 
 
-def _sightings(tally: Tally) -> Sightings:
+def _label_counts(tally: Tally) -> LabelCounts:
     forms = [lower(normalise_word(text)) for text in tally.texts]
     numbers = {form: number for number, form in enumerate(dict.fromkeys(forms))}
     word = np.array([numbers[form] for form in forms], np.int64)[tally.word]
-    return Sightings(list(numbers), word, tally.state, tally.morph, tally.weight).subset(tally.morph >= 0)
+    return LabelCounts(list(numbers), word, tally.state, tally.morph, tally.weight).subset(tally.morph >= 0)
 
 
-def _fallbacks(seen: Sightings, states: States) -> np.ndarray:
-    """For a state that was never seen with features: the commonest of its tag, or else none."""
+def _fallbacks(seen: LabelCounts, states: States) -> np.ndarray:
+    """Returns a label for each state, in case it has none: the commonest of its tag, or else the empty one."""
     by_tag: dict[str, Counter[int]] = {tag: Counter() for tag in states.tags}
     for state, label in zip(seen.state.tolist(), seen.label.tolist(), strict=True):
         by_tag[states.tags[state]][label] += 1
@@ -74,12 +77,12 @@ def _classifier(
     labels: np.ndarray,
     tables: Tables,
     advance: Callable[[float], None],
-    is_wide: bool,
+    feature_set: FeatureSet,
     most_tokens: int,
 ) -> MorphClassifier | None:
     if not tables.morphs:
         return None
-    seen, values = _sightings(tables.tally), label_values(tables.morphs, _values)
+    seen, values = _label_counts(tables.tally), label_values(tables.morphs, _values)
     is_lexical = np.array([not _LEXICAL_VALUES.isdisjoint(_values(morph)) for morph in tables.morphs])
     seen, fallback = seen._replace(is_lexical=is_lexical), _fallbacks(seen, data.states)
     if tables.classifier:
@@ -91,7 +94,7 @@ def _classifier(
         fallback,
         advance,
         data.dictionary,
-        is_wide,
+        feature_set,
     )
 
 
@@ -100,15 +103,19 @@ def _counts(data: TrainingSet, labels: np.ndarray) -> Counts:
     tokens = Counter(zip(data.annotations or [], data.gold.tolist(), labels.tolist(), strict=False))
     for ((word, note), state, label), count in tokens.items():
         if state != MISSING and (note.lemma or label != MISSING) and len(word) <= MAX_WORD:
-            lemma, is_typo = note.lemma and with_joiners(note.lemma), note.is_typo or "Typo=Yes" in (note.morph or "")
+            lemma = note.lemma and with_joiners(note.lemma)
+            is_typo = note.is_typo or "Typo=Yes" in (note.morph or "")
             (typos if is_typo else counts)[with_joiners(word), state, label, lemma] += count
-    for row, weight in habitual_typos(typos, counts, data.states).items():
+    for row, weight in recurring_typos(typos, counts, data.states).items():
         counts[row] += weight
     return counts
 
 
-def _trust(tally: Tally, states: States, dictionary: Dictionary) -> np.ndarray | None:
-    """Each fold of the rare words is lemmatised as if it had never been seen."""
+def _candidate_weights(tally: Tally, states: States, dictionary: Dictionary) -> np.ndarray | None:
+    """Fits the weights of the dictionary's lemmas.
+
+    Each fold of the rare words is lemmatised as if it had never been seen.
+    """
     is_rare = np.bincount(tally.word, tally.weight)[tally.word] <= _MOST_FOR_A_RARE_WORD
     folds, examples = text_keys(map(lower, tally.texts))[tally.word] % _FOLDS, []
     for fold in range(_FOLDS):
@@ -117,13 +124,13 @@ def _trust(tally: Tally, states: States, dictionary: Dictionary) -> np.ndarray |
         rows = np.flatnonzero(is_held_out)
         rows = rows[:: len(rows) // _MOST_HELD_OUT + 1]
         for word, state, morph, lemma in zip(*(column[rows].tolist() for column in tally[1:5]), strict=True):
-            if contest := lemmatiser.guess_and_rivals(tally.texts[word], state, morph):
-                examples.append((*contest, tally.texts[lemma]))
-    return fit_trust(examples)
+            if choice := lemmatiser.guess_and_candidates(tally.texts[word], state, morph):
+                examples.append((*choice, tally.texts[lemma]))
+    return fit_candidate_weights(examples)
 
 
 def packed(tables: Tables, states: States, dictionary: Dictionary | None = None) -> Analyser:
-    """The analyser that has these tables."""
+    """Returns the analyser that has these tables."""
     return Analyser(
         states, pack(tables.to_parts()), bool((tables.tally.lemma >= 0).any()), bool(tables.morphs), dictionary
     )
@@ -135,11 +142,14 @@ def learn_morphology(
     *,
     old: Analyser | None = None,
     weight: float = 1,
-    is_wide: bool = False,
+    feature_set: FeatureSet = "basic",
     word_list: Mapping[str, Iterable[str]] | None = None,
     most_tokens: int = MOST_TOKENS,
 ) -> Analyser | None:
-    """None if neither the data nor the `old` analyser, which is trained further, has lemmas or features."""
+    """Learns an analyser, or trains the `old` one further.
+
+    It returns None if neither that nor the data has lemmas or features.
+    """
     notes = data.annotations or []
     has_features = any(note.morph for _, note in notes)
     if old is None and not has_features and not any(note.lemma for _, note in notes):
@@ -170,7 +180,7 @@ def learn_morphology(
         tally=as_tally(counts),
         agreeing_parts=agreeing_parts,
     )
-    tables = replace(tables, classifier=_classifier(data, labels, tables, advance, is_wide, most_tokens))
+    tables = replace(tables, classifier=_classifier(data, labels, tables, advance, feature_set, most_tokens))
     if data.dictionary and not old:
-        tables = replace(tables, trust=_trust(tables.tally, data.states, data.dictionary))
+        tables = replace(tables, candidate_weights=_candidate_weights(tables.tally, data.states, data.dictionary))
     return packed(tables, data.states, data.dictionary)

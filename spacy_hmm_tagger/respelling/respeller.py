@@ -19,7 +19,7 @@ from ..text.letters import bare, capitalised, has_accent, in_case_of, lower_case
 from ..text.normalise import MAX_WORD
 from . import symbols
 from .accents import AccentSearch
-from .tables import ENOUGH_EVIDENCE, Spellings, capital_features, listed_casings, rival_features
+from .tables import ENOUGH_EVIDENCE, Spellings, capital_features, listed_casings, spelling_features
 
 _SHORTEST_RUN_OF_CAPITALS = 3  # in words
 _LONGEST_ACRONYM = 3  # A longer word in capitals, among others that are not, is taken to be stressed.
@@ -184,10 +184,10 @@ class Respeller:
     def _likeliest(self, spellings: list[str], bare_words: list[str], place: int) -> str:
         """Chooses between a word's spellings by its neighbours, as between French "a" and "à"."""
         best, best_score = spellings[0], 0
-        for rival in spellings[1:]:
-            score = summed_weights(self.spellings.weights, rival_features(rival, bare_words, place))
+        for other in spellings[1:]:
+            score = summed_weights(self.spellings.weights, spelling_features(other, bare_words, place))
             if score > best_score:
-                best, best_score = rival, score
+                best, best_score = other, score
         return best
 
     def _with_accents(self, bare_words: list[str], place: int, may_be_name: bool = True) -> str:

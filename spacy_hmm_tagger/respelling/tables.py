@@ -31,7 +31,7 @@ class Spellings(NamedTuple):
         evidence: For each of those bare words, how strongly it shows that its writer leaves accents out.
         letter_pairs: How many words have each pair of letters, in lower case and with WORD_EDGE around them.
         endings: For each common bare ending, how words most often spell it.
-        weights: The table for `rival_features` and `capital_features`.
+        weights: The table for `spelling_features` and `capital_features`.
     """
 
     casings: dict[str, list[str]]
@@ -67,7 +67,7 @@ def _neighbours(bare_words: Sequence[str], place: int) -> list[str]:
     return [bare_words[at] if 0 <= at < len(bare_words) else "" for at in (place - 2, place - 1, place + 1)]
 
 
-def rival_features(spelling: str, bare_words: Sequence[str], place: int) -> list[int]:
+def spelling_features(spelling: str, bare_words: Sequence[str], place: int) -> list[int]:
     """Describes a spelling that is not its word's commonest. `bare_words` are the sentence's, in lower case."""
     farther, before, after = _neighbours(bare_words, place)
     contexts = ("", before, after, farther, before[-2:], after[-2:], before[-1:], after[-1:])

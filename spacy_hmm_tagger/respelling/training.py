@@ -17,7 +17,7 @@ from ..text.letters import bare, has_accent, lower_case
 from . import tables
 from .respeller import Respeller
 from .symbols import is_misfit, untaught_kinds
-from .tables import Spellings, capital_features, listed_casings, rival_features
+from .tables import Spellings, capital_features, listed_casings, spelling_features
 
 # A language has capitals or accents if this share of its tokens do.
 _LEAST_SHARE = 0.005
@@ -115,7 +115,7 @@ class _Corpus:
     def examples(
         self, casings: Mapping[str, list[str]], accentings: Mapping[str, list[str]]
     ) -> Iterator[tuple[list[list[int]], int]]:
-        """Yields each choice that a token of the corpus shows: its rivals' features, and which of them is right."""
+        """Yields each choice that a token shows: the features of its rarer spellings, and which of them is right."""
         vocabulary, taken = self.data.vocabulary, Counter[str]()
         bare_vocabulary, is_opener = list(map(bare, self.lowered)), self.is_opener.tolist()
         for start, stop in pairwise(self.data.starts.tolist()):
@@ -132,14 +132,14 @@ class _Corpus:
                 for spellings, right in choices:
                     if len(spellings) > 1 and taken[spellings[0]] < _MOST_OF_A_WORD:
                         taken[spellings[0]] += 1
-                        rivals = [rival_features(rival, bare_words, place) for rival in spellings[1:]]
-                        yield rivals, spellings.index(right) - 1 if right != spellings[0] else NO_CHOICE
+                        others = [spelling_features(other, bare_words, place) for other in spellings[1:]]
+                        yield others, spellings.index(right) - 1 if right != spellings[0] else NO_CHOICE
 
 
 def _fit_weights(examples: Iterable[tuple[list[list[int]], int]]) -> np.ndarray:
     rows, starts, answers = list[list[int]](), [0], list[int]()
-    for rivals, right in examples:
-        rows += rivals
+    for others, right in examples:
+        rows += others
         starts.append(len(rows))
         answers.append(right)
         if len(answers) == _MOST_EXAMPLES:

@@ -99,12 +99,12 @@ cdef class Describer(Memory):
         """`other_rows` gives the row of any token that is not plain."""
         cdef Py_ssize_t place, count = len(tokens)
         cdef const uint8_t* has_space = <uint8_t*>data_of(spaces, "bool", count)
-        found = np.empty((count, sizeof(Row) // sizeof(uint32_t)), np.uint32)
-        cdef Row* rows = <Row*>data_of(found, "uint32", -1)
+        table = np.empty((count, sizeof(Row) // sizeof(uint32_t)), np.uint32)
+        cdef Row* rows = <Row*>data_of(table, "uint32", -1)
         for place in range(count):
             token = str(tokens[place])
             if not self.describe(token, rows + place):
                 row = <bytes?>other_rows[token]
                 memcpy(rows + place, <const char*>row, sizeof(Row))
             rows[place].space = has_space[place]
-        return found
+        return table

@@ -96,25 +96,25 @@ cdef void add_neighbours(Row* rows, Py_ssize_t count) noexcept:
 cdef class GapReader(Memory):
     """It never changes, so threads may share it."""
 
-    cdef Index doubts, prefixes
+    cdef Index gap_keys, prefixes
     cdef const uint8_t* folds  # for each prefix
 
-    def __cinit__(self, habits):
-        self.doubts, self.prefixes = make_index(self, habits.doubts), make_index(self, habits.prefixes)
-        self.folds = <const uint8_t*>self.pin(habits.folds, "uint8", len(habits.prefixes))
+    def __cinit__(self, statistics):
+        self.gap_keys, self.prefixes = make_index(self, statistics.gap_keys), make_index(self, statistics.prefixes)
+        self.folds = <const uint8_t*>self.pin(statistics.folds, "uint8", len(statistics.prefixes))
 
-    cdef inline bint doubts_of(self, uint32_t before, uint32_t after, bint is_spaced) noexcept:
-        return find_key(&self.doubts, pair_key(before, after, is_spaced)) >= 0
+    cdef inline bint has_key(self, uint32_t before, uint32_t after, bint is_spaced) noexcept:
+        return find_key(&self.gap_keys, pair_key(before, after, is_spaced)) >= 0
 
     cdef inline int state(self, uint32_t before, uint32_t after, int before_kind, int kind, bint is_spaced) noexcept:
-        if self.doubts_of(before_kind, kind, is_spaced) or self.doubts_of(before, after, is_spaced):
+        if self.has_key(before_kind, kind, is_spaced) or self.has_key(before, after, is_spaced):
             return OPEN
         if is_spaced:
             return CUT
         if before_kind == kind <= DIGIT:
             return JOINED
-        if (before_kind >= PUNCTUATION and not self.doubts_of(0, before, False)) or (
-            kind >= PUNCTUATION and not self.doubts_of(0, after, False)
+        if (before_kind >= PUNCTUATION and not self.has_key(0, before, False)) or (
+            kind >= PUNCTUATION and not self.has_key(0, after, False)
         ):
             return JOINED if before == after else CUT
         return OPEN
@@ -123,7 +123,7 @@ cdef class GapReader(Memory):
         cdef Py_ssize_t start, stop, inner
         cdef uint64_t key
         cdef uint32_t length
-        cdef int state, found
+        cdef int state, prefix
         for start in range(count):
             if states[start] == JOINED:
                 continue
@@ -133,10 +133,10 @@ cdef class GapReader(Memory):
                 state = states[stop] if stop < count else CUT
                 if state == JOINED:
                     continue
-                found, length = find_key(&self.prefixes, key), min(length + 1, <uint32_t>LONGEST_LENGTH)
-                if found < 0:
+                prefix, length = find_key(&self.prefixes, key), min(length + 1, <uint32_t>LONGEST_LENGTH)
+                if prefix < 0:
                     break
-                if self.folds[found] & folds:
+                if self.folds[prefix] & folds:
                     rows[start].known_after = length
                     for inner in range(start + 1, stop):
                         rows[inner].known_across = max(rows[inner].known_across, length)
@@ -202,11 +202,11 @@ def cut_tokens(str text not None, gaps, Py_ssize_t base):
 def open_gaps(states):
     cdef const uint8_t* state = <uint8_t*>data_of(states, "uint8", -1)
     cdef Py_ssize_t place, count = 0, size = len(states)
-    cdef int* found
+    cdef int* open_places
     for place in range(size):
         count += state[place] == OPEN
-    places, count = new_array(count, "int32", <void**>&found), 0
+    places, count = new_array(count, "int32", <void**>&open_places), 0
     for place in range(size):
         if state[place] == OPEN:
-            found[count], count = <int>place, count + 1
+            open_places[count], count = <int>place, count + 1
     return places

@@ -275,7 +275,7 @@ cdef class Splitter(Memory):
         return 0
 
     def split(self, texts):
-        cdef list words = [], offsets = []
+        cdef list words = [], segment_stops = []
         cdef void* data
         self.words = words
         try:
@@ -283,11 +283,11 @@ cdef class Splitter(Memory):
                 if not isinstance(text, str):
                     raise TypeError("the text must be a string")
                 self.add_text(str.__str__(text))
-                offsets.append(len(words))
+                segment_stops.append(len(words))
             starts = new_array(len(words), "int64", &data)
             memcpy(data, self.starts.data, len(words) * sizeof(int64_t))
             spaces = new_array(len(words), "bool", &data)
             memcpy(data, self.spaces.data, len(words))
-            return tuple.__new__(Tokens, (words, starts, spaces, offsets))
+            return tuple.__new__(Tokens, (words, starts, spaces, segment_stops))
         finally:
             self.words = None

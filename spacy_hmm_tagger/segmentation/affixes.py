@@ -43,26 +43,28 @@ class AffixTokeniser:
         self._remembered_spans = lru_cache(1 << 14)(self._run_spans)
 
     def _is_inert(self, text: str) -> bool:
+        """Says whether the text is only letters that no affix rule can match, so that none need be tried."""
         return self._rules.letters_are_inert and text.isalpha() and text.isascii()
 
     def _prefix(self, text: str) -> str:
-        found = self._rules.prefix_search(text)
-        return text[: found.end() - found.start()] if found else ""
+        match = self._rules.prefix_search(text)
+        return text[: match.end() - match.start()] if match else ""
 
     def _suffix(self, text: str) -> str:
         # Searching is slow, and it can skip the letters that a word begins with.
         letters = _LETTERS.match(text) if self._rules.letters_are_inert else None
-        found = self._rules.suffix_search(text, letters.end() if letters else 0)
-        return text[len(text) - found.end() + found.start() :] if found else ""
+        match = self._rules.suffix_search(text, letters.end() if letters else 0)
+        return text[len(text) - match.end() + match.start() :] if match else ""
 
     def _split_inside(self, core: str) -> list[str]:
         token_match, url_match = self._rules.token_match, self._rules.url_match
         if self._is_inert(core) or (token_match and token_match(core)) or (url_match and url_match(core)):
             return [core]
-        cuts = [place for found in self._rules.infix_finditer(core) if found.start() for place in found.span()]
+        cuts = [place for match in self._rules.infix_finditer(core) if match.start() for place in match.span()]
         return [core[start:stop] for start, stop in pairwise([0, *cuts, len(core)]) if start < stop]
 
     def _by_affixes(self, core: str, use_special_cases: bool = True) -> list[str]:
+        """Takes prefixes and suffixes off in turn, as spaCy does: "(don't!)" gives ( do n't ! )."""
         special = self._rules.special_cases if use_special_cases else {}
         token_match = self._rules.token_match
         before: list[str] = []
@@ -74,14 +76,18 @@ class AffixTokeniser:
                 prefix = ""
             if not prefix and not suffix:
                 break
-            before += [prefix] * bool(prefix)
-            after += [suffix] * bool(suffix)
+            if prefix:
+                before.append(prefix)
+            if suffix:
+                after.append(suffix)
             core = core[len(prefix) : len(core) - len(suffix)]
-        middle = special[core] if core in special else self._split_inside(core) if core else []
+        if core in special:
+            return [*before, *special[core], *reversed(after)]
+        middle = self._split_inside(core) if core else []
         return [*before, *middle, *reversed(after)]
 
     def _pieces(self, chunk: str) -> list[str]:
-        """A chunk's tokens, before special cases are looked for among them."""
+        """Returns a chunk's tokens, before special cases are looked for among them."""
         if len(chunk) > LONGEST_CHUNK:
             return [chunk]
         if not chunk.isascii() and len(composed := unicodedata.normalize("NFC", chunk)) < len(chunk):
@@ -90,7 +96,7 @@ class AffixTokeniser:
 
     @cached_property
     def _patterns(self) -> dict[str, set[tuple[str, ...]]]:
-        """The special cases that the affix rules would cut up, as they would cut them, by their first piece."""
+        """Returns the special cases that the affix rules would cut up, as they would cut them, by their first piece."""
         patterns: dict[str, set[tuple[str, ...]]] = {}
         for text in self._rules.special_cases:
             if self._is_inert(text) or text.isspace():
@@ -112,7 +118,7 @@ class AffixTokeniser:
                     yield start, start + len(pattern)
 
     def noticed_runs(self) -> set[str] | None:
-        """The runs of unaccented letters or of digits that the rules know by their spelling, or None if any may matter.
+        """Returns the runs of ASCII letters or digits that the rules know by spelling, or None if any may matter.
 
         Among punctuation, they see only the capitals at the ends of any other run, and in an address its length.
         """
@@ -121,7 +127,7 @@ class AffixTokeniser:
         return {*re.findall("[a-zA-Z]+|[0-9]+", " ".join(self._rules.special_cases)), *_AFFIX_RUNS}
 
     def chunk_tokens(self, chunk: str) -> list[str] | None:
-        """The chunk's tokens, or None if they depend on the chunks around it, as very few do."""
+        """Returns the chunk's tokens, or None if they depend on the chunks around it, as very few do."""
         if self._is_inert(chunk) and chunk not in self._rules.special_cases:
             return [chunk]
         pieces = self._pieces(chunk)
@@ -134,7 +140,10 @@ class AffixTokeniser:
         return pieces
 
     def _with_special_cases(self, text: str, spans: list[Span]) -> Iterator[Span]:
-        """Where matches overlap, the longest wins, and then the first. Even a loser keeps shorter ones out."""
+        """Puts the special cases' tokens in place of their pieces.
+
+        Where matches overlap, the longest wins, and then the first. Even a loser keeps shorter ones out.
+        """
         winners: dict[int, int] = {}
         claimed: set[int] = set()
         matches = self._matches([text[start:stop] for start, stop in spans])
@@ -152,11 +161,11 @@ class AffixTokeniser:
 
     @cached_property
     def _neighbours(self) -> set[tuple[str, str]]:
-        """The pairs of pieces that stand side by side in some pattern."""
+        """Returns the pairs of pieces that stand side by side in some pattern."""
         return {pair for patterns in self._patterns.values() for pattern in patterns for pair in pairwise(pattern)}
 
     def _run_spans(self, run: str) -> list[Span]:
-        """Of some chunks with single spaces between them."""
+        """Returns the spans of the tokens in some chunks that have single spaces between them."""
         spans: list[Span] = []
         for chunk in CHUNK.finditer(run):
             spans += pairwise(accumulate(map(len, self._chunk_pieces(chunk[0])), initial=chunk.start()))
@@ -166,7 +175,7 @@ class AffixTokeniser:
         return self._remembered_pieces(chunk) if len(chunk) <= LONGEST_CHUNK else [chunk]
 
     def _runs(self, text: str) -> Iterator[Span]:
-        """The stretches of a text that no special case reaches out of. Nearly all are one chunk."""
+        """Yields the stretches of a text that no special case reaches out of. Nearly all are one chunk."""
         start, stop, last, neighbours = 0, 0, "", self._neighbours
         for chunk in CHUNK.finditer(text):
             pieces = self._chunk_pieces(chunk[0])
@@ -178,11 +187,9 @@ class AffixTokeniser:
         yield start, stop
 
     def text_spans(self, text: str) -> list[Span]:
-        """Where each token of a text starts and stops."""
-        return [
-            (base + start, base + stop)
-            for base, end in self._runs(text)
-            for start, stop in (self._remembered_spans if end - base <= LONGEST_CHUNK else self._run_spans)(
-                text[base:end]
-            )
-        ]
+        """Returns where each token of a text starts and stops."""
+        spans = []
+        for run_start, run_stop in self._runs(text):
+            spans_of = self._remembered_spans if run_stop - run_start <= LONGEST_CHUNK else self._run_spans
+            spans += [(run_start + start, run_start + stop) for start, stop in spans_of(text[run_start:run_stop])]
+        return spans

@@ -43,7 +43,7 @@ def _kind(character: str) -> int:
 
 
 def describe(character: str) -> int:
-    """The code point that stands for the character, above KIND_BITS bits for its kind."""
+    """Returns a number with the folded code point in its high bits, and the kind in the KIND_BITS low ones."""
     same = _SAME.get(character) or ("0" if character.isdecimal() else character.lower()[0])
     return ord(same) << KIND_BITS | _kind(same)
 
@@ -57,5 +57,5 @@ _FOLDING = _Folding()
 
 
 def folded(word: str) -> str:
-    """The word in those characters."""
+    """Folds each character of a word: "L’An 2000" gives "l'an 0000"."""
     return word.lower() if word.isascii() and word.isalpha() else word.translate(_FOLDING)

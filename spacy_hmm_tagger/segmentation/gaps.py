@@ -5,12 +5,13 @@ morphological analysis" (2011). White space is a gap too, so a token may hold a 
 of a sort that the corpus always cuts, or never does. The kernel has a compiled twin of `GapReader`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..learning.hashed import MOST_TERMS, Template, as_table
+from ..storage.modelfile import Parts, checked
 from ..tables.keys import EMPTY_KEY, extend_key
 from .characters import CASED, DIGIT, JOINER, KIND_BITS, MARK, PUNCTUATION, SPACE, describe
 
@@ -36,6 +37,7 @@ LONGEST_KNOWN = 24  # in characters
 LONGEST_LENGTH = 6  # longer known tokens count as this long
 EVERY_FOLD = 255
 _LOW_BITS = 0xFFFFFFFF
+_SPACES_IN_A_TOKEN = " \u00a0\u202f\u2009"
 
 
 def _windows(attribute: int, sizes: Sequence[int], reach: int) -> list[Template]:
@@ -80,16 +82,26 @@ TEMPLATES = as_table(
 )
 
 
-class Habits(NamedTuple):
-    """What a corpus shows of its tokens, as keys."""
+class TokenStatistics(NamedTuple):
+    """Holds what a corpus shows of its tokens, as sorted keys."""
 
-    doubts: np.ndarray  # the `pair_key`s of the gaps that go both ways, and the `mark_key`s of the marks that it has
+    gap_keys: np.ndarray  # the `pair_key` of each gap that is only sometimes cut, and the `mark_key` of each known mark
     prefixes: np.ndarray  # of its tokens, up to each gap that is not JOINED
     folds: np.ndarray  # for each prefix, a bit for each fold of the corpus that has it as a whole token
 
+    def to_parts(self) -> Parts:
+        """Returns the arrays to store."""
+        return {"doubts": self.gap_keys, "prefixes": self.prefixes, "folds": self.folds}
+
+    @classmethod
+    def from_parts(cls, parts: Parts) -> "TokenStatistics":
+        """Reads what `to_parts` gave."""
+        gap_keys, prefixes = (checked(parts[name], np.uint64, None) for name in ("doubts", "prefixes"))
+        return cls(gap_keys, prefixes, checked(parts["folds"], np.uint8, len(prefixes)))
+
 
 class Gaps(NamedTuple):
-    """One item a character that is not white space, for the gap before it."""
+    """Holds an item for the gap before each character that is not white space."""
 
     offsets: np.ndarray  # of the character in the text
     states: np.ndarray  # JOINED, CUT or OPEN
@@ -97,78 +109,94 @@ class Gaps(NamedTuple):
 
 
 def pair_key(before: int, after: int, is_spaced: bool) -> int:
-    """Of two kinds, or of two characters as `describe` gives them."""
-    return before << 26 | after << 1 | is_spaced
+    """Returns the key of a gap between two kinds, or between two characters as `describe` gives them."""
+    return (before << 26) | (after << 1) | is_spaced
 
 
 def mark_key(character: int) -> int:
-    """Of one character."""
+    """Returns the key that says that the corpus has a punctuation mark or a symbol."""
     return pair_key(0, character, False)
 
 
 class GapReader:
-    """Reads texts with one corpus's habits."""
+    """Describes the gaps of a text, by the statistics of one corpus."""
 
-    def __init__(self, habits: Habits) -> None:
-        self._doubts = frozenset(habits.doubts.tolist())
-        self._folds = dict(zip(habits.prefixes.tolist(), habits.folds.tolist(), strict=True))
+    def __init__(self, statistics: TokenStatistics) -> None:
+        self._gap_keys = frozenset(statistics.gap_keys.tolist())
+        self._folds = dict(zip(statistics.prefixes.tolist(), statistics.folds.tolist(), strict=True))
 
     def _state(self, before: int, after: int, kinds: Sequence[int], is_spaced: bool) -> int:
-        if (
-            pair_key(kinds[0], kinds[1], is_spaced) in self._doubts
-            or pair_key(before, after, is_spaced) in self._doubts
-        ):
+        """Says whether the gap between two characters is JOINED, CUT or left OPEN for the model."""
+        keys = pair_key(kinds[0], kinds[1], is_spaced), pair_key(before, after, is_spaced)
+        if not self._gap_keys.isdisjoint(keys):
             return OPEN
         if is_spaced:
             return CUT
-        if kinds[0] == kinds[1] <= DIGIT:
+        # do|g; 1|2
+        if kinds[0] == kinds[1] and kinds[1] <= DIGIT:
             return JOINED
+        # A mark that the corpus lacks stands alone, and a run of it stays whole: good|★★★
         for character, kind in zip((before, after), kinds, strict=True):
-            if kind >= PUNCTUATION and mark_key(character) not in self._doubts:
+            if kind >= PUNCTUATION and mark_key(character) not in self._gap_keys:
                 return JOINED if before == after else CUT
         return OPEN
 
-    def _add_known(self, rows: list[list[int]], states: list[int], folds: int) -> None:
+    def _known_tokens(self, rows: list[list[int]], states: list[int], folds: int) -> Iterator[tuple[int, int]]:
+        """Yields the start and stop of each stretch of characters that is a token in one of the folds."""
         for start in (place for place, state in enumerate(states) if state != JOINED):
             key = EMPTY_KEY
             for stop in range(start + 1, min(start + LONGEST_KNOWN, len(rows)) + 1):
-                key = extend_key(key, rows[stop - 1][CHARACTER] & (~1 if stop == start + 1 else ~0))
+                character = rows[stop - 1][CHARACTER]
+                # The lowest bit is for a space before the character, and the one before a token is no part of it.
+                key = extend_key(key, character & ~1 if stop == start + 1 else character)
                 state = states[stop] if stop < len(rows) else CUT
                 if state == JOINED:
                     continue
                 if key not in self._folds:
                     break
                 if self._folds[key] & folds:
-                    length = min(sum(inner != JOINED for inner in states[start:stop]), LONGEST_LENGTH)
-                    spots = [(start, KNOWN_AFTER), *((inner, KNOWN_ACROSS) for inner in range(start + 1, stop))]
-                    for place, attribute in spots + [(stop, KNOWN_BEFORE)] * (stop < len(rows)):
-                        rows[place][attribute] = max(rows[place][attribute], length)
+                    yield start, stop
                 if state == CUT:
                     break
 
+    def _add_known(self, rows: list[list[int]], states: list[int], folds: int) -> None:
+        """Fills in the KNOWN attributes. A token's length counts the pieces that it could be cut into."""
+        for start, stop in self._known_tokens(rows, states, folds):
+            length = min(sum(state != JOINED for state in states[start:stop]), LONGEST_LENGTH)
+            cells = [(start, KNOWN_AFTER), *((inner, KNOWN_ACROSS) for inner in range(start + 1, stop))]
+            if stop < len(rows):
+                cells.append((stop, KNOWN_BEFORE))
+            for place, attribute in cells:
+                rows[place][attribute] = max(rows[place][attribute], length)
+
     def read(self, text: str, folds: int = EVERY_FOLD) -> Gaps:
-        """Only the tokens of some `folds` count as known."""
+        """Describes each gap of a text. Only the tokens of the `folds`, which are bits, count as known."""
         offsets, states, rows = list[int](), list[int](), list[list[int]]()
-        before = before_kind = own_kind = SPACE
+        before = before_kind = last_kind = SPACE
         for offset, character in enumerate(text):
             described = describe(character)
-            kind, is_held = described % (1 << KIND_BITS), own_kind == JOINER
-            if (own_kind := kind) == SPACE:
+            follows_joiner = last_kind == JOINER
+            kind = last_kind = described % (1 << KIND_BITS)
+            if kind == SPACE:
                 continue
-            spaces = offset - offsets[-1] - 1 if offsets else 2
-            if spaces > 1 or (spaces and text[offset - 1] not in " \u00a0\u202f\u2009"):
-                state, kind = CUT, CASED if kind >= MARK else kind
-            elif kind >= MARK:
-                state, kind = (CUT, CASED) if spaces else (JOINED, before_kind)
-            elif is_held and kind < DIGIT:
+            spaces = offset - offsets[-1] - 1 if offsets else 0
+            # A token may hold one space, but never a tab or a run of spaces.
+            is_break = not offsets or spaces > 1 or (spaces == 1 and text[offset - 1] not in _SPACES_IN_A_TOKEN)
+            is_spaced = is_break or spaces == 1
+            if kind >= MARK:
+                # An accent belongs to the character before it. With none there, it stands as a letter.
+                state, kind = (CUT, CASED) if is_spaced else (JOINED, before_kind)
+            elif is_break:
+                state = CUT
+            elif follows_joiner and kind < DIGIT:
                 state = JOINED
             else:
-                state = self._state(before, described, (before_kind, kind), bool(spaces))
+                state = self._state(before, described, (before_kind, kind), is_spaced)
+            row = [0] * ATTRIBUTES
+            row[CHARACTER], row[KIND], row[SPACED] = (described << 1) | is_spaced, (kind << 1) | is_spaced, is_spaced
             offsets.append(offset)
             states.append(state)
-            rows.append(
-                [described << 1 | bool(spaces), kind << 1 | bool(spaces), bool(spaces), *[0] * (ATTRIBUTES - 3)]
-            )
+            rows.append(row)
             before, before_kind = described, kind
         _add_neighbours(rows, range(len(rows)), CHUNK_BEFORE, RUN_BEFORE, FARTHER_BEFORE)
         _add_neighbours(rows, range(len(rows))[::-1], CHUNK_AFTER, RUN_AFTER, FARTHER_AFTER)
@@ -178,17 +206,23 @@ class GapReader:
 
 
 def _add_neighbours(rows: list[list[int]], places: range, chunk: int, run: int, farther: int) -> None:
-    """Hashes the chunk and the run on one side of each gap, going toward the gap."""
+    """Fills in three attributes with hashes of what lies on one side of each gap, read toward the gap.
+
+    In "the well-kn|own", the run before the gap is "kn", its chunk is "well-kn", and the farther chunk is "the". A row
+    stands for the gap before its character. So going forward a row is filled before that character is hashed, and going
+    backward after it.
+    """
     chunk_key = run_key = farther_key = EMPTY_KEY
     is_forward = places.step > 0
     for last, place in zip([None, *places], places, strict=False):
         row = rows[place]
         if is_forward:
             row[chunk], row[run], row[farther] = chunk_key & _LOW_BITS, run_key & _LOW_BITS, farther_key & _LOW_BITS
-        is_spaced = last is not None and rows[max(place, last)][SPACED]
-        if is_spaced:
+        crosses_space = last is not None and rows[max(place, last)][SPACED]
+        changes_kind = last is not None and (rows[last][KIND] >> 1) != (row[KIND] >> 1)
+        if crosses_space:
             chunk_key, farther_key = EMPTY_KEY, chunk_key
-        if is_spaced or (last is not None and rows[last][KIND] >> 1 != row[KIND] >> 1):
+        if crosses_space or changes_kind:
             run_key = EMPTY_KEY
         chunk_key, run_key = extend_key(chunk_key, row[CHARACTER] >> 1), extend_key(run_key, row[CHARACTER] >> 1)
         if not is_forward:
@@ -196,7 +230,7 @@ def _add_neighbours(rows: list[list[int]], places: range, chunk: int, run: int, 
 
 
 def cut_tokens(text: str, gaps: Gaps, base: int) -> tuple[list[str], np.ndarray, np.ndarray]:
-    """The tokens, their offsets counted from `base`, and whether white space or the end follows each."""
+    """Returns the tokens, their offsets counted from `base`, and whether white space or the end follows each."""
     firsts = np.flatnonzero(gaps.states == CUT)
     starts = gaps.offsets[firsts].astype(np.int64)
     stops = (gaps.offsets[np.append(firsts, len(gaps.states))[1:] - 1] + 1).tolist()
@@ -205,5 +239,5 @@ def cut_tokens(text: str, gaps: Gaps, base: int) -> tuple[list[str], np.ndarray,
 
 
 def open_gaps(states: np.ndarray) -> np.ndarray:
-    """The places that are left for the model to decide."""
+    """Returns the places that are left for the model to decide."""
     return np.flatnonzero(states == OPEN).astype(np.int32)

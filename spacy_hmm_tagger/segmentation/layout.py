@@ -44,7 +44,10 @@ def _heading_stops(paragraph: str) -> Iterator[int]:
 
 
 def _cuts_inside(text: str, start: int, stop: int) -> list[int]:
-    """Of one paragraph. A lone dash or number at the start of a line may only be where the text was wrapped."""
+    """Returns the offsets at which a paragraph is cut.
+
+    A lone dash or number at the start of a line may only be where the text was wrapped.
+    """
     paragraph = text[start:stop]
     items = [item.start() for item in re.finditer(_ITEM, paragraph)]
     if len(items) == 1 and not paragraph[: items[0]].rstrip().endswith(_LEADS_IN):
@@ -56,21 +59,21 @@ def _cuts_inside(text: str, start: int, stop: int) -> list[int]:
 
 
 def has_line_break(text: str) -> bool:
-    """A text that has none is one block."""
+    """Says whether a text may be more than one block."""
     return "\n" in text or "\r" in text or "\u2029" in text
 
 
 def block_starts(text: str) -> list[int]:
-    """The offset of each part of the text that no sentence runs into. The first is 0."""
+    """Returns the offset of each part of the text that no sentence runs into. The first is 0."""
     if not has_line_break(text):
         return [0]
-    starts = [0, *(found.end() for found in _PARAGRAPH_BREAK.finditer(text))]
+    starts = [0, *(match.end() for match in _PARAGRAPH_BREAK.finditer(text))]
     inner = (cut for start, stop in pairwise([*starts, len(text)]) for cut in _cuts_inside(text, start, stop))
     return sorted({*starts, *inner})
 
 
 def blocks(text: str) -> tuple[list[str], list[int]]:
-    """Those parts, and their offsets."""
+    """Returns the blocks of a text, and their offsets."""
     starts = block_starts(text)
     if len(starts) == 1:
         return [text], starts

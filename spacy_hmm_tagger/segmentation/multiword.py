@@ -1,14 +1,14 @@
 """Splits multiword tokens, such as French "du" or a Hebrew noun with its prefixes, into their words.
 
 Each such token of the corpus gives a rule: words in front, words behind, and an edit of the rest. A linear model ranks
-the ways that fit a token against leaving it whole. UDPipe finds its rules in much the same way (Straka and Straková,
+the splits that fit a token against leaving it whole. UDPipe finds its rules in much the same way (Straka and Straková,
 "Tokenizing, POS tagging, lemmatizing and parsing UD 2.0 with UDPipe", 2017).
 """
 
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -19,11 +19,11 @@ from ..learning.hashed import UNIT, checked_table, checksums, summed_weights
 from ..native import kernel
 from ..storage.modelfile import Parts
 from ..text.case import upper
+from ..text.edits import Edit
 from ..text.normalise import MAX_WORD
 from .characters import folded
 
 Words = tuple[str, ...]
-
 
 LEAST_STEM = 2
 _SETTLED = 6 / UNIT  # no context overturns this lead
@@ -33,216 +33,279 @@ _VOWEL_POINTS, _POINTED_LETTER = re.compile(_POINTS), re.compile(f"(?s).{_POINTS
 
 
 class Rule(NamedTuple):
-    """A token is `old_start` + stem + `old_end`, and its main word is `new_start` + stem + `new_end`."""
+    """Splits a token into some words in front, an edit of the token itself, and some words behind.
 
-    old_start: str
-    old_end: str
+    Portuguese "fazê-lo" gives "fazer" and "lo", by an edit of "ê-lo" to "er" and with "lo" behind.
+    """
+
     front: Words
-    new_start: str
-    new_end: str
+    edit: Edit
     back: Words
 
     def apply(self, token: str) -> Words:
-        """The words of a token that the rule fits."""
-        stem = token[len(self.old_start) : len(token) - len(self.old_end)]
-        return (*self.front, self.new_start + stem + self.new_end, *self.back)
+        """Returns the words of a token that the rule fits."""
+        return (*self.front, self.edit.apply(token), *self.back)
+
+    def stored(self) -> dict[str, Any]:
+        """Returns its fields, in the order that model files have them."""
+        old_start, new_start, old_end, new_end = self.edit
+        taken = {"old_start": old_start, "old_end": old_end}
+        return {**taken, "front": self.front, "new_start": new_start, "new_end": new_end, "back": self.back}
+
+    @property
+    def name(self) -> str:
+        """Returns the text that stands for the rule in the keys of features."""
+        return "Rule(" + ", ".join(f"{field}={value!r}" for field, value in self.stored().items()) + ")"
 
 
-def _level(count: int) -> int:
-    return min(count.bit_length(), 4)
-
-
-def _hashes(*names: str) -> list[int]:
-    return checksums(names, 0)
-
-
-class Way(NamedTuple):
-    """One way to split a token."""
+class Candidate(NamedTuple):
+    """Describes one possible split of a token."""
 
     words: Words  # in lower case
-    rule: Rule | None
+    rule: Rule | None  # None if no rule gives it, and it was only seen for this very token
     features: list[int]
     seeds: list[int]  # each is joined with each neighbour's hashes, to give the features of context
 
 
+class _Scored(NamedTuple):
+    """Holds a candidate that context may yet choose."""
+
+    score: int  # without context
+    words: Words  # with the token's capitals
+    seeds: list[int]
+
+
+# What is known of a token out of context: its words, the candidates among which context decides, or that it is whole.
+_Verdict = Words | list[_Scored] | None
+
+
+def _magnitude(count: int) -> int:
+    """Gives 0 for none, 1 for one, 2 for up to three, 3 for up to seven and 4 for more."""
+    return min(count.bit_length(), 4)
+
+
 @lru_cache(maxsize=1 << 12)
-def _before(token: str) -> list[int]:
+def _hashes_as_previous(token: str) -> list[int]:
     word = folded(token)
-    return checksums((f"b{word}", f"B{word[-2:]}", f"s{word[:1]}"), 0)
+    return checksums((f"b{word}", f"B{word[-2:]}", f"s{word[:1]}"), 0)  # itself, its ending and its first letter
 
 
 @lru_cache(maxsize=1 << 12)
-def _after(token: str) -> list[int]:
+def _hashes_as_next(token: str) -> list[int]:
     word = folded(token)
     return checksums((f"a{word}", f"A{word[-2:]}", f"S{word[:1]}"), 0)
 
 
 def neighbour_hashes(tokens: Sequence[str], place: int, start: int, stop: int) -> list[int]:
-    """Of a token in the sentence from `start` to `stop`."""
-    before, after = tokens[place - 1] if place > start else "", tokens[place + 1] if place + 1 < stop else ""
-    return _before(before[:MAX_WORD]) + _after(after[:MAX_WORD])
+    """Describes the two neighbours of the token at a place, in a sentence that runs from `start` to `stop`."""
+    before = tokens[place - 1] if place > start else ""
+    after = tokens[place + 1] if place + 1 < stop else ""
+    return _hashes_as_previous(before[:MAX_WORD]) + _hashes_as_next(after[:MAX_WORD])
 
 
-class Evidence:
-    """What the corpus has shown. Tokens and words are folded."""
+class SplitCounts:
+    """Holds what the corpus has shown of its multiword tokens. Tokens and words are folded.
+
+    Attributes:
+        splits: For a token, each split that it was seen with, and how often.
+        words: For a word, its count as a whole token, its count inside tokens, and its commonest tag.
+        rules: The rules that may be tried on any token.
+        has_vowel_points: Whether the corpus writes Hebrew or Arabic with its vowels.
+    """
 
     def __init__(
         self, splits: Mapping[str, Mapping[Words, int]], words: Mapping[str, Any], rules: Iterable[Rule]
     ) -> None:
-        self.splits = splits  # a token → each way that it was split, with its count
-        self.words = words  # a word → its count as a token, its count inside tokens, and its commonest tag
-        self.rules = list(rules)
-        self.has_vowel_points = 2 * sum(map(bool, map(_VOWEL_POINTS.search, splits))) > len(splits)
+        self.splits, self.words, self.rules = splits, words, list(rules)
+        pointed_count = sum(bool(_VOWEL_POINTS.search(token)) for token in splits)
+        self.has_vowel_points = 2 * pointed_count > len(splits)
         self._by_affixes: dict[str, dict[str, list[Rule]]] = {}
         for rule in self.rules:
-            self._by_affixes.setdefault(rule.old_start, {}).setdefault(rule.old_end, []).append(rule)
-        self._starts = sorted({len(rule.old_start) for rule in self.rules})
-        self._ends = sorted({len(rule.old_end) for rule in self.rules})
+            self._by_affixes.setdefault(rule.edit.old_start, {}).setdefault(rule.edit.old_end, []).append(rule)
+        self._start_lengths = sorted({len(rule.edit.old_start) for rule in self.rules})
+        self._end_lengths = sorted({len(rule.edit.old_end) for rule in self.rules})
+        self._names: dict[Rule | None, str] = {None: "None"} | {rule: rule.name for rule in self.rules}
 
     def fitting(self, token: str) -> list[Rule]:
-        """The rules whose affixes the token has."""
-        found: list[Rule] = []
-        for start in self._starts:
-            by_end = self._by_affixes.get(token[:start])
-            for end in self._ends if by_end else ():
-                if start + end + LEAST_STEM <= len(token):
-                    found += by_end.get(token[len(token) - end :], ())  # type: ignore[union-attr]
-        return found
+        """Returns the rules whose affixes the token has."""
+        rules: list[Rule] = []
+        for start in self._start_lengths:
+            if by_end := self._by_affixes.get(token[:start]):
+                for end in self._end_lengths:
+                    if start + end + LEAST_STEM <= len(token):
+                        rules += by_end.get(token[len(token) - end :], ())
+        return rules
 
-    def ways(self, token: str) -> list[Way]:
-        """Those that were seen for the token, and those that the rules give."""
-        seen, rules = self.splits.get(token, {}), self.fitting(token)
-        if not seen and not rules:
-            return []
+    def candidates(self, token: str) -> list[Candidate]:
+        """Returns the splits that were seen for the token, and those that the rules give."""
+        seen = self.splits.get(token, {})
         counts = {tuple(map(folded, words)): count for words, count in seen.items()}
-        by_words: dict[Words, tuple[Words, Rule | None]] = {tuple(map(folded, words)): (words, None) for words in seen}
-        for rule in rules:
-            by_words[tuple(map(folded, rule.apply(token)))] = rule.apply(token), rule
-        whole, inside, whole_tag = self.words.get(token, (0, 0, ""))
-        ways = []
-        for key, (words, found) in by_words.items():
-            main = key[len(found.front)] if found else max(key, key=len)
-            alone, inner, tag = self.words.get(main, (0, 0, ""))
-            count, name = counts.get(key, 0), repr(found)
-            history = f"{_level(count)} {_level(whole)} {_level(sum(counts.values()) - count)}"
-            known = f"{_level(alone + inner)} {_level(whole + inside)}"
-            features = _hashes(
-                *(f"h{history}", f"k{known} {bool(count)}", f"w{key}", f"t{tag} {whole_tag} {bool(count)}"),
-                *(f"r{name}", f"K{name}{known}", f"T{name}{tag}", f"H{name}{bool(count)}{bool(whole)}"),
-                *(f"p{name}{main[:1]}", f"P{name}{main[:2]}", f"s{name}{main[-1:]}", f"S{name}{main[-2:]}"),
-                *(f"e{name}{main[-3:]}", f"l{name}{min(len(main), 7)}{bool(tag)}", f"L{min(len(main), 5)}{known}"),
-                *(
-                    f"m{main}",
-                    f"b{main[:2]}{min(len(main), 7)}{bool(tag)}",
-                    f"f{key[0]}{tag}",
-                    f"n{len(key)}{bool(tag)}",
-                ),
+        splits: dict[Words, tuple[Words, Rule | None]] = {tuple(map(folded, words)): (words, None) for words in seen}
+        for rule in self.fitting(token):
+            words = rule.apply(token)
+            splits[tuple(map(folded, words))] = words, rule
+        return [
+            Candidate(
+                words,
+                rule,
+                checksums(self._feature_names(token, split, rule, counts), 0),
+                checksums((f"c{split}", f"C{self._names[rule]}"), 0),
             )
-            ways.append(Way(words, found, features, _hashes(f"c{key}", f"C{name}")))
-        return ways
+            for split, (words, rule) in splits.items()
+        ]
+
+    def _feature_names(self, token: str, split: Words, rule: Rule | None, counts: Mapping[Words, int]) -> list[str]:
+        """Names the features of one split. `counts` has all those that the token was seen with.
+
+        Model files hold the hashes of these names. The first letter of each only keeps it apart from the others.
+        """
+        main = split[len(rule.front)] if rule else max(split, key=len)
+        token_whole, token_inside, token_tag = self.words.get(token, (0, 0, ""))
+        main_whole, main_inside, main_tag = self.words.get(main, (0, 0, ""))
+        count, rule_name = counts.get(split, 0), self._names[rule]
+        was_seen, is_main_known, length = bool(count), bool(main_tag), min(len(main), 7)
+        split_otherwise = sum(counts.values()) - count
+        how_often_known = f"{_magnitude(main_whole + main_inside)} {_magnitude(token_whole + token_inside)}"
+        return [
+            # How often the token was split so, left whole and split otherwise.
+            f"h{_magnitude(count)} {_magnitude(token_whole)} {_magnitude(split_otherwise)}",
+            # Which is the better known word, the main one or the whole token.
+            f"k{how_often_known} {was_seen}",
+            # The very words, and the tags of the main one and of the token.
+            f"w{split}",
+            f"t{main_tag} {token_tag} {was_seen}",
+            # The rule: alone, with how well the words are known, with the main tag, and with the token's past.
+            f"r{rule_name}",
+            f"K{rule_name}{how_often_known}",
+            f"T{rule_name}{main_tag}",
+            f"H{rule_name}{was_seen}{bool(token_whole)}",
+            # The rule with the main word's prefixes, suffixes and length.
+            f"p{rule_name}{main[:1]}",
+            f"P{rule_name}{main[:2]}",
+            f"s{rule_name}{main[-1:]}",
+            f"S{rule_name}{main[-2:]}",
+            f"e{rule_name}{main[-3:]}",
+            f"l{rule_name}{length}{is_main_known}",
+            # The main word, whatever the rule: its length, itself and its beginning.
+            f"L{min(len(main), 5)}{how_often_known}",
+            f"m{main}",
+            f"b{main[:2]}{length}{is_main_known}",
+            # The first word, and the number of words.
+            f"f{split[0]}{main_tag}",
+            f"n{len(split)}{is_main_known}",
+        ]
 
 
-def _as_written(token: str, way: Way) -> Words:
-    """The words with the token's capitals."""
-    words = way.rule.apply(token) if way.rule else way.words
+def _spans(words: Words) -> Iterator[tuple[int, int]]:
+    return pairwise(accumulate(map(len, words), initial=0))
+
+
+def _as_written(token: str, candidate: Candidate) -> Words:
+    """Gives the candidate's words the token's capitals: "Du" gives "De" and "le"."""
+    words = candidate.rule.apply(token) if candidate.rule else candidate.words
     if folded("".join(words)) == folded(token):
-        return tuple(token[start:stop] for start, stop in pairwise(accumulate(map(len, words), initial=0)))
+        return tuple(token[start:stop] for start, stop in _spans(words))
     if len(token) > 1 and token.isupper():
         return tuple(map(upper, words))
     return (upper(words[0][0]) + words[0][1:], *words[1:]) if token[0].isupper() else words
 
 
-class _Memo(dict[str, Any]):
-    """Each token's words if that is settled, its scored ways if context decides, or None if it stays whole."""
+class _Verdicts(dict[str, _Verdict]):
+    """Holds each token's verdict, which is worked out when it first comes."""
 
-    def __init__(self, evidence: Evidence, table: np.ndarray) -> None:
-        self._evidence, self._table = evidence, table
+    def __init__(self, counts: SplitCounts, weights: np.ndarray) -> None:
+        self._counts, self._weights = counts, weights
 
-    def __missing__(self, token: str) -> Any:
-        if len(token) > MAX_WORD or "@" in token or "/" in token or token[0] == "#":
+    def __missing__(self, token: str) -> _Verdict:
+        is_address = "@" in token or "/" in token or token[0] == "#"
+        if len(token) > MAX_WORD or is_address:
             return None
         if len(self) > _MOST_REMEMBERED:
             self.clear()
         composed = unicodedata.normalize("NFC", token)
-        if _VOWEL_POINTS.search(composed) and not self._evidence.has_vowel_points:
-            self[token] = answer = self._with_vowel_points(composed)
-            return answer
-        key, evidence = folded(composed), self._evidence
-        if key not in evidence.splits and not (evidence.rules and evidence.fitting(key)):
-            self[token] = None
-            return None
-        ways = evidence.ways(key)
-        scores = [summed_weights(self._table, way.features) for way in ways]
-        top = max(scores, default=0)
-        close: Any = [
-            (score, _as_written(composed, way), way._replace(features=[]))
-            for score, way in zip(scores, ways, strict=True)
-            if score > max(top, 0) - _SETTLED
-        ]
-        self[token] = answer = close[0][1] if len(close) == 1 and top > _SETTLED else close or None
-        return answer
+        has_extra_points = _VOWEL_POINTS.search(composed) and not self._counts.has_vowel_points
+        self[token] = verdict = self._with_vowel_points(composed) if has_extra_points else self._judge(composed)
+        return verdict
 
-    def _with_vowel_points(self, token: str) -> Any:
+    def _judge(self, token: str) -> _Verdict:
+        key = folded(token)
+        if key not in self._counts.splits and not self._counts.fitting(key):
+            return None
+        candidates = self._counts.candidates(key)
+        scores = [summed_weights(self._weights, candidate.features) for candidate in candidates]
+        best = max(0, *scores)  # Leaving the token whole scores 0.
+        close = [
+            _Scored(score, _as_written(token, candidate), candidate.seeds)
+            for score, candidate in zip(scores, candidates, strict=True)
+            if score > best - _SETTLED
+        ]
+        if len(close) == 1 and best > _SETTLED:
+            return close[0].words
+        return close or None
+
+    def _with_vowel_points(self, token: str) -> _Verdict:
         """Splits a Hebrew or Arabic token as the corpus would write it, and leaves each point with its letter."""
         letters = _POINTED_LETTER.findall(token)
         unpointed = "".join(letter[0] for letter in letters)
 
         def pointed(words: Words) -> Words:
-            bounds = pairwise(accumulate(map(len, words), initial=0))
-            return (
-                tuple("".join(letters[start:stop]) for start, stop in bounds) if "".join(words) == unpointed else words
-            )
+            if "".join(words) != unpointed:
+                return words
+            return tuple("".join(letters[start:stop]) for start, stop in _spans(words))
 
-        answer = None if _VOWEL_POINTS.search(unpointed) else self[unpointed]
-        if isinstance(answer, list):
-            return [(score, pointed(words), way) for score, words, way in answer]
-        return answer and pointed(answer)
+        verdict = None if _VOWEL_POINTS.search(unpointed) else self[unpointed]
+        if isinstance(verdict, list):
+            return [scored._replace(words=pointed(scored.words)) for scored in verdict]
+        return verdict and pointed(verdict)
 
 
 class MultiwordSplitter:
-    """Threads may share it."""
+    """Finds and splits the multiword tokens of a run. Threads may share it."""
 
-    def __init__(self, evidence: Evidence, table: np.ndarray) -> None:
-        self._evidence, self._table = evidence, table
-        self._memo, self._sieve = _Memo(evidence, table), None
+    def __init__(self, counts: SplitCounts, weights: np.ndarray) -> None:
+        self._counts, self._weights = counts, weights
+        self._verdicts, self._sieve = _Verdicts(counts, weights), None
         if compiled := kernel("segmentation._multiword"):
-            starts = {rule.old_start for rule in evidence.rules}
-            ends = {rule.old_end for rule in evidence.rules if not rule.old_start}
+            starts = {rule.edit.old_start for rule in counts.rules}
+            ends = {rule.edit.old_end for rule in counts.rules if not rule.edit.old_start}
             # A rule with no affix would fit every token, and only a damaged file could have one.
-            self._sieve = None if "" in ends else compiled.Sieve(evidence.splits, starts, ends)
+            self._sieve = None if "" in ends else compiled.Sieve(counts.splits, starts, ends)
 
-    def splits(self, tokens: list[str], offsets: Sequence[int]) -> list[tuple[int, Words]]:
-        """The place and the words of each multiword token, in a run that is cut into sentences at `offsets`."""
-        found, memo = [], self._memo
+    def splits(self, tokens: list[str], sentence_stops: Sequence[int]) -> list[tuple[int, Words]]:
+        """Returns the place and the words of each multiword token."""
+        splits, verdicts = list[tuple[int, Words]](), self._verdicts
         for place in self._sieve.places(tokens) if self._sieve else range(len(tokens)):
-            words = memo[tokens[place]]
-            if type(words) is list:
-                sentence = bisect_right(offsets, place)
-                start = offsets[sentence - 1] if sentence else 0
-                words = self._best_in_context(words, neighbour_hashes(tokens, place, start, offsets[sentence]))
-            if words:
-                found.append((place, words))
-        return found
+            verdict = verdicts[tokens[place]]
+            if isinstance(verdict, list):
+                sentence = bisect_right(sentence_stops, place)
+                start = sentence_stops[sentence - 1] if sentence else 0
+                verdict = self._best_in_context(
+                    verdict, neighbour_hashes(tokens, place, start, sentence_stops[sentence])
+                )
+            if verdict:
+                splits.append((place, verdict))
+        return splits
 
-    def _best_in_context(self, ways: list[tuple[int, Words, Way]], context: list[int]) -> Words | None:
-        """None leaves the token whole."""
+    def _best_in_context(self, candidates: list[_Scored], context: list[int]) -> Words | None:
+        """Returns the best candidate's words, or None if the token is better left whole, as French "des" may be."""
         best, best_score = None, 0
-        for score, words, way in ways:
-            score += summed_weights(self._table, context, way.seeds)
+        for score, words, seeds in candidates:
+            score += summed_weights(self._weights, context, seeds)
             if score > best_score:
                 best, best_score = words, score
         return best
 
     def to_parts(self) -> Parts:
-        """The array and fields to store."""
+        """Returns the array and fields to store."""
         splits = {
-            token: [[count, *words] for words, count in ways.items()] for token, ways in self._evidence.splits.items()
+            token: [[count, *words] for words, count in counts.items()] for token, counts in self._counts.splits.items()
         }
-        return {"splits": splits, "words": self._evidence.words, "rules": self._evidence.rules, "weights": self._table}
+        rules = [list(rule.stored().values()) for rule in self._counts.rules]
+        return {"splits": splits, "words": self._counts.words, "rules": rules, "weights": self._weights}
 
     @classmethod
     def from_parts(cls, parts: Parts) -> "MultiwordSplitter":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
 
         def strings(items: Iterable[Any]) -> Words:
             if not all(isinstance(item, str) and item for item in items):
@@ -250,12 +313,12 @@ class MultiwordSplitter:
             return tuple(items)
 
         splits = {
-            token: {strings([first, *rest]): int(n) for n, first, *rest in ways}
-            for token, ways in parts["splits"].items()
+            token: {strings([first, *rest]): int(count) for count, first, *rest in rows}
+            for token, rows in parts["splits"].items()
         }
         words = {word: (int(alone), int(inner), str(tag)) for word, (alone, inner, tag) in parts["words"].items()}
         rules = [
-            Rule(str(a), str(b), strings(front), str(c), str(d), strings(back))
-            for a, b, front, c, d, back in parts["rules"]
+            Rule(strings(front), Edit(*map(str, (old_start, new_start, old_end, new_end))), strings(back))
+            for old_start, old_end, front, new_start, new_end, back in parts["rules"]
         ]
-        return cls(Evidence(splits, words, rules), checked_table(parts["weights"]))
+        return cls(SplitCounts(splits, words, rules), checked_table(parts["weights"]))

@@ -36,5 +36,5 @@ def protected_spans(text: str) -> Iterator[tuple[int, int]]:
     stop = 0
     while sign := _SIGN.search(text, stop):
         start, stop = text.rfind(" ", stop, sign.start()) + 1 or stop, text.find(" ", sign.start()) + 1 or len(text)
-        for found in _PROTECTED.finditer(text, start, stop):
-            yield found.span()
+        for match in _PROTECTED.finditer(text, start, stop):
+            yield match.span()

@@ -18,7 +18,7 @@ _LONGEST_WORD = 32
 
 
 class Correction(NamedTuple):
-    """What a rule demands of the gap before the character at an offset."""
+    """Holds what a rule demands of the gap before the character at an offset."""
 
     rule: str
     offset: int
@@ -39,7 +39,7 @@ def _word_before(text: str, stop: int) -> str:
 
 
 class PunctuationRules:
-    """The rules for one model. Threads may share it.
+    """Holds the rules for one model. Threads may share it.
 
     Args:
         conventions: Those of the model's language.
@@ -58,19 +58,19 @@ class PunctuationRules:
     def corrections(self, text: str, is_cut: bytes) -> list[Correction]:
         """Lists the demands that a cutting of the text breaks. `is_cut` says at each offset whether a token starts."""
         demands = list(self._around_clitics(text)) if self._conventions.clitics else []
-        for found in _MARK.finditer(text):
-            at = found.start()
+        for match in _MARK.finditer(text):
+            at = match.start()
             if is_cut[at] and text[at + 1 : at + 2].isspace() and is_cut[at + 2]:
                 # This is by far the commonest case, and only an abbreviation can object to it.
-                if found[0] == ".":
+                if match[0] == ".":
                     word = text[max(at - _LONGEST_WORD, 0) : at].rpartition(" ")[2]
                     if word.lower() in self._listed or "." in word or len(word) == 1:
                         demands += self._around_stop(text, at)
-            elif at and text[at - 1].isdecimal() and text[at + 1 : at + 2].isdecimal() and found[0] in ".,":
+            elif at and text[at - 1].isdecimal() and text[at + 1 : at + 2].isdecimal() and match[0] in ".,":
                 # 7.5; 1.299,00
                 demands += Correction("decimal", at, False), Correction("decimal", at + 1, False)
             else:
-                demands += self._around_stop(text, at) if found[0] == "." else self._around_other_mark(text, at)
+                demands += self._around_stop(text, at) if match[0] == "." else self._around_other_mark(text, at)
         return [
             demand
             for demand in demands

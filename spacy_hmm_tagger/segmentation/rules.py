@@ -15,7 +15,7 @@ _PACKAGES = {"ja": "sudachipy sudachidict_core", "ko": "natto-py", "th": "pythai
 
 
 class Rules(NamedTuple):
-    """The settings of a `spacy.tokenizer.Tokenizer`, under its names for them."""
+    """Holds the settings of a `spacy.tokenizer.Tokenizer`, under its names for them."""
 
     prefix_search: Callable[[str], Match | None]
     suffix_search: Callable[[str, int], Match | None]
@@ -52,7 +52,7 @@ def _english_rules() -> Rules:
 
 
 def spacy_tokenizer(lang: str, is_quiet: bool = False) -> Any:
-    """A new tokenizer of spaCy's own. Unless it is quiet, it warns if that is not the language's usual one."""
+    """Returns a new tokenizer of spaCy's own. Unless it is quiet, it warns if that is not the language's usual one."""
     import spacy
 
     def warn(message: str) -> None:
@@ -79,7 +79,7 @@ def spacy_tokenizer(lang: str, is_quiet: bool = False) -> Any:
 
 
 def rules_or_tokenizer(lang: str, is_quiet: bool = False) -> Any:
-    """The language's `Rules`; or spaCy's tokenizer itself, for a language that it does not split at spaces."""
+    """Returns the language's `Rules`, or spaCy's tokenizer itself for a language that it does not split at spaces."""
     if lang == "en":
         with suppress(ImportError, AttributeError):
             return _english_rules()

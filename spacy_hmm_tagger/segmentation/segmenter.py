@@ -23,7 +23,7 @@ def check_segmenter(name: object) -> None:
 
 
 class Stages(NamedTuple):
-    """The three models, in the order in which they run."""
+    """Holds the three models, in the order in which they run."""
 
     tokeniser: "LearnedTokeniser"
     sentences: "SentenceModel"
@@ -31,7 +31,10 @@ class Stages(NamedTuple):
 
 
 class Segmenter:
-    """It stays packed until raw text is tagged, so tagging tokens never pays for it. Threads may share it."""
+    """Holds the learned models.
+
+    They stay packed until raw text is tagged, so tagging tokens never pays for them. Threads may share it.
+    """
 
     def __init__(self, packed: np.ndarray, lang: str | None) -> None:
         self.packed, self._lang = packed, lang

@@ -35,7 +35,7 @@ class TaggedSentences:
     """Settles the ends that the HMM proposes. Its tags tell a name's capital from a sentence's."""
 
     def __init__(self, states: States, conventions: Conventions, count_of: Callable[[str], float]) -> None:
-        """`count_of` says how often the model has seen a word."""
+        """Takes `count_of`, which says how often the model has seen a word."""
         self._typography, self._count_of = Typography(conventions), count_of
         self._kinds = [_KINDS.get(state.upos, WordKind.ORDINARY) for state in states.items]
 

@@ -20,7 +20,7 @@ _MOST_RECUT_SHARE = 0.6
 
 
 def as_written(sentence: Sequence[Token]) -> list[Token]:
-    """The sentence with each contraction as one token."""
+    """Returns the sentence with each contraction as one token."""
     written, place = [], 0
     while place < len(sentence):
         token, note = sentence[place], annotation_of(sentence[place])
@@ -64,17 +64,17 @@ class SurfaceForms:
             return written
         self._marks.update((token[0], token) for token in written if len(token[0]) == 1 and is_symbol(token[0]))
         texts = [token[0] + " " * bool(space) for token, space in zip(written, spaces, strict=True)]
-        offsets, found = list(accumulate(map(len, texts), initial=0)), tokeniser.split(["".join(texts)])
-        if len(found.words) > (1 + _MOST_RECUT_SHARE) * len(written) + 4:
+        token_starts, tokens = list(accumulate(map(len, texts), initial=0)), tokeniser.split(["".join(texts)])
+        if len(tokens.words) > (1 + _MOST_RECUT_SHARE) * len(written) + 4:
             return written
         places = [
-            (word, start, bisect_right(offsets, start) - 1)
-            for word, start in zip(found.words, found.starts.tolist(), strict=True)
+            (word, start, bisect_right(token_starts, start) - 1)
+            for word, start in zip(tokens.words, tokens.starts.tolist(), strict=True)
         ]
-        return [self._piece(word, written[at], start == offsets[at]) for word, start, at in places]
+        return [self._piece(word, written[at], start == token_starts[at]) for word, start, at in places]
 
-    def _news(self, sentence: Sequence[Token], earlier: Sequence[Token]) -> list[Token]:
-        """What of a sentence is worth learning, after an earlier cutting of it was."""
+    def _additions(self, sentence: Sequence[Token], earlier: Sequence[Token]) -> list[Token]:
+        """Returns what of a sentence is worth learning, after an earlier cutting of it was."""
         old = set(map(id, earlier))
         new_places = [place for place, token in enumerate(sentence) if id(token) not in old]
         if self._keeps_whole or not new_places:
@@ -85,13 +85,16 @@ class SurfaceForms:
         return [sentence[place] if place in tagged else (sentence[place][0], None) for place in kept]
 
     def __call__(self, sentences: Iterable[Any]) -> Iterator[Any]:
-        """The sentences, each followed by what its other cuttings add."""
+        """Yields the sentences, each followed by what its other cuttings add."""
         for given in sentences:
             sentence = list(given) if isinstance(given, Iterator) else given
             yield sentence
             if isinstance(sentence, list | tuple) and TaggedWord in map(type, sentence):
                 written = as_written(sentence)
-                for news in self._news(written, sentence), self._news(self._as_tokenised(written), written):
-                    if any(any(token[1:]) for token in news):
-                        self.added += len(news)
-                        yield news
+                for addition in (
+                    self._additions(written, sentence),
+                    self._additions(self._as_tokenised(written), written),
+                ):
+                    if any(any(token[1:]) for token in addition):
+                        self.added += len(addition)
+                        yield addition

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..languages.catalogue import two_letter_code
-from ..native import is_compiled
+from ..native import kernel
 from ..sharing import Pool
 from .affixes import CHUNK, AffixTokeniser, Span
 from .rules import Rules, rules_or_tokenizer, spacy_tokenizer
@@ -19,12 +19,12 @@ _LONGEST_PIECE = 10_000
 
 
 class Tokens(NamedTuple):
-    """The tokens of some texts in a row. White space is not a token."""
+    """Holds the tokens of some texts in a row. White space is not a token."""
 
     words: list[str]
     starts: np.ndarray  # each token's offset in its own text
     spaces: np.ndarray  # whether white space, or the end of its text, follows each
-    offsets: list[int]  # for each text, how many tokens there are up to its end
+    segment_stops: list[int]  # for each text, how many tokens there are up to its end
 
 
 def _chunk_spans(text: str) -> list[Span]:
@@ -32,19 +32,19 @@ def _chunk_spans(text: str) -> list[Span]:
 
 
 def reference_split(texts: Sequence[str], text_spans: Callable[[str], list[Span]]) -> Tokens:
-    """`Tokeniser.split` in plain Python."""
-    words, starts, spaces, offsets = [], [], [], []
+    """Does what `Tokeniser.split` does, in plain Python."""
+    words, starts, spaces, segment_stops = [], [], [], []
     for text in texts:
         for start, stop in text_spans(text):
             words.append(text[start:stop])
             starts.append(start)
             spaces.append(stop == len(text) or text[stop].isspace())
-        offsets.append(len(words))
-    return Tokens(words, np.array(starts, np.int64), np.array(spaces, bool), offsets)
+        segment_stops.append(len(words))
+    return Tokens(words, np.array(starts, np.int64), np.array(spaces, bool), segment_stops)
 
 
 class _SpacyTokenizer:
-    """For a language that spaCy does not split at spaces."""
+    """Runs spaCy's own tokenizer, for a language that it does not split at spaces."""
 
     def __init__(self, lang: str) -> None:
         self._lang, self._tokenizer = lang, spacy_tokenizer(lang, is_quiet=True)
@@ -72,15 +72,13 @@ class _PlainSplitter(NamedTuple):
 
 
 def _new_splitter(affix_rules: AffixTokeniser | None) -> Any:
-    if not is_compiled():
-        return _PlainSplitter(affix_rules.text_spans if affix_rules else _chunk_spans)
-    from ._splitter import Splitter
-
-    return Splitter(affix_rules)
+    if compiled := kernel("segmentation._splitter"):
+        return compiled.Splitter(affix_rules)
+    return _PlainSplitter(affix_rules.text_spans if affix_rules else _chunk_spans)
 
 
 class Tokeniser:
-    """One language's tokeniser; with no language, it only splits at white space. Threads may share it."""
+    """Cuts text by one language's rules. With no language, it only splits at white space. Threads may share it."""
 
     def __init__(self, lang: str | None, *, is_quiet: bool = False) -> None:
         rules = rules_or_tokenizer(lang, is_quiet) if lang else None
@@ -99,5 +97,5 @@ class Tokeniser:
 
 @lru_cache(maxsize=16)
 def tokeniser_for(lang: str | None) -> Tokeniser:
-    """The shared tokeniser of a language, by its code. With None it has spaCy's multi-language rules."""
+    """Returns the shared tokeniser of a language, by its code. With None it has spaCy's multi-language rules."""
     return Tokeniser(two_letter_code(lang or "") or lang or "xx")

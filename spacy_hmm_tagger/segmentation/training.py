@@ -15,37 +15,39 @@ from ..text.letters import bare, has_accent
 from .boundaries import learn_sentences
 from .characters import folded
 from .fit_multiword import Written, learn_splitter
+from .fit_tokens import Passage, learn_tokeniser
 from .segmenter import Segmenter
-from .tokens import Passage, learn_tokeniser
 
 LEAST_TOKENS = 2000
 _SENTENCES_A_PASSAGE = 10
 _MOST_PASSAGES = 400
+_TIGHTENED_EVERY = 5  # sentences
 _OPENERS, _CLOSERS = frozenset("([«"), frozenset([*",.;:!?)]»", "..."])
 
 
 class RawSentence(NamedTuple):
-    """A sentence of the corpus as it is written."""
+    """Holds a sentence of the corpus as it is written."""
 
     tokens: list[Written]
     spaces: list[bool]
 
 
 def raw_sentence(sentence: Sequence[Any]) -> RawSentence | None:
-    """None unless each word says whether a space follows it, as those from CoNLL-U do."""
+    """Returns a sentence as it is written, or None unless each word says whether a space follows it, as in CoNLL-U."""
     tokens, spaces, place = [], [], 0
     while place < len(sentence):
         if (note := annotation_of(sentence[place])).space_after is None:
             return None
         text, size = note.contraction or (sentence[place][0], 1)
-        parts = sentence[place : place + size]
-        space = annotation_of(parts[-1]).space_after if size > 1 else note.space_after
         text = unicodedata.normalize("NFC", text.strip())
+        words, has_space = tuple[str, ...]([text]), note.space_after
+        if size > 1:
+            inside = sentence[place : place + size]
+            words = tuple(unicodedata.normalize("NFC", word[0]) for word in inside)
+            has_space = bool(annotation_of(inside[-1]).space_after)
         if text:
-            tokens.append(
-                (text, tuple([unicodedata.normalize("NFC", word[0]) for word in parts]) if size > 1 else (text,))
-            )
-            spaces.append(bool(space))
+            tokens.append((text, words))
+            spaces.append(has_space)
         place += size
     return RawSentence(tokens, spaces) if tokens else None
 
@@ -58,7 +60,7 @@ def _passage(sentences: Sequence[RawSentence]) -> Passage:
 
 
 def _tightened(sentence: RawSentence) -> RawSentence:
-    """Without the spaces that some treebanks, and some typists, put before a comma or inside brackets."""
+    """Takes out the spaces that some treebanks, and some typists, put before a comma or inside brackets."""
     tokens = [token for token, _ in sentence.tokens]
     is_tight = (token in _OPENERS or following in _CLOSERS for token, following in pairwise([*tokens, ""]))
     return sentence._replace(
@@ -82,7 +84,8 @@ def learn_segmenter(
     """Learns the three stages, or returns None if the corpus is too small."""
     if sum(len(sentence.tokens) for sentence in sentences) < LEAST_TOKENS:
         return None
-    sentences = [_tightened(one) if number % 5 == 0 else one for number, one in enumerate(sentences)]
+    # A model that has only seen "word ," would never cut "word,".
+    sentences = [_tightened(one) if number % _TIGHTENED_EVERY == 0 else one for number, one in enumerate(sentences)]
     size = max(_SENTENCES_A_PASSAGE, len(sentences) // _MOST_PASSAGES)
     groups = [sentences[start : start + size] for start in range(0, len(sentences), size)]
     passages = list(map(_passage, groups))
@@ -93,6 +96,7 @@ def learn_segmenter(
     written, spaces = zip(*sentences, strict=True)
     parts |= nest("sentences", learn_sentences([[token for token, _ in tokens] for tokens in written], spaces))
     if any(len(words) > 1 for _, words in chain.from_iterable(written)):
+        # The commonest pair comes last, so each word keeps its commonest tag.
         tags = {folded(word): tag for (word, tag), _ in reversed(tagged_words.most_common())}
         splitter = learn_splitter(written, tags)
         parts |= nest("multiword", splitter.to_parts()) if splitter else {}

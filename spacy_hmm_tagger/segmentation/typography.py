@@ -30,7 +30,7 @@ _LONGEST_INITIAL = 4  # in characters, where a script spells out the names of La
 
 
 class WordKind(IntEnum):
-    """What a model knows of a word. The later its kind, the more surely a capital on it opens a sentence."""
+    """Says what a model knows of a word. The later its kind, the more surely a capital on it opens a sentence."""
 
     UNKNOWN = 0
     NAME = 1
@@ -40,7 +40,7 @@ class WordKind(IntEnum):
 
 
 class Typography:
-    """The rules of one language. Threads may share it.
+    """Holds the rules of one language. Threads may share it.
 
     Attributes:
         conventions: The language's conventions.
@@ -213,7 +213,10 @@ class SentenceReader:
         return any(self._proposed[place:after])
 
     def _goes_on_in_lower_case(self, first: int) -> bool:
-        """Whoever began this sentence with a capital would begin the next with one too."""
+        """Says whether lower case follows, in a sentence that began with a capital.
+
+        Its writer would begin the next with one too.
+        """
         return self._words[first][0].islower() and self._words[self._first_word(self._start)][0].isupper()
 
     def _cannot_end(self, place: int, after: int, first: int) -> bool:
@@ -276,7 +279,7 @@ class SentenceReader:
         return any(word[-1] in self._typography.stops for word in nearby)
 
     def _ends_with_ellipsis(self, stop: int, after: int, first: int) -> bool:
-        """An ellipsis may be only a pause: "I suppose... we could"."""
+        """Judges an ellipsis, which may be only a pause: "I suppose... we could"."""
         following = self._words[first]
         has_fourth_dot = "...." in "".join(self._words[stop:after])
         if following[0].isupper() and has_fourth_dot:

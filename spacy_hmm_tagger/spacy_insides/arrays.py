@@ -13,15 +13,18 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc
 
-from ..native import is_compiled
+from ..native import kernel
 from . import checked_folder
 
 
 @cache
-def _checked_structs() -> ModuleType | None:
-    from . import _structs
+def _is_layout_known(structs: ModuleType) -> bool:
+    return bool(checked_folder() and structs.is_layout_known())
 
-    return _structs if checked_folder() and _structs.is_layout_known() else None
+
+def _checked_structs() -> ModuleType | None:
+    structs: ModuleType | None = kernel("spacy_insides._structs")
+    return structs if structs and _is_layout_known(structs) else None
 
 
 def doc_bounds(docs: Sequence[Doc]) -> list[int]:
@@ -31,7 +34,7 @@ def doc_bounds(docs: Sequence[Doc]) -> list[int]:
 
 def read_attributes(docs: Sequence[Doc], attributes: list[Any]) -> np.ndarray:
     """Two or more attributes of one Doc or more."""
-    if is_compiled() and (structs := _checked_structs()):
+    if structs := _checked_structs():
         values: np.ndarray = structs.read(docs, attributes)
         return values
     return np.ascontiguousarray(np.concatenate([doc.to_array(attributes) for doc in docs]).T)
@@ -39,7 +42,7 @@ def read_attributes(docs: Sequence[Doc], attributes: list[Any]) -> np.ndarray:
 
 def write_attributes(docs: Sequence[Doc], attributes: list[Any], values: np.ndarray) -> None:
     """The values of MORPH must be in the vocabulary's morphology."""
-    if is_compiled() and (structs := _checked_structs()):
+    if structs := _checked_structs():
         structs.write(docs, attributes, np.ascontiguousarray(values))
         return
     for doc, (start, stop) in zip(docs, pairwise(doc_bounds(docs)), strict=True):

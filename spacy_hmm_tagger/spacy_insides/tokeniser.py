@@ -20,7 +20,7 @@ _URL_GUARD = r"(?=.*\.)"
 
 
 def _has_english_patterns(defaults: Any) -> bool:
-    """Whether a language's patterns are spaCy's English ones, unchanged, and from a checked release."""
+    """Says whether a language's patterns are spaCy's English ones, unchanged, and from a checked release."""
     try:
         *affixes, url_match = english_patterns()
         theirs = [list(patterns or ()) for patterns in (defaults.prefixes, defaults.suffixes, defaults.infixes)]

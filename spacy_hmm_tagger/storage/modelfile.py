@@ -28,7 +28,7 @@ def nest(prefix: str, parts: Mapping[str, Any]) -> Parts:
 
 
 def within(prefix: str, parts: Mapping[str, Any]) -> Parts:
-    """The reverse of `nest`."""
+    """Reads what `nest` gave."""
     return {name[len(prefix) + 1 :]: value for name, value in parts.items() if name.startswith(f"{prefix}/")}
 
 
@@ -99,7 +99,7 @@ def pack(parts: Mapping[str, Any]) -> np.ndarray:
 
 
 def unpack(packed: np.ndarray, source: str) -> Parts:
-    """The reverse of `pack`."""
+    """Reads what `pack` gave."""
     with reading(source):
         return decode(zlib.decompressobj().decompress(packed.tobytes(), MAX_BYTES), source)
 

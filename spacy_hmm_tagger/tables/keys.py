@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..native import is_compiled
+from ..native import kernel
 
 EMPTY_KEY = 0xCBF29CE484222325
 _PRIME = 0x100000001B3
@@ -32,19 +32,15 @@ def text_key(text: str) -> int:
 
 def text_keys(texts: Iterable[str]) -> np.ndarray:
     """The key of each text."""
-    if is_compiled():
-        from . import _keys
-
-        return np.fromiter(map(_keys.text_key, texts), np.uint64)
+    if compiled := kernel("tables._keys"):
+        return np.fromiter(map(compiled.text_key, texts), np.uint64)
     return np.fromiter(map(text_key, texts), np.uint64)
 
 
 def number_keys(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct keys, and each key's place among them. First seen comes first, so common keys lie together."""
-    if is_compiled():
-        from . import _keys
-
-        return _keys.number_keys(keys)
+    if compiled := kernel("tables._keys"):
+        return compiled.number_keys(keys)
     seen: dict[int, int] = {}
     numbers = np.array([seen.setdefault(key, len(seen)) for key in keys.tolist()], np.int32)
     return np.array(list(seen), np.uint64), numbers

@@ -117,7 +117,7 @@ class SparseRows:
         return np.where(found >= 0, np.append(self.values, 0)[found], np.append(self.defaults, 0)[rows]).astype(float)
 
     def to_parts(self) -> Parts:
-        """The arrays and fields to store."""
+        """Returns the arrays and fields to store."""
         index_type = np.uint8 if self.width < 256 else np.uint16
         lengths, defaults = np.diff(self.starts), self.defaults
         parts = {"columns": self.columns.astype(index_type)}

@@ -49,7 +49,7 @@ def _base(tag: str) -> str:
 
 
 def covers(tag: str) -> bool:
-    """Whether this is a Brown tag."""
+    """Says whether this is a Brown tag."""
     return _base(tag) in _TO_PENN
 
 

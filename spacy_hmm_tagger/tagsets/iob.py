@@ -16,12 +16,12 @@ class Span(NamedTuple):
 
 
 def is_iob(tags: Collection[str]) -> bool:
-    """Whether a tagset is one of span labels."""
+    """Says whether a tagset is one of span labels."""
     return all(map(_LABEL.fullmatch, tags)) and any(tag != "O" for tag in tags)
 
 
 def may_follow(previous: str, tag: str) -> bool:
-    """Whether two labels in a row are valid IOB2."""
+    """Says whether two labels in a row are valid IOB2."""
     return not tag.startswith("I-") or previous[2:] == tag[2:]
 
 

@@ -62,7 +62,7 @@ def to_classic(tag: str, upos: str | None) -> str:
 
 
 def covers(tag: str) -> bool:
-    """Whether this is a Penn Treebank tag."""
+    """Says whether this is a Penn Treebank tag."""
     return tag in TO_UPOS
 
 

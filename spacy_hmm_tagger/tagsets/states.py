@@ -119,7 +119,7 @@ class States:
 
     @classmethod
     def from_json(cls, rows: Sequence[Sequence[str]]) -> "States":
-        """The reverse of `to_json`."""
+        """Reads what `to_json` gave."""
         states = [State(*row) for row in rows]
         if not 1 <= len(states) <= MAX_STATES or not all(
             isinstance(tag, str) and tag and (upos is None or upos in UPOS) and isinstance(pos, str | None)

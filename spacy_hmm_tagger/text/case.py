@@ -27,7 +27,7 @@ def case_class(word: str) -> int:
 
 
 def is_symbol(word: str) -> bool:
-    """Whether the word has no letter and no digit."""
+    """Says whether the word has no letter and no digit."""
     return not any(map(str.isalnum, word))
 
 

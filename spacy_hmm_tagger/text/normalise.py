@@ -82,7 +82,7 @@ def normalise_word(word: str) -> str:
 
 
 def is_plain_letter(character: str) -> bool:
-    """Whether a character is sure to survive `normalise_word` in a word made only of such characters."""
+    """Says whether a character is sure to survive `normalise_word` in a word made only of such characters."""
     if character.isascii():
         return character.isalnum()
     combines_with_others = "\u1100" <= character <= "\u11ff"  # Korean letters, which join into syllables

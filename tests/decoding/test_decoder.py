@@ -60,9 +60,9 @@ class PlainHMM:
 
 
 def check_against_reference(tagger, words, spaces=None, allowed=None):
-    groups, offsets = tagger.engine.model.states.groups("tag"), [len(words)]
+    groups, segment_stops = tagger.engine.model.states.groups("tag"), [len(words)]
     ours, theirs = (
-        d.tag_run(words, offsets, spaces, allowed, groups, True)
+        d.tag_run(words, segment_stops, spaces, allowed, groups, True)
         for d in (tagger.engine.decoder, reference_decoder(tagger))
     )
     assert ours.words == theirs.words

@@ -12,8 +12,8 @@ from no_kernel import no_kernel
 
 from corpora_scripts.data import raw_text, ud, words_of
 from spacy_hmm_tagger import TaggedWord, Tagger, TaggerError, read_corpus
-from spacy_hmm_tagger.morphology.edits import edit_between
 from spacy_hmm_tagger.morphology.lemmatiser import Lemmatiser
+from spacy_hmm_tagger.text.edits import edit_between
 
 SENTENCE = "These sheep barked de la Ana .".split()
 
@@ -178,8 +178,8 @@ def test_a_record_shows_its_fields_and_still_acts_as_a_tuple(tmp_path):
 def test_lemmas_are_the_same_with_features_or_without(english, data_file):
     data_file("text")
     words = [[word.text for word in sentence] for sentence in english.annotate(" ".join(raw_text("fiction")[:1500]))]
-    tokens, offsets = list(chain.from_iterable(words)), list(accumulate(map(len, words)))
-    both = english.engine.analyse(tokens, offsets, columns=("lemma", "morph"))
+    tokens, segment_stops = list(chain.from_iterable(words)), list(accumulate(map(len, words)))
+    both = english.engine.analyse(tokens, segment_stops, columns=("lemma", "morph"))
     assert list(chain.from_iterable(english.tag_sents(words, column="lemma"))) == both.lemmas
 
 

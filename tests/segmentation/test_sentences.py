@@ -57,10 +57,10 @@ def test_every_route_agrees_on_every_case(english, nlp, cli):
 @given(st.lists(st.lists(st.sampled_from(["A", "a", ".", ":", "[", "1", "]", "(", ")", '"', "\n", ""]), max_size=9)))
 def test_every_run_still_ends_with_a_sentence(english, runs):
     engine, words = english.engine, [word for run in runs for word in run]
-    offsets = np.cumsum(list(map(len, runs))).tolist()
-    found = engine.analyse(words, offsets, sentences=True)
+    segment_stops = np.cumsum(list(map(len, runs))).tolist()
+    found = engine.analyse(words, segment_stops, sentences=True)
     ends = found.ends
-    for start, stop in zip([0, *offsets], offsets, strict=False):
+    for start, stop in zip([0, *segment_stops], segment_stops, strict=False):
         assert found.blanks[start:stop].all() or ends[stop - 1]
 
 

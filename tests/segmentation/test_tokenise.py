@@ -105,8 +105,8 @@ def check_lines(lang, tokenizer, lines):
         for line in lines
         if unicodedata.is_normalized("NFC", line) and max(map(len, line.split() or [""])) <= LONGEST_CHUNK
     ]
-    words, _, _, offsets = Tokeniser(lang).split(lines)
-    for line, start, stop in zip(lines, [0, *offsets], offsets, strict=False):
+    words, _, _, segment_stops = Tokeniser(lang).split(lines)
+    for line, start, stop in zip(lines, [0, *segment_stops], segment_stops, strict=False):
         assert words[start:stop] == [token.text for token in tokenizer(line) if not token.is_space]
 
 

@@ -39,7 +39,7 @@ class Block:
         return trimmed(fields[self.columns.index(name)]) if name in self.columns else "_"
 
     def surface(self) -> tuple[list[bool], dict[int, tuple[str, int]]]:
-        """Whether a space follows each word, and each multiword token's text and size by its first word."""
+        """Says whether a space follows each word, and each multiword token's text and size by its first word."""
         spaces = ["SpaceAfter=No" not in misc for misc in self.column("MISC")]
         contractions = {}
         for place, (fields, size) in self.contractions.items():
@@ -51,7 +51,7 @@ class Block:
         return spaces, contractions
 
     def typos(self) -> list[bool]:
-        """Whether each word is marked as misspelt, or is a piece of a word that was wrongly split (`goeswith`)."""
+        """Says whether each word is marked as misspelt, or is a piece of a word that was wrongly split (`goeswith`)."""
         relations = self.column("DEPREL")
         flags = ["CorrectForm=" in misc for misc in self.column("MISC")]
         for place, relation in enumerate(relations):
@@ -61,7 +61,7 @@ class Block:
 
 
 def is_conllu(sample: Sequence[Line]) -> bool:
-    """Whether the lines begin a file of this kind."""
+    """Says whether the lines begin a file of this kind."""
     if any(GLOBAL_COLUMNS.match(line.text.strip()) for line in sample[:5]):
         return True
     rows = [line.text.split() for line in sample if line.text.strip() and not line.text.lstrip().startswith("#")]

@@ -26,7 +26,7 @@ class _Conventions(NamedTuple):
     has_lemmas: bool
 
     def is_word(self, tag: str, word: str) -> bool:
-        """Whether a leaf is a word of the text."""
+        """Says whether a leaf is a word of the text."""
         if not self.is_historical:
             return tag != TRACE
         return tag not in _NOT_TEXT and (tag.startswith("NUM") or not _EMPTY_CATEGORY.fullmatch(word))

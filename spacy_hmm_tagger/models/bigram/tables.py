@@ -68,7 +68,7 @@ def from_tables(
 
 
 def to_tables(model: BigramHMM) -> dict[str, Any]:
-    """The reverse of `from_tables`."""
+    """Reads what `from_tables` gave."""
     tags = model.states.tags
 
     def row(cells: np.ndarray) -> dict[str, float]:

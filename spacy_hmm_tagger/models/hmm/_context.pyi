@@ -1,4 +1,8 @@
+from ...features._dictionary import Dictionary
 from . import context
 
 class ContextWeights:
-    def __init__(self, context: context.ContextWeights, state_count: int, beam: float) -> None: ...
+    def __init__(self, context: context.ContextWeights, states: int, beam: float) -> None: ...
+
+class LexicalWeights:
+    def __init__(self, context: context.ContextWeights, dictionary: Dictionary | None) -> None: ...

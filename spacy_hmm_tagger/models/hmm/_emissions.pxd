@@ -1,9 +1,8 @@
 cimport cython
 from libc.math cimport floor
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint16_t, uint8_t
 
-from ...features._weights cimport Weights
-from ...features._words cimport Lexicon
+from ...features._words cimport KnownWords, Weights
 from ...tables._memory cimport Memory
 from ...text._words cimport Token, Word
 from ._transitions cimport Transitions
@@ -27,7 +26,7 @@ cdef struct WordEntry:
     int start  # its first candidate
     uint8_t count  # of candidates; 0 for a class
     uint8_t word_class
-    uint16_t feature  # the one that it shows its neighbours, if the model has context features
+    uint16_t cluster  # the one that it shows its neighbours, if the model has context weights
     float closing  # log P(the sentence ends | word)
     float opening  # log P(the word opens a sentence) / P(any word does)
 
@@ -46,19 +45,19 @@ cdef inline int likeliest_state(const Candidate* candidates, int count) noexcept
 @cython.final
 cdef class Emissions(Memory):
     cdef Transitions transitions
-    cdef Lexicon lexicon
+    cdef KnownWords known_words
     cdef Weights weights  # the guesser's
-    cdef const float* offsets  # [state_count]: where the guesser's scores start
-    cdef const float* symbol_offsets  # the same for a word with no letter or digit
-    cdef WordEntry* words  # [word_count + CLASSES]: the lexicon's rows, then the classes
+    cdef const float* biases  # [state_count]: where the guesser's scores start
+    cdef const float* symbol_biases  # the same for a word with no letter or digit
+    cdef WordEntry* words  # [word_count + CLASSES]: the known words's rows, then the classes
     cdef Candidate* candidates  # each word's are in state order
     cdef int word_count, state_count
-    cdef int highest_feature
+    cdef int highest_cluster
     cdef int class_offset  # CASELESS in the tables for text in one case, else 0
     cdef int most_guesses  # this and the next three are as in `Settings`
     cdef double guess_count, guess_beam, opener_weight
 
     cdef WordEntry* class_entry(self, const Token* token) noexcept nogil
-    cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil
+    cdef void guess(self, const Word* word, const float* biases, double* scores) noexcept nogil
     cdef void mix_in_counts(self, int row, double guess_count, double* scores) noexcept nogil
-    cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* found) noexcept nogil
+    cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil

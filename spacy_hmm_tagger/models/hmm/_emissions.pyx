@@ -15,18 +15,18 @@ from ._transitions cimport CLASSES, context_of
 import numpy as np
 
 
-cdef int keep_likeliest(Candidate* found, int count, int most, int state, double score) noexcept nogil:
+cdef int keep_likeliest(Candidate* chosen, int count, int most, int state, double score) noexcept nogil:
     """Adds a state to a list that stays in state order, dropping the least likely beyond `most`."""
     cdef int index, worst = 0
     if count == most:
         for index in range(1, count):
-            if found[index].emission <= found[worst].emission:
+            if chosen[index].emission <= chosen[worst].emission:
                 worst = index
-        if not score > found[worst].emission:
+        if not score > chosen[worst].emission:
             return count
         count -= 1
-        memmove(found + worst, found + worst + 1, (count - worst) * sizeof(Candidate))
-    found[count].state, found[count].emission = state, <float>score
+        memmove(chosen + worst, chosen + worst + 1, (count - worst) * sizeof(Candidate))
+    chosen[count].state, chosen[count].emission = state, <float>score
     return count + 1
 
 
@@ -44,15 +44,15 @@ cdef inline void from_top(double* scores, int state_count) noexcept nogil:
 cdef class Emissions(Memory):
     def __cinit__(self, emissions, Transitions transitions not None, settings, int class_offset):
         self.transitions, self.state_count, self.class_offset = transitions, transitions.state_count, class_offset
-        self.lexicon, self.weights = emissions.guesser.compiled
-        self.offsets = <const float*>self.pin(emissions.guesser.offsets, "float32", self.state_count)
-        self.symbol_offsets = <const float*>self.pin(emissions.guesser.symbol_offsets, "float32", self.state_count)
+        self.known_words, self.weights = emissions.guesser.compiled
+        self.biases = <const float*>self.pin(emissions.guesser.biases, "float32", self.state_count)
+        self.symbol_biases = <const float*>self.pin(emissions.guesser.symbol_biases, "float32", self.state_count)
         self.guess_count, self.guess_beam = settings.guess_count, settings.guess_beam
         self.opener_weight = settings.opener_weight
-        self.most_guesses, self.word_count = settings.most_guesses, self.lexicon.counts.height
+        self.most_guesses, self.word_count = settings.most_guesses, self.known_words.counts.height
         if not 1 <= self.most_guesses <= MAX_CANDIDATES or class_offset not in (0, CASELESS):
             raise ValueError("the number of guesses is out of range")
-        if not self.lexicon.counts.width == self.weights.rows.width == self.state_count:
+        if not self.known_words.counts.width == self.weights.rows.width == self.state_count:
             raise ValueError("the emission tables differ in size")
 
         cdef Memory scratch = Memory()
@@ -62,11 +62,11 @@ cdef class Emissions(Memory):
         cdef const uint8_t* classes = <const uint8_t*>scratch.pin(emissions.classes, "uint8", count)
         cdef Scores closing = scratch.pin_scores(emissions.closing, count + CLASSES)
         cdef Scores opening = scratch.pin_scores(emissions.opening, count + CLASSES)
-        feature_array = np.zeros(count, np.uint16) if emissions.features is None else emissions.features
-        cdef const uint16_t* features = <const uint16_t*>scratch.pin(feature_array, "uint16", count)
+        cluster_array = np.zeros(count, np.uint16) if emissions.clusters is None else emissions.clusters
+        cdef const uint16_t* clusters = <const uint16_t*>scratch.pin(cluster_array, "uint16", count)
         cdef WordEntry* word
         cdef int state, size
-        self.highest_feature = feature_array.max(initial=0)
+        self.highest_cluster = cluster_array.max(initial=0)
         self.words = <WordEntry*>self.allocate((count + CLASSES) * sizeof(WordEntry))
         self.candidates = <Candidate*>self.allocate(source.entries * sizeof(Candidate))
         for row in range(count + CLASSES):
@@ -82,7 +82,7 @@ cdef class Emissions(Memory):
                 and 0 <= context_rows[row] < transitions.context_word_count
             ):
                 raise ValueError("a word's index is out of range")
-            word.start, word.count, word.word_class, word.feature = source.starts[row], size, classes[row], features[row]
+            word.start, word.count, word.word_class, word.cluster = source.starts[row], size, classes[row], clusters[row]
             for entry in range(word.start, word.start + size):
                 state = number_at(source.columns, entry)
                 if state == 0:
@@ -99,21 +99,21 @@ cdef class Emissions(Memory):
             lower_word(&word, &word)
         return self.words + self.word_count + case_class(&word) + RARE + self.class_offset
 
-    cdef void guess(self, const Word* word, const float* offsets, double* scores) noexcept nogil:
+    cdef void guess(self, const Word* word, const float* biases, double* scores) noexcept nogil:
         """log g(state | word), relative to the likeliest state."""
         cdef Features features
         cdef int state
         features.count = 0
-        self.lexicon.add_word_features(word, &features)
+        self.known_words.add_word_features(word, &features)
         memset(scores, 0, self.state_count * sizeof(double))
         self.weights.add_scores(&features, scores)
         for state in range(1, self.state_count):
-            scores[state] += offsets[state]
+            scores[state] += biases[state]
         from_top(scores, self.state_count)
 
     cdef void mix_in_counts(self, int row, double guess_count, double* scores) noexcept nogil:
         """Turns a guess into log P(state | word), given the counts in a row and how much the guess counts."""
-        cdef const Rows* counts = &self.lexicon.counts
+        cdef const Rows* counts = &self.known_words.counts
         cdef double guessed = 0, total = row_sum(counts, row) + guess_count
         cdef int state, entry
         for state in range(1, self.state_count):
@@ -126,7 +126,7 @@ cdef class Emissions(Memory):
         for state in range(1, self.state_count):
             scores[state] = log(scores[state] / total + 1e-300)
 
-    cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* found) noexcept nogil:
+    cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil:
         """The candidates of a word that is unknown (row -1) or constrained. Returns how many: at least one.
 
         `is_opener` says whether it is the first word of its segment.
@@ -139,16 +139,16 @@ cdef class Emissions(Memory):
         if self.class_offset:
             lower_word(&word, &word)
         if token.allowed == NULL:
-            self.guess(&word, self.symbol_offsets if is_symbol(&word) else self.offsets, scores)
-            lower_row = find_key(&self.lexicon.words, lower_key) if is_opener and self.opener_weight else -1
+            self.guess(&word, self.symbol_biases if is_symbol(&word) else self.biases, scores)
+            lower_row = find_key(&self.known_words.words, lower_key) if is_opener and self.opener_weight else -1
             if lower_row >= 0:
-                self.mix_in_counts(lower_row, row_sum(&self.lexicon.counts, lower_row) / self.opener_weight, scores)
+                self.mix_in_counts(lower_row, row_sum(&self.known_words.counts, lower_row) / self.opener_weight, scores)
                 from_top(scores, self.state_count)
             for state in range(1, self.state_count):
                 if scores[state] >= -self.guess_beam:
-                    count = keep_likeliest(found, count, self.most_guesses, state, on_grid(scores[state]))
+                    count = keep_likeliest(chosen, count, self.most_guesses, state, on_grid(scores[state]))
         else:
-            self.guess(&word, self.offsets, scores)
+            self.guess(&word, self.biases, scores)
             if row >= 0:
                 self.mix_in_counts(row, self.guess_count, scores)
             for state in range(1, self.state_count):
@@ -158,9 +158,9 @@ cdef class Emissions(Memory):
                     scores[self.candidates[index].state] = self.candidates[index].emission
             for index in range(token.allowed.count):
                 state = token.allowed.states[index]
-                count = keep_likeliest(found, count, MAX_ALLOWED, state, scores[state])
-        count = count or keep_likeliest(found, 0, 1, 1, -INFINITY)
+                count = keep_likeliest(chosen, count, MAX_ALLOWED, state, scores[state])
+        count = count or keep_likeliest(chosen, 0, 1, 1, -INFINITY)
         row = find_key(&self.transitions.context_words, lower_key)
         for index in range(count):
-            found[index].context = context_of(self.transitions, row, found[index].state)
+            chosen[index].context = context_of(self.transitions, row, chosen[index].state)
         return count

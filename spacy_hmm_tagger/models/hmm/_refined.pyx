@@ -131,26 +131,26 @@ cdef class TwoStageSearch(Search):
             made += 1
         return tokens
 
-    cdef void list_options(self, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t position, Options* found) noexcept nogil:
+    cdef void list_options(self, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t position, Options* options) noexcept nogil:
         """For the word at `position` of the sentence start:stop, in its item's state."""
         cdef const Allowed* allowed = self.tokens[position].allowed
         cdef int index, state, first = self.classifier.choices.starts[self.items[position].row]
         cdef int size = self.classifier.score(
-            self.items + start, stop - start, position - start, self.holders_of, found.scores
+            self.items + start, stop - start, position - start, self.holders_of, options.scores
         )
-        found.count = found.best = 0
+        options.count = options.best = 0
         for index in range(size):
             state = self.classifier.choices.entries[first + index].column
             if allowed == NULL or is_allowed(allowed, state):
-                found.states[found.count], found.scores[found.count] = state, found.scores[index]
-                if found.scores[found.count] > found.scores[found.best]:
-                    found.best = found.count
-                found.count += 1
-        if found.count == 0:
-            found.count, found.states[0], found.scores[0] = 1, allowed.states[0], 0
+                options.states[options.count], options.scores[options.count] = state, options.scores[index]
+                if options.scores[options.count] > options.scores[options.best]:
+                    options.best = options.count
+                options.count += 1
+        if options.count == 0:
+            options.count, options.states[0], options.scores[0] = 1, allowed.states[0], 0
             for index in range(allowed.count - 1, -1, -1):
                 if self.coarse_numbers[allowed.states[index]] == self.items[position].state:
-                    found.states[0] = allowed.states[index]
+                    options.states[0] = allowed.states[index]
 
     cdef Py_ssize_t sentence_stop(self, Py_ssize_t start) noexcept nogil:
         while start < self.count - 1 and not self.ends[start]:

@@ -1,15 +1,13 @@
 cimport cython
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t, uint8_t
 
 from ...tables._memory cimport Buffer
 from ...text._words cimport Token
 from .._search cimport Search
-from ._context cimport ContextWeights
+from ._context cimport ContextWeights, Described, LexicalWeights
 from ._emissions cimport Candidate, Emissions, WordEntry
-from ._lattice cimport Column, HMMLattice
-from ._lexical cimport Described, LexicalWeights
-from ._viterbi cimport Viterbi
 from ._transitions cimport Transitions
+from ._viterbi cimport Column, HMMLattice, Viterbi
 
 cdef enum:
     GUESS_BITS = 13

@@ -1,9 +1,8 @@
 import numpy as np
 
 from .._search import Search
-from ._context import ContextWeights
+from ._context import ContextWeights, LexicalWeights
 from ._emissions import Emissions
-from ._lexical import LexicalWeights
 from .settings import Settings
 
 class HMMSearch(Search):

@@ -3,7 +3,7 @@
 cimport cython
 from cpython.mem cimport PyMem_RawFree
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t, uint16_t, uint32_t
+from libc.stdint cimport uint16_t, uint32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from ...lattice._lattice cimport Lattice
@@ -20,10 +20,10 @@ from ...text._words cimport (
     lowered_key,
     read_word,
 )
+from ._context cimport ATTRIBUTES, DESCRIBED_BITS
 from ._emissions cimport MAX_ALLOWED, RARE, likeliest_state, on_grid
-from ._lattice cimport MAYBE, NO, YES
-from ._lexical cimport ATTRIBUTES, DESCRIBED_BITS
 from ._transitions cimport BOUNDARY, NO_CONTEXT, History, ending_score, history_of, step_score
+from ._viterbi cimport MAYBE, NO, YES
 
 cdef extern from "Python.h":
     void* PyMem_RawCalloc(size_t count, size_t size) nogil
@@ -49,7 +49,7 @@ cdef Py_ssize_t first_word(const Token* tokens, Py_ssize_t count) noexcept nogil
 
 cdef inline void fill_column(Column* column, const Candidate* candidates, const WordEntry* entry) noexcept nogil:
     column.candidates, column.count = candidates, entry.count
-    column.word_class, column.feature = entry.word_class, entry.feature
+    column.word_class, column.cluster = entry.word_class, entry.cluster
 
 
 @cython.final
@@ -65,11 +65,11 @@ cdef class HMMSearch(Search):
     ):
         if caseless is not None and caseless.transitions is not cased.transitions:
             raise ValueError("the emissions belong to different models")
-        highest_feature = max(cased.highest_feature, (caseless or cased).highest_feature)
-        if context is not None and highest_feature >= context.feature_count:
-            raise ValueError("a context feature is out of range")
+        highest_cluster = max(cased.highest_cluster, (caseless or cased).highest_cluster)
+        if context is not None and highest_cluster >= context.cluster_count:
+            raise ValueError("a cluster is out of range")
         if context is not None and context.state_count != cased.state_count:
-            raise ValueError("the context features belong to another model")
+            raise ValueError("the clusters belong to another model")
         self.cased, self.caseless, self.context, self.tables = cased, caseless, context, cased.transitions
         self.lexical = lexical
         self.state_count, self.end_threshold = self.tables.state_count, settings.end_threshold
@@ -106,7 +106,7 @@ cdef class HMMSearch(Search):
         return self.is_minor_state[likeliest_state(self.cased.candidates + entry.start, entry.count)]
 
     cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil:
-        """`lacks_case` of casing.py. `rows` are the words' rows in the cased lexicon."""
+        """`lacks_case` of casing.py. `rows` are the words' rows in the cased known_words."""
         cdef Py_ssize_t[4] cases = [0, 0, 0, 0]
         cdef Py_ssize_t index, last_lower = 0
         cdef bint may_be_headline = self.headline_words > 0
@@ -122,7 +122,7 @@ cdef class HMMSearch(Search):
         if cases[CAPITALISED]:
             return cases[CAPITALISED] >= max(<Py_ssize_t>self.headline_words, cases[LOWER] + 1)
         if self.lone_word_context < 1 and cases[LOWER] == 1 and not cases[UPPER]:
-            return rows[last_lower] < 0 and find_key(&self.caseless.lexicon.words, tokens[last_lower].key) >= 0
+            return rows[last_lower] < 0 and find_key(&self.caseless.known_words.words, tokens[last_lower].key) >= 0
         return not (cases[LOWER] and cases[UPPER])
 
     cdef const WordEntry* guess_column(
@@ -130,26 +130,26 @@ cdef class HMMSearch(Search):
     ) except NULL nogil:
         """For a word that is unknown or constrained. Guessing is slow and words repeat, so the last guesses are kept."""
         cdef size_t room = (self.own_count + MAX_ALLOWED) * sizeof(Candidate)
-        cdef Candidate* found = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
+        cdef Candidate* candidates = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
         cdef uint64_t key = extend_key(token.key, emissions.class_offset + is_opener)
         key ^= token.allowed.key if token.allowed else 0
         cdef Guess* guess = self.guesses + scatter(key, 64 - GUESS_BITS)
         cdef const WordEntry* entry = emissions.words + row if row >= 0 else emissions.class_entry(token)
         cdef int state, count = guess.count
         if count and guess.key == key:
-            memcpy(found, guess.candidates, sizeof(guess.candidates))
+            memcpy(candidates, guess.candidates, sizeof(guess.candidates))
         else:
-            count = emissions.choose(token, row, is_opener, <double*>self.score_buffer.data, found)
+            count = emissions.choose(token, row, is_opener, <double*>self.score_buffer.data, candidates)
             if count <= MOST_KEPT_GUESSES:
                 guess.key, guess.count = key, count
-                memcpy(guess.candidates, found, count * sizeof(Candidate))
-        fill_column(column, found, entry)
+                memcpy(guess.candidates, candidates, count * sizeof(Candidate))
+        fill_column(column, candidates, entry)
         column.count, column.is_guessed, column.is_constrained = count, True, token.allowed != NULL
         self.own_count += count
         self.has_constraint |= column.is_constrained
         if row < 0 and self.context is not None:
-            state = likeliest_state(found, count)
-            column.feature = state if state < self.context.state_features else 1
+            state = likeliest_state(candidates, count)
+            column.cluster = state if state < self.context.state_clusters else 1
         return entry
 
     cdef int soften_context(self, Column* column) except -1 nogil:
@@ -169,7 +169,7 @@ cdef class HMMSearch(Search):
     cdef int look_words_up(self, const Token* tokens, Py_ssize_t count) except -1 nogil:
         """Fills each word's column from the tables that suit the case of its segment."""
         cdef int* rows = <int*>reserve(&self.row_buffer, count * sizeof(int))
-        cdef Index words = self.cased.lexicon.words
+        cdef Index words = self.cased.known_words.words
         cdef const WordEntry* known = self.cased.words
         cdef Py_ssize_t position, stop, start = 0
         cdef double closing = -INFINITY
@@ -185,7 +185,7 @@ cdef class HMMSearch(Search):
                 stop += 1
             if self.caseless is not None and self.lacks_case(tokens + start, rows + start, stop - start):
                 for position in range(start, stop):
-                    rows[position] = find_key(&self.caseless.lexicon.words, lowered_key(tokens[position].text))
+                    rows[position] = find_key(&self.caseless.known_words.words, lowered_key(tokens[position].text))
                 self.fill_segment(self.caseless, tokens, rows, start, stop, &closing)
             else:
                 self.fill_segment(self.cased, tokens, rows, start, stop, &closing)
@@ -246,8 +246,8 @@ cdef class HMMSearch(Search):
         if self.lexical is not None:
             attributes = <uint32_t*>reserve(&self.attribute_buffer, count * ATTRIBUTES * sizeof(uint32_t))
             for position in range(count):
-                found = attributes + position * ATTRIBUTES
-                self.lexical.describe(tokens + position, columns + position, rows[position] >= 0, self.described, found)
+                of_word = attributes + position * ATTRIBUTES
+                self.lexical.describe(tokens + position, columns + position, rows[position] >= 0, self.described, of_word)
         for position in range(count):
             if columns[position].ends_segment:
                 room = self.context.apply(columns + start, position + 1 - start, room)

@@ -1,5 +1,5 @@
-from ...features._words import Lexicon
+from ...features._words import KnownWords
 from . import transitions
 
 class Transitions:
-    def __init__(self, source: transitions.Transitions, same_words: Lexicon | None = None) -> None: ...
+    def __init__(self, source: transitions.Transitions, same_words: KnownWords | None = None) -> None: ...

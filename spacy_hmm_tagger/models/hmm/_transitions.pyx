@@ -2,7 +2,7 @@
 
 cimport cython
 
-from ...features._words cimport Lexicon
+from ...features._words cimport KnownWords
 from ...tables._keys cimport make_index
 from ...tables._packed cimport BIT_UNITS, Packer, Unpacked, half_in, score_in, write_link
 
@@ -36,7 +36,7 @@ cdef double sparse_step(Transitions tables, const History* history, int word_cla
 
 @cython.final
 cdef class Transitions(Memory):
-    def __cinit__(self, source, Lexicon same_words=None):
+    def __cinit__(self, source, KnownWords same_words=None):
         """`same_words` has the keys of the contexts in their order, so that its index can serve for them too."""
         self.state_count, self.context_word_count = len(source.prior), len(source.context_keys)
         if self.state_count < 2:

@@ -1,1 +1,3 @@
-# This module is used from Cython alone; see _search.pxd.
+from ...lattice._lattice import Lattice
+
+class HMMLattice(Lattice): ...

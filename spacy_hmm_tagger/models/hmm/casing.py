@@ -21,33 +21,37 @@ def segments(words: Sequence[str], cased: Emissions) -> Iterator[Sequence[str]]:
     """Cuts the words after each one that is likely to end a sentence."""
     start = 0
     for stop, word in enumerate(words, 1):
-        row = cased.guesser.lexicon.find(word)
+        row = cased.guesser.known_words.find(word)
         if stop == len(words) or (row >= 0 and cased.closing[row] > LIKELY_END):
             yield words[start:stop]
             start = stop
 
 
 def minor_states(states: States) -> np.ndarray:
-    """For each state, whether Title Case may leave its words in lower case."""
+    """Says for each state whether Title Case may leave its words in lower case."""
     return np.array([state.upos in MINOR_UPOS for state in states.items], np.uint8)
 
 
 def _is_minor(word: str, cased: Emissions, is_minor_state: np.ndarray) -> bool:
-    states, scores = cased.candidates.entries(cased.guesser.lexicon.find(word))
+    states, scores = cased.candidates.entries(cased.guesser.known_words.find(word))
     return len(word) <= LONGEST_MINOR_WORD and len(states) > 0 and bool(is_minor_state[states[scores.argmax()]])
 
 
 def lacks_case(
     segment: Sequence[str], cased: Emissions, caseless: Emissions, settings: Settings, is_minor_state: np.ndarray
 ) -> bool:
-    """Whether a segment is all in lower case, all in capitals, or a headline in Title Case."""
+    """Says whether a segment is all in lower case, all in capitals, or a headline in Title Case."""
     cases = Counter(map(case_class, segment))
     in_lower_case = [word for word in segment if case_class(word) == LOWER]
     if cases[CAPITALISED]:
-        has_enough_capitals = 0 < settings.headline_words <= cases[CAPITALISED] > cases[LOWER]
-        return has_enough_capitals and all(_is_minor(word, cased, is_minor_state) for word in in_lower_case)
+        # Storm Closes Roads in the North
+        has_enough_capitals = cases[CAPITALISED] >= settings.headline_words and cases[CAPITALISED] > cases[LOWER]
+        if not settings.headline_words or not has_enough_capitals:
+            return False
+        return all(_is_minor(word, cased, is_minor_state) for word in in_lower_case)
     if settings.lone_word_context < 1 and cases[LOWER] == 1 and not cases[UPPER]:
-        # One word does not show that its writer drops capitals, unless it has only ever been seen with them.
+        # One word does not show that its writer drops capitals, unless it has only ever been seen with them: "paris".
         (word,) = in_lower_case
-        return cased.guesser.lexicon.find(word) < 0 <= caseless.guesser.lexicon.find(word)
+        return cased.guesser.known_words.find(word) < 0 and caseless.guesser.known_words.find(word) >= 0
+    # "we met ana" and "WE MET ANA" lack case, but "we met at NASA" has it.
     return not (cases[LOWER] and cases[UPPER])

@@ -1,11 +1,11 @@
 """Context weights: an optional last factor in each emission, from words that a trigram cannot see.
 
-A trigram cannot see that "When did the war start ?" has had its auxiliary, and so wants a bare verb. So each word has
-one context feature: itself if it is very common, and otherwise its likeliest state. An emission gains a weight for the
-feature in each of a few slots around the word. The weights are fitted to the HMM's errors on held-out text, as in
-stacked learning (Wolpert, "Stacked generalization", 1992).
+A trigram cannot see that "When did the war start ?" has had its auxiliary, and so wants a bare verb. So each word is
+put in a cluster: one of its own if it is very common, and otherwise that of its likeliest state. An emission gains a
+weight for the cluster in each of a few slots around the word. The weights are fitted to the HMM's errors on held-out
+text, as in stacked learning (Wolpert, "Stacked generalization", 1992).
 
-The same features prune candidates before the search. A smaller table, which sees only a word's two neighbours, predicts
+The same clusters prune candidates before the search. A smaller table, which sees only a word's two neighbours, predicts
 the whole model's choice well enough to rule out half of them.
 """
 
@@ -19,11 +19,11 @@ from ...sharing import cached_property
 from ...storage.modelfile import Parts, check_indices, checked
 from ...text.case import lower
 
-# The bits of a context feature's roles.
+# The bits of a cluster's roles.
 VERB, CLAUSE_EDGE, QUESTION_MARK = 1, 2, 4
 # These are for verbs.py. An AUXILIARY is a word that wants a BARE_VERB after it, such as "does" or "can".
 FINITE_VERB, BARE_VERB, AUXILIARY, FULL_STOP = 8, 16, 32, 64
-NO_FEATURE = 0  # stands beyond the ends of a segment
+NO_CLUSTER = 0  # stands beyond the ends of a segment
 OFFSETS = (-2, -1, 1, 2)
 # The slots: the words at OFFSETS, the last verb or clause edge, the next one, and the last verb, which has one slot
 # for statements and one for questions.
@@ -34,77 +34,86 @@ UNIT = 1 / 32  # of a weight, as a log score
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ContextWeights:
-    """Feature s is state s, for the states that the weights were fitted with. The later features are `words`."""
+    """Holds the clusters and their weights.
+
+    Cluster s is that of state s, for the states that the weights were fitted with. Each later cluster is one of the
+    `words`.
+    """
 
     words: list[str]  # in lower case
-    roles: np.ndarray  # for each context feature
-    # A word's own feature × its state → a column of the weights. That is the state, but words such as "as" and "that",
+    roles: np.ndarray  # for each cluster
+    # A word's own cluster × its state → a column of the weights. That is the state, but words such as "as" and "that",
     # whose neighbours matter in ways of their own, have columns of their own.
     columns: np.ndarray
-    weights: np.ndarray  # slot × context feature × column, in bytes: 128 + the weight in units
-    pruning: np.ndarray  # (the word before, the word after) × context feature × column, in bytes likewise
+    weights: np.ndarray  # slot × cluster × column, in bytes: 128 + the weight in units
+    pruning: np.ndarray  # (the word before, the word after) × cluster × column, in bytes likewise
     lexical: np.ndarray | None = None  # the table that lexical.py describes. The bundled model is quicker without one.
 
     @property
-    def state_features(self) -> int:
-        """How many of the context features are states."""
+    def state_clusters(self) -> int:
+        """Returns how many of the clusters are states."""
         return len(self.roles) - len(self.words)
 
     @cached_property
-    def _word_features(self) -> dict[str, int]:
-        return {word: feature for feature, word in enumerate(self.words, self.state_features)}
+    def _word_clusters(self) -> dict[str, int]:
+        return {word: cluster for cluster, word in enumerate(self.words, self.state_clusters)}
 
     def of_state(self, state: int) -> int:
-        """A state that came with further training borrows the context feature of the commonest."""
-        return state if state < self.state_features else 1
+        """Returns a state's cluster. One that came with further training borrows that of the commonest state."""
+        return state if state < self.state_clusters else 1
 
     def of_word(self, word: str, likeliest_state: int) -> int:
-        """The context feature that a known word shows."""
-        return self._word_features.get(lower(word)) or self.of_state(likeliest_state)
+        """Returns the cluster of a known word."""
+        return self._word_clusters.get(lower(word)) or self.of_state(likeliest_state)
 
     def slots(self, segment: Sequence[int]) -> list[list[tuple[int, int]]]:
-        """For each word of a segment, given as its feature: the (slot, feature) pairs whose weights it gains."""
-        padded = [NO_FEATURE, NO_FEATURE, *segment, NO_FEATURE, NO_FEATURE]
-        found = [list(enumerate(padded[at + 2 + offset] for offset in OFFSETS)) for at in range(len(segment))]
+        """Returns the (slot, cluster) pairs whose weights each word gains, given the clusters of a segment."""
+        padded = [NO_CLUSTER, NO_CLUSTER, *segment, NO_CLUSTER, NO_CLUSTER]
+        by_word = [list(enumerate(padded[at + 2 + offset] for offset in OFFSETS)) for at in range(len(segment))]
         verb_slot = SLOTS - 1 if segment and self.roles[segment[-1]] & QUESTION_MARK else SLOTS - 2
-        last_verb = last_edge = next_edge = NO_FEATURE
-        for pairs, feature in zip(found, segment, strict=True):
+        last_verb = last_edge = next_edge = NO_CLUSTER
+        for pairs, cluster in zip(by_word, segment, strict=True):
             pairs += [(len(OFFSETS), last_edge), (verb_slot, last_verb)]
-            last_verb = feature if self.roles[feature] & VERB else last_verb
-            last_edge = feature if self.roles[feature] & (VERB | CLAUSE_EDGE) else last_edge
-        for pairs, feature in zip(reversed(found), reversed(segment), strict=True):
+            last_verb = cluster if self.roles[cluster] & VERB else last_verb
+            last_edge = cluster if self.roles[cluster] & (VERB | CLAUSE_EDGE) else last_edge
+        for pairs, cluster in zip(reversed(by_word), reversed(segment), strict=True):
             pairs.append((len(OFFSETS) + 1, next_edge))
-            next_edge = feature if self.roles[feature] & (VERB | CLAUSE_EDGE) else next_edge
-        return found
+            next_edge = cluster if self.roles[cluster] & (VERB | CLAUSE_EDGE) else next_edge
+        return by_word
 
-    def _column(self, own_feature: int, state: int) -> int:
-        """A state that came with further training has no weights, like the boundary."""
-        return int(self.columns[own_feature, state if state < self.state_features else 0])
+    def _column(self, own_cluster: int, state: int) -> int:
+        """Returns the column of weights for a word in a state.
 
-    def score(self, pairs: Sequence[tuple[int, int]], own_feature: int, state: int) -> float:
-        """What one word's slots add to the log score of a state."""
-        column = self._column(own_feature, state)
-        return UNIT * sum(int(self.weights[slot, feature, column]) - 128 for slot, feature in pairs)
+        A state that came with further training has no weights, like the boundary.
+        """
+        return int(self.columns[own_cluster, state if state < self.state_clusters else 0])
 
-    def pruning_score(self, before: int, own_feature: int, after: int, state: int) -> float:
-        """What pruning adds to the log score of a state, given the features of the word and its neighbours."""
-        column = self._column(own_feature, state)
+    def score(self, pairs: Sequence[tuple[int, int]], own_cluster: int, state: int) -> float:
+        """Returns what one word's slots add to the log score of a state."""
+        column = self._column(own_cluster, state)
+        return UNIT * sum(int(self.weights[slot, cluster, column]) - 128 for slot, cluster in pairs)
+
+    def pruning_score(self, before: int, own_cluster: int, after: int, state: int) -> float:
+        """Returns what pruning adds to the log score of a state, given the clusters of the word and its neighbours."""
+        column = self._column(own_cluster, state)
         return UNIT * (int(self.pruning[0, before, column]) + int(self.pruning[1, after, column]) - 2 * 128)
 
     def to_parts(self) -> Parts:
-        """The arrays and fields to store."""
+        """Returns the arrays and fields to store."""
+        # Files call the pruning table "screen".
         tables = {"columns": self.columns, "weights": self.weights, "screen": self.pruning}
         tables |= {} if self.lexical is None else {"lexical": self.lexical}
         return {"words": self.words, "roles": self.roles, **tables}
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "ContextWeights":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
         words, roles = list(parts["words"]), checked(parts["roles"], np.uint8, None)
-        if not 2 <= len(roles) - len(words) <= states or len(roles) > 65535 or set(map(type, words)) - {str}:
-            raise ValueError("its context features are malformed")
+        state_clusters = len(roles) - len(words)
+        if not 2 <= state_clusters <= states or len(roles) > 65535 or set(map(type, words)) - {str}:
+            raise ValueError("its clusters are malformed")
         weights = checked(parts["weights"], np.uint8, SLOTS, len(roles), None)
-        columns = checked(parts["columns"], np.uint16, len(roles), len(roles) - len(words))
+        columns = checked(parts["columns"], np.uint16, len(roles), state_clusters)
         pruning = checked(parts["screen"], np.uint8, 2, *weights.shape[1:])
         lexical = checked_table(parts["lexical"]) if "lexical" in parts else None
         return cls(words, roles, check_indices(columns, 0, weights.shape[2]), weights, pruning, lexical)

@@ -12,18 +12,21 @@ from ...text.case import lower
 
 
 def commonest_first(vocabulary: list[str], word: np.ndarray, weight: np.ndarray) -> tuple[list[str], np.ndarray]:
-    """The distinct words that have any weight, commonest first, and `word` as places among those."""
+    """Returns the distinct words that have any weight, commonest first, and `word` as places among those."""
     totals = Counter[str]()
     for text, total in zip(vocabulary, np.bincount(word, weight, len(vocabulary)).tolist(), strict=True):
         totals[text] += total
-    used = sorted(sorted(+totals), key=totals.__getitem__, reverse=True)
+    used = sorted((text for text, total in totals.items() if total > 0), key=lambda text: (-totals[text], text))
     numbers = {text: number for number, text in enumerate(used)}
     return used, np.array([numbers.get(text, -1) for text in vocabulary])[word]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Counts:
-    """One row a distinct (word, previous, state, following). A neighbour's state may be MISSING."""
+    """Holds a row for each distinct (word, previous state, state, following state).
+
+    A neighbour's state may be MISSING.
+    """
 
     vocabulary: list[str]
     word: np.ndarray
@@ -34,7 +37,7 @@ class Counts:
 
     @classmethod
     def of(cls, data: TrainingSet, weight: float = 1) -> "Counts":
-        """The counts of a training set, with each token counted `weight` times."""
+        """Counts a training set, with each token counted `weight` times."""
         tagged = data.gold != MISSING
         columns = (column[tagged] for column in (data.words, data.shifted(-1), data.gold, data.shifted(1)))
         return cls.merged(data.vocabulary, *columns, np.full(tagged.sum(), float(weight)))
@@ -44,7 +47,9 @@ class Counts:
         """Sums equal rows. Words come commonest first, which keeps the busy parts of every table together."""
         word, previous, state, following, weight = columns
         used, word = commonest_first(vocabulary, word, weight)
-        shape = (len(used), *[int(max(previous.max(), state.max(), following.max())) + 2] * 3)
+        # The neighbours are shifted up by one, since MISSING is -1.
+        state_count = int(max(previous.max(), state.max(), following.max())) + 2
+        shape = (len(used), state_count, state_count, state_count)
         rows, inverse = np.unique(
             np.ravel_multi_index((word, state, previous + 1, following + 1), shape), return_inverse=True
         )
@@ -59,20 +64,20 @@ class Counts:
         return self.merged(self.vocabulary + other.vocabulary, *map(np.concatenate, pairs))
 
     def lowered(self) -> "Counts":
-        """With every word in lower case."""
+        """Returns the same counts with every word in lower case."""
         return self.merged([lower(word) for word in self.vocabulary], *self._columns())
 
     def without_neighbours(self) -> "Counts":
-        """One row a distinct (word, state)."""
+        """Returns the same counts with one row for each distinct (word, state)."""
         missing = np.full(len(self.word), MISSING)
         return self.merged(self.vocabulary, self.word, missing, self.state, missing, self.weight)
 
     def by_word(self, states: int) -> tuple[list[str], SparseRows]:
-        """The vocabulary, and word × state."""
+        """Returns the vocabulary, and the count of each word in each state."""
         return self.vocabulary, SparseRows.tally(self.word, self.state, self.weight, (len(self.vocabulary), states))
 
     def to_parts(self) -> Parts:
-        """The arrays and fields to store."""
+        """Returns the arrays and fields to store."""
         state_type = np.int8 if max(self.previous.max(), self.state.max(), self.following.max()) < 128 else np.int16
         states = {name: getattr(self, name).astype(state_type) for name in ("previous", "state", "following")}
         return {"vocabulary": self.vocabulary, "rows": np.bincount(self.word).astype(np.int32), **states} | {
@@ -81,7 +86,7 @@ class Counts:
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Counts":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
         vocabulary, weight = list(parts["vocabulary"]), checked(parts["weight"], np.float32, None)
         rows = checked(parts["rows"], np.int32, len(vocabulary))
         if rows.sum() != len(weight) or not (weight > 0).all() or not all(isinstance(w, str) for w in vocabulary):

@@ -4,18 +4,20 @@ from dataclasses import replace
 
 from ...features.dictionary import Dictionary
 from ...learning.training_set import TrainingSet
+from ...morphology.priors import FeatureSet
 from ...storage.modelfile import Parts
 from ...tagsets import penn
 from ...tagsets.states import States
 from ..base import Model, TrainingRun
+from .counts import Counts
 from .model import HMM
 from .settings import Settings
-from .stacking import train_hmm
+from .stacking import train_with_context
 
 # A tagset of up to this size is little finer than UPOS.
 _MOST_TAGS_IN_ONE_STAGE = 24
-# For those who have asked for accuracy before speed of training.
-_THOROUGH = Settings(
+# A dictionary or context weights make the emissions sharper. These settings were tuned for that.
+_FOR_SHARP_EMISSIONS = Settings(
     trigram_k=18,
     before_k=9,
     after_k=9,
@@ -30,20 +32,43 @@ _THOROUGH = Settings(
 
 
 def _needs_two_stages(data: TrainingSet) -> bool:
-    """On development data, one stage costs UPOS from 0.3 to 4 points with every fine tagset but Penn's."""
+    """Says whether the tagset is too fine for one HMM.
+
+    On development data, one stage costs UPOS from 0.3 to 4 points with every fine tagset but Penn's.
+    """
     tags = data.states.by_field["tag"]
     is_penn = sum(map(penn.covers, tags)) > 0.9 * len(tags)
     return data.upos_is_given and len(tags) > _MOST_TAGS_IN_ONE_STAGE and not is_penn
 
 
+def feature_set_for(context: bool) -> FeatureSet:
+    """Names the features of the classifiers that follow the HMM: that of fine tags, and that of morphology."""
+    return "wide" if context else "basic"
+
+
 def train(data: TrainingSet, run: TrainingRun, *, caseless: bool = False, context: bool = False) -> Model:
-    """Trains the kind of HMM that suits the corpus."""
-    settings = replace(_THOROUGH if context or data.dictionary else Settings(), caseless=bool(caseless))
+    """Trains the kind of HMM that suits the corpus.
+
+    Args:
+        data: The training set.
+        run: Where to report progress.
+        caseless: Whether to add tables for text that is all in one case.
+        context: Whether each stage looks further around a word. The HMM gains context weights and lexical weights, and
+            each classifier gains the features of `feature_set_for`.
+    """
+    has_sharp_emissions = context or data.dictionary is not None
+    settings = replace(_FOR_SHARP_EMISSIONS if has_sharp_emissions else Settings(), caseless=bool(caseless))
+
+    def train_hmm(data: TrainingSet, run: TrainingRun) -> HMM:
+        if context:
+            return train_with_context(data, settings, run)
+        return HMM.from_counts(Counts.of(data), data.states, settings, run, data.dictionary)
+
     if _needs_two_stages(data):
         from .two_stage import TwoStageHMM
 
-        return TwoStageHMM.from_data(data, settings, run, context)
-    return train_hmm(data, settings, run, context)
+        return TwoStageHMM.from_data(data, run, train_hmm, feature_set_for(context))
+    return train_hmm(data, run)
 
 
 def from_parts(parts: Parts, states: States, dictionary: Dictionary | None = None) -> Model:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...features.dictionary import Dictionary
-from ...features.lexicon import Lexicon
+from ...features.known_words import KnownWords
 from ...lattice import BOUNDARY
 from ...learning.optimiser import slices
 from ...storage.modelfile import Parts, as_stored, check_indices, checked, nest, within
@@ -23,12 +23,12 @@ from .transitions import CLASSES
 RARE, CASELESS = 4, 8  # added to a case class
 MAX_CANDIDATES = 12
 _EDGE_STRENGTH = 3
-_LEAST_SIGHTINGS, _MOST_SIGHTINGS = 2.0**-24, 60_000
+_LEAST_COUNT, _MOST_COUNT = 2.0**-24, 60_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Emissions:
-    """Rows are those of the guesser's lexicon."""
+    """Holds what the HMM knows of each word by itself. Its rows are those of the guesser's known words."""
 
     guesser: Guesser
     candidates: SparseRows  # log P(state | word)
@@ -37,14 +37,14 @@ class Emissions:
     # log P(sentence ends | word) and log P(word opens one) / P(any does), for each word and then each class.
     closing: np.ndarray
     opening: np.ndarray
-    features: np.ndarray | None = None  # each word's context feature, if the model has context weights
+    clusters: np.ndarray | None = None  # each word's cluster, if the model has context weights
 
     def to_parts(self) -> Parts:
-        """The arrays and fields to store."""
+        """Returns the arrays and fields to store."""
         edges = {"closing": self.closing.astype(np.float16), "opening": self.opening.astype(np.float16)}
         tables = nest("guesser", self.guesser.to_parts()) | nest("candidates", self.candidates.to_parts())
-        features = {} if self.features is None else {"cues": self.features}
-        return {"classes": self.classes, "context_rows": self.context_rows, **edges, **features, **tables}
+        clusters = {} if self.clusters is None else {"cues": self.clusters}
+        return {"classes": self.classes, "context_rows": self.context_rows, **edges, **clusters, **tables}
 
     @classmethod
     def from_parts(
@@ -55,9 +55,9 @@ class Emissions:
         context: ContextWeights | None,
         dictionary: Dictionary | None = None,
     ) -> "Emissions":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
         guesser = Guesser.from_parts(within("guesser", parts), states, dictionary)
-        words = len(guesser.lexicon.keys)
+        words = len(guesser.known_words.keys)
         candidates = SparseRows.from_parts(within("candidates", parts), words, states)
         check_indices(np.diff(candidates.starts), 1, MAX_CANDIDATES + 1)
         check_indices(candidates.columns, 1, states)
@@ -73,18 +73,18 @@ class Emissions:
 
 
 def word_classes(counts: Counts, is_caseless: bool, settings: Settings) -> np.ndarray:
-    """The class of each word of the vocabulary."""
+    """Returns the class of each word of the vocabulary."""
     is_rare = np.bincount(counts.word, counts.weight) <= settings.rare_count
     cases = np.fromiter(map(case_class, counts.vocabulary), np.int64)
     return cases + RARE * is_rare + CASELESS * is_caseless
 
 
 def _candidates(words: list[str], guesser: Guesser, settings: Settings) -> SparseRows:
-    """P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α), for the likeliest states."""
-    counts = guesser.lexicon.counts
+    """Returns P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α), for the likeliest states."""
+    counts = guesser.known_words.counts
     owners, totals = counts.entry_rows(), counts.row_sums() + settings.guess_count
     widening = np.clip(np.log(counts.row_sums()), 0, max(settings.widest_beam - settings.known_beam, 0))
-    least_ratios, found = np.exp(-settings.known_beam - widening), []
+    least_ratios, batches = np.exp(-settings.known_beam - widening), []
     for start, stop in slices(len(words), counts.width):
         mass = settings.guess_count * guesser.probabilities(words[start:stop])
         seen = slice(counts.starts[start], counts.starts[stop])
@@ -93,13 +93,13 @@ def _candidates(words: list[str], guesser: Guesser, settings: Settings) -> Spars
         for row in np.flatnonzero(kept.sum(axis=1) > MAX_CANDIDATES):
             kept[row, np.argsort(-mass[row], kind="stable")[MAX_CANDIDATES:]] = False
         rows, states = np.nonzero(kept)
-        found.append((rows + start, states, to_half(np.log(mass[kept] / totals[rows + start]))))
-    rows, states, values = map(np.concatenate, zip(*found, strict=True))
+        batches.append((rows + start, states, to_half(np.log(mass[kept] / totals[rows + start]))))
+    rows, states, values = map(np.concatenate, zip(*batches, strict=True))
     return SparseRows.build(rows, states, values, (len(words), counts.width))
 
 
 def _edge_shares(counts: Counts, classes: np.ndarray, neighbour: np.ndarray) -> tuple[np.ndarray, float]:
-    """log P(the neighbour is the boundary) for each word and then each class, and for any word."""
+    """Returns log P(the neighbour is the boundary) for each word and then each class, and the same for any word."""
     at_edge = counts.weight * (neighbour == BOUNDARY)
     overall = (at_edge.sum() + 1) / (counts.weight.sum() + 1)
 
@@ -112,21 +112,24 @@ def _edge_shares(counts: Counts, classes: np.ndarray, neighbour: np.ndarray) -> 
 
 
 def likeliest_states(emissions: Emissions) -> list[int]:
-    """That of each word of the lexicon."""
+    """Returns the likeliest state of each known word."""
     table = emissions.candidates
     states: list[int] = table.columns[np.lexsort((-table.values, table.entry_rows()))[table.starts[:-1]]].tolist()
     return states
 
 
 def with_context(emissions: Emissions, words: list[str], context: ContextWeights) -> Emissions:
-    """With the context feature that each word of the lexicon shows."""
-    return replace(emissions, features=np.fromiter(map(context.of_word, words, likeliest_states(emissions)), np.uint16))
+    """Adds the cluster of each known word to the emissions."""
+    return replace(emissions, clusters=np.fromiter(map(context.of_word, words, likeliest_states(emissions)), np.uint16))
 
 
 def _as_halves(counts: SparseRows) -> SparseRows:
-    """The counts as 16-bit floats. A word that is too common for those keeps only the ratios between its states."""
-    scale = np.minimum(1, _MOST_SIGHTINGS / counts.row_sums())[counts.entry_rows()]
-    return replace(counts, values=to_half(np.maximum(counts.values * scale, _LEAST_SIGHTINGS)))
+    """Returns the counts as 16-bit floats.
+
+    A word that is too common for those keeps only the ratios between its states.
+    """
+    scale = np.minimum(1, _MOST_COUNT / counts.row_sums())[counts.entry_rows()]
+    return replace(counts, values=to_half(np.maximum(counts.values * scale, _LEAST_COUNT)))
 
 
 def estimate_emissions(
@@ -138,10 +141,13 @@ def estimate_emissions(
     advance: Progress,
     dictionary: Dictionary | None = None,
 ) -> Emissions:
-    """`classes` gives each word's class, and `context_keys` are the transitions'."""
+    """Fits the guesser, and estimates each known word's candidates.
+
+    `classes` gives each word's class, and `context_keys` are those of the transitions.
+    """
     words = counts.vocabulary
-    lexicon = Lexicon.build(words, _as_halves(counts.by_word(len(states))[1]), dictionary)
-    guesser = fit_guesser(words, lexicon, states, settings, advance)
+    known_words = KnownWords.build(words, _as_halves(counts.by_word(len(states))[1]), dictionary)
+    guesser = fit_guesser(words, known_words, states, settings, advance)
     order = np.argsort(context_keys)
     context_rows = order[np.searchsorted(context_keys[order], text_keys(map(lower, words)))]
     closing, _ = _edge_shares(counts, classes, counts.following)

@@ -1,6 +1,6 @@
 """Fits context weights to the errors that the HMM makes on text that it has not seen.
 
-With p the HMM's probabilities, P(state) is the softmax of log p(state) / temperature + Σ weights[slot, feature, state].
+With p the HMM's probabilities, P(state) is the softmax of log p(state) / temperature + Σ weights[slot, cluster, state].
 """
 
 import math
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from ...languages import english
 from ...learning.hashed import table_size
 from ...learning.optimiser import fit_log_linear
 from ...tables.keys import number_keys
@@ -21,15 +22,15 @@ from . import context, lexical
 from .counts import Counts
 from .held_out import Examples
 
-FEATURE_WORDS = 400
+WORDS_WITH_OWN_CLUSTERS = 400
 WORD_COLUMNS = 250
 _LEAST_WORDS_A_SLOT = 2  # a lexical feature of fewer words gets no weights
 _CANDIDATES_A_BATCH = 40_000
-_TABLE_ROOM = 24  # each feature has weights for a few states, and few of those should collide
+_TABLE_ROOM = 24  # each cluster has weights for a few states, and few of those should collide
 
 
 class Fit(NamedTuple):
-    """How strongly the weights are fitted."""
+    """Says how strongly the weights are fitted."""
 
     l2: float
     temperature: float
@@ -40,21 +41,25 @@ class Fit(NamedTuple):
 
 def _roles(state: State, word: str, is_penn: bool) -> int:
     tag = state.tag if is_penn else ""
+    if is_penn:
+        is_verb = tag.startswith("VB") or tag in ("MD", "TO")
+        is_clause_edge = state.upos == "SCONJ" or tag.startswith("W") or tag in (":", ",", ".", "``")
+    else:
+        is_verb, is_clause_edge = state.upos in ("VERB", "AUX"), state.upos in ("SCONJ", "PUNCT")
     roles = {
-        context.VERB: tag.startswith("VB") or tag in ("MD", "TO") if is_penn else state.upos in ("VERB", "AUX"),
-        context.CLAUSE_EDGE: state.upos == "SCONJ"
-        or (tag.startswith("W") or tag in (":", ",", ".", "``") if is_penn else state.upos == "PUNCT"),
+        context.VERB: is_verb,
+        context.CLAUSE_EDGE: is_clause_edge,
         context.QUESTION_MARK: word == "?",
         context.FINITE_VERB: tag in ("VBD", "VBP", "VBZ", "MD"),
         context.BARE_VERB: tag == "VB",
-        context.AUXILIARY: tag == "MD" or word in ("do", "does", "did"),
+        context.AUXILIARY: tag == "MD" or word in english.FORMS_OF_DO,
         context.FULL_STOP: word in (".", "?", "!"),
     }
     return sum(role for role, has_it in roles.items() if has_it)
 
 
 def roles_of(words: list[str], counts: Counts, states: States) -> np.ndarray:
-    """Those of each state, and then of each word, by its commonest state."""
+    """Returns the roles of each state, and then of each word, which has those of its commonest state."""
     vocabulary, table = counts.lowered().by_word(len(states))
     is_penn = sum(map(penn.covers, states.tags)) > 0.9 * (len(states) - 1)
     readings = [(state, "") for state in states.items]
@@ -63,8 +68,8 @@ def roles_of(words: list[str], counts: Counts, states: States) -> np.ndarray:
 
 
 def blank_weights(counts: Counts, states: States) -> context.ContextWeights:
-    """The commonest words and their roles, with every weight zero."""
-    words = counts.lowered().vocabulary[:FEATURE_WORDS]
+    """Chooses the clusters and their roles, and leaves every weight zero."""
+    words = counts.lowered().vocabulary[:WORDS_WITH_OWN_CLUSTERS]
     roles = roles_of(words, counts, states)
     columns = np.tile(np.arange(len(states), dtype=np.uint16), (len(roles), 1))
     weights = np.full((context.SLOTS, len(roles), len(states)), 128, np.uint8)
@@ -72,19 +77,20 @@ def blank_weights(counts: Counts, states: States) -> context.ContextWeights:
 
 
 def _columns(
-    blank: context.ContextWeights, own_features: np.ndarray, states: np.ndarray, errors: np.ndarray
+    blank: context.ContextWeights, own_clusters: np.ndarray, states: np.ndarray, errors: np.ndarray
 ) -> np.ndarray:
     """Gives a column of its own to each of the (common word, state) pairs that the HMM errs on most."""
     by_pair = np.zeros(blank.columns.shape)
-    np.add.at(by_pair, (own_features, states), errors * (own_features >= blank.state_features))
+    np.add.at(by_pair, (own_clusters, states), errors * (own_clusters >= blank.state_clusters))
     columns = blank.columns.copy()
-    worst = np.sort(np.argsort(-by_pair, axis=None, kind="stable")[: min(WORD_COLUMNS, np.count_nonzero(by_pair))])
-    columns.flat[worst] = blank.state_features + np.arange(len(worst))
+    worst_first = np.argsort(-by_pair, axis=None, kind="stable")
+    worst = np.sort(worst_first[: min(WORD_COLUMNS, np.count_nonzero(by_pair))])
+    columns.flat[worst] = blank.state_clusters + np.arange(len(worst))
     return columns
 
 
 class _Batch(NamedTuple):
-    """Some of the examples, whose candidates are scored together."""
+    """Holds some of the examples, whose candidates are scored together."""
 
     design: csr_array  # candidate × weight: 1 where the weight counts towards the candidate's score
     owners: np.ndarray  # each candidate's word, counted from the batch's first
@@ -109,7 +115,7 @@ class _Layout:
         words, states = examples.owners[candidates], examples.states[candidates]
         rows = examples.cells[words] * self.context_shape[-1]
         # A candidate has its state's weights, and also those of its word's own column if it has one.
-        own_columns = self._columns[examples.own_features[words], states]
+        own_columns = self._columns[examples.own_clusters[words], states]
         places = [rows + states[:, None], rows + own_columns[:, None]]
         counts = [np.ones(rows.shape, bool), np.broadcast_to((own_columns != states)[:, None], rows.shape)]
         if self.lexical_size:
@@ -177,10 +183,10 @@ def fit_weights(examples: Examples, columns: np.ndarray, slots: int, fit: Fit) -
 
 
 def fit_context(blank: context.ContextWeights, folds: list[Examples], fit: Fit) -> context.ContextWeights:
-    """The context features with their columns and weights. Their pruning table is still blank."""
+    """Fits the columns and the weights to held-out examples. The pruning table stays blank."""
     examples = Examples.joined(folds)
     errors = np.abs(examples.is_right - np.exp(examples.log_probabilities))
-    columns = _columns(blank, examples.own_features[examples.owners], examples.states, errors)
+    columns = _columns(blank, examples.own_clusters[examples.owners], examples.states, errors)
     weights, lexical_table = fit_weights(examples, columns, context.SLOTS, fit)
     pruning = np.full_like(weights[:2], 128)
     return replace(blank, columns=columns, weights=weights, pruning=pruning, lexical=lexical_table)

@@ -1,4 +1,4 @@
-"""What the context weights learn from: the HMM's doubts about text that it has not seen."""
+"""Gathers what context weights learn from: the words that the HMM is unsure of, in text that it has not seen."""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, compress
@@ -22,10 +22,10 @@ _LEAST_PROBABILITY = 1e-4
 
 
 class Examples(NamedTuple):
-    """The words on which the HMM was in doubt. Their candidates stand in one row."""
+    """Holds the words that the HMM was unsure of. The candidates of all those words stand in one row."""
 
-    cells: np.ndarray  # word × term: slot · features + feature
-    own_features: np.ndarray  # for each word
+    cells: np.ndarray  # word × term: slot · clusters + cluster
+    own_clusters: np.ndarray  # for each word
     lexical_slots: np.ndarray  # word × template; there are no templates unless lexical weights are wanted
     owners: np.ndarray  # each candidate's word
     states: np.ndarray
@@ -34,7 +34,7 @@ class Examples(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Examples"]) -> "Examples":
-        """One after another."""
+        """Puts several sets of examples one after another."""
         first_words = np.cumsum([0, *(len(part.cells) for part in parts)])
         owners = np.concatenate([part.owners + first for part, first in zip(parts, first_words, strict=False)])
         return cls(*map(np.concatenate, zip(*parts, strict=True)))._replace(owners=owners)
@@ -45,10 +45,10 @@ class _Describer:
 
     def __init__(self, model: HMM) -> None:
         emissions, self._prior = model.tables.cased, model.tables.transitions.prior
-        assert emissions.features is not None
-        columns = emissions.features.tolist(), likeliest_states(emissions), emissions.classes.tolist()
+        assert emissions.clusters is not None
+        columns = emissions.clusters.tolist(), likeliest_states(emissions), emissions.classes.tolist()
         self._known = dict(zip(model.counts().vocabulary, zip(*columns, strict=True), strict=True))
-        self._dictionary = emissions.guesser.lexicon.dictionary
+        self._dictionary = emissions.guesser.known_words.dictionary
         self._remembered: dict[str, list[int]] = {}
 
     def attributes(self, word: str, lattice: Lattice, position: int) -> list[int]:
@@ -81,20 +81,20 @@ def _sentence_examples(model: HMM, describer: _Describer, sentence: Sentence, wi
     is_useful = (right_probability > _LEAST_PROBABILITY) & (right_probability < _SETTLED)
     if not is_useful.any():
         return None
-    pairs, own_features, lexical_slots = list[list[tuple[int, int]]](), list[int](), []
+    pairs, own_clusters, lexical_slots = list[list[tuple[int, int]]](), list[int](), []
     for segment in segments(words, model.tables.cased):
         attributes = [describer.attributes(word, lattice, at) for at, word in enumerate(segment, len(pairs))]
-        features = [of_word[lexical.FEATURE] for of_word in attributes]
-        pairs += table.slots(features)
-        own_features += features
+        clusters = [of_word[lexical.CLUSTER] for of_word in attributes]
+        pairs += table.slots(clusters)
+        own_clusters += clusters
         lexical_slots.append(
             lexical.lexical_slots(attributes) if with_lexical else np.zeros((len(segment), 0), np.int32)
         )
-    feature_count, is_kept = len(table.roles), is_useful[owners] & (probabilities > _LEAST_PROBABILITY)
-    cells = [[slot * feature_count + feature for slot, feature in own] for own in compress(pairs, is_useful.tolist())]
+    cluster_count, is_kept = len(table.roles), is_useful[owners] & (probabilities > _LEAST_PROBABILITY)
+    cells = [[slot * cluster_count + cluster for slot, cluster in own] for own in compress(pairs, is_useful.tolist())]
     return Examples(
         cells=np.array(cells, np.int32),
-        own_features=np.array(own_features, np.int32)[is_useful],
+        own_clusters=np.array(own_clusters, np.int32)[is_useful],
         lexical_slots=np.concatenate(lexical_slots)[is_useful],
         owners=(np.cumsum(is_useful) - 1)[owners[is_kept]],
         states=states[is_kept],

@@ -16,7 +16,7 @@ import numpy as np
 from ...features.dictionary import Dictionary
 from ...lattice import Lattice
 from ...learning.training_set import TrainingSet
-from ...native import is_compiled
+from ...native import kernel
 from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
 from ...tables.rows import SparseRows
 from ...tagsets.states import States
@@ -32,37 +32,40 @@ from .transitions import Transitions, estimate_transitions
 
 if TYPE_CHECKING:
     from .._search import Search
-    from . import _context, _emissions, _lexical
+    from . import _context, _emissions
 
 
 def _shares_words(tables: Tables) -> bool:
-    """Whether there are caseless tables with the words of the contexts, in order. In format 1 the order differs."""
+    """Says whether there are caseless tables with the words of the contexts, in order.
+
+    In format 1 the order differs.
+    """
     caseless, keys = tables.caseless, tables.transitions.context_keys
-    return caseless is not None and np.array_equal(caseless.guesser.lexicon.keys, keys)
+    return caseless is not None and np.array_equal(caseless.guesser.known_words.keys, keys)
 
 
 class _Compiled(NamedTuple):
-    """The kernel's copies of a model's tables."""
+    """Holds the kernel's copies of a model's tables."""
 
     cased: "_emissions.Emissions"
     caseless: "_emissions.Emissions | None"
     context: "_context.ContextWeights | None"
-    lexical: "_lexical.LexicalWeights | None"
+    lexical: "_context.LexicalWeights | None"
 
 
 def _compile(tables: Tables) -> _Compiled:
-    from . import _context, _emissions, _lexical, _transitions
-
-    settings, context, dictionary = tables.settings, tables.context, tables.cased.guesser.lexicon.dictionary
+    emissions, weights = kernel("models.hmm._emissions"), kernel("models.hmm._context")
+    settings, context, dictionary = tables.settings, tables.context, tables.cased.guesser.known_words.dictionary
     same_words = tables.caseless.guesser.compiled[0] if tables.caseless and _shares_words(tables) else None
-    transitions, states = _transitions.Transitions(tables.transitions, same_words), len(tables.transitions.prior)
+    transitions = kernel("models.hmm._transitions").Transitions(tables.transitions, same_words)
+    states = len(tables.transitions.prior)
     lexical = None
     if context and context.lexical is not None:
-        lexical = _lexical.LexicalWeights(context, dictionary.compiled if dictionary else None)
+        lexical = weights.LexicalWeights(context, dictionary.compiled if dictionary else None)
     return _Compiled(
-        _emissions.Emissions(tables.cased, transitions, settings, 0),
-        _emissions.Emissions(tables.caseless, transitions, settings, CASELESS) if tables.caseless else None,
-        _context.ContextWeights(context, states, settings.pruning_beam or math.inf) if context else None,
+        emissions.Emissions(tables.cased, transitions, settings, 0),
+        emissions.Emissions(tables.caseless, transitions, settings, CASELESS) if tables.caseless else None,
+        weights.ContextWeights(context, states, settings.pruning_beam or math.inf) if context else None,
         lexical,
     )
 
@@ -70,6 +73,7 @@ def _compile(tables: Tables) -> _Compiled:
 def _estimate(
     counts: Counts, states: States, settings: Settings, advance: Progress, dictionary: Dictionary | None
 ) -> Tables:
+    # A view is the counts as they were typed, or else in lower case for the caseless tables.
     views = [counts]
     classes = [word_classes(counts, False, settings)]
     row_classes = [classes[0][counts.word]]
@@ -94,21 +98,24 @@ def _estimate(
 
 
 def _caseless_words(transitions: Transitions) -> Parts:
-    """The caseless tables have the words of the contexts, in the same order, so a file need not list them again."""
+    """Returns the parts that a file need not hold.
+
+    The caseless tables have the same words as the contexts, in the same order.
+    """
     keys = transitions.context_keys
     return {"caseless/guesser/lexicon/keys": keys, "caseless/context_rows": np.arange(len(keys), dtype=np.int32)}
 
 
 class HMM(Model):
-    """The default method. docs/model.md describes it."""
+    """Tags with the default method, which docs/model.md describes."""
 
     pos_in_states = reads_pos = finds_sentences = True
 
     def __init__(self, states: States, tables: Tables, counts: Counts | np.ndarray) -> None:
-        """`counts` may still be packed, as in the file: tagging does not need them."""
+        """Compiles the tables. `counts` may still be packed, as in the file, since tagging does not need them."""
         self.states, self.tables, self._counts = states, tables, counts
         self.temperature = tables.settings.temperature
-        self._compiled = _compile(tables) if is_compiled() else None
+        self._compiled = _compile(tables) if kernel("models.hmm._search") else None
         self._per_thread = threading.local()
 
     @classmethod
@@ -119,22 +126,22 @@ class HMM(Model):
         return cls(states, _estimate(counts, states, settings, run.advance, dictionary), counts)
 
     @classmethod
-    def train(cls, data: TrainingSet, run: TrainingRun) -> Model:
+    def train(cls, data: TrainingSet, run: TrainingRun) -> "HMM":
         return cls.from_counts(Counts.of(data), data.states, Settings(), run)
 
     def with_context(self, context: ContextWeights) -> "HMM":
-        """The same model with context features, which may have been fitted when it had fewer states."""
+        """Returns the same model with context weights, which may have been fitted when it had fewer states."""
         tables, counts = self.tables, self.counts()
         cased = with_context(tables.cased, counts.vocabulary, context)
         caseless = with_context(tables.caseless, counts.lowered().vocabulary, context) if tables.caseless else None
         return HMM(self.states, replace(tables, cased=cased, caseless=caseless, context=context), counts)
 
     def with_settings(self, **changes: Any) -> "HMM":
-        """The same tables, with other settings for the search."""
+        """Returns the same tables, with other settings for the search."""
         return HMM(self.states, replace(self.tables, settings=replace(self.tables.settings, **changes)), self._counts)
 
     def counts(self) -> Counts:
-        """What the tables were estimated from."""
+        """Returns the counts that the tables were estimated from."""
         if isinstance(self._counts, Counts):
             return self._counts
         with reading("the model"):
@@ -161,19 +168,17 @@ class HMM(Model):
         return search.lattice_for(query)
 
     def knows(self, word: str) -> bool:
-        return self.tables.cased.guesser.lexicon.find(word) >= 0
+        return self.tables.cased.guesser.known_words.find(word) >= 0
 
     def count_of(self, word: str) -> float:
         guesser = self.tables.cased.guesser
-        lexicon: Any = guesser.compiled[0] if self._compiled else guesser.lexicon
-        return float(lexicon.count_of(word))
+        known_words: Any = guesser.compiled[0] if self._compiled else guesser.known_words
+        return float(known_words.count_of(word))
 
     def compiled_search(self) -> "Search":
-        """A new search over the compiled tables."""
-        from ._search import HMMSearch
-
+        """Returns a new search over the compiled tables."""
         assert self._compiled is not None
-        return HMMSearch(*self._compiled, self.tables.settings, self.tables.is_minor_state)
+        return kernel("models.hmm._search").HMMSearch(*self._compiled, self.tables.settings, self.tables.is_minor_state)
 
     def search(self) -> "Search":
         return super().search() if self.states.is_iob else self.compiled_search()
@@ -183,6 +188,7 @@ class HMM(Model):
         packed = pack(self._counts.to_parts()) if isinstance(self._counts, Counts) else self._counts
         parts = {"settings": tables.settings.to_json(), "counts": packed}
         parts |= nest("transitions", tables.transitions.to_parts()) | nest("cased", tables.cased.to_parts())
+        # Files call the context weights "cues".
         parts |= nest("cues", tables.context.to_parts()) if tables.context else {}
         if tables.caseless:
             parts |= nest("caseless", tables.caseless.to_parts())
@@ -193,12 +199,10 @@ class HMM(Model):
     @classmethod
     def from_parts(cls, parts: Parts, states: States, dictionary: Dictionary | None = None) -> "HMM":
         settings = Settings.from_json(parts["settings"])
-        least = min(settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses)
-        if (
-            not all(map(math.isfinite, asdict(settings).values()))
-            or least <= 0
-            or min(settings.search_beam, settings.pruning_beam, settings.opener_weight) < 0
-        ):
+        are_finite = all(map(math.isfinite, asdict(settings).values()))
+        positive = settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses
+        not_negative = settings.search_beam, settings.pruning_beam, settings.opener_weight
+        if not are_finite or min(positive) <= 0 or min(not_negative) < 0:
             raise ValueError("its settings are out of range")
         transitions = Transitions.from_parts(within("transitions", parts), len(states))
         parts = _caseless_words(transitions) | parts

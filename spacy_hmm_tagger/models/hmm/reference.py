@@ -14,7 +14,7 @@ from ...text.case import case_class, is_symbol, lower
 from ..base import Query
 from . import lexical
 from .casing import lacks_case, segments
-from .context import NO_FEATURE, ContextWeights
+from .context import NO_CLUSTER, ContextWeights
 from .emissions import CASELESS, RARE, Emissions
 from .settings import Settings
 from .transitions import Transitions
@@ -25,7 +25,7 @@ MAX_ALLOWED = 32
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tables:
-    """All that the HMM tags with."""
+    """Holds all that the HMM tags with."""
 
     transitions: Transitions
     cased: Emissions
@@ -36,17 +36,17 @@ class Tables:
 
     @cached_property
     def context_rows(self) -> dict[int, int]:
-        """A lower-cased word's key → its row in the transitions' contexts."""
+        """Maps a lower-cased word's key to its row in the transitions' contexts."""
         return key_index(self.transitions.context_keys)
 
 
 class Candidate(NamedTuple):
-    """One state that one word may take."""
+    """Holds one state that one word may take."""
 
     state: int
     probability: float  # log P(state | word)
     word_class: int = -1
-    context: int = -1
+    context: int = -1  # the number of this word in this state, as `Transitions` has it
     ends_sentence: bool = False
     end_weight: float = 0  # from `end_caution`, for an end inside the input that is still in doubt
 
@@ -66,23 +66,23 @@ def _on_grid(scores: np.ndarray) -> np.ndarray:
 def word_candidates(
     word: str, emissions: Emissions, allowed: frozenset[int] | None, settings: Settings, is_opener: bool = False
 ) -> dict[int, float]:
-    """State → log P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α).
+    """Maps each candidate to the log of P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α).
 
     For an unknown word that is g, here relative to its likeliest state. An opener is the first word of a segment.
     """
-    lexicon = emissions.guesser.lexicon
-    row = lexicon.find(word)
+    known_words = emissions.guesser.known_words
+    row = known_words.find(word)
     usual, stored = emissions.candidates.entries(row)
     if row >= 0 and allowed is None:
         return dict(zip(usual.tolist(), stored.tolist(), strict=True))
     scores = emissions.guesser.scores(word, any_state=allowed is not None)
     scores -= scores.max()
     if row >= 0:
-        guess, counts = np.exp(scores), lexicon.counts.dense(row)
+        guess, counts = np.exp(scores), known_words.counts.dense(row)
         mass = counts + settings.guess_count * guess / guess.sum()
         scores = np.log(mass / (counts.sum() + settings.guess_count) + 1e-300)
-    elif is_opener and settings.opener_weight and allowed is None and lexicon.find(lower(word)) >= 0:
-        guess, counts = np.exp(scores), lexicon.counts.dense(lexicon.find(lower(word)))
+    elif is_opener and settings.opener_weight and allowed is None and known_words.find(lower(word)) >= 0:
+        guess, counts = np.exp(scores), known_words.counts.dense(known_words.find(lower(word)))
         mass = settings.opener_weight * counts / counts.sum() + guess / guess.sum()
         scores = np.log(mass / mass.max() + 1e-300)
     rounded = _on_grid(scores)
@@ -95,34 +95,34 @@ def word_candidates(
 
 
 class Entry(NamedTuple):
-    """What the emission tables say of one word of the input."""
+    """Holds what the emission tables say of one word of the input."""
 
     word: str
     word_class: int
     closing: float
     opening: float
     candidates: dict[int, float]  # state → log P(state | word)
-    feature: int
+    cluster: int
     is_known: bool
 
 
 def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tables: Tables, is_opener: bool) -> Entry:
-    row, class_offset = emissions.guesser.lexicon.find(word), CASELESS if emissions is tables.caseless else 0
+    row, class_offset = emissions.guesser.known_words.find(word), CASELESS if emissions is tables.caseless else 0
     word_class = int(emissions.classes[row]) if row >= 0 else case_class(word) + RARE + class_offset
     edge_row = row if row >= 0 else len(emissions.classes) + word_class
-    candidates, feature = word_candidates(word, emissions, allowed, tables.settings, is_opener), 0
-    if tables.context and emissions.features is not None:
-        feature = (
-            int(emissions.features[row])
+    candidates, cluster = word_candidates(word, emissions, allowed, tables.settings, is_opener), 0
+    if tables.context and emissions.clusters is not None:
+        cluster = (
+            int(emissions.clusters[row])
             if row >= 0
             else tables.context.of_state(max(candidates, key=candidates.__getitem__))
         )
     closing, opening = float(emissions.closing[edge_row]), float(emissions.opening[edge_row])
-    return Entry(word, word_class, closing, opening, candidates, feature, row >= 0)
+    return Entry(word, word_class, closing, opening, candidates, cluster, row >= 0)
 
 
 def segment_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
-    """The entries of each segment of the input, from the tables that suit its case, before any context features."""
+    """Yields each segment's entries, from the tables that suit its case and with no context weights."""
     start = 0
     for segment in segments(query.words, tables.cased):
         emissions = tables.cased
@@ -139,10 +139,10 @@ def segment_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
 
 
 def _pruned(segment: list[Entry], context: ContextWeights, beams: Iterator[float]) -> Iterator[Entry]:
-    shown = [NO_FEATURE, *(entry.feature for entry in segment), NO_FEATURE]
+    padded = [NO_CLUSTER, *(entry.cluster for entry in segment), NO_CLUSTER]
     for position, (entry, beam) in enumerate(zip(segment, beams, strict=False)):
         scores = {
-            state: score + context.pruning_score(shown[position], entry.feature, shown[position + 2], state)
+            state: score + context.pruning_score(padded[position], entry.cluster, padded[position + 2], state)
             for state, score in entry.candidates.items()
         }
         least = max(scores.values()) - beam
@@ -150,25 +150,28 @@ def _pruned(segment: list[Entry], context: ContextWeights, beams: Iterator[float
 
 
 def _with_context(segment: list[Entry], context: ContextWeights) -> Iterator[Entry]:
-    for entry, pairs in zip(segment, context.slots([entry.feature for entry in segment]), strict=True):
+    for entry, pairs in zip(segment, context.slots([entry.cluster for entry in segment]), strict=True):
         scores = entry.candidates
         weighted = {
-            state: float(np.float32(scores[state] + context.score(pairs, entry.feature, state))) for state in scores
+            state: float(np.float32(scores[state] + context.score(pairs, entry.cluster, state))) for state in scores
         }
         yield entry._replace(candidates=weighted) if len(weighted) > 1 else entry
 
 
 def _lexical_slots(segment: list[Entry], tables: Tables) -> np.ndarray:
     attributes = []
-    for word, word_class, _, _, candidates, feature, is_known in segment:
+    for word, word_class, _, _, candidates, cluster, is_known in segment:
         likeliest = max(candidates, key=candidates.__getitem__)
-        known = lexical.table_attributes(feature, likeliest, word_class, is_known)
-        attributes.append(known + lexical.word_attributes(word, tables.cased.guesser.lexicon.dictionary))
+        known = lexical.table_attributes(cluster, likeliest, word_class, is_known)
+        attributes.append(known + lexical.word_attributes(word, tables.cased.guesser.known_words.dictionary))
     return lexical.lexical_slots(attributes)
 
 
 def _with_lexical(segment: Iterable[Entry], slots: np.ndarray, table: np.ndarray, fitted: int) -> Iterator[Entry]:
-    """Only the first `fitted` states have weights. Any others came with further training."""
+    """Adds the lexical weights.
+
+    Only the first `fitted` states have any, since the others came with further training.
+    """
     for entry, own_slots in zip(segment, slots, strict=True):
         states, scores = np.array(list(entry.candidates)), np.array(list(entry.candidates.values()))
         totals = table[lexical.weight_places(own_slots, states, len(table))].sum(axis=1) * (states < fitted)
@@ -179,7 +182,10 @@ def _with_lexical(segment: Iterable[Entry], slots: np.ndarray, table: np.ndarray
 
 
 def _entries(query: Query, tables: Tables) -> Iterator[Entry]:
-    """An entry for each word, after any context features. A word on its own has no neighbours to give it those."""
+    """Yields an entry for each word, with its context weights.
+
+    A word on its own has no neighbours, and so gets none.
+    """
     # A constraint can force an unlikely state, which may need unlikely neighbours, so those keep their candidates.
     spared = {near for position in query.allowed for near in (position - 1, position, position + 1)}
     beam = tables.settings.pruning_beam or np.inf
@@ -190,12 +196,15 @@ def _entries(query: Query, tables: Tables) -> Iterator[Entry]:
             continue
         weighted = _with_context(list(_pruned(segment, context, beams)), context)
         if context.lexical is not None:
-            weighted = _with_lexical(weighted, _lexical_slots(segment, tables), context.lexical, context.state_features)
+            weighted = _with_lexical(weighted, _lexical_slots(segment, tables), context.lexical, context.state_clusters)
         yield from weighted
 
 
 class HMMLattice(Lattice):
-    """The input may hold several sentences. Where one might end, each candidate comes twice: ending it, and not."""
+    """Holds the candidates of one input, which may be several sentences.
+
+    Where a sentence might end, each candidate comes twice: once ending it, and once not.
+    """
 
     order = 2
 
@@ -224,12 +233,14 @@ class HMMLattice(Lattice):
             self._words[0] = [self._softened(word, tables.settings.lone_word_context) for word in self._words[0]]
 
     def _softened(self, candidate: Candidate, share: float) -> Candidate:
-        """For a word on its own: with all but a share of what the sentence's edges say taken out of its emission."""
+        """Takes all but a share of what the sentence's edges say out of the emission of a word that stands alone."""
         context = self._step(_START, _START, candidate._replace(probability=0.0))
         return candidate._replace(probability=float(_on_grid(np.array(candidate.probability - (1 - share) * context))))
 
     def survivors(self, position: int, cells: np.ndarray) -> np.ndarray:
-        """Cells that end a sentence compete only with each other, since the next word has yet to have its say.
+        """Applies the beam.
+
+        Cells that end a sentence compete only with each other, since the next word has yet to have its say.
 
         None is dropped before a constraint: it can force an unlikely state, which may need an unlikely one before it.
         """
@@ -249,10 +260,11 @@ class HMMLattice(Lattice):
             return False
         for segment in segments(self._query.words, self._tables.cased):
             start, stop = stop, stop + len(segment)
-            features = [entry.feature for entry in self._entries[start:stop]]
-            role, first = missing_verb(features, [context.of_state(c.state) for c in chosen[start:stop]], context.roles)
-            for place in range(start + first, stop) if role else ():
-                for at, word in enumerate(self._words[place] if len(self._entries[place].candidates) > 1 else ()):
+            clusters = [entry.cluster for entry in self._entries[start:stop]]
+            role, first = missing_verb(clusters, [context.of_state(c.state) for c in chosen[start:stop]], context.roles)
+            ambiguous = (place for place in range(start + first, stop) if len(self._entries[place].candidates) > 1)
+            for place in ambiguous:
+                for at, word in enumerate(self._words[place]):
                     if context.roles[context.of_state(word.state)] & role:
                         self._words[place][at] = word._replace(probability=float(np.float32(word.probability + bonus)))
                         has_changed = True
@@ -283,11 +295,11 @@ class HMMLattice(Lattice):
         return [candidate.state for candidate in self._words[position]]
 
     def emissions(self, position: int) -> list[float]:
-        """log P(state | word) / P(state), which is log P(word | state) up to a constant."""
+        """Returns log P(state | word) / P(state), which is log P(word | state) up to a constant."""
         return [c.probability - float(self._transitions.prior[c.state]) for c in self._words[position]]
 
     def _transition(self, a: int, b: Candidate, c: int) -> float:
-        """log P(c | a, b, b's word) / P(c)."""
+        """Returns log P(c | a, b, b's word) / P(c)."""
         tables = self._transitions
         return (
             tables.bigram.get(b.state, c)
@@ -297,7 +309,7 @@ class HMMLattice(Lattice):
         )
 
     def _step(self, a: Candidate, b: Candidate, c: Candidate) -> float:
-        """transition + emission, where the emission also depends on the previous state."""
+        """Returns the transition to c plus its emission, which also depends on the previous state."""
         tables = self._transitions
         if b.ends_sentence:
             a = b = _START

@@ -20,7 +20,7 @@ class _Node(NamedTuple):
 
 
 class RefinedLattice(Lattice):
-    """Each candidate of a coarse lattice, divided among the fine states that it may be."""
+    """Divides each candidate of a coarse lattice among the fine states that it may be."""
 
     order = 2
 

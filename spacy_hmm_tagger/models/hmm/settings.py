@@ -7,7 +7,10 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Settings:
-    """A setting that an older file lacks takes its default here, so each default keeps the older behaviour."""
+    """Holds the constants.
+
+    A setting that an older file lacks takes its default here, so each default keeps the older behaviour.
+    """
 
     # Witten-Bell strengths: the larger, the nearer a table stays to the one that it backs off to.
     bigram_k: float = 1
@@ -23,7 +26,7 @@ class Settings:
     least_pair_count: float = 3
 
     rare_count: float = 10  # words seen at most this often train the guesser
-    guess_count: float = 0.7  # the guess weighs as much as this many sightings
+    guess_count: float = 0.7  # the guess weighs as much as this many occurrences
     l2: float = 1
     iterations: int = 30
     least_weight: float = 0.05
@@ -59,10 +62,10 @@ class Settings:
     first_added_state: int = 0  # states from this one on came with further training; 0 if none did
 
     def to_json(self) -> dict[str, Any]:
-        """The settings under the keys that model files have for them."""
+        """Returns the settings under the keys that model files have for them."""
         return {"screen_beam" if name == "pruning_beam" else name: value for name, value in asdict(self).items()}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Settings":
-        """The reverse of `to_json`."""
+        """Reads what `to_json` gave."""
         return cls(**{"pruning_beam" if name == "screen_beam" else name: value for name, value in stored.items()})

@@ -26,7 +26,7 @@ def with_room_for(added: np.ndarray, counts: SparseRows) -> SparseRows:
 
 
 def witten_bell(counts: SparseRows, backoff: np.ndarray, k: float, added: np.ndarray) -> SparseRows:
-    """log(wb / p), where wb = (c + k·d·p) / (n + k·d) and p is `backoff`, given for each entry.
+    """Returns log(wb / p), where wb = (c + k·d·p) / (n + k·d) and p is `backoff`, given for each entry.
 
     A row has total n and d distinct outcomes; an outcome with a weight below 1 is that share of one. Unseen
     outcomes all have the ratio k·d / (n + k·d), which is the row's default.
@@ -44,5 +44,5 @@ def witten_bell(counts: SparseRows, backoff: np.ndarray, k: float, added: np.nda
 
 
 def stored(table: SparseRows, power: float = 1) -> SparseRows:
-    """The ratios raised to a power, and rounded as in the model file."""
+    """Returns the ratios raised to a power, and rounded as in the model file."""
     return replace(table, values=to_half(power * table.values), defaults=to_half(power * table.defaults))

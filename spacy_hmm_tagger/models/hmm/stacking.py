@@ -51,7 +51,7 @@ def _held_out(data: TrainingSet, is_held_out: np.ndarray) -> HeldOut:
 
 
 def _temperature(trials: Sequence[Trial]) -> float:
-    """The one under which the best path's confidences add up to the number of its tags that are right."""
+    """Finds the temperature under which the best path's confidences add up to the number of its tags that are right."""
     searches = [(model.lattice(Query(words, {})), gold) for model, sentences in trials for words, gold in sentences]
     places, hits = [], 0
     for lattice, gold in searches:
@@ -62,7 +62,7 @@ def _temperature(trials: Sequence[Trial]) -> float:
 
     def is_too_unsure(temperature: float) -> bool:
         posteriors = (lattice.posteriors(1 / temperature)[0] for lattice, _ in searches)
-        return bool(sum(found[chosen].sum() for found, chosen in zip(posteriors, places, strict=True)) < hits)
+        return bool(sum(chances[chosen].sum() for chances, chosen in zip(posteriors, places, strict=True)) < hits)
 
     return round(float(_TEMPERATURES[bisect_left(_TEMPERATURES[:-1], True, key=is_too_unsure)]), 2)
 
@@ -101,10 +101,3 @@ def train_with_context(data: TrainingSet, settings: Settings, run: TrainingRun) 
     settings = replace(settings, temperature=temperature)
     model = HMM.from_counts(counts, data.states, settings, run.part(_SHARE_OF_THE_FOLDS, 1), data.dictionary)
     return model.with_context(fit_context(blank, examples, fit))
-
-
-def train_hmm(data: TrainingSet, settings: Settings, run: TrainingRun, context: bool) -> HMM:
-    """Trains a plain HMM, unless `context` asks for the weights."""
-    if context:
-        return train_with_context(data, settings, run)
-    return HMM.from_counts(Counts.of(data), data.states, settings, run, data.dictionary)

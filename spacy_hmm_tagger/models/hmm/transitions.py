@@ -21,7 +21,7 @@ _TABLES = ("bigram", "trigram", "class_before", "contexts", "before", "after", "
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transitions:
-    """For states a, b, c in a row. Every table holds log ratios, which add to `prior`.
+    """Holds the tables for three states a, b and c in a row. Each has log ratios, which add to `prior`.
 
     A context is a lower-cased word in a state; its number is its entry in `contexts`.
     """
@@ -37,7 +37,7 @@ class Transitions:
     after_pair: SparseRows  # entry (context of b, a) of `before` × c
 
     def to_parts(self) -> Parts:
-        """The arrays and fields to store."""
+        """Returns the arrays and fields to store."""
         parts = {"prior": self.prior, "context_keys": self.context_keys}
         for name in _TABLES:
             parts |= nest(name, getattr(self, name).to_parts())
@@ -45,7 +45,7 @@ class Transitions:
 
     @classmethod
     def from_parts(cls, parts: Parts, states: int) -> "Transitions":
-        """The reverse of `to_parts`."""
+        """Reads what `to_parts` gave."""
 
         def table(name: str, height: int) -> SparseRows:
             return SparseRows.from_parts(within(name, parts), height, states)
@@ -67,6 +67,8 @@ class Transitions:
 
 
 class _Estimator:
+    """Estimates the tables that do not depend on a word, and helps with those that do. a, b, c are states in a row."""
+
     def __init__(self, counts: Counts, states: States, settings: Settings) -> None:
         self.counts, self.size, self.settings = counts, len(states), settings
         self.added = np.arange(settings.first_added_state or self.size, self.size)
@@ -80,7 +82,8 @@ class _Estimator:
         # Cells that need an entry though nothing was counted there.
         self.forbidden = np.nonzero(states.forbidden()) if states.is_iob else (edge[:0], edge[:0])
         rows, columns = (np.append(side, BOUNDARY) for side in self.forbidden)
-        pairs = self.tally(np.append(b, rows), np.append(c, columns), self.size, np.append(weight, 0.0 * rows))
+        weight_or_zero = np.append(weight, np.zeros(len(rows)))
+        pairs = self.tally(np.append(b, rows), np.append(c, columns), self.size, weight_or_zero)
         self.bigram = witten_bell(pairs, self.prior[pairs.columns], settings.bigram_k, self.added)
         triples = self.tally(pairs.find_all(a, b), c, len(pairs.columns), weight)
         backoff = self.forward(pairs.columns[triples.entry_rows()], triples.columns)
@@ -91,15 +94,15 @@ class _Estimator:
         return with_room_for(self.added, seen)
 
     def forward(self, state: np.ndarray, following: np.ndarray) -> np.ndarray:
-        """P(following | state)."""
+        """Returns P(following | state)."""
         return self.prior[following] * np.exp(self.bigram.get_all(state, following))
 
     def backward(self, state: np.ndarray, previous: np.ndarray) -> np.ndarray:
-        """P(previous | state), by Bayes' rule."""
+        """Returns P(previous | state), by Bayes' rule."""
         return self.prior[previous] * np.exp(self.bigram.get_all(previous, state))
 
     def before(self, classes: list[np.ndarray], context: np.ndarray, contexts: SparseRows) -> tuple[SparseRows, ...]:
-        """What a word's class, and then the word itself, say about the previous state; and the latter's counts.
+        """Estimates what a word's class, and the word itself say of the previous state, and adds the word's counts.
 
         A word backs off to the mixture of the classes that it was seen in: "The" and "the" are one context.
         """
@@ -114,7 +117,9 @@ class _Estimator:
         state = contexts.columns[owner].astype(np.int64)
         mixture = np.zeros(len(owner))
         for word_class in np.unique(classes[0]).tolist():
-            weight = np.bincount(context + 1, counts.weight * (classes[0] == word_class), len(contexts.columns) + 1)[1:]
+            # A count that has no context is number -1, and goes into a first bin that is then dropped.
+            in_class = counts.weight * (classes[0] == word_class)
+            weight = np.bincount(context + 1, in_class, len(contexts.columns) + 1)[1:]
             share = (weight / contexts.values)[owner]
             has = share > 0
             mixture[has] += share[has] * np.exp(
@@ -128,7 +133,10 @@ class _Estimator:
 
 
 def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: States, settings: Settings) -> Transitions:
-    """`classes` gives the class of each row of `counts`: as cased text, then as caseless text if that is wanted.
+    """Estimates every table.
+
+    `classes` gives the class of each row of `counts`: as cased text, and then as caseless text if that is wanted. With
+    wb for Witten-Bell smoothing and w for a word:
 
     bigram     = wb(c(b, ·), P(c))                    trigram = wb(c(a, b, ·), bigram)
     after      = wb(c(w, b, ·), bigram)               before  = wb(c(·, w, c), class_before)
@@ -141,11 +149,13 @@ def estimate_transitions(counts: Counts, classes: list[np.ndarray], states: Stat
     context = contexts.find_all(word, counts.state)
     class_before, before, before_counts = estimator.before(classes, context, contexts)
 
+    # What follows a word in a state.
     seen = estimator.tally(context, counts.following, len(contexts.columns))
     backoff = estimator.forward(contexts.columns[seen.entry_rows()], seen.columns)
     after = witten_bell(seen, backoff, settings.after_k, estimator.added)
     after_probability = backoff * np.exp(after.values)
 
+    # What follows a word in a state, after a given state. Only the common pairs get a row.
     pair = before.find_all(context, counts.previous)
     is_common = np.append(before_counts.values, 0)[pair] >= settings.least_pair_count
     seen = estimator.tally(np.where(is_common, pair, -1), counts.following, len(before.columns))

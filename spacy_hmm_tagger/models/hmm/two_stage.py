@@ -5,6 +5,7 @@ alone, and P(states | words) = P(UPOS | words) · Π P(fine tag | its UPOS, the 
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -15,8 +16,8 @@ from ...lattice import Lattice
 from ...learning.training_set import MISSING, TrainingSet
 from ...morphology.classifier import MorphClassifier
 from ...morphology.fitting import Corpus, fit_classifier, label_values, with_new_priors
-from ...morphology.priors import Sightings
-from ...native import is_compiled
+from ...morphology.priors import FeatureSet, LabelCounts
+from ...native import kernel
 from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
 from ...tables.rows import SparseRows
@@ -25,15 +26,14 @@ from ..base import Model, Query, TrainingRun
 from .counts import Counts
 from .model import HMM
 from .refined import RefinedLattice
-from .settings import Settings
-from .stacking import train_hmm
 
 if TYPE_CHECKING:
     from .._search import Search
 
 
 def _tag_parts(tag: str) -> list[str]:
-    """The values that a fine tag spells out: its fields if it has separators, and otherwise its letters by position."""
+    """Returns the values that a fine tag spells out: its fields, or else its letters by position."""
+    # Polish "subst:sg:nom" has fields, and Czech "NNFS1-----A----" has letters.
     if re.search(r"[|+:.,;_=]\w", tag[1:]) and "--" not in tag:
         return [part for part in re.split(r"[|+:.,;_]", tag) if part]
     return [f"{place}{letter}" for place, letter in enumerate(tag) if letter != "-"]
@@ -45,7 +45,7 @@ def _coarse_states(states: States, inherited: States | None = None) -> States:
 
 
 def _coarse_numbers(states: States, coarse: States) -> np.ndarray:
-    """Each fine state's coarse one."""
+    """Returns each fine state's coarse one."""
     return np.array([0, *(min(coarse.by_field["upos"][state.upos or ""]) for state in states.items[1:])], np.int32)
 
 
@@ -55,18 +55,18 @@ def _coarse_data(data: TrainingSet, coarse: States) -> TrainingSet:
 
 
 def _classifier_tables(states: States, coarse: States) -> tuple[SparseRows, np.ndarray]:
-    """The values of each fine state, and each coarse state's commonest fine one."""
+    """Returns the values of each fine state, and each coarse state's commonest fine one."""
     return label_values(states.tags, _tag_parts), np.unique(_coarse_numbers(states, coarse), return_index=True)[1]
 
 
 def _fine_counts(data: TrainingSet, weight: float = 1) -> Counts:
-    """Without neighbours, which the second stage does not keep."""
+    """Counts each word in each fine state. The second stage keeps no neighbours."""
     return Counts.of(data, weight).without_neighbours()
 
 
 @dataclass(frozen=True)
 class TwoStageHMM(Model):
-    """The classifier's states are the coarse model's, and its labels are this model's states."""
+    """Tags in two stages. The classifier's states are the coarse model's, and its labels are this model's states."""
 
     states: States
     coarse: HMM
@@ -79,27 +79,33 @@ class TwoStageHMM(Model):
         object.__setattr__(self, "temperature", self.coarse.temperature)
 
     @classmethod
-    def from_data(cls, data: TrainingSet, settings: Settings, run: TrainingRun, context: bool = False) -> "TwoStageHMM":
-        """Trains both stages."""
-        rough = _coarse_data(data, _coarse_states(data.states))
-        coarse = train_hmm(rough, settings, run.part(0, 0.5), context)
-        corpus = Corpus(data.vocabulary, data.words, rough.gold, data.gold, data.starts)
+    def from_data(
+        cls,
+        data: TrainingSet,
+        run: TrainingRun,
+        train_hmm: Callable[[TrainingSet, TrainingRun], HMM],
+        feature_set: FeatureSet,
+    ) -> "TwoStageHMM":
+        """Trains the HMM on the UPOS alone, and then the classifier of fine tags."""
+        coarse_data = _coarse_data(data, _coarse_states(data.states))
+        coarse = train_hmm(coarse_data, run.part(0, 0.5))
+        corpus = Corpus(data.vocabulary, data.words, coarse_data.gold, data.gold, data.starts)
         classifier = fit_classifier(
             corpus,
-            rough.states,
-            *_classifier_tables(data.states, rough.states),
+            coarse_data.states,
+            *_classifier_tables(data.states, coarse_data.states),
             run.part(0.5, 1).advance,
             data.dictionary,
-            context,
+            feature_set,
         )
         return cls(data.states, coarse, classifier, pack(_fine_counts(data).to_parts()))
 
     @classmethod
     def train(cls, data: TrainingSet, run: TrainingRun) -> "TwoStageHMM":
-        return cls.from_data(data, Settings(), run)
+        return cls.from_data(data, run, HMM.train, "basic")
 
     def counts(self) -> Counts:
-        """Of each word in each fine state."""
+        """Returns the count of each word in each fine state."""
         with reading("the model"):
             return Counts.from_parts(unpack(self.packed_counts, "the model"), len(self.states))
 
@@ -107,23 +113,25 @@ class TwoStageHMM(Model):
         return self.counts().by_word(len(self.states))
 
     def updated(self, data: TrainingSet, weight: float, run: TrainingRun) -> "TwoStageHMM":
-        rough = _coarse_data(data, _coarse_states(data.states, self.coarse.states))
+        coarse_data = _coarse_data(data, _coarse_states(data.states, self.coarse.states))
         counts = self.counts() + _fine_counts(data, weight)
         lowered = counts.lowered()
-        coarse_state = _coarse_numbers(data.states, rough.states)[lowered.state]
-        seen = Sightings(lowered.vocabulary, lowered.word, coarse_state, lowered.state, lowered.weight)
+        coarse_state = _coarse_numbers(data.states, coarse_data.states)[lowered.state]
+        seen = LabelCounts(lowered.vocabulary, lowered.word, coarse_state, lowered.state, lowered.weight)
         classifier = with_new_priors(
-            self.classifier, seen, rough.states, *_classifier_tables(data.states, rough.states)
+            self.classifier, seen, coarse_data.states, *_classifier_tables(data.states, coarse_data.states)
         )
-        return TwoStageHMM(data.states, self.coarse.updated(rough, weight, run), classifier, pack(counts.to_parts()))
+        return TwoStageHMM(
+            data.states, self.coarse.updated(coarse_data, weight, run), classifier, pack(counts.to_parts())
+        )
 
     @cached_property
     def coarse_numbers(self) -> np.ndarray:
-        """Each state's coarse state."""
+        """Returns each state's coarse state."""
         return _coarse_numbers(self.states, self.coarse.states)
 
     def lattice(self, query: Query) -> Lattice:
-        if is_compiled():
+        if self.classifier.compiled:
             return self.search().lattice_for(query)
         allowed = {at: frozenset(self.coarse_numbers[list(states)].tolist()) for at, states in query.allowed.items()}
         return RefinedLattice(
@@ -131,9 +139,8 @@ class TwoStageHMM(Model):
         )
 
     def search(self) -> "Search":
-        from ._refined import TwoStageSearch
-
-        return TwoStageSearch(self.coarse.compiled_search(), self.classifier.compiled, self.coarse_numbers)
+        compiled = kernel("models.hmm._refined")
+        return compiled.TwoStageSearch(self.coarse.compiled_search(), self.classifier.compiled, self.coarse_numbers)
 
     def knows(self, word: str) -> bool:
         return self.coarse.knows(word)

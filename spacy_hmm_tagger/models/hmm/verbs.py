@@ -14,13 +14,17 @@ LEAST_WORDS = 3
 EARLY = 4  # an auxiliary among this many words opens a question
 
 
-def missing_verb(features: Sequence[int], states: Sequence[int], roles: np.ndarray) -> tuple[int, int]:
-    """The role that a segment lacks, or 0; and the first place that could have it. States are given as features."""
-    if len(features) < LEAST_WORDS or not roles[features[-1]] & FULL_STOP:
+def missing_verb(clusters: Sequence[int], states: Sequence[int], roles: np.ndarray) -> tuple[int, int]:
+    """Returns the role that a segment lacks, or 0, and the first place that could have it.
+
+    The states are given as their clusters.
+    """
+    if len(clusters) < LEAST_WORDS or not roles[clusters[-1]] & FULL_STOP:
         return 0, 0
-    if roles[features[-1]] & QUESTION_MARK:
-        for place, feature in enumerate(features[:EARLY]):
-            if roles[feature] & AUXILIARY and roles[states[place]] & FINITE_VERB:
+    if roles[clusters[-1]] & QUESTION_MARK:
+        # Where does this road end ?
+        for place, cluster in enumerate(clusters[:EARLY]):
+            if roles[cluster] & AUXILIARY and roles[states[place]] & FINITE_VERB:
                 has_verb = any(roles[state] & BARE_VERB for state in states[place + 1 :])
                 return 0 if has_verb else BARE_VERB, place + 2
     # A command's verb is bare.

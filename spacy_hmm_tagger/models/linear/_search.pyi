@@ -1,7 +1,7 @@
 import numpy as np
 
 from ...features._context import Context
-from ...features._weights import Weights
+from ...features._words import Weights
 from .._search import Search
 
 class LinearSearch(Search):

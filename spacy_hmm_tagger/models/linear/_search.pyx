@@ -5,15 +5,13 @@ from libc.math cimport INFINITY, exp, log
 from libc.string cimport memset
 
 from ...features._context cimport Context, Description
-from ...features._weights cimport Weights
-from ...lattice._chain cimport ChainLattice
-from ...lattice._lattice cimport Lattice
+from ...features._words cimport Weights
+from ...lattice._lattice cimport ChainLattice, Lattice
 from ...tables._memory cimport Buffer, data_of, release, reserve
 from ...text._words cimport Allowed, Token
 from .._search cimport Search
 
 import numpy as np
-
 
 cdef void constrain(double* scores, int state_count, const Allowed* allowed) noexcept nogil:
     cdef int state, index = 0

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from ...features.context import Recipe, recipe_for, sentence_features
-from ...features.lexicon import Lexicon
+from ...features.known_words import KnownWords
 from ...features.weights import Weights
 from ...lattice import Lattice
 from ...learning.design import Design, Examples
 from ...learning.optimiser import minimise
 from ...learning.training_set import MISSING, TrainingSet
-from ...native import is_compiled
+from ...native import kernel
 from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, within
 from ...tables.rows import SparseRows
@@ -23,7 +23,7 @@ from ...tagsets.states import States
 from ..base import Model, Query, TrainingRun, require_positive
 
 if TYPE_CHECKING:
-    from ...features import _context, _weights
+    from ...features import _context, _words
     from .._search import Search
 
 Linear = TypeVar("Linear", bound="LinearModel")
@@ -32,22 +32,20 @@ _LEAST_WEIGHT = 0.05
 _DENSE_FROM_PER_STATE = 3
 
 
-def _compiled_context(lexicon: Lexicon, recipe: Recipe) -> "_context.Context":
-    from ...features import _context, _words
-
-    return _context.Context(_words.Lexicon(lexicon), recipe)
+def _compiled_context(known_words: KnownWords, recipe: Recipe) -> "_context.Context":
+    return kernel("features._context").Context(kernel("features._words").KnownWords(known_words), recipe)
 
 
 class Problem:
     """A training set as features. Parameters are one vector: the feature weights, then the transitions."""
 
     def __init__(self, data: TrainingSet) -> None:
-        self.lexicon = Lexicon.build(data.vocabulary, data.word_counts())
+        self.known_words = KnownWords.build(data.vocabulary, data.word_counts())
         self.recipe = recipe_for(data.states.is_iob, bool(data.pos))
-        if is_compiled():
-            examples = Examples(*_compiled_context(self.lexicon, self.recipe).examples(data.sentences()))
+        if kernel("features._context"):
+            examples = Examples(*_compiled_context(self.known_words, self.recipe).examples(data.sentences()))
         else:
-            sentences = (sentence_features(*sentence, self.recipe, self.lexicon) for sentence in data.sentences())
+            sentences = (sentence_features(*sentence, self.recipe, self.known_words) for sentence in data.sentences())
             examples = Examples.of(features for sentence in sentences for features in sentence)
         # An untagged word is context for its neighbours, and no more.
         self.data, examples = data.tagged_only(), examples.subset(data.gold != MISSING)
@@ -66,7 +64,7 @@ class Problem:
         """The model that has these parameters."""
         weights, transition = self.split(parameters)
         finished = self.design.finish(weights, _LEAST_WEIGHT)
-        return kind(self.data.states, self.lexicon, self.recipe, finished, transition + self.barrier)
+        return kind(self.data.states, self.known_words, self.recipe, finished, transition + self.barrier)
 
 
 def fit(kind: type[Linear], loss: Loss, data: TrainingSet, run: TrainingRun, l2: float, iterations: int) -> Linear:
@@ -84,7 +82,7 @@ class LinearModel(Model):
     """A first-order chain whose emissions are weighted features."""
 
     states: States
-    lexicon: Lexicon
+    known_words: KnownWords
     recipe: Recipe
     weights: Weights
     transition: np.ndarray
@@ -93,17 +91,15 @@ class LinearModel(Model):
     beam = 10
 
     @cached_property
-    def _compiled(self) -> tuple["_context.Context", "_weights.Weights"]:
-        from ...features import _weights
-
-        return _compiled_context(self.lexicon, self.recipe), _weights.Weights(self.weights)
+    def _compiled(self) -> tuple["_context.Context", "_words.Weights"]:
+        return _compiled_context(self.known_words, self.recipe), kernel("features._words").Weights(self.weights)
 
     def scores(self, query: Query) -> np.ndarray:
         """Word × state."""
-        if is_compiled():
+        if kernel("features._context"):
             context, weights = self._compiled
             return context.scores(weights, query.words, query.pos)
-        features = sentence_features(query.words, query.pos, self.recipe, self.lexicon)
+        features = sentence_features(query.words, query.pos, self.recipe, self.known_words)
         return np.array(list(map(self.weights.scores, features))).reshape(-1, len(self.states))
 
     def lattice(self, query: Query) -> Lattice:
@@ -115,28 +111,28 @@ class LinearModel(Model):
         return None
 
     def search(self) -> "Search":
-        from ._search import LinearSearch
-
         if self.states.is_iob:
             return super().search()
-        return LinearSearch(*self._compiled, self.transition, self.beam, self.local_steps)
+        return kernel("models.linear._search").LinearSearch(
+            *self._compiled, self.transition, self.beam, self.local_steps
+        )
 
     def knows(self, word: str) -> bool:
-        return self.lexicon.find(word) >= 0
+        return self.known_words.find(word) >= 0
 
     def to_parts(self) -> Parts:
-        tables = nest("lexicon", self.lexicon.to_parts()) | nest("weights", self.weights.to_parts())
+        tables = nest("lexicon", self.known_words.to_parts()) | nest("weights", self.weights.to_parts())
         return {"recipe": self.recipe, "transition": self.transition, **tables}
 
     @classmethod
     def from_parts(cls, parts: Parts, states: States) -> "LinearModel":
         size = len(states)
-        lexicon, weights = (
-            Lexicon.from_parts(within("lexicon", parts), size),
+        known_words, weights = (
+            KnownWords.from_parts(within("lexicon", parts), size),
             Weights.from_parts(within("weights", parts), size),
         )
         model = cls(
-            states, lexicon, Recipe(*parts["recipe"]), weights, checked(parts["transition"], np.float64, size, size)
+            states, known_words, Recipe(*parts["recipe"]), weights, checked(parts["transition"], np.float64, size, size)
         )
         model.scores(Query(["check"], {}))  # a malformed template shows itself now, as damage to the file
         return model

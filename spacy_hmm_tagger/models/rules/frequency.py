@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...features.lexicon import Lexicon
+from ...features.known_words import KnownWords
 from ...lattice import Lattice
 from ...learning.training_set import TrainingSet
 from ...sharing import cached_property
@@ -22,18 +22,18 @@ class Frequency(Model):
     """The method "frequency"."""
 
     states: States
-    lexicon: Lexicon
+    known_words: KnownWords
 
     one_state_a_tag = True
     beam = 8
 
     @classmethod
     def train(cls, data: TrainingSet, run: TrainingRun) -> "Frequency":
-        return cls(data.states, Lexicon.build(data.vocabulary, data.word_counts()))
+        return cls(data.states, KnownWords.build(data.vocabulary, data.word_counts()))
 
     @cached_property
     def _unknown(self) -> np.ndarray:
-        counts = self.lexicon.counts
+        counts = self.known_words.counts
         totals = counts.row_sums()[counts.entry_rows()]
         seen = np.bincount(counts.columns, counts.values * (totals == totals.min(initial=np.inf)), counts.width) + 0.01
         seen[0] = 0
@@ -44,7 +44,7 @@ class Frequency(Model):
         """Word × state: P(state | word)."""
         mass = np.tile(_GUESS_COUNT * self._unknown, (len(words), 1))
         for position, word in enumerate(words):
-            states, counts = self.lexicon.counts.entries(self.lexicon.find(word))
+            states, counts = self.known_words.counts.entries(self.known_words.find(word))
             mass[position, states] += counts
         return mass / mass.sum(axis=1, keepdims=True)
 
@@ -56,11 +56,11 @@ class Frequency(Model):
         return self.shares(query.words)
 
     def knows(self, word: str) -> bool:
-        return self.lexicon.find(word) >= 0
+        return self.known_words.find(word) >= 0
 
     def to_parts(self) -> Parts:
-        return nest("lexicon", self.lexicon.to_parts())
+        return nest("lexicon", self.known_words.to_parts())
 
     @classmethod
     def from_parts(cls, parts: Parts, states: States) -> "Frequency":
-        return cls(states, Lexicon.from_parts(within("lexicon", parts), len(states)))
+        return cls(states, KnownWords.from_parts(within("lexicon", parts), len(states)))

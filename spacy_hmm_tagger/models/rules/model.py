@@ -45,7 +45,7 @@ class Rules(Frequency):
             )
             lines = []
         text = [line.text.strip() for line in lines if parse_rule(line, data.states)]
-        return cls(data.states, Frequency.train(data, run).lexicon, text)
+        return cls(data.states, Frequency.train(data, run).known_words, text)
 
     @cached_property
     def _rules(self) -> list[Rule]:
@@ -78,6 +78,6 @@ class Rules(Frequency):
 
     @classmethod
     def from_parts(cls, parts: Parts, states: States) -> "Rules":
-        model = cls(states, Frequency.from_parts(parts, states).lexicon, list(parts["rules"]))
+        model = cls(states, Frequency.from_parts(parts, states).known_words, list(parts["rules"]))
         model.scored(Query([], {}))  # a malformed rule shows itself now, as damage to the file
         return model

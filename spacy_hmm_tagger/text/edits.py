@@ -11,7 +11,7 @@ _LEAST_REGULAR_STEM = 2
 
 
 class Edit(NamedTuple):
-    """Replaces the start and the end of a lower-cased word."""
+    """Replaces the start and the end of a word. Edit("ge", "", "t", "en") turns "gesagt" into "sagen"."""
 
     old_start: str
     new_start: str
@@ -19,12 +19,12 @@ class Edit(NamedTuple):
     new_end: str
 
     def fits(self, lowered: str) -> bool:
-        """Whether the word has that start and end, and something between them."""
+        """Says whether the word has that start and end, and something between them."""
         is_long_enough = len(lowered) > len(self.old_start) + len(self.old_end)
         return is_long_enough and lowered.endswith(self.old_end) and lowered.startswith(self.old_start)
 
     def apply(self, word: str) -> str:
-        """The lemma of a word that the edit fits. What is kept of the word keeps its case."""
+        """Returns the lemma of a word that the edit fits. What is kept of the word keeps its case."""
         return self.new_start + word[len(self.old_start) : len(word) - len(self.old_end)] + self.new_end
 
 
@@ -32,7 +32,10 @@ UNCHANGED = Edit("", "", "", "")
 
 
 def edit_between(word: str, lemma: str) -> Edit:
-    """Both are in lower case. The edit keeps their common start, unless they share much more further in."""
+    """Returns the edit from a word to its lemma, which are both in lower case.
+
+    It keeps their common start, unless they share much more further in.
+    """
     kept = 0
     while kept < len(word) and kept < len(lemma) and word[kept] == lemma[kept]:
         kept += 1
@@ -47,7 +50,7 @@ def edit_between(word: str, lemma: str) -> Edit:
 
 
 def regular_edit(word: str, lemma: str) -> Edit | None:
-    """`edit_between`, unless it keeps too little to hold for other words, as from "are" to "be"."""
+    """Returns `edit_between`, or None if that keeps too little to hold for other words, as from "are" to "be"."""
     if word == lemma:
         return UNCHANGED
     edit = edit_between(word, lemma)

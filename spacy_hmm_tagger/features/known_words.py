@@ -17,7 +17,7 @@ MAX_ENDING_LENGTH = 4
 
 
 def _common_endings(words: Sequence[str]) -> list[str]:
-    """The letters that most often turn one word of the corpus into another."""
+    """Returns the letters that most often turn one word of the corpus into another."""
     known = set(words)
     endings = Counter(
         word[-cut:]
@@ -30,8 +30,8 @@ def _common_endings(words: Sequence[str]) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Lexicon:
-    """The known words, and how often each was seen in each state."""
+class KnownWords:
+    """Holds the known words, and how often each was seen in each state."""
 
     keys: np.ndarray
     counts: SparseRows  # word × state
@@ -39,8 +39,8 @@ class Lexicon:
     dictionary: Dictionary | None = None  # the model's, which is stored apart
 
     @classmethod
-    def build(cls, words: Sequence[str], counts: SparseRows, dictionary: Dictionary | None = None) -> "Lexicon":
-        """`counts` has a row for each of the words."""
+    def build(cls, words: Sequence[str], counts: SparseRows, dictionary: Dictionary | None = None) -> "KnownWords":
+        """Indexes some words. `counts` has a row for each."""
         return cls(text_keys(words), counts, _common_endings(words), dictionary)
 
     @cached_property
@@ -48,7 +48,7 @@ class Lexicon:
         return key_index(self.keys)
 
     def find(self, word: str) -> int:
-        """The word's row, or -1."""
+        """Returns the word's row, or -1."""
         return self._rows.get(text_key(word), -1)
 
     def count_of(self, word: str) -> float:
@@ -56,12 +56,12 @@ class Lexicon:
         return float(self.counts.entries(self.find(word))[1].sum(dtype=float))
 
     def to_parts(self) -> Parts:
-        """The arrays and fields to store."""
+        """Returns the arrays and fields to store."""
         return {"keys": self.keys, "endings": self.endings, **nest("counts", self.counts.to_parts())}
 
     @classmethod
-    def from_parts(cls, parts: Parts, states: int, dictionary: Dictionary | None = None) -> "Lexicon":
-        """The reverse of `to_parts`."""
+    def from_parts(cls, parts: Parts, states: int, dictionary: Dictionary | None = None) -> "KnownWords":
+        """Reads what `to_parts` gave."""
         keys, endings = checked(parts["keys"], np.uint64, None), list(parts["endings"])
         if len(endings) > MAX_ENDINGS or not all(isinstance(e, str) and len(e) <= MAX_ENDING_LENGTH for e in endings):
             raise ValueError("the word endings are malformed")

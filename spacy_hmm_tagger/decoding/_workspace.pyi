@@ -1,1 +1,0 @@
-# This module is used from Cython alone; see _workspace.pxd.

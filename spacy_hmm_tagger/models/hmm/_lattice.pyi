@@ -1,3 +1,0 @@
-from ...lattice._lattice import Lattice
-
-class HMMLattice(Lattice): ...

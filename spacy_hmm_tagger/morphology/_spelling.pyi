@@ -1,1 +1,0 @@
-from .spelling import SpellingGuesser as SpellingGuesser
