@@ -34,6 +34,7 @@ nav:
   - Using it:
       - switching.md
       - recipes.md
+      - seeing.md
       - spacy.md
       - nltk.md
       - python.md

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,7 @@ if __name__ == "__main__":
     if asked.table == "corpora":
         corpora(_PEERS if asked.peers is None else asked.peers, asked.chart)
     elif asked.table == "methods":
+        import_module("scipy.optimize")  # The first method to be trained would otherwise be timed with this.
         peers = ["perceptron", "crfsuite"] if asked.peers is None else asked.peers
         _print_summary(_summary(SPLITS["EWT UPOS"](), asked.methods or list(METHODS), peers))
     else:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 from hypothesis import given
@@ -69,6 +70,7 @@ def test_it_equals_annotate_on_real_text(english, treebank_model, data_file, tre
 def test_a_missing_value_gives_no_rows(english, column):
     table = english.table(column)
     assert pd.DataFrame(table)["doc"].tolist() == pa.table(table)["doc"].to_pylist() == [0, 0, 0, 2]
+    assert pl.DataFrame(table)["lemma"].to_list() == ["dog", "bark", ".", "cat"]
 
 
 def test_no_texts_give_an_empty_table(english):

@@ -47,7 +47,7 @@ def explain(
     if output and output.suffix.lower() in (".png", ".pdf", ".jpg"):
         raise TaggerError("the picture is an SVG; name a file that ends in .svg")
     tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case)
-    sentence = " ".join(text).encode(errors="replace").decode()
+    sentence = shared.as_typed(" ".join(text))
     words, spaces = sentence.split(), None
     if not tokens and (tagger.lang or tagger.method != "bigram"):
         warn_of_entries_that_are_cut(tagger.engine, lang)

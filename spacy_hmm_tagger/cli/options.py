@@ -182,3 +182,11 @@ class CorpusReader:
     def sentences(self, sources: list[str], column: str | None, split: str) -> list["Sentence"]:
         """The sentences of all the files."""
         return [sentence for reading in self.readings(sources, column, split) for sentence in reading.sentences]
+
+
+def as_typed(argument: str) -> str:
+    """Returns text from the command line. Bytes that the locale could not decode are read as UTF-8."""
+    try:
+        return argument.encode(errors="surrogateescape").decode(errors="replace")
+    except UnicodeEncodeError:
+        return argument.encode(errors="replace").decode()

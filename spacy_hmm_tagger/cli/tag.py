@@ -143,7 +143,7 @@ def tag(
     expected = tagger.engine.expected_encoding(encoding)
     check_replaceable(output, lambda path: is_our_output(path, tagger, paths, expected), "tagged text of ours", force)
     file_tagger = FileTagger(tagger, options)
-    batches = _batches(paths, options, expected, jobs) if text is None else [text_batch(text, options)]
+    batches = _batches(paths, options, expected, jobs) if text is None else [text_batch(shared.as_typed(text), options)]
     with (
         _writing_to(output) as write,
         progress_bar("tagging", shown=bool(files and (output or not sys.stdout.isatty()))) as advance,

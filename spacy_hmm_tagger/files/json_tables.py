@@ -86,6 +86,10 @@ def _has_field(value: Any, wanted: str | None) -> bool:
     return isinstance(value, dict) and field_called(list(nested_names(value, wanted or "")), wanted) is not None
 
 
+def _are_records(items: Iterable[Any], wanted: str | None) -> bool:
+    return any(_has_field(item, wanted) for item in islice(items, _MOST_RECORDS_WITHOUT_FIELD))
+
+
 def _array_items(text: _JsonText) -> Items:
     """Yields the items of an array whose opening bracket has been passed."""
     if not text.take("]"):
@@ -111,8 +115,8 @@ def _object_members(text: _JsonText, wanted: str | None, depth: int) -> Generato
         may_wrap = members is not None and not _has_field(members, wanted)
         if text.take("["):
             items = _array_items(text)
-            first = list(islice(items, 1))
-            if may_wrap and first and _has_field(first[0][1], wanted):
+            first = list(islice(items, _MOST_RECORDS_WITHOUT_FIELD))
+            if may_wrap and _are_records((item for _, item in first), wanted):
                 yield from chain(first, items)
                 members = None
             value = [item for _, item in chain(first, items)] if members is not None else deque(items, maxlen=0)
@@ -145,7 +149,7 @@ def _records_in(value: Any, wanted: str | None) -> Iterable[Any]:
     elif not _has_field(value, wanted):
         if len(members) > 1 and all(_has_field(record, wanted) for record in members):
             return members
-        arrays = (one for one in members if isinstance(one, list) and one and _has_field(one[0], wanted))
+        arrays = (one for one in members if isinstance(one, list) and _are_records(one, wanted))
         return next(arrays, [value])
     return [value]
 

@@ -167,8 +167,7 @@ def text_batch(text: str, options: Options) -> Batch:
     """For text that is given directly."""
     if options.input == "conllu" or options.text_field is not None:
         raise TaggerError("--text takes prose or tokens; give CoNLL-U or a table as a file")
-    # An argument may hold bytes that are no characters.
-    texts = text.encode(errors="replace").decode().splitlines() or [""]
+    texts = text.splitlines() or [""]
     lines = [Line("--text", number, line) for number, line in enumerate(texts, 1)]
     units = list(_paragraphs(lines)) if options.input == "paragraphs" else lines
     return Batch("tokens" if options.input == "tokens" else "text", units)

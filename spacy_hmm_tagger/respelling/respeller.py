@@ -93,6 +93,8 @@ class Respeller:
 
     def read(self, words: Sequence[str]) -> Reading:
         """Reads one sentence of normalised words."""
+        if not words:
+            return Reading({}, {})
         caseless = set(self._places_without_case(words) if self._has_case else ())
         # Normalised words hold no line break, and one long string is far quicker to change than many short ones.
         text = "\n".join(words)

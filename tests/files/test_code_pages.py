@@ -88,3 +88,7 @@ def test_a_script_that_the_model_has_not_seen_is_named_once(cli):
 def test_excels_unicode_text_is_a_table(cli):
     rows = list(map(json.loads, cli("tag", SAVED / "excel-unicode-text.txt", "--format", "jsonl").stdout.splitlines()))
     assert [(row["id"], row["label"]) for row in rows] == [("1", "good"), ("2", "bad"), ("3", "good")]
+
+
+def test_text_that_an_ascii_locale_could_not_decode(cli):
+    assert cli("tag", "--text", "café".encode().decode("ascii", "surrogateescape")).stdout.startswith("café/")

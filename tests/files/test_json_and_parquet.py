@@ -83,3 +83,9 @@ def test_the_limit_on_a_cell_holds_in_every_format(cli, monkeypatch, suffix):
     else:
         (frame.to_parquet if suffix == "parquet" else frame.to_excel)(path, index=False)
     assert "limit" in cli("tag", path, status=1).stderr
+
+
+@pytest.mark.parametrize("name", ["wrapped.json", "wrapped.jsonl"])
+def test_the_first_wrapped_record_may_lack_the_field(cli, name):
+    Path(name).write_text('{"data": [{"id": 1}, {"id": 2, "text": "Dogs"}]}')
+    assert [row["words"] for row in tagged(cli, name)] == [[], ["Dogs"]]

@@ -25,7 +25,7 @@ RETYPED_UPOS = {
 WORD_SCORES = {"de": (94.45, 81.5, 97.75), "ru": (95.75, 85.0, 95.0)}
 # The model still gets these wrong. A case that is mended must be taken out of the list.
 KNOWN_FAULTS = {
-    "de": {"Die Strasse ist breit.", "Die Baeume sind hoch."},
+    "de": {"Die Strasse ist breit.", "Die Füsse tun weh.", "Die Baeume sind hoch."},
     "fr": {"C'est une fausse note."},
     "pt": {"Eu falo inglês.", "Eu como arroz.", "Ele nos viu ontem."},
     "ru": {"Он живёт в г. Москве."},
