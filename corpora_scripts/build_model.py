@@ -1,7 +1,7 @@
 """Rebuilds the bundled English model. Each step keeps its result in a work folder, so a stopped build goes on.
 
 1. A teacher, RoBERTa, is fine-tuned on UD English EWT.
-2. It and en_core_web_sm give their opinions of five and a half million tokens of untagged text.
+2. It and en_core_web_sm give their opinions of over five million tokens of untagged text.
 3. The HMM is counted from EWT and from the voters' labels.
 4. The context weights are fitted to the errors of four HMMs that each lack a fold of the text.
 5. Candidate pruning is fitted to the choices of the whole model.
@@ -51,7 +51,7 @@ SETTINGS = Settings(
     guess_count=1,
     l2=0.5,
     least_context_count=1,
-    least_pair_count=4,
+    least_pair_count=5,
     least_weight=0.1,
     known_beam=5.2,
     widest_beam=8.5,
@@ -61,7 +61,7 @@ SETTINGS = Settings(
     lone_word_context=0.1,
     headline_words=4,
     opener_weight=1,
-    verb_bonus=1.9,  # at the model's temperature, a path that is a third as likely wins
+    verb_bonus=1,
     caseless=True,
 )
 _DICTIONARY_WEIGHT = 0.5
@@ -101,7 +101,7 @@ def _held_out(text: counting.Text, folds: list[Counts], blank: ContextWeights, f
 def _context_weights(work: Path, text: counting.Text, folds: list[Counts]) -> ContextWeights:
     blank = fit_context.blank_weights(reduce(add, folds), text.states)
     examples = [_step(work, f"errors-{n}", partial(_held_out, text, folds, blank, n)) for n in range(len(folds))]
-    return fit_context.fit_context(blank, examples, fit_context.Fit(l2=7, temperature=1.4, damping=0.8))
+    return fit_context.fit_context(blank, examples, fit_context.Fit(l2=3, temperature=1.4, damping=0.8, iterations=70))
 
 
 def _pruned(work: Path, model: HMM, text: counting.Text) -> HMM:
@@ -133,7 +133,7 @@ def _finished(work: Path, model: HMM, tokens: int) -> Tagger:
     model, gold = without_personal_details(model), counting.gold_text()
     card = new_card("hmm", "en", tokens, description=CARD.read_text("utf-8"))
     card["scripts"] = scripts_of(model.counts().vocabulary)
-    analyser = learn_analyser(gold, features.labelled_text(work, gold), model.states)
+    analyser = learn_analyser(gold, features.labelled_text(work, gold), model)
     return Tagger(Contents(_calibrated(model, converted_ewt("dev")), card, analyser=analyser))
 
 

@@ -56,6 +56,9 @@ def first_person_scores(tagger: Tagger, lines: list[str]) -> tuple[int, float]:
 def mistakes_of(nlp: Any) -> dict[str, list[str]]:
     """Maps each file of cases to those that a pipeline gets wrong."""
 
+    def tag(words: list[str]) -> list[str]:
+        return [token.tag_ for token in nlp(Doc(nlp.vocab, words))]
+
     def lemmatise(words: list[str]) -> list[str]:
         return [token.lemma_ for token in nlp(Doc(nlp.vocab, words))]
 
@@ -63,7 +66,7 @@ def mistakes_of(nlp: Any) -> dict[str, list[str]]:
         return [sentence.text for sentence in nlp(text).sents]
 
     return {
-        **{name: wrong_tags(spacy_tagger(nlp, "tag_"), name) for name in ("hard-english", "hard-english-2")},
+        **{name: wrong_tags(tag, name) for name in ("hard-english", "hard-english-2")},
         **{name: wrong_lemmas(lemmatise, name) for name in ("lemmas", "lemmas-2")},
         **{name: wrong_sentences(split, name) for name in ("sentences", "sentences-2")},
     }

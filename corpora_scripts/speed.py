@@ -28,7 +28,7 @@ _BUILD_WHEEL = (
     "import os, sys, setuptools.build_meta as backend; os.chdir(sys.argv[1]); backend.build_wheel(os.getcwd()); print()"
 )
 # A side that has run for so long has evened out, and is not repeated.
-_ENOUGH_SECONDS = 60
+_ENOUGH_SECONDS = 20
 
 
 class Row(NamedTuple):

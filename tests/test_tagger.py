@@ -27,7 +27,7 @@ def test_the_package_works_from_a_zip(python, tmp_path):
     package = Path(spacy_hmm_tagger.__file__).parent
     with zipfile.ZipFile(tmp_path / "code.zip", "w") as archive:
         for path in package.rglob("*"):
-            if path.suffix in (".py", ".hmm", ".rules", ".tsv"):
+            if path.suffix in (".py", ".hmm", ".rules", ".tsv", ".txt"):
                 archive.write(path, path.relative_to(package.parent))
     code = """
 import sys

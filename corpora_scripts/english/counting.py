@@ -63,10 +63,11 @@ def read_text(work: Path) -> Text:
     """EWT, and the text that the voters have labelled."""
     gold, labelled, doubts = gold_text(), list[Sentence](), list[Doubt]()
     kept = {token[1:] for sentence in gold for token in sentence}
-    for opinions in (opinions for source in SOURCES for opinions in read_opinions(work, source)):
-        sentences, more_doubts = voted(opinions, kept)
-        labelled += _with_openers_moved(sentences)
-        doubts += more_doubts
+    for source in SOURCES:
+        for opinions in read_opinions(work, source):
+            sentences, more_doubts = voted(opinions, source, kept)
+            labelled += _with_openers_moved(sentences)
+            doubts += more_doubts
     counts = Counter(token[1:] for sentence in gold + labelled for token in sentence)
     return Text(States(State(*label) for label, _ in counts.most_common()), gold, labelled, doubts)
 

@@ -16,7 +16,12 @@ from spacy_hmm_tagger.text.normalise import CLOSING_QUOTE, OPENING_QUOTE, normal
 from .opinions import Opinions
 
 Label = tuple[str, str]
-PIPELINE_WEIGHT = 0.3
+# The pipeline learnt from edited prose, where it adds much to the teacher. Elsewhere it takes genes for names and
+# commands for nouns, and has no say.
+_PIPELINE_WEIGHTS = {
+    **dict.fromkeys(("fiction", "legal", "masc", "news", "questions", "speeches", "wikipedia"), 0.5),
+    **dict.fromkeys(("dictionary-examples", "informal", "technical"), 0.15),
+}
 _LEAST_PIPELINE_SCORE = -12
 _SCORE_FOR_LACKING_TAG = -4
 _TEMPERATURE = 1.5  # the two voters together are too sure
@@ -84,6 +89,19 @@ def _with_comparisons(sentence: Sentence) -> Sentence:
     return retagged
 
 
+def _with_citations(sentence: Sentence) -> Sentence:
+    """Tags "[18]", "Figure 2" and "et al." as Penn would. EWT has few, and the teacher takes them for list items."""
+    words, retagged = ["", *(token[0] for token in sentence), ""], list(sentence)
+    for place, (word, tag, _) in enumerate(sentence):
+        before, after = words[place], words[place + 2]
+        opens_item = (place < 2 and after != "]") or (after == ")" and before in (":", ";", "and", "or"))
+        if tag == "LS" and _NUMBER.fullmatch(word) and not opens_item:
+            retagged[place] = _token(word, ("CD", "NUM"))
+        elif (word == "et" and after in ("al", "al.")) or (before == "et" and word in ("al", "al.")):
+            retagged[place] = _token(word, ("FW", "X"))
+    return retagged
+
+
 def _doubts(sentence: Sentence, second_choices: Iterable[tuple[Label, float]]) -> Iterator[Doubt]:
     labels = [None, *(token[1:] for token in sentence), None]
     for place, (token, (label, probability)) in enumerate(zip(sentence, second_choices, strict=True)):
@@ -91,10 +109,10 @@ def _doubts(sentence: Sentence, second_choices: Iterable[tuple[Label, float]]) -
             yield Doubt(token[0], (labels[place], label, labels[place + 2]), probability)
 
 
-def voted(opinions: Opinions, kept_labels: Collection[Label]) -> tuple[list[Sentence], list[Doubt]]:
-    """The sentences, model-labelled, and the voters' doubts. Only the `kept_labels` are given."""
+def voted(opinions: Opinions, source: str, kept_labels: Collection[Label]) -> tuple[list[Sentence], list[Doubt]]:
+    """Returns a source's sentences, model-labelled, and the voters' doubts. Only the `kept_labels` are given."""
     by_pipeline = np.nan_to_num(opinions.pipeline.astype(float), nan=_SCORE_FOR_LACKING_TAG)
-    scores = opinions.teacher + PIPELINE_WEIGHT * np.maximum(by_pipeline, _LEAST_PIPELINE_SCORE)
+    scores = opinions.teacher + _PIPELINE_WEIGHTS.get(source, 0) * np.maximum(by_pipeline, _LEAST_PIPELINE_SCORE)
     scores[~np.array([label in kept_labels for label in opinions.labels])[opinions.choices]] = -np.inf
     order = np.argsort(-scores, axis=1)
     rankings = np.take_along_axis(opinions.choices, order, axis=1).tolist()
@@ -107,7 +125,7 @@ def voted(opinions: Opinions, kept_labels: Collection[Label]) -> tuple[list[Sent
             sentence.append(_token(word, _label(normalised, ranked)))
         second_labels = (opinions.labels[ranking[1]] for ranking in rankings[span])
         doubts += _doubts(sentence, zip(second_labels, second_shares[span], strict=True))
-        sentences.append(_with_comparisons(sentence))
+        sentences.append(_with_citations(_with_comparisons(sentence)))
         start = span.stop
     return sentences, doubts
 

@@ -2,21 +2,20 @@
 
 import mmap
 import os
-import sys
 from typing import Any
 
-_PACKAGE = __name__.partition(".")[0]
+_PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__))
 
 
 def _path(name: str) -> str:
-    return os.path.join(sys.modules[_PACKAGE].__path__[0], *name.split("/"))
+    return os.path.join(_PACKAGE_FOLDER, *name.split("/"))
 
 
 def read_resource(name: str) -> bytes:
     """A file of the package, such as "data/english.hmm". This also works from a zip, as Spark ships code."""
     # `importlib.resources` does the same, but takes longer to import than the model takes to read.
-    package: Any = sys.modules[_PACKAGE]
-    data: bytes = package.__spec__.loader.get_data(_path(name))
+    loader: Any = __spec__.loader
+    data: bytes = loader.get_data(_path(name))
     return data
 
 

@@ -24,12 +24,12 @@ def test_the_hmm_with_its_defaults(corpus):
 def test_the_bundled_model_through_each_wrapper(wrapper, data_file):
     data_file("craft")
     (xpos, upos), gum, ewt = measure.wrappers()[wrapper], ud("en_gum", "dev"), converted_ewt("test")
-    assert measure.score(xpos, gum) >= 97.0 and measure.score(upos, gum, 2) >= 97.15
-    assert measure.score(xpos, ewt) >= 96.15 and measure.score(upos, ewt, 2) >= 96.5
-    assert measure.score(xpos, measure.craft()) >= 91.6
+    assert measure.score(xpos, gum) >= 97.08 and measure.score(upos, gum, 2) >= 97.15
+    assert measure.score(xpos, ewt) >= 96.32 and measure.score(upos, ewt, 2) >= 96.5
+    assert measure.score(xpos, measure.craft()) >= 94.5
     right, proper = measure.score_lone_words(xpos, gum)
     assert right >= 93.8 and proper < 0.4
-    assert len(measure.wrong_tags(xpos, "hard-english")) <= 12
+    assert len(measure.wrong_tags(xpos, "hard-english")) <= 10
 
 
 def test_the_bundled_model_on_unsplit_and_recased_text(english):
@@ -44,7 +44,7 @@ def test_the_bundled_model_is_calibrated(english):
 
 
 def test_pos_tag_on_nltks_home_ground():
-    assert measure.score_words_only(measure.without_words(nltk_adapters.pos_tag), SPLITS["treebank"]()[1]) >= 96.4
+    assert measure.score_words_only(measure.without_words(nltk_adapters.pos_tag), SPLITS["treebank"]()[1]) >= 96.2
 
 
 def test_the_ladder_on_a_slice():

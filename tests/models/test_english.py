@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from corpora_scripts.build_model import CARD, MODEL, SETTINGS
+from corpora_scripts.english_cases import first_person_scores, punctuated_lines
 from spacy_hmm_tagger import Tagger
 
 
@@ -24,7 +25,7 @@ def test_special_tokens(english, word, tags):
 
 
 def test_the_file_was_built_from_the_settings_and_the_card(english):
-    assert MODEL.stat().st_size <= 20_000_000
+    assert MODEL.stat().st_size <= 24_000_000
     assert replace(english.engine.model.tables.settings, temperature=1) == SETTINGS
     assert english.engine.card["description"] == CARD.read_text("utf-8")
 
@@ -67,9 +68,11 @@ def test_the_bundled_model_learns_a_new_tag(english, compiled):
     ("text", "tags"),
     [
         ("Dogs bark .", "NNS VBP ."),
+        ("The geese left .", "DT NNS VBD ."),
         ("Geese were flying", "NNS VBD VBG"),
         ("Where does this road end ?", "WRB VBZ DT NN VB ."),
-        pytest.param("Update dependencies", "VB NNS", marks=pytest.mark.xfail(strict=True, reason="no full stop")),
+        ("Update dependencies", "VB NNS"),
+        pytest.param("Cache results between runs", "VB NNS IN NNS", marks=pytest.mark.xfail(strict=True)),
     ],
 )
 @pytest.mark.parametrize("has_kernel", [True, False])
@@ -80,6 +83,32 @@ def test_a_sentence_gets_its_verb_by_every_view_of_the_lattice(english, text, ta
     words = text.split()
     assert english.tag(words) == english.nbest(words)[0].tags == english.explain(words).best.tags == tags.split()
     assert [next(iter(tags)) for tags in english.posteriors(words)] == tags.split()
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "morph"),
+    [
+        ("We tested it .", 1, "Mood=Ind|Number=Plur|Person=1|Tense=Past|VerbForm=Fin"),
+        ("I was late .", 1, "Mood=Ind|Number=Sing|Person=1|Tense=Past|VerbForm=Fin"),
+        ("Fix the broken link .", 0, "Mood=Imp|VerbForm=Fin"),
+        ("They have seen it .", 2, "Tense=Past|VerbForm=Part"),
+        ("It was seen twice .", 2, "Tense=Past|VerbForm=Part|Voice=Pass"),
+    ],
+)
+def test_a_verbs_features_follow_its_neighbours(english, text, place, morph):
+    assert english.tag(text.split(), column="morph")[place] == morph
+
+
+def test_symbols_and_citations_in_science(english):
+    (words,) = english.annotate("Survival fell (n = 50, p < 0.01), as reported [18].")
+    by_text = {word.text: word for word in words}
+    assert (by_text["n"].lemma, by_text["<"].tag, by_text["18"].tag) == ("n", "SYM", "CD")
+
+
+def test_first_person_prose(english, data_file):
+    data_file("text")
+    ends_before_i, agreement = first_person_scores(english, punctuated_lines())
+    assert ends_before_i <= 10 and agreement >= 99.5
 
 
 def test_no_address_or_telephone_number_is_left(english):

@@ -9,7 +9,7 @@ from corpora_scripts import english_cases
 from corpora_scripts.bundled_scores import wrong_tags
 from spacy_hmm_tagger import Tagger, read_corpus
 
-MOST_WRONG = {"hard-english": 12, "hard-english-2": 31, "lemmas": 3, "lemmas-2": 17, "sentences": 1, "sentences-2": 6}
+MOST_WRONG = {"hard-english": 10, "hard-english-2": 20, "lemmas": 3, "lemmas-2": 9, "sentences": 1, "sentences-2": 6}
 
 
 def test_the_cases_by_each_route(english):
