@@ -102,7 +102,10 @@ class Respeller:
         lowered, bare_words = lowered_text.split("\n"), bare(lowered_text).split("\n")
         lacks_accents = self._uses_accents and not has_accent(text) and self._lacks_accents(words, bare_words, caseless)
         spellings = {}
-        for place in range(len(words)) if lacks_accents else caseless.union(self._odd_places(text, bare_words)):
+        # A word in lower case that the corpus only has so, as most are, needs no look.
+        casings = self.spellings.casings
+        recased = {at for at in caseless if words[at] != lowered[at] or casings.get(lowered[at]) != []}
+        for place in range(len(words)) if lacks_accents else recased.union(self._odd_places(text, bare_words)):
             word = words[place]
             if not any(map(str.isalpha, word)) or symbols.kind_of(word) not in (None, "clitic"):
                 continue
