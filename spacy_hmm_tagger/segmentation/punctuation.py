@@ -69,8 +69,10 @@ class PunctuationRules:
             elif at and text[at - 1].isdecimal() and text[at + 1 : at + 2].isdecimal() and match[0] in ".,":
                 # 7.5; 1.299,00
                 demands += Correction("decimal", at, False), Correction("decimal", at + 1, False)
-            else:
-                demands += self._around_stop(text, at) if match[0] == "." else self._around_other_mark(text, at)
+            elif match[0] == ".":
+                demands += self._around_stop(text, at)
+            elif not (is_cut[at] and is_cut[at + 1]):
+                demands += self._around_other_mark(text, at)
         return [
             demand
             for demand in demands
