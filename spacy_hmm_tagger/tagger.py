@@ -311,7 +311,7 @@ class Tagger:
         Examples:
             >>> Tagger.load().show("The geese left.")
             The geese left .
-            DT  NNS   VBD  .
+            DT  NNS   VBD? .
         """
         from .engine.showing import show
 
