@@ -145,19 +145,25 @@ def python(tmp_path):
 
 
 @pytest.fixture
-def browser(tmp_path):
-    """Returns a page's DOM after a real browser has loaded it."""
+def browser():
+    """Opens a file in a real browser, and returns the page. It has the focus, which a headless window gets late."""
+    from playwright.sync_api import sync_playwright
+
     program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     need(program, "Chromium on the PATH")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync --dump-dom"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    flags = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=program, args=flags.split()) as run,
+    ):
 
-    def load(path):
-        command = [program, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", Path(path).absolute().as_uri()]
-        return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
+        def load(path, **options):
+            page = run.new_page(offline=True, **options)
+            page.set_default_timeout(0)
+            page.goto(Path(path).absolute().as_uri())
+            return page
 
-    return load
+        yield load
 
 
 @pytest.fixture(scope="session")

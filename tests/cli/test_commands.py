@@ -47,7 +47,7 @@ def test_failures_name_their_cause_and_lose_nothing(cli, small, corpus, argument
 def test_words_stay_text_in_the_trellis(cli, browser):
     assert "[/bold]" in cli("explain", "--tokens", "a [/bold] \x1b[2J").stdout
     cli("explain", "--tokens", f"a {HOSTILE} & \x01x", "-o", "trellis.svg")
-    page = browser("trellis.svg")
+    page = browser("trellis.svg").content()
     assert "&lt;script&gt;" in page
     assert "parsererror" not in page
 

@@ -34,7 +34,7 @@ def test_corpus_text_stays_text_in_the_report(cli, browser):
     sentences = [[(HOSTILE, "<b>"), ("x", "A")], [("y", "A"), (HOSTILE, "A")], [(HOSTILE, "<b>"), ("x", "A")]] * 4
     Path("hostile.tsv").write_text(toy.columns(sentences))
     cli("compare", "hostile.tsv", "--test", "hostile.tsv", "--method", "frequency", "--report", "report.html")
-    page = browser("report.html")
+    page = browser("report.html").content()
     assert "&lt;script&gt;document.title" in page
     assert all(part in page for part in ("<circle", 'class="heat"', 'class="wrong"', "<title>Taggers compared"))
     assert not any(part in page for part in ("<script", "<img", "<b>", "://"))

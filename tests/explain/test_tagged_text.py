@@ -1,8 +1,6 @@
 """A tagged text on a page, in a real browser, and in a terminal."""
 
-import json
 import re
-from html import unescape
 from pathlib import Path
 
 import pytest
@@ -11,46 +9,56 @@ import toy
 from spacy_hmm_tagger import Tagger, TaggerError
 
 MARKUP = '<img/src=x/onerror=document.title="run"></span><script>document.title="run"</script>'
-# It reports what the browser has laid out, with the focus on the second word.
-PROBE = """<script>
-const words = [...document.querySelectorAll(".word")], box = element => element.getBoundingClientRect();
-const shown = () => [...document.querySelectorAll(".details")].filter(one => box(one).height).map(one => one.innerText);
-const before = shown();
-words[1].focus();
-document.body.dataset.found = JSON.stringify({
-    before, after: shown(), title: document.title, images: document.images.length,
-    texts: words.map(word => word.firstChild.textContent), lefts: words.map(word => box(word).left),
-    tagsAreBeneath: words.every(word => box(word.children[1]).top >= box(word.children[0]).bottom - 1),
-    overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
-    fetched: performance.getEntriesByType("resource").length,
-});
-</script>"""
+LAYOUT = """() => {
+    const words = [...document.querySelectorAll(".word")], box = element => element.getBoundingClientRect();
+    return {
+        title: document.title, images: document.images.length,
+        texts: words.map(word => word.firstChild.textContent), lefts: words.map(word => box(word).left),
+        tagsAreBeneath: words.every(word => box(word.children[1]).top >= box(word.children[0]).bottom - 1),
+        overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+        fetched: performance.getEntriesByType("resource").length,
+    };
+}"""
 
 
 @pytest.fixture
-def laid_out(browser, tmp_path):
-    def probe(html):
-        # The page's own policy would stop the probe, and would hide a script that got in with the text.
-        html = re.sub(r'<meta http-equiv="Content-Security-Policy".*?>', "", html).replace("</body>", PROBE + "</body>")
-        dom = browser(toy.write(tmp_path / "probed.html", html))
-        return json.loads(unescape(re.search(r'data-found="(.*?)"', dom)[1]))
+def opened(browser, tmp_path):
+    def open_page(shown):
+        # The page's own policy would hide a script that got in with the text.
+        path = toy.write(tmp_path / "page.html", shown.to_html())
+        return browser(path, bypass_csp=True, viewport={"width": 360, "height": 640})
 
-    return probe
+    return open_page
 
 
-def test_the_keyboard_reaches_a_words_details_and_text_stays_text(english, laid_out):
+def shown_details(page):
+    return page.locator(".details:visible").all_inner_texts()
+
+
+def test_text_stays_text_and_fits_a_narrow_screen(english, opened):
     text = f"The geese saw {MARKUP} and {'w' * 300}."
-    page = laid_out(english.show(text).to_html())
-    assert page["texts"] == [word.text for sentence in english.annotate(text) for word in sentence]
-    assert (page["title"], page["images"], page["fetched"], page["overflow"]) == ("Tagged text", 0, 0, 0)
-    assert page["tagsAreBeneath"] and page["before"] == []
-    (details,) = page["after"]
+    layout = opened(english.show(text)).evaluate(LAYOUT)
+    assert layout["texts"] == [word.text for sentence in english.annotate(text) for word in sentence]
+    assert (layout["title"], layout["images"], layout["fetched"], layout["overflow"]) == ("Tagged text", 0, 0, 0)
+    assert layout["tagsAreBeneath"]
+
+
+def test_the_keyboard_and_the_pointer_reach_a_words_details(english, opened):
+    page = opened(english.show("The geese saw us."))
+    assert shown_details(page) == []
+    page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
+    (details,) = shown_details(page)
     assert all(part in details for part in ("noun, plural", "goose", "Number=Plur", "runner-up"))
+    page.evaluate("document.activeElement.blur()")
+    page.locator(".word").nth(2).hover()
+    (details,) = shown_details(page)
+    assert re.search(r"lemma\s+see", details)
 
 
-def test_hebrew_runs_from_the_right(laid_out):
+def test_hebrew_runs_from_the_right(opened):
     tagger = Tagger.train([[("הוא", "PRON"), ("גר", "VERB"), ("כאן", "ADV")]], lang="he")
-    lefts = laid_out(tagger.show("הוא גר כאן").to_html())["lefts"]
+    lefts = opened(tagger.show("הוא גר כאן")).evaluate(LAYOUT)["lefts"]
     assert len(lefts) == 3 and lefts == sorted(lefts, reverse=True)
 
 
