@@ -78,18 +78,22 @@ def _keeping_raw_text(sentences: Iterable[TaggedSentence], kept: list[RawSentenc
         yield sentence
 
 
-def _followed_by_missing_persons(
-    sentences: Iterable[TaggedSentence], persons: Sequence[str], listed: WordForms, scraps: list[list[Any]]
-) -> Iterator[TaggedSentence]:
-    """Yields the corpus, and then the scraps that `missing_persons` makes from it, which it also puts in `scraps`."""
-    annotated_sentences = []
-    for given in sentences:
-        sentence = list(given) if isinstance(given, Iterator) else given
-        yield sentence
-        if isinstance(sentence, list | tuple) and set(map(type, sentence)) == {TaggedWord}:
-            annotated_sentences.append(sentence)
-    scraps += missing_persons(annotated_sentences, persons, listed)
-    yield from scraps
+class _MissingPersons:
+    """Follows a corpus with the scraps that `missing_persons` makes from it. `added` counts their tokens."""
+
+    def __init__(self, persons: Sequence[str], listed: WordForms) -> None:
+        self._persons, self._listed, self.added = persons, listed, 0
+
+    def __call__(self, sentences: Iterable[TaggedSentence]) -> Iterator[TaggedSentence]:
+        annotated_sentences = []
+        for given in sentences:
+            sentence = list(given) if isinstance(given, Iterator) else given
+            yield sentence
+            if isinstance(sentence, list | tuple) and set(map(type, sentence)) == {TaggedWord}:
+                annotated_sentences.append(sentence)
+        for scrap in missing_persons(annotated_sentences, self._persons, self._listed):
+            self.added += len(scrap)
+            yield scrap
 
 
 def _prepared_with_dictionary(
@@ -106,12 +110,11 @@ def _prepared_with_dictionary(
     listed = None if source is None else read_dictionary(source, lang)
     if listed is None:
         return *_prepared(kind, sentences, lang, tag_map, None), {}
-    scraps: list[list[Any]] = []
-    if persons := conventions_of(lang).persons:
-        sentences = _followed_by_missing_persons(sentences, persons, listed, scraps)
-    data, tokens = _prepared(kind, sentences, lang, tag_map, None)
+    persons = conventions_of(lang).persons
+    with_persons = _MissingPersons(persons, listed)
+    data, tokens = _prepared(kind, with_persons(sentences) if persons else sentences, lang, tag_map, None)
     data = replace(data, dictionary=build_dictionary(listed, data))
-    return data, tokens - sum(map(len, scraps)), {"description": f"{listed.credit}\n", "dictionary": len(listed.forms)}
+    return data, tokens - with_persons.added, {"description": f"{listed.credit}\n", "dictionary": len(listed.forms)}
 
 
 def _tagged_words(data: TrainingSet) -> Counter[tuple[str, str]]:

@@ -32,12 +32,17 @@ class _FitSettings(NamedTuple):
     least_occurrences: int  # of a feature that gets weights
     dense_from: float  # the occurrences of one that also gets weights against the values that it was never seen with
     least_weight: float
+    is_thinned: bool = False  # whether only a sample of the easy examples is kept
 
 
 _FITS = {
     "basic": _FitSettings(l2=5, iterations=14, least_occurrences=3, dense_from=np.inf, least_weight=0.02),
     "wide": _FitSettings(l2=2, iterations=30, least_occurrences=2, dense_from=4, least_weight=0.05),
 }
+# The wide set leaves nearly every word open, and most of those are easy. Past MOST_TOKENS, a sample of the easy ones
+# and fewer weights score the same in half the time. A small corpus needs them all.
+_THINNED_FIT = _FitSettings(l2=3, iterations=30, least_occurrences=4, dense_from=12, least_weight=0.05, is_thinned=True)
+_EASY_BELOW = 0.2  # the share of an example's priors that goes to its wrong choices
 
 
 class Corpus(NamedTuple):
@@ -102,6 +107,17 @@ class _Problem(NamedTuple):
     choices: np.ndarray  # example × choice: a label
     priors: np.ndarray  # example × choice; -inf where there are fewer
     gold: np.ndarray
+    counts: np.ndarray  # how many words each example stands for
+
+    def thinned(self) -> "_Problem":
+        """Keeps the fewer of the easy examples the easier they are, and counts each for those that are dropped."""
+        odds = np.exp(self.priors, dtype=float)
+        wrong_shares = (odds * (self.choices != self.gold[:, None])).sum(axis=1) / odds.sum(axis=1)
+        chances = np.minimum(wrong_shares / _EASY_BELOW, 1)
+        # An example is kept wherever the running sum of the chances passes a whole number, so nothing is random.
+        is_kept = np.diff(np.floor(np.cumsum(chances)), prepend=0) > 0
+        columns = (column[is_kept] for column in (self.choices, self.priors, self.gold, 1 / chances))
+        return _Problem(self.examples.subset(is_kept), *columns)
 
 
 def _problem(classifier: MorphClassifier, corpus: Corpus, tokens: np.ndarray) -> _Problem:
@@ -117,10 +133,11 @@ def _problem(classifier: MorphClassifier, corpus: Corpus, tokens: np.ndarray) ->
     entries = table.starts[row, None] + np.arange(BREADTHS[classifier.feature_set].choices)
     is_there = entries < table.starts[row + 1, None]
     entries = np.where(is_there, entries, 0)
-    return _Problem(examples, table.columns[entries], np.where(is_there, table.values[entries], -np.inf), gold[places])
+    priors = np.where(is_there, table.values[entries], -np.inf)
+    return _Problem(examples, table.columns[entries], priors, gold[places], np.ones(len(places)))
 
 
-def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.ndarray) -> _Problem:
+def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.ndarray, is_thinned: bool) -> _Problem:
     """Gathers the examples.
 
     Each fold is described by priors from the others, so that its words are as often unseen as a new text's are.
@@ -137,6 +154,8 @@ def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.n
             untrained, priors=estimate_priors(others, fallback, untrained.label_values, untrained.feature_set)
         )
         parts.append(_problem(classifier, corpus, np.flatnonzero(is_held_out & is_sampled)))
+        if is_thinned:
+            parts[-1] = parts[-1].thinned()
     examples, *columns = zip(*parts, strict=True)
     return _Problem(Examples.joined(examples), *map(np.concatenate, columns))
 
@@ -164,7 +183,7 @@ def _fit_weights(
     count, gold = len(problem.gold), by_label[problem.gold].tocoo()
     design = Design(
         problem.examples,
-        SparseRows.tally(gold.row, gold.col, gold.data, (count, values.width)),
+        SparseRows.tally(gold.row, gold.col, problem.counts[gold.row], (count, values.width)),
         dense_from=settings.dense_from,
         deciding=_deciding_values(problem, by_label) if settings.dense_from < np.inf else None,
     )
@@ -182,7 +201,8 @@ def _fit_weights(
         start, stop, to_choices = batch
         scores = (to_choices @ design.scores(weights, start, stop).ravel()).reshape(-1, most_choices)
         scores += problem.priors[start:stop]
-        log_normalisers = float(softmax(scores).sum())
+        log_normalisers = float((problem.counts[start:stop] * softmax(scores)).sum())
+        scores *= problem.counts[start:stop, None]
         design.add_gradient(gradient, (to_choices.T @ scores.ravel()).reshape(-1, values.width), start)
         return log_normalisers
 
@@ -209,8 +229,9 @@ def fit_classifier(
     untrained = MorphClassifier(states, values, priors, _no_weights(values.width), dictionary, feature_set)
     if priors.is_settled.all():
         return untrained
-    settings = _FITS[feature_set]
-    problem = _held_out_problem(untrained, corpus, fallback)
+    is_large = len(corpus.words) > corpus.most_tokens
+    settings = _THINNED_FIT if is_large and feature_set == "wide" else _FITS[feature_set]
+    problem = _held_out_problem(untrained, corpus, fallback, settings.is_thinned)
     problem = problem._replace(examples=problem.examples.without_rare_features(settings.least_occurrences))
     if not len(problem.gold) or not len(values.columns):
         return untrained

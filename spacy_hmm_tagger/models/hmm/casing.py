@@ -1,7 +1,7 @@
 """Decides where capitals say nothing, so that the caseless tables should judge the words."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -17,12 +17,17 @@ LONGEST_MINOR_WORD = 4
 MINOR_UPOS = ("ADP", "CCONJ", "DET", "PART", "SCONJ")
 
 
-def segments(words: Sequence[str], cased: Emissions) -> Iterator[Sequence[str]]:
-    """Cuts the words after each one that is likely to end a sentence."""
+def is_likely_end(cased: Emissions, word: str) -> bool:
+    """Says whether the word is likely to end a sentence."""
+    row = cased.guesser.known_words.find(word)
+    return row >= 0 and bool(cased.closing[row] > LIKELY_END)
+
+
+def segments(words: Sequence[str], ends_segment: Callable[[str], bool]) -> Iterator[Sequence[str]]:
+    """Cuts the words after each one of which `ends_segment` is true. That is `is_likely_end`, for some model."""
     start = 0
     for stop, word in enumerate(words, 1):
-        row = cased.guesser.known_words.find(word)
-        if stop == len(words) or (row >= 0 and cased.closing[row] > LIKELY_END):
+        if stop == len(words) or ends_segment(word):
             yield words[start:stop]
             start = stop
 

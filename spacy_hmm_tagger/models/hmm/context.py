@@ -28,6 +28,7 @@ OFFSETS = (-2, -1, 1, 2)
 # The slots: the words at OFFSETS, the last verb or clause edge, the next one, and the last verb, which has one slot
 # for statements and one for questions.
 SLOTS = len(OFFSETS) + 4
+_LAST_EDGE, _NEXT_EDGE, _LAST_VERB, _LAST_VERB_OF_QUESTION = range(len(OFFSETS), SLOTS)
 SLOTS_A_WORD = SLOTS - 1  # A word uses only one of the last two.
 UNIT = 1 / 32  # of a weight, as a log score
 
@@ -66,20 +67,24 @@ class ContextWeights:
         """Returns the cluster of a known word."""
         return self._word_clusters.get(lower(word)) or self.of_state(likeliest_state)
 
-    def slots(self, segment: Sequence[int]) -> list[list[tuple[int, int]]]:
-        """Returns the (slot, cluster) pairs whose weights each word gains, given the clusters of a segment."""
-        padded = [NO_CLUSTER, NO_CLUSTER, *segment, NO_CLUSTER, NO_CLUSTER]
-        by_word = [list(enumerate(padded[at + 2 + offset] for offset in OFFSETS)) for at in range(len(segment))]
-        verb_slot = SLOTS - 1 if segment and self.roles[segment[-1]] & QUESTION_MARK else SLOTS - 2
-        last_verb = last_edge = next_edge = NO_CLUSTER
-        for pairs, cluster in zip(by_word, segment, strict=True):
-            pairs += [(len(OFFSETS), last_edge), (verb_slot, last_verb)]
-            last_verb = cluster if self.roles[cluster] & VERB else last_verb
-            last_edge = cluster if self.roles[cluster] & (VERB | CLAUSE_EDGE) else last_edge
-        for pairs, cluster in zip(reversed(by_word), reversed(segment), strict=True):
-            pairs.append((len(OFFSETS) + 1, next_edge))
-            next_edge = cluster if self.roles[cluster] & (VERB | CLAUSE_EDGE) else next_edge
+    def _latest(self, clusters: Sequence[int], roles: int) -> list[int]:
+        """Returns for each word the last cluster before it that has one of the roles."""
+        latest, cluster_roles, by_word = NO_CLUSTER, self.roles.data, []
+        for cluster in clusters:
+            by_word.append(latest)
+            if cluster_roles[cluster] & roles:
+                latest = cluster
         return by_word
+
+    def slots(self, segment: Sequence[int]) -> dict[int, list[int]]:
+        """Maps each slot that a segment uses to the cluster in it for each word, given the words' own clusters."""
+        padded = [NO_CLUSTER, NO_CLUSTER, *segment, NO_CLUSTER, NO_CLUSTER]
+        by_slot = {slot: padded[2 + offset :][: len(segment)] for slot, offset in enumerate(OFFSETS)}
+        is_question = bool(segment) and self.roles[segment[-1]] & QUESTION_MARK
+        by_slot[_LAST_EDGE] = self._latest(segment, VERB | CLAUSE_EDGE)
+        by_slot[_LAST_VERB_OF_QUESTION if is_question else _LAST_VERB] = self._latest(segment, VERB)
+        by_slot[_NEXT_EDGE] = self._latest(segment[::-1], VERB | CLAUSE_EDGE)[::-1]
+        return by_slot
 
     def _column(self, own_cluster: int, state: int) -> int:
         """Returns the column of weights for a word in a state.

@@ -1,16 +1,19 @@
 """Gathers what context weights learn from: the words that the HMM is unsure of, in text that it has not seen."""
 
+from array import array
 from collections.abc import Iterable, Sequence
-from itertools import chain, compress
+from functools import cache, partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ...lattice import Lattice
+from ...learning.hashed import template_slots
 from ...text.case import case_class
 from ..base import Query
 from . import lexical
-from .casing import segments
+from .casing import is_likely_end, segments
 from .context import SLOTS_A_WORD
 from .emissions import RARE, likeliest_states
 from .model import HMM
@@ -44,72 +47,83 @@ class _Describer:
     """Gives words the attributes that the search would, which lexical.py lists."""
 
     def __init__(self, model: HMM) -> None:
-        emissions, self._prior = model.tables.cased, model.tables.transitions.prior
+        emissions, self._prior = model.tables.cased, model.tables.transitions.prior.tolist()
         assert emissions.clusters is not None
         columns = emissions.clusters.tolist(), likeliest_states(emissions), emissions.classes.tolist()
         self._known = dict(zip(model.counts().vocabulary, zip(*columns, strict=True), strict=True))
         self._dictionary = emissions.guesser.known_words.dictionary
-        self._remembered: dict[str, list[int]] = {}
+        self._numbers: dict[str, int] = {}
+        # Each distinct word gets a row. The first is for what lies beyond the ends of a segment.
+        self.rows = [[0] * lexical.ATTRIBUTES]
 
-    def attributes(self, word: str, lattice: Lattice, position: int) -> list[int]:
-        if word not in self._remembered:
-            if word in self._known:
-                from_tables = lexical.table_attributes(*self._known[word], is_known=True)
-                self._remembered[word] = from_tables + lexical.word_attributes(word, self._dictionary)
-            else:
-                return self._of_unknown_word(word, lattice, position)
-        return self._remembered[word]
+    def row_numbers(self, words: Sequence[str], lattice: Lattice) -> list[int]:
+        """Returns the place of each word's attributes among the `rows`."""
+        return [self._numbers.get(word) or self._add(word, lattice, at) for at, word in enumerate(words)]
 
-    def _of_unknown_word(self, word: str, lattice: Lattice, position: int) -> list[int]:
-        # The lattice's emissions are relative to each state's prior.
-        candidates = lattice.candidates(position)
-        likeliest = candidates[(lattice.emissions(position) + self._prior[candidates]).argmax()]
-        from_tables = lexical.table_attributes(likeliest, likeliest, case_class(word) + RARE, is_known=False)
-        return from_tables + lexical.word_attributes(word, self._dictionary)
+    def _add(self, word: str, lattice: Lattice, position: int) -> int:
+        if word in self._known:
+            from_tables = lexical.table_attributes(*self._known[word], is_known=True)
+            self._numbers[word] = len(self.rows)
+        else:
+            # The lattice's emissions are relative to each state's prior.
+            emissions = dict(zip(lattice.candidates(position), lattice.emissions(position), strict=True))
+            likeliest = max(emissions, key=lambda state: emissions[state] + self._prior[state])
+            from_tables = lexical.table_attributes(likeliest, likeliest, case_class(word) + RARE, is_known=False)
+        self.rows.append(from_tables + lexical.word_attributes(word, self._dictionary))
+        return len(self.rows) - 1
 
 
-def _sentence_examples(model: HMM, describer: _Describer, sentence: Sentence, with_lexical: bool) -> Examples | None:
-    """Returns None if the sentence has nothing to teach."""
-    (words, gold), table = sentence, model.tables.context
-    assert table is not None
-    lattice = model.lattice(Query(words, {}))
-    candidates = list(map(lattice.candidates, range(len(words))))
-    owners = np.repeat(np.arange(len(words)), list(map(len, candidates)))
-    states, probabilities = np.array(list(chain.from_iterable(candidates)), np.int32), lattice.posteriors(1)[0]
-    is_right = states == np.array(gold)[owners]
-    right_probability = np.bincount(owners, probabilities * is_right)
-    is_useful = (right_probability > _LEAST_PROBABILITY) & (right_probability < _SETTLED)
-    if not is_useful.any():
-        return None
-    pairs, own_clusters, lexical_slots = list[list[tuple[int, int]]](), list[int](), []
-    for segment in segments(words, model.tables.cased):
-        attributes = [describer.attributes(word, lattice, at) for at, word in enumerate(segment, len(pairs))]
-        clusters = [of_word[lexical.CLUSTER] for of_word in attributes]
-        pairs += table.slots(clusters)
-        own_clusters += clusters
-        lexical_slots.append(
-            lexical.lexical_slots(attributes) if with_lexical else np.zeros((len(segment), 0), np.int32)
+class _Gatherer:
+    """Notes what the HMM makes of each sentence, and then picks the examples from all of them at once."""
+
+    def __init__(self, model: HMM) -> None:
+        assert model.tables.context is not None
+        self._model, self._context, self._describer = model, model.tables.context, _Describer(model)
+        self._ends_segment = cache(partial(is_likely_end, model.tables.cased))
+        self._gold, self._sizes, self._states, self._probabilities = array("i"), array("i"), array("i"), [np.zeros(0)]
+        self._cells = [array("i") for _ in range(SLOTS_A_WORD)]
+        # The describer's row for each word, with empty rows between the segments.
+        self._spaced_rows = array("i")
+
+    def add(self, words: list[str], gold: list[int]) -> None:
+        lattice = self._model.lattice(Query(words, {}))
+        candidates = list(map(lattice.candidates, range(len(words))))
+        self._gold.extend(gold)
+        self._sizes.extend(map(len, candidates))
+        self._states.extend(chain.from_iterable(candidates))
+        self._probabilities.append(lattice.posteriors(1)[0])
+        numbers, rows = iter(self._describer.row_numbers(words, lattice)), self._describer.rows
+        for segment in segments(words, self._ends_segment):
+            segment_rows = list(islice(numbers, len(segment)))
+            self._spaced_rows.extend(segment_rows + [0] * lexical.REACH)
+            by_slot = self._context.slots([rows[number][lexical.CLUSTER] for number in segment_rows])
+            for cells, (slot, clusters) in zip(self._cells, by_slot.items(), strict=True):
+                cells.extend(map((slot * len(self._context.roles)).__add__, clusters))
+
+    def examples(self, with_lexical: bool) -> Examples:
+        owners = np.repeat(np.arange(len(self._sizes)), self._sizes)
+        states, probabilities = np.array(self._states), np.concatenate(self._probabilities)
+        is_right = states == np.array(self._gold)[owners]
+        right_probability = np.bincount(owners, probabilities * is_right)
+        is_useful = (right_probability > _LEAST_PROBABILITY) & (right_probability < _SETTLED)
+        is_kept = is_useful[owners] & (probabilities > _LEAST_PROBABILITY)
+        attributes = np.array(self._describer.rows, np.uint32)[self._spaced_rows]
+        places = np.flatnonzero(self._spaced_rows)[is_useful].astype(np.int32)
+        no_slots = np.zeros((len(places), 0), np.int32)
+        return Examples(
+            cells=np.column_stack(self._cells)[is_useful],
+            own_clusters=attributes[places, lexical.CLUSTER].astype(np.int32),
+            lexical_slots=template_slots(attributes, places, lexical.TEMPLATES) if with_lexical else no_slots,
+            owners=(np.cumsum(is_useful) - 1)[owners[is_kept]],
+            states=states[is_kept],
+            log_probabilities=np.log(probabilities[is_kept]),
+            is_right=is_right[is_kept],
         )
-    cluster_count, is_kept = len(table.roles), is_useful[owners] & (probabilities > _LEAST_PROBABILITY)
-    cells = [[slot * cluster_count + cluster for slot, cluster in own] for own in compress(pairs, is_useful.tolist())]
-    return Examples(
-        cells=np.array(cells, np.int32),
-        own_clusters=np.array(own_clusters, np.int32)[is_useful],
-        lexical_slots=np.concatenate(lexical_slots)[is_useful],
-        owners=(np.cumsum(is_useful) - 1)[owners[is_kept]],
-        states=states[is_kept],
-        log_probabilities=np.log(probabilities[is_kept]),
-        is_right=is_right[is_kept],
-    )
 
 
 def held_out_examples(model: HMM, sentences: Iterable[Sentence], *, with_lexical: bool = False) -> Examples:
     """Gathers the examples of sentences that the model has not seen. It must have blank context weights, and case."""
-    describer = _Describer(model)
-    by_sentence = (_sentence_examples(model, describer, sentence, with_lexical) for sentence in sentences)
-    no_words, no_candidates = np.zeros(0, np.int32), np.zeros(0)
-    cells, lexical_slots = (
-        np.zeros((0, width), np.int32) for width in (SLOTS_A_WORD, len(lexical.TEMPLATES) * with_lexical)
-    )
-    nothing = Examples(cells, no_words, lexical_slots, no_words, no_words, no_candidates, no_candidates.astype(bool))
-    return Examples.joined([nothing, *filter(None, by_sentence)])
+    gatherer = _Gatherer(model)
+    for words, gold in sentences:
+        gatherer.add(words, gold)
+    return gatherer.examples(with_lexical)

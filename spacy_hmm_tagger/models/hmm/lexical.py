@@ -26,6 +26,7 @@ CLUSTER, LIKELIEST, CASE, WORD_CLASS = range(4)
 WORD, FIRST, LAST, LAST_TWO = range(4, 8)
 # Which of its casings the dictionary lists, and the traits of its entry there.
 LISTED, EDIT, LEMMA_ENDING, COMMON_EDIT, TAGS, INHERENT = range(8, 14)
+ATTRIBUTES = INHERENT + 1
 TRAITS = (traits.EDIT, traits.LEMMA_ENDING, traits.COMMON_EDIT, traits.TAGS, traits.INHERENT)
 
 _SIDES = (-1, 1)
@@ -53,6 +54,7 @@ TEMPLATES = as_table(
         [(CLUSTER, -1), (FIRST, 0)],
     ]
 )
+REACH = int(np.abs(TEMPLATES[..., 1]).max())  # how many words away a template may look
 
 
 def word_attributes(word: str, dictionary: Dictionary | None) -> list[int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...tables.keys import key_index, text_key
 from ...text.case import case_class, is_symbol, lower
 from ..base import Query
 from . import lexical
-from .casing import lacks_case, segments
+from .casing import is_likely_end, lacks_case, segments
 from .context import NO_CLUSTER, ContextWeights
 from .emissions import CASELESS, RARE, Emissions
 from .settings import Settings
@@ -124,7 +125,7 @@ def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tabl
 def segment_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
     """Yields each segment's entries, from the tables that suit its case and with no context weights."""
     start = 0
-    for segment in segments(query.words, tables.cased):
+    for segment in segments(query.words, partial(is_likely_end, tables.cased)):
         emissions = tables.cased
         if tables.caseless and lacks_case(
             segment, tables.cased, tables.caseless, tables.settings, tables.is_minor_state
@@ -150,8 +151,9 @@ def _pruned(segment: list[Entry], context: ContextWeights, beams: Iterator[float
 
 
 def _with_context(segment: list[Entry], context: ContextWeights) -> Iterator[Entry]:
-    for entry, pairs in zip(segment, context.slots([entry.cluster for entry in segment]), strict=True):
-        scores = entry.candidates
+    by_slot = context.slots([entry.cluster for entry in segment])
+    for position, entry in enumerate(segment):
+        scores, pairs = entry.candidates, [(slot, clusters[position]) for slot, clusters in by_slot.items()]
         weighted = {
             state: float(np.float32(scores[state] + context.score(pairs, entry.cluster, state))) for state in scores
         }
@@ -258,7 +260,7 @@ class HMMLattice(Lattice):
         context, bonus, stop, has_changed = self._tables.context, self._tables.settings.verb_bonus, 0, False
         if not context or not bonus:
             return False
-        for segment in segments(self._query.words, self._tables.cased):
+        for segment in segments(self._query.words, partial(is_likely_end, self._tables.cased)):
             start, stop = stop, stop + len(segment)
             clusters = [entry.cluster for entry in self._entries[start:stop]]
             role, first = missing_verb(clusters, [context.of_state(c.state) for c in chosen[start:stop]], context.roles)

@@ -20,7 +20,8 @@ MAX_STATES = 600  # the weights' table grows with the square of this
 _SENTENCES_A_BLOCK = 20
 _MOST_HELD_OUT = 60_000  # tokens a fold
 _TEMPERATURES = np.arange(0.8, 2.5, 0.05)
-_LEAST_FOR_ONE_JUDGE = 100_000  # tokens in a corpus whose first fold is enough to set the temperature
+# In a corpus of more tokens, the first fold is enough to set the temperature, and half the iterations score the same.
+_LARGE_CORPUS = 100_000
 _SHARE_OF_THE_FOLDS = 0.75  # of the time that training takes
 
 # Sentences of normalised words, with their right states.
@@ -88,9 +89,9 @@ def train_with_context(data: TrainingSet, settings: Settings, run: TrainingRun) 
 
     if len(data.states) > MAX_STATES or data.states.is_iob:
         raise TaggerError(f"context weights are for parts of speech, with at most {MAX_STATES} tags")
-    counts, fit = Counts.of(data), Fit(l2=10, temperature=1.8, damping=0.8)
+    counts, is_large = Counts.of(data), len(data.words) > _LARGE_CORPUS
+    fit = Fit(l2=10, temperature=1.8, damping=0.8, iterations=20 if is_large else 40)
     blank, examples, judges = blank_weights(counts, data.states), [], {}
-    is_large = len(data.words) > _LEAST_FOR_ONE_JUDGE
     for fold, trial in enumerate(_trials(data, settings, blank, run.part(0, _SHARE_OF_THE_FOLDS))):
         examples.append(held_out_examples(*trial, with_lexical=True))
         if fold == 0 or not is_large:
