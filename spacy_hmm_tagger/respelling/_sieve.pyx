@@ -2,7 +2,8 @@
 
 cimport cython
 
-from ..tables._keys cimport find_key, make_index
+from ..tables._keys cimport claim_slot, empty_index, find_key, make_index
+from ..tables._memory cimport data_of
 from ..text._words cimport (
     PyUnicode_DATA,
     PyUnicode_GET_LENGTH,
@@ -10,8 +11,10 @@ from ..text._words cimport (
     PyUnicode_READ,
     Word,
     character_at,
+    is_common_han,
     lowered_key,
     read_word,
+    string_key,
 )
 
 from ..text.letters import has_accent
@@ -29,6 +32,7 @@ cdef enum:
     ACCENT = 8
     UNUSUAL = 16
     IN_SYMBOL = 32  # Most kinds of symbols.py have such a character.
+    NOT_ASCII = 64
     PLANE = 1 << 16
     LONGEST_ACRONYM = 3  # as in respeller.py
 
@@ -42,15 +46,24 @@ cdef inline bint begins_as_symbol(void* text, Py_ssize_t length) noexcept:
 cdef class Sieve(Memory):
     """Threads may share it."""
 
-    def __cinit__(self, keys, summaries, dictionary, is_unusual_letter, uses_capitals, uses_accents, lacks_numbers):
-        self.words, self.summaries = make_index(self, keys), <const uint8_t*>self.pin(summaries, "uint8", len(keys))
-        self.dictionary, self.is_unusual_letter = dictionary, is_unusual_letter
+    def __cinit__(self, keys, summaries, dictionary, is_unusual_letter, has_case, uses_capitals, uses_accents, lacks_numbers):
+        cdef Py_ssize_t row, count = len(keys)
+        cdef const uint64_t* key = <uint64_t*>data_of(keys, "uint64", count)
+        cdef const uint8_t* summary = <uint8_t*>data_of(summaries, "uint8", count)
+        self.words = empty_index(self, count)
+        for row in range(count):
+            claim_slot(&self.words, key[row]).row = summary[row]
+        self.plainly_unaccented = make_index(self, keys[summaries & MOST_EVIDENCE >= ENOUGH_EVIDENCE])
+        self.dictionary, self.is_unusual_letter, self.has_case = dictionary, is_unusual_letter, has_case
         self.uses_capitals, self.uses_accents, self.lacks_numbers = uses_capitals, uses_accents, lacks_numbers
         self.traits = <uint8_t*>self.allocate(PLANE)
 
     cdef int learn_traits(self, uint32_t character) except -1:
+        cdef int traits = MET | NOT_ASCII * (character >= 128)
+        if is_common_han(character):
+            return traits
         cdef str text = chr(character)
-        cdef int traits = MET | SMALL_LETTER * text.islower() | CAPITAL * text.isupper()
+        traits |= SMALL_LETTER * text.islower() | CAPITAL * text.isupper()
         if has_accent(text) or text == "I":
             traits |= ACCENT * (text != "I") | UNUSUAL * bool(self.is_unusual_letter(text))
         if text in "$@:;=<" or (self.lacks_numbers and text.isdecimal()):
@@ -59,60 +72,79 @@ cdef class Sieve(Memory):
             self.traits[character] = traits
         return traits
 
-    cdef inline int summary(self, uint64_t key) noexcept:
-        cdef int row = find_key(&self.words, key)
-        return self.summaries[row] if row >= 0 else 0
+    cdef inline int traits_of(self, void* text) except -1:
+        cdef int traits = 0, kind = PyUnicode_KIND(text)
+        cdef void* data = PyUnicode_DATA(text)
+        cdef uint32_t character
+        cdef Py_ssize_t index
+        for index in range(PyUnicode_GET_LENGTH(text)):
+            character = PyUnicode_READ(kind, data, index)
+            traits |= (self.traits[character] if character < PLANE else 0) or self.learn_traits(character)
+        return traits
 
-    cdef bint has_unlisted_word(self, const Token* tokens, Py_ssize_t count) except -1:
-        """Says whether the dictionary should be searched for the accents of a word that is no name."""
-        cdef Py_ssize_t place
+    cdef inline int summary(self, uint64_t key) noexcept:
+        return max(find_key(&self.words, key), 0)
+
+    def summary_of(self, str word not None):
+        return self.summary(string_key(<void*>word))
+
+    cdef bint is_listed(self, void* text) noexcept:
+        """Says whether the corpus or the dictionary has the word, in any case."""
         cdef Word word
+        if self.summary(lowered_key(text)) & IS_KNOWN:
+            return True
+        read_word(text, &word)
+        return self.dictionary is not None and self.dictionary.look_up(&word).entry >= 0
+
+    cdef bint may_need_capital(self, const Token* tokens, Py_ssize_t count) except -1:
+        """Judges a sentence that has no capital."""
+        cdef Py_ssize_t place
         for place in range(count):
-            if self.summary(lowered_key(tokens[place].text)) & IS_KNOWN:
-                continue
-            text = <str>tokens[place].text
-            if text.isalpha() and (place == 0 or text.islower()):
-                read_word(tokens[place].text, &word)
-                if self.dictionary.look_up(&word).entry < 0:
+            if self.summary(tokens[place].key) & (IS_KNOWN | HAS_OTHER_CASING) != IS_KNOWN:
+                if self.traits_of(tokens[place].text) & SMALL_LETTER:
                     return True
         return False
 
+    cdef bint may_lack_accents(self, const Token* tokens, Py_ssize_t count) except -1:
+        """Judges a sentence that has no accent. The dictionary may have some for an unlisted word that is no name."""
+        cdef Py_ssize_t place
+        cdef int evidence = 0
+        for place in range(count):
+            evidence += self.summary(lowered_key(tokens[place].text)) & MOST_EVIDENCE
+            if self.dictionary is not None and not self.is_listed(tokens[place].text):
+                text = <str>tokens[place].text
+                if text.isalpha() and (place == 0 or text.islower()):
+                    return True
+        return evidence >= ENOUGH_EVIDENCE
+
     cdef bint may_change(self, const Token* tokens, Py_ssize_t count) except -1:
-        cdef Py_ssize_t place, index, length
-        cdef int traits, summary, kind, evidence = 0, sentence_traits = 0
-        cdef bint is_in_capitals, follows_capitals = False, may_need_capital = False
-        cdef bint has_new_acronym = False, has_run_of_capitals = False
-        cdef uint32_t character
+        cdef Py_ssize_t place, length
+        cdef int traits, sentence_traits = 0
+        cdef bint is_in_capitals, follows_capitals = False, has_new_acronym = False, has_run_of_capitals = False
         cdef void* text
         for place in range(count):
-            text, traits = tokens[place].text, 0
-            length, kind = PyUnicode_GET_LENGTH(text), PyUnicode_KIND(text)
-            for index in range(length):
-                character = PyUnicode_READ(kind, PyUnicode_DATA(text), index)
-                traits |= (self.traits[character] if character < PLANE else 0) or self.learn_traits(character)
-            summary = self.summary(lowered_key(text) if traits & CAPITAL else tokens[place].key)
-            if summary & MOST_EVIDENCE >= ENOUGH_EVIDENCE:
-                return True
-            if traits & UNUSUAL and (traits & CAPITAL or not summary & IS_KNOWN):
-                return True
-            if not summary & IS_KNOWN and (traits & IN_SYMBOL or begins_as_symbol(text, length)):
-                return True
+            text = tokens[place].text
+            traits, length = self.traits_of(text), PyUnicode_GET_LENGTH(text)
+            sentence_traits |= traits
+            # tres, Etat
+            if self.uses_accents and not traits & ACCENT:
+                if find_key(&self.plainly_unaccented, lowered_key(text) if traits & CAPITAL else tokens[place].key) >= 0:
+                    return True
+            # чита́ет, @ana
+            if traits & (UNUSUAL | IN_SYMBOL) or begins_as_symbol(text, length):
+                if traits & (UNUSUAL | CAPITAL) == UNUSUAL | CAPITAL or not self.summary(lowered_key(text)) & IS_KNOWN:
+                    return True
+            # TRÈS is a word, and OTAN may be an acronym.
             is_in_capitals = traits & (CAPITAL | SMALL_LETTER) == CAPITAL
-            if is_in_capitals and length > 1 and not self.summary(tokens[place].key):
-                if length > LONGEST_ACRONYM:
+            if is_in_capitals and self.has_case and length > 1 and not self.summary(tokens[place].key):
+                if length > LONGEST_ACRONYM and (traits & NOT_ASCII or self.is_listed(text)):
                     return True
                 has_new_acronym = True
             if traits & (CAPITAL | SMALL_LETTER):
                 has_run_of_capitals |= is_in_capitals and follows_capitals
                 follows_capitals = is_in_capitals
-            if traits & SMALL_LETTER and (summary & HAS_OTHER_CASING or not summary & IS_KNOWN):
-                may_need_capital = True
-            evidence += summary & MOST_EVIDENCE
-            sentence_traits |= traits
         if has_new_acronym and (has_run_of_capitals or not sentence_traits & SMALL_LETTER):
             return True
-        if self.uses_capitals and may_need_capital and not sentence_traits & CAPITAL:
+        if self.uses_capitals and not sentence_traits & CAPITAL and self.may_need_capital(tokens, count):
             return True
-        if not self.uses_accents or sentence_traits & ACCENT:
-            return False
-        return evidence >= ENOUGH_EVIDENCE or (self.dictionary is not None and self.has_unlisted_word(tokens, count))
+        return self.uses_accents and not sentence_traits & ACCENT and self.may_lack_accents(tokens, count)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +13,23 @@ from ..learning.hashed import summed_weights
 from ..native import kernel
 from ..sharing import cached_property
 from ..storage.modelfile import Parts, checked, reading, unpack
+from ..tables.keys import text_key
 from ..tagsets.states import States
-from ..text.case import LOWER, UNCASED, UPPER, case_class
+from ..text.case import UNCASED, UPPER, case_class
 from ..text.letters import bare, capitalised, has_accent, in_case_of, lower_case
 from ..text.normalise import MAX_WORD
 from . import symbols
 from .accents import AccentSearch
-from .tables import ENOUGH_EVIDENCE, Spellings, capital_features, listed_casings, spelling_features
+from .tables import (
+    ENOUGH_EVIDENCE,
+    HAS_OTHER_CASING,
+    IS_KNOWN,
+    MOST_EVIDENCE,
+    Spellings,
+    capital_features,
+    listed_casings,
+    spelling_features,
+)
 
 _SHORTEST_RUN_OF_CAPITALS = 3  # in words
 _LONGEST_ACRONYM = 3  # A longer word in capitals, among others that are not, is taken to be stressed.
@@ -53,19 +63,36 @@ class Respeller:
         self._uses_capitals, self._uses_accents = bool(parts["uses_capitals"]), bool(parts["uses_accents"])
         self._fitting_states = symbols.fitting_states(parts["untaught_kinds"], states)
         self._packed = checked(parts["packed"], np.uint8, None)
-        keys = checked(parts["keys"], np.uint64, None)
-        summaries = checked(parts["summaries"], np.uint8, len(keys))
+        self._keys = checked(parts["keys"], np.uint64, None)
+        self._summaries = checked(parts["summaries"], np.uint8, len(self._keys))
         self._is_unusual_letter = lru_cache(_MOST_REMEMBERED)(self.is_unusual_letter)
         compiled = kernel("respelling._sieve")
         self.sieve: Any = compiled and compiled.Sieve(
-            keys,
-            summaries,
+            self._keys,
+            self._summaries,
             dictionary and dictionary.compiled,
             self.is_unusual_letter,
+            has_case=self._has_case,
             uses_capitals=self._uses_capitals,
             uses_accents=self._uses_accents,
             lacks_numbers="number" in self._fitting_states,
         )
+        self._summary: Callable[[str], int] = self.sieve.summary_of if self.sieve else self._summary_by_key
+
+    @cached_property
+    def summaries(self) -> dict[int, int]:
+        """Maps each word's key to its summary."""
+        return dict(zip(self._keys.tolist(), self._summaries.tolist(), strict=True))
+
+    def _summary_by_key(self, word: str) -> int:
+        return self.summaries.get(text_key(word), 0)
+
+    def _casings(self, lowered: str) -> list[str]:
+        """Lists the ways that the corpus writes a word inside a sentence, which are none if it lacks the word."""
+        summary = self._summary(lowered)
+        if summary & HAS_OTHER_CASING:
+            return self.spellings.casings.get(lowered) or [capitalised(lowered, self._has_dotless_i)]
+        return [lowered] if summary & IS_KNOWN else []
 
     @cached_property
     def spellings(self) -> Spellings:
@@ -89,22 +116,23 @@ class Respeller:
 
     def is_unaccented(self, word: str) -> bool:
         """Says whether the word by itself shows that its accents were left out, as Portuguese "nao" does."""
-        return word.lower() in self._plainly_unaccented
+        return self._summary(word.lower()) & MOST_EVIDENCE >= ENOUGH_EVIDENCE
 
     def read(self, words: Sequence[str]) -> Reading:
         """Reads one sentence of normalised words."""
         if not words:
             return Reading({}, {})
-        caseless = set(self._places_without_case(words) if self._has_case else ())
         # Normalised words hold no line break, and one long string is far quicker to change than many short ones.
         text = "\n".join(words)
+        caseless = set(self._places_without_case(words, text.islower()) if self._has_case else ())
         lowered_text = lower_case(text, self._has_dotless_i)
         lowered, bare_words = lowered_text.split("\n"), bare(lowered_text).split("\n")
         lacks_accents = self._uses_accents and not has_accent(text) and self._lacks_accents(words, bare_words, caseless)
         spellings = {}
         # A word in lower case that the corpus only has so, as most are, needs no look.
-        casings = self.spellings.casings
-        recased = {at for at in caseless if words[at] != lowered[at] or casings.get(lowered[at]) != []}
+        recased = {
+            at for at in caseless if words[at] != lowered[at] or self._summary(lowered[at]) & ~MOST_EVIDENCE != IS_KNOWN
+        }
         for place in range(len(words)) if lacks_accents else recased.union(self._odd_places(text, bare_words)):
             word = words[place]
             if not any(map(str.isalpha, word)) or symbols.kind_of(word) not in (None, "clitic"):
@@ -124,9 +152,9 @@ class Respeller:
         return Reading(spellings, self._allowed_for_symbols(words))
 
     def _allowed_for_symbols(self, words: Sequence[str]) -> dict[int, frozenset[int]]:
-        allowed, known = {}, self.spellings.casings
+        allowed = {}
         for place, word in enumerate(words):
-            if not word.isalpha() and word.lower() not in known:
+            if not word.isalpha() and not self._summary(word.lower()) & IS_KNOWN:
                 kind = symbols.kind_of(word)
                 if kind in self._fitting_states:
                     allowed[place] = self._fitting_states[kind]
@@ -134,33 +162,32 @@ class Respeller:
 
     def _odd_places(self, text: str, bare_words: list[str]) -> list[int]:
         """Lists the words that may need mending in an ordinary sentence, whose `text` has one word on each line."""
-        places = [place for place, word in enumerate(bare_words) if word in self._plainly_unaccented]
-        for letter in filter(self._is_unusual_letter, set(text)):
+        summaries = map(self._summary, bare_words) if self._uses_accents else ()
+        places = [place for place, summary in enumerate(summaries) if summary & MOST_EVIDENCE >= ENOUGH_EVIDENCE]
+        for letter in filter(self._is_unusual_letter, {"I"} if text.isascii() else set(text)):
             places += [place for place, word in enumerate(text.split("\n")) if letter in word]
         return places
 
-    @cached_property
-    def _plainly_unaccented(self) -> frozenset[str]:
-        return frozenset(word for word, evidence in self.spellings.evidence.items() if evidence >= ENOUGH_EVIDENCE)
-
     def _is_listed(self, lowered: str) -> bool:
-        is_in_corpus = lowered in self.spellings.casings
-        return is_in_corpus or bool(listed_casings(lowered, self._dictionary, self._has_dotless_i))
+        return bool(self._summary(lowered) & IS_KNOWN or listed_casings(lowered, self._dictionary, self._has_dotless_i))
 
     def _is_acronym(self, word: str) -> bool:
-        return self.spellings.casings.get(lower_case(word, self._has_dotless_i), ())[:1] == [word]
+        """Says whether a word in capitals is most often so written. Only then has it a summary of its own."""
+        return bool(self._summary(word))
 
-    def _places_without_case(self, words: Sequence[str]) -> Iterator[int]:
+    def _places_without_case(self, words: Sequence[str], is_lower_case: bool) -> Iterator[int]:
         """Yields the words whose case says nothing: all of a sentence that is in one case, or a run of capitals."""
+        if is_lower_case:
+            yield from compress(range(len(words)), map(str.islower, words)) if self._uses_capitals else ()
+            return
         cases = list(map(case_class, words))
         cased = [place for place, case in enumerate(cases) if case != UNCASED]
-        if all(cases[place] == LOWER for place in cased):
-            yield from cased if self._uses_capitals else ()
-            return
         for case, group in groupby(cased, cases.__getitem__):
             run = list(group)
             unusual = [at for at in run if case == UPPER and len(words[at]) > 1 and not self._is_acronym(words[at])]
-            if unusual and len(run) >= min(_SHORTEST_RUN_OF_CAPITALS, max(len(cased), 2)):
+            # He watches CBS, NBC, CNN and Fox.
+            is_list = len(run) < len(cased) and all(words[at + 1] in (",", "/") for at in run[:-1])
+            if unusual and not is_list and len(run) >= min(_SHORTEST_RUN_OF_CAPITALS, max(len(cased), 2)):
                 yield from run
                 continue
             for place in unusual:
@@ -172,7 +199,7 @@ class Respeller:
 
     def _lacks_accents(self, words: Sequence[str], bare_words: list[str], caseless: set[int]) -> bool:
         """A sentence may have no accent by chance. It lacks them if its words are far likelier with some."""
-        if sum(self.spellings.evidence.get(word, 0) for word in bare_words) >= ENOUGH_EVIDENCE:
+        if sum(self._summary(word) & MOST_EVIDENCE for word in bare_words) >= ENOUGH_EVIDENCE:
             return True
         # A name proves nothing, since it may be foreign.
         no_names = (
@@ -200,7 +227,7 @@ class Respeller:
         word = bare_words[place]
         if word in self.spellings.accentings:
             return self._likeliest(self.spellings.accentings[word], bare_words, place)
-        if word in self.spellings.casings:
+        if self._summary(word) & IS_KNOWN:
             return word
         guess, listed = self.spellings.with_usual_ending(word), self._listed_spellings(word)
         if listed:
@@ -211,7 +238,7 @@ class Respeller:
         """Spells a word of any other sentence, in lower case. It changes only if it is plainly not as usual."""
         if not has_accent(word) and self.is_unaccented(bare_words[place]):
             return self._with_accents(bare_words, place)
-        if lowered in self.spellings.casings or not any(map(self.is_unusual_letter, word)):
+        if self._summary(lowered) & IS_KNOWN or not any(map(self.is_unusual_letter, word)):
             return lowered
         # A textbook marks stress or vowels: чита́ет.
         unmarked = "".join(bare(letter) if self.is_unusual_letter(letter) else letter for letter in lowered)
@@ -224,15 +251,13 @@ class Respeller:
         """Says whether "Irmaklar" opens a sentence. Later stages would take it for "irmaklar", and not "ırmaklar"."""
         if not (self._has_dotless_i and words[place][0] == "I") or (place and words[place - 1][-1:].isalnum()):
             return False
-        casings = self.spellings.casings.get(lowered)
-        if casings is None:
-            return "l" in listed_casings(lowered, self._dictionary, self._has_dotless_i)
-        return not casings or lowered in casings
+        if casings := self._casings(lowered):
+            return lowered in casings
+        return "l" in listed_casings(lowered, self._dictionary, self._has_dotless_i)
 
     def _in_usual_case(self, lowered: str, typed: str, bare_words: list[str], place: int) -> str:
-        casings = self.spellings.casings.get(lowered)
-        if casings is not None:
-            return self._likeliest(casings or [lowered], bare_words, place)
+        if casings := self._casings(lowered):
+            return self._likeliest(casings, bare_words, place)
         listing = listed_casings(lowered, self._dictionary, self._has_dotless_i)
         if not listing and len(bare_words) < _LEAST_WORDS_TO_GUESS_NAMES:
             return in_case_of(typed, lowered, self._has_dotless_i)

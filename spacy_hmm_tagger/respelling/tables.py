@@ -15,20 +15,19 @@ from ..text.letters import capitalised
 
 # Evidence is the log odds, in quarters, that a word's accents have been left out. This much settles it.
 EVIDENCE_UNIT, ENOUGH_EVIDENCE, MOST_EVIDENCE = 0.25, 14, 63
-# The bits of a word's summary, above its evidence.
+# Each word has a summary of one byte, by its key. Its low bits are its evidence, and these are the others.
 IS_KNOWN, HAS_OTHER_CASING = 64, 128
 WORD_EDGE = " "
 LONGEST_ENDING = 4
 
 
 class Spellings(NamedTuple):
-    """The spellings of a corpus. Where a word has several, the commonest comes first.
+    """The spellings of a corpus that the summaries cannot show. Where a word has several, the commonest comes first.
 
     Attributes:
-        casings: For each word in lower case, the ways that it is written inside a sentence. The list is empty if that
-            is only in lower case.
+        casings: For each word in lower case, the ways that it is written inside a sentence. A word that is
+            only ever in lower case, or only ever has a first capital, is left out.
         accentings: For each bare word that stands for one with accents, its spellings in lower case.
-        evidence: For each of those bare words, how strongly it shows that its writer leaves accents out.
         letter_pairs: How many words have each pair of letters, in lower case and with WORD_EDGE around them.
         endings: For each common bare ending, how words most often spell it.
         weights: The table for `spelling_features` and `capital_features`.
@@ -36,7 +35,6 @@ class Spellings(NamedTuple):
 
     casings: dict[str, list[str]]
     accentings: dict[str, list[str]]
-    evidence: dict[str, int]
     letter_pairs: dict[str, int]
     endings: dict[str, str]
     weights: np.ndarray
@@ -44,16 +42,16 @@ class Spellings(NamedTuple):
     @classmethod
     def from_parts(cls, parts: Parts) -> "Spellings":
         """Checks what `_asdict` gave."""
-        casings, accentings, evidence, letter_pairs, endings = (dict(parts[name]) for name in cls._fields[:-1])
+        casings, accentings, letter_pairs, endings = (dict(parts[name]) for name in cls._fields[:-1])
         lists = [*casings.values(), *accentings.values(), list(endings.values())]
         are_words = {type(one) for one in lists} <= {list} and all(
             type(word) is str and word for words in lists for word in words
         )
-        are_counts = {type(count) for count in (*evidence.values(), *letter_pairs.values())} <= {int}
+        are_counts = {type(count) for count in letter_pairs.values()} <= {int}
         are_pairs = all(len(pair) == 2 and count > 0 for pair, count in letter_pairs.items()) if are_counts else False
         if not (are_words and are_pairs and all(accentings.values())):
             raise ValueError("its spellings are malformed")
-        return cls(casings, accentings, evidence, letter_pairs, endings, checked_table(parts["weights"]))
+        return cls(casings, accentings, letter_pairs, endings, checked_table(parts["weights"]))
 
     def with_usual_ending(self, bare_word: str) -> str:
         """Gives a word the accents that words which end as it does most often have there."""
@@ -64,21 +62,22 @@ class Spellings(NamedTuple):
 
 
 def _neighbours(bare_words: Sequence[str], place: int) -> list[str]:
-    return [bare_words[at] if 0 <= at < len(bare_words) else "" for at in (place - 2, place - 1, place + 1)]
+    farther, before = ["", "", *bare_words[max(place - 2, 0) : place]][-2:]
+    return [farther, before, bare_words[place + 1] if place + 1 < len(bare_words) else ""]
 
 
 def spelling_features(spelling: str, bare_words: Sequence[str], place: int) -> list[int]:
     """Describes a spelling that is not its word's commonest. `bare_words` are the sentence's, in lower case."""
     farther, before, after = _neighbours(bare_words, place)
     contexts = ("", before, after, farther, before[-2:], after[-2:], before[-1:], after[-1:])
-    return checksums(["rival", *(f"{spelling} {context}" for context in contexts)], 1)
+    return checksums(["rival", *[f"{spelling} {context}" for context in contexts]], 1)
 
 
 def capital_features(word: str, listing: str, bare_words: Sequence[str], place: int) -> list[int]:
     """Describes giving a capital to a word that the corpus lacks. `listing` is from `listed_casings`."""
     _, before, after = _neighbours(bare_words, place)
     clues = ("", word[-1:], word[-2:], word[-3:], word[:2], str(min(len(word), 9)), before)
-    return checksums([*(f"{listing} {clue}" for clue in clues), f"before {before}", f"after {after}"], 1)
+    return checksums([*[f"{listing} {clue}" for clue in clues], f"before {before}", f"after {after}"], 1)
 
 
 def listed_casings(word: str, dictionary: Dictionary | None, has_dotless_i: bool) -> str:

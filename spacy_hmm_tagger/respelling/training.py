@@ -11,9 +11,9 @@ from ..languages.conventions import conventions_of
 from ..learning.hashed import NO_CHOICE, Choices, fit_table, table_size
 from ..learning.training_set import TrainingSet
 from ..storage.modelfile import Parts, pack
-from ..tables.keys import text_keys
+from ..tables.keys import text_key, text_keys
 from ..text.case import is_symbol
-from ..text.letters import bare, has_accent, lower_case
+from ..text.letters import bare, capitalised, has_accent, in_capitals, lower_case
 from . import tables
 from .respeller import Respeller
 from .symbols import is_misfit, untaught_kinds
@@ -25,6 +25,7 @@ _LEAST_SHARE = 0.005
 _UNSEEN_COUNT, _UNLISTED_COUNT = 0.5, 0.01
 _LEAST_FOR_A_LETTER, _LEAST_SHARE_FOR_A_MARK = 3, 0.05  # of the different words
 _LEAST_FOR_AN_ENDING = 3
+_LEAST_SHARE_FOR_A_CASING = 0.02  # A rarer one, as in "Gone With The Wind", would hardly ever be chosen.
 _MOST_EXAMPLES, _MOST_OF_A_WORD = 30_000, 1000
 _FEATURES = 9  # of each kind of example
 
@@ -61,10 +62,10 @@ class _Corpus:
             by_word[lowered][word] = count
         casings = {}
         for lowered, counts in by_word.items():
-            spellings = [spelling for spelling in _commonest_first(counts) if counts[spelling]]
+            least = max(_LEAST_SHARE_FOR_A_CASING * sum(counts.values()), 1)
+            spellings = [spelling for spelling in _commonest_first(counts) if counts[spelling] >= least]
             # A word that only ever opens a sentence is best known to the model as it is written there.
-            spellings = spellings or [max(counts)]
-            casings[lowered] = [] if spellings == [lowered] else spellings
+            casings[lowered] = spellings or [max(counts)]
         return casings
 
     def unreliable_words(self) -> set[str]:
@@ -130,7 +131,7 @@ class _Corpus:
                         features = capital_features(lowered, self.listing(lowered), bare_words, place)
                         yield [features], 0 if word[0].isupper() else NO_CHOICE
                 for spellings, right in choices:
-                    if len(spellings) > 1 and taken[spellings[0]] < _MOST_OF_A_WORD:
+                    if len(spellings) > 1 and right in spellings and taken[spellings[0]] < _MOST_OF_A_WORD:
                         taken[spellings[0]] += 1
                         others = [spelling_features(other, bare_words, place) for other in spellings[1:]]
                         yield others, spellings.index(right) - 1 if right != spellings[0] else NO_CHOICE
@@ -150,16 +151,26 @@ def _fit_weights(examples: Iterable[tuple[list[list[int]], int]]) -> np.ndarray:
     )
 
 
-def _as_parts(spellings: Spellings) -> Parts:
-    """Packs the tables, and adds a summary of each word for the kernel, which then seldom needs them unpacked."""
-    summaries = Counter[str](spellings.evidence)
-    for lowered, casings in spellings.casings.items():
-        summaries[lowered] |= tables.IS_KNOWN | tables.HAS_OTHER_CASING * bool(casings)
-        if casings and casings[0].isupper():
-            summaries[casings[0]] = tables.IS_KNOWN
+def _summaries(casings: Mapping[str, list[str]], evidence: Mapping[str, int]) -> dict[int, int]:
+    """Maps each word's key to its summary. An acronym has one in capitals too."""
+    summaries = Counter[str](evidence)
+    for lowered, spellings in casings.items():
+        summaries[lowered] |= tables.IS_KNOWN | tables.HAS_OTHER_CASING * (spellings != [lowered])
+        if spellings[0].isupper():
+            summaries[spellings[0]] = tables.IS_KNOWN
+    return dict(zip(text_keys(summaries).tolist(), summaries.values(), strict=True))
+
+
+def _as_parts(spellings: Spellings, summaries: Mapping[int, int], has_dotless_i: bool) -> Parts:
+    """Packs the tables, without the casings that the summaries show. Most sentences need only the summaries."""
+    casings = {
+        lowered: listed
+        for lowered, listed in spellings.casings.items()
+        if listed not in ([lowered], [capitalised(lowered, has_dotless_i)])
+    }
     return {
-        "packed": pack(spellings._asdict()),
-        "keys": text_keys(summaries),
+        "packed": pack(spellings._replace(casings=casings)._asdict()),
+        "keys": np.array(list(summaries), np.uint64),
         "summaries": np.array(list(summaries.values()), np.uint8),
     }
 
@@ -179,7 +190,8 @@ def learn_respeller(data: TrainingSet, lang: str | None) -> Respeller:
         del casings[word]
     letter_pairs = corpus.letter_pairs() if uses_accents and data.dictionary else {}
     endings = corpus.endings() if uses_accents else {}
-    parts = _as_parts(Spellings(casings, accentings, evidence, letter_pairs, endings, weights)) | {
+    spellings = Spellings(casings, accentings, letter_pairs, endings, weights)
+    parts = _as_parts(spellings, _summaries(casings, evidence), corpus.has_dotless_i) | {
         "alphabet": corpus.accented_letters(),
         "has_case": has_case,
         "uses_capitals": uses_capitals,
@@ -192,10 +204,15 @@ def learn_respeller(data: TrainingSet, lang: str | None) -> Respeller:
 def updated_respeller(old: Respeller, data: TrainingSet, lang: str | None) -> Respeller:
     """Adds the words of further training, so that each is read as it was given there."""
     corpus, spellings = _Corpus(data, lang), old.spellings
-    casings = spellings.casings | corpus.casings()
-    accentings = {
-        word: choices for word, choices in spellings.accentings.items() if word not in corpus.counts or word in choices
+    casings, accentings, summaries = corpus.casings(), dict(spellings.accentings), dict(old.summaries)
+    for lowered in casings:
+        # It may no longer be an acronym, nor stand for a word with accents.
+        summaries.pop(text_key(in_capitals(lowered, corpus.has_dotless_i)), None)
+        if lowered not in accentings.get(lowered, [lowered]):
+            del accentings[lowered]
+    evidence = {
+        word: old.summaries.get(text_key(word), 0) & tables.MOST_EVIDENCE for word in casings if word in accentings
     }
-    evidence = {word: spellings.evidence.get(word, 0) for word in accentings}
-    parts = old.parts | _as_parts(spellings._replace(casings=casings, accentings=accentings, evidence=evidence))
+    spellings = spellings._replace(casings=spellings.casings | casings, accentings=accentings)
+    parts = old.parts | _as_parts(spellings, summaries | _summaries(casings, evidence), corpus.has_dotless_i)
     return Respeller(parts, data.states, data.dictionary, lang)

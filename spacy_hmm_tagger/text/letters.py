@@ -39,8 +39,13 @@ def capitalised(word: str, has_dotless_i: bool) -> str:
     return ("İ" if has_dotless_i and word[:1] == "i" else word[:1].title()) + word[1:]
 
 
+def in_capitals(word: str, has_dotless_i: bool) -> str:
+    """Returns the word in capitals. In Turkish "i" gives "İ"."""
+    return (word.replace("i", "İ") if has_dotless_i else word).upper()
+
+
 def in_case_of(typed: str, word: str, has_dotless_i: bool) -> str:
     """Gives a lower-case word the capitals of another spelling of it."""
     if len(typed) > 1 and typed.isupper():
-        return (word.replace("i", "İ") if has_dotless_i else word).upper()
+        return in_capitals(word, has_dotless_i)
     return capitalised(word, has_dotless_i) if typed[0].isupper() else word

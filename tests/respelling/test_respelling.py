@@ -66,6 +66,12 @@ def test_a_sentence_that_happens_to_have_no_accent_is_left_alone(french):
     assert french.explain(words).words == words
 
 
+def test_a_list_of_acronyms_is_no_run_of_capitals(french):
+    words = "Chloé a CBS , NBC , CNN".split()
+    assert french.explain(words).words == words
+    assert french.explain("Chloé a UN GRAND LIT".split()).words[-1] == "LIT → lit"
+
+
 def test_the_dictionary_gives_the_accents_of_an_unseen_word(french):
     assert french.explain("le chat decede".split()).words[2] == "decede → décédé"
 
@@ -93,6 +99,12 @@ def test_further_training_teaches_a_word_as_it_is_spelt_there(french):
     assert updated.tag(["le", "eleve"], column="lemma")[1] == "élève"
 
 
+def test_further_training_changes_which_words_are_acronyms(french):
+    updated = french.update(corpus(["le/DET sncf/NOUN a/VERB un/DET CHAT/PROPN"], 3))
+    assert updated.explain("Chloé a SNCF à chat".split()).words[2] == "SNCF → sncf"
+    assert updated.explain("chloé a un chat".split()).words[3] == "chat → CHAT"
+
+
 def test_a_lemma_is_never_in_mixed_case():
     tagger = Tagger.train(corpus(["il/PRON a/AUX parlé/VERB/parler", "il/PRON a/AUX mangé/VERB/manger"]), "crf")
     assert tagger.tag(["il", "a", "ARRIVÉ"], column="lemma", constraints={2: "VERB"})[2] == "arriver"
@@ -112,7 +124,24 @@ def test_the_kernel_passes_over_no_sentence_that_would_change(french, without_ke
     words = (
         "le Le LE a à A très tres TRES Tres paris Paris PARIS SNCF sncf eleves decede Decede chats CHATS zorb".split()
     )
-    words += ["cafe\u0301", "lít", "-tu", "$", "@a", "www.a.fr", "7", ".", "", "OK", "Straße", "İ", "中"]
+    words += [
+        "cafe\u0301",
+        "lít",
+        "-tu",
+        "$",
+        "@a",
+        "www.a.fr",
+        "7",
+        ".",
+        "",
+        "OK",
+        "OTAN",
+        "TÔT",
+        ",",
+        "Straße",
+        "İ",
+        "中",
+    ]
     chance = random.Random(0)
     sentences = [chance.choices(words, k=chance.randint(1, 4)) for _ in range(1500)]
 
