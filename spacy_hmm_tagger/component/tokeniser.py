@@ -54,9 +54,8 @@ class LearnedTokenizer:
     def __call__(self, text: str) -> Doc:
         """Makes a Doc whose `text` is the same."""
         parts, part_starts = blocks(text)
-        tokens = self.segmenter.stages.tokeniser.split(parts)
-        starts = tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.segment_stops]))
-        pairs = list(_with_white_space(text, tokens.words, starts.tolist()))
+        tokens = self.segmenter.stages.tokeniser.split(parts).shifted(part_starts)
+        pairs = list(_with_white_space(text, tokens.words, tokens.starts.tolist()))
         return Doc(self.vocab, [word for word, _ in pairs], [has_space for _, has_space in pairs])
 
     def add_special_case(self, string: str, substrings: Iterable[Any]) -> None:

@@ -111,8 +111,7 @@ class Engine:
         if not has_line_break(text):
             return self._tokeniser.split((text,))
         parts, part_starts = blocks(text)
-        tokens = self._tokeniser.split(parts)
-        return tokens._replace(starts=tokens.starts + np.repeat(part_starts, np.diff([0, *tokens.segment_stops])))
+        return self._tokeniser.split(parts).shifted(part_starts)
 
     def tokenise(self, texts: Sequence[str], lang: str | None = None) -> Tokens:
         """The tokens of some texts in a row, with a segment for each. `lang` picks the rules, if rules are used."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..segmentation.layout import blocks, has_line_break
-from ..tables.records import named
+from ..tables.records import lengths, named
 from .stages import Engine
 
 _COLUMNS = ("doc", "sentence", "word", "tag", "upos", "lemma", "morph", "start", "end")
@@ -39,18 +39,17 @@ def _batches(texts: Iterable[Any]) -> Iterator[list[str]]:
 
 def _columns(engine: Engine, texts: list[str], first_doc: int) -> dict[str, Any]:
     """Does for a batch of texts what `Engine.annotate` does for one."""
-    parts, part_starts, part_docs = texts, np.zeros(len(texts), np.int64), np.arange(len(texts), dtype=np.int64)
     if has_line_break("".join(texts)):
-        parts_by_text, starts_by_text = zip(*map(blocks, texts), strict=True)
-        parts, part_starts = list(chain(*parts_by_text)), np.array(list(chain(*starts_by_text)), np.int64)
-        part_docs = part_docs.repeat(list(map(len, parts_by_text)))
-    tokens = engine.tokenise(parts)
+        blocks_by_text, starts_by_text = zip(*map(blocks, texts), strict=True)
+        tokens = engine.tokenise(list(chain(*blocks_by_text))).shifted(list(chain(*starts_by_text)))
+        docs = tokens.by_token(np.arange(len(texts)).repeat(list(map(len, blocks_by_text))))
+    else:
+        tokens = engine.tokenise(texts)
+        docs = tokens.by_token(np.arange(len(texts)))
     analysis = engine.analyse_text(tokens, columns=engine.columns)
-    sizes, count = np.diff([0, *tokens.segment_stops]), len(tokens.words)
-    docs, starts = part_docs.repeat(sizes), tokens.starts + part_starts.repeat(sizes)
     ends_before = np.cumsum(analysis.ends, dtype=np.int64) - analysis.ends
     first_of_doc = np.searchsorted(docs, np.arange(len(texts)))[docs]
-    nothing = [None] * count
+    nothing = [None] * len(docs)
     return {
         "doc": first_doc + docs,
         "sentence": ends_before - ends_before[first_of_doc],
@@ -59,8 +58,8 @@ def _columns(engine: Engine, texts: list[str], first_doc: int) -> dict[str, Any]
         "upos": named(analysis.states, engine.states.column("upos")) if engine.states.has_upos else nothing,
         "lemma": nothing if analysis.lemmas is None else analysis.lemmas,
         "morph": nothing if analysis.morphs is None else named(analysis.morphs, engine.morphs),
-        "start": starts,
-        "end": starts + np.fromiter(map(len, tokens.words), np.int64, count),
+        "start": tokens.starts,
+        "end": tokens.starts + lengths(tokens.words),
     }
 
 

@@ -65,7 +65,7 @@ cdef class SpellingGuesser:
     cdef inline int knows(self, uint64_t key, int state) noexcept:
         return self.index.corpus.knows(key, self.index.corpus.parts[state])
 
-    def lemma(self, str word not None, int state, int morph):
+    cpdef str lemma(self, str word, int state, int morph):
         cdef Query query
         self.index.ask(&query, word, state, morph)
         if self.index.is_own_lemma(&query):
@@ -149,7 +149,10 @@ cdef str in_lower_case(str text):
 
 
 def find_candidates(str word not None, int state, int morph, str guessed not None, reference, CorpusIndex corpus not None):
-    cdef Dictionary dictionary = <Dictionary?>reference.compiled
+    return candidates_in(<Dictionary?>reference.compiled, corpus, word, state, morph, guessed)
+
+
+cdef dict candidates_in(Dictionary dictionary, CorpusIndex corpus, str word, int state, int morph, str guessed):
     cdef str lemma, small = in_lower_case(word)
     cdef list listed = [dictionary.lemma(form) for form in dict.fromkeys((word, small, word[:1].upper()[:1] + small[1:]))]
     if guessed in listed:
@@ -214,13 +217,25 @@ cdef class Memo(Memory):
     """It has a fixed number of slots, so memory stays flat on ever-new words. Not for two threads at once."""
 
     cdef CorpusIndex corpus
-    cdef object unseen, lemma_of  # for a plain word that the corpus lacks, and for any token
+    cdef SpellingGuesser guesser
+    cdef Dictionary dictionary  # None if guesses are not weighed against one
+    cdef object settled, lemma_of  # the `Lemmatiser`'s methods, for a guess that may not stand and for any token
     cdef Remembered* slots
     cdef list kept  # every lemma that a slot has pointed to, since all were last emptied
 
-    def __cinit__(self, CorpusIndex corpus not None, unseen, lemma_of):
-        self.corpus, self.unseen, self.lemma_of, self.kept = corpus, unseen, lemma_of, []
+    def __cinit__(self, SpellingGuesser guesser not None, Dictionary dictionary, settled, lemma_of):
+        self.corpus, self.guesser, self.dictionary = guesser.index, guesser, dictionary
+        self.settled, self.lemma_of, self.kept = settled, lemma_of, []
         self.slots = <Remembered*>self.allocate(sizeof(Remembered) << BITS)
+
+    cdef str unseen(self, str word, int state, int morph):
+        cdef str guessed = self.guesser.lemma(word, state, morph)
+        cdef dict candidates = None
+        if self.dictionary is not None:
+            candidates = candidates_in(self.dictionary, self.corpus, word, state, morph, guessed)
+        if not candidates and (guessed == word or guessed.islower()):
+            return guessed
+        return self.settled(word, state, morph, guessed, candidates)
 
     cdef str work_out(self, str token, int state, int morph):
         if is_plain(token):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..features.dictionary import Dictionary, casings
-from ..learning.hashed import NO_CHOICE, Choices, checksums, fit_table, summed_weights, table_size
+from ..learning.hashed import NO_CHOICE, Choices, checksums, fit_table, table_size
 from ..text.case import case_class, lower
 from .corpus_index import CorpusIndex
 
@@ -116,15 +116,6 @@ def candidate_features(
     return features
 
 
-def best_lemma(guess: Guess, candidates: dict[str, list[int]], weights: np.ndarray, guess_score: float = 0) -> str:
-    """Returns the candidate that scores most, or the guess if none scores more than it."""
-    best, best_score = guess.lemma, guess_score
-    for lemma, features in candidates.items():
-        if (score := summed_weights(weights, features)) > best_score:
-            best, best_score = lemma, score
-    return best
-
-
 def fit_candidate_weights(examples: Sequence[tuple[Guess, dict[str, list[int]], str]]) -> np.ndarray | None:
     """Fits the weights to held-out guesses, each with its candidates and its right lemma.
 
@@ -147,7 +138,7 @@ def fit_candidate_weights(examples: Sequence[tuple[Guess, dict[str, list[int]], 
 
 def is_listed(lemma: str, dictionary: Dictionary) -> bool:
     """Says whether the dictionary has the lemma as a word, in any case."""
-    return any(dictionary.find(form) >= 0 for form in casings(lemma))
+    return max(map(dictionary.find, casings(lemma))) >= 0
 
 
 def parts_that_agree(entries: Iterable[tuple[str, str, str]], dictionary: Dictionary) -> list[str]:

@@ -7,20 +7,20 @@
 5. In a model with a dictionary of forms, a lemma that it supports may replace that guess: "suivre" replaces "suivir".
 """
 
-import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..features.dictionary import Dictionary
+from ..learning.hashed import summed_weights
 from ..native import kernel
 from ..tagsets.states import States
 from ..text.case import is_symbol, lower, upper
 from ..text.normalise import MAX_WORD, with_joiners
 from .classifier import MorphClassifier
 from .corpus_index import CorpusIndex, parts_of
-from .dictionary_lemmas import Guess, best_lemma, candidate_features, find_candidates, is_listed
+from .dictionary_lemmas import Guess, candidate_features, find_candidates, is_listed
 from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_commas
 from .spelling import SpellingGuesser
 from .tally import Tally
@@ -51,7 +51,8 @@ class Lemmatiser:
             self._corpus = kernel("morphology._corpus_index").CorpusIndex(tally, states, word_list)
             self._guesser = compiled.SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
             self._find_candidates = compiled.find_candidates
-            self.for_runs = compiled.Memo(self._corpus, self._unseen, self.lemma)
+            weighed = None if candidate_weights is None else dictionary
+            self.for_runs = compiled.Memo(self._guesser, weighed and weighed.compiled, self._settled, self.lemma)
         else:
             self._corpus = CorpusIndex(tally, states, word_list)
             self._guesser = SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
@@ -105,24 +106,32 @@ class Lemmatiser:
             if self._cuts_at_apostrophe and word[0].isdigit():
                 word = word.partition("'")[0]
             return without_commas(word) if self._drops_commas else word
-        lemma = self._guesser.lemma(word, state, morph)
-        if self._candidate_weights is not None and (
-            candidates := self._find_candidates(word, state, morph, lemma, self._dictionary, self._corpus)
-        ):
-            lemma = self._best_of(Guess(word, state, morph, lemma), candidates)
+        guessed, candidates = self._guesser.lemma(word, state, morph), None
+        if self._candidate_weights is not None:
+            candidates = self._find_candidates(word, state, morph, guessed, self._dictionary, self._corpus)
+        return self._settled(word, state, morph, guessed, candidates)
+
+    def _settled(self, word: str, state: int, morph: int, guessed: str, candidates: dict[str, str] | None) -> str:
+        """Returns the best of a guess and the dictionary's candidates, with fitting capitals."""
+        lemma = self._best_of(Guess(word, state, morph, guessed), candidates) if candidates else guessed
         return lemma if lemma.islower() or lemma == word else self._in_one_case(word, state, lemma)
 
     def _best_of(self, guess: Guess, candidates: dict[str, str]) -> str:
-        """Weighs a guess against the dictionary's lemmas. One that is no word loses to any, as "suivir" to "suivre"."""
-        assert self._dictionary is not None and self._candidate_weights is not None
-        is_no_word = (
+        """Weighs a guess, which scores 0, against the dictionary's lemmas."""
+        assert self._candidate_weights is not None
+        features = self._features(guess, candidates)
+        scores = {lemma: summed_weights(self._candidate_weights, slots) for lemma, slots in features.items()}
+        best = max(scores, key=scores.__getitem__)
+        return best if scores[best] > 0 or self._is_no_word(guess) else guess.lemma
+
+    def _is_no_word(self, guess: Guess) -> bool:
+        """Says whether a guessed lemma loses to any candidate, as "suivir" does to "suivre"."""
+        assert self._dictionary is not None
+        return (
             self._parts[guess.state] in self._agreeing_parts
-            and is_listed(guess.word, self._dictionary)
             and not is_listed(guess.lemma, self._dictionary)
             and not self._corpus.knows(lower(guess.lemma), guess.state)
-        )
-        return best_lemma(
-            guess, self._features(guess, candidates), self._candidate_weights, -math.inf if is_no_word else 0
+            and is_listed(guess.word, self._dictionary)
         )
 
     def _in_one_case(self, word: str, state: int, lemma: str) -> str:

@@ -210,3 +210,24 @@ def open_gaps(states):
         if state[place] == OPEN:
             open_places[count], count = <int>place, count + 1
     return places
+
+
+def uncut_marks(str text not None, bytes is_cut not None, str marks not None):
+    cdef Py_ssize_t at, length = len(text)
+    cdef const uint8_t* cuts = is_cut
+    cdef uint32_t character
+    cdef list offsets = []
+    if len(is_cut) != length + 1:
+        raise ValueError("the cuts are not those of the text")
+    for at in range(length):
+        character = character_at(<void*>text, at)
+        if described(character) & KIND_MASK != PUNCTUATION:
+            continue
+        if character != c'.' and cuts[at]:
+            if at + 2 <= length and Py_UNICODE_ISSPACE(character_at(<void*>text, at + 1)) and cuts[at + 2]:
+                continue
+            if cuts[at + 1] and not text[at + 1:at + 2].isdecimal():
+                continue
+        if <Py_UCS4>character in marks:
+            offsets.append(at)
+    return offsets

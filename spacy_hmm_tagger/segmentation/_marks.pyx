@@ -15,7 +15,11 @@ cdef enum:
     END = 1
     IN_DOUBT = 2
     LONGEST_WITHOUT_VOWEL = 5  # of a word that may be an abbreviation
+    LONGEST_BRACKET = 40  # as in typography.py
+    YEAR_DIGITS = 4
     PLANE = 1 << 16  # Every stop is in the Basic Multilingual Plane.
+
+cdef frozenset CLOSERS = frozenset([")", "''", "»", "”"])
 
 
 cdef bint is_letters(str word) noexcept:
@@ -26,8 +30,17 @@ cdef bint is_letters(str word) noexcept:
     return len(word) > 0
 
 
-cdef inline bint is_capitalised_word(str word) noexcept:
-    return is_letters(word) and Py_UNICODE_ISUPPER(character_at(<void*>word, 0))
+cdef inline bint has_first_capital(str word) noexcept:
+    cdef uint32_t first = character_at(<void*>word, 0) if word else 0
+    return Py_UNICODE_ISALPHA(first) and Py_UNICODE_ISUPPER(first)
+
+
+cdef bint may_be_in_brackets(list words, Py_ssize_t place, Py_ssize_t last) except -1:
+    """Says whether a bracket closes soon after the place."""
+    for word in words[place + 1:min(place + LONGEST_BRACKET, last) + 1]:
+        if len(<str?>word) == 1 and (<str>word)[0] in ")）》":
+            return True
+    return False
 
 
 cdef bint is_spelt_in_full(str word) noexcept:
@@ -61,12 +74,18 @@ cdef class PlainEnds:
         if len(word) > 2 and word.endswith(".") and is_letters(following):
             if word[:len(word) - 1].lower() in self.leading:
                 return NO_END
-        if place == start or not is_capitalised_word(following):
+        if place == start:
             return IN_DOUBT
         previous = <str?>words[place - 1]
+        if word == "。" and is_letters(previous) and is_letters(following):
+            return IN_DOUBT if may_be_in_brackets(words, place, last) else END
+        if not has_first_capital(following):
+            return IN_DOUBT
         if (word == "?" or word == "!") and is_letters(previous):
             return END
         if word == "." and is_spelt_in_full(previous) and previous.lower() not in self.abbreviations:
+            return END
+        if word == "." and (previous in CLOSERS or (len(previous) == YEAR_DIGITS and previous.isdecimal())):
             return END
         return IN_DOUBT
 
@@ -99,7 +118,8 @@ cdef class PlainEnds:
         """Marks the ends of one segment. Returns False if it may be a list, or if any token is in doubt or blank."""
         cdef Py_ssize_t place, last = stop - 1
         cdef str first = <str?>words[start]
-        if not words[last] or not ((len(first) > 1 and is_letters(first)) or first in NO_MARKERS):
+        cdef bint opens_prose = is_letters(first) and (len(first) > 1 or is_letters(<str?>words[min(start + 1, last)]))
+        if not words[last] or not (opens_prose or first in NO_MARKERS):
             return False
         for place in range(start, last):
             is_end[place] = self.judge(words, is_proposed, place, start, last)

@@ -4,6 +4,7 @@ So a text is cut alike however it was typed. Model files depend on this, so a ch
 """
 
 import unicodedata
+from functools import lru_cache
 
 # The kinds of character. A MARK belongs to the character before it, and a JOINER also holds on to the one after it.
 SPACE, CASED, LETTER, HAN, HIRAGANA, KATAKANA, DIGIT, PUNCTUATION, SYMBOL, MARK, JOINER = range(11)
@@ -42,6 +43,7 @@ def _kind(character: str) -> int:
     return script or (CASED if category in ("Lu", "Ll", "Lt") else LETTER)
 
 
+@lru_cache(1 << 12)
 def describe(character: str) -> int:
     """Returns a number with the folded code point in its high bits, and the kind in the KIND_BITS low ones."""
     same = _SAME.get(character) or ("0" if character.isdecimal() else character.lower()[0])

@@ -19,11 +19,12 @@ from .gaps import (
     OPEN,
     TEMPLATES,
     TokenStatistics,
+    gap_code,
     mark_key,
     pair_key,
 )
 from .punctuation import PunctuationRules
-from .tokens import cut_offsets, gap_code, known_tokens
+from .tokens import cut_offsets, known_tokens
 
 _FOLDS = 8
 # The gaps between two kinds of character are ambiguous if this share of them go against the default. Below it, only the

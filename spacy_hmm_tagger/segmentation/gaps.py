@@ -2,15 +2,17 @@
 
 This is pointwise segmentation, as in Neubig, Nakata and Mori, "Pointwise prediction for robust, adaptable Japanese
 morphological analysis" (2011). White space is a gap too, so a token may hold a space. Most gaps need no model: they are
-of a sort that the corpus always cuts, or never does. The kernel has a compiled twin of `GapReader`.
+of a sort that the corpus always cuts, or never does. The kernel has a compiled twin of this module.
 """
 
+import sys
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..learning.hashed import MOST_TERMS, Template, as_table
+from ..native import kernel
 from ..storage.modelfile import Parts, checked
 from ..tables.keys import EMPTY_KEY, extend_key
 from .characters import CASED, DIGIT, JOINER, KIND_BITS, MARK, PUNCTUATION, SPACE, describe
@@ -241,3 +243,22 @@ def cut_tokens(text: str, gaps: Gaps, base: int) -> tuple[list[str], np.ndarray,
 def open_gaps(states: np.ndarray) -> np.ndarray:
     """Returns the places that are left for the model to decide."""
     return np.flatnonzero(states == OPEN).astype(np.int32)
+
+
+def uncut_marks(text: str, is_cut: bytes, marks: str) -> list[int]:
+    """Returns the offset of each of some punctuation marks, unless it plainly stands apart. A full stop never does.
+
+    `is_cut` says at each offset, and at the end, whether a token starts.
+    """
+
+    def stands_apart(at: int) -> bool:
+        following = text[at + 1 : at + 2]
+        opens_token = (following.isspace() and is_cut[at + 2]) or (is_cut[at + 1] and not following.isdecimal())
+        return text[at] != "." and bool(is_cut[at] and opens_token)
+
+    return [at for at, character in enumerate(text) if character in marks and not stands_apart(at)]
+
+
+def gap_code() -> Any:
+    """Returns the module that reads gaps, which is this one or its compiled twin."""
+    return kernel("segmentation._gaps") or sys.modules[__name__]

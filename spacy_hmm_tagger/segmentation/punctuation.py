@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 from ..languages.conventions import Conventions
 from .abbreviations import looks_abbreviated
+from .gaps import gap_code
 
 _PAUSES, _QUOTES, _OPENERS, _CLOSERS = ",;!?，。、；：！？", '"“”„«»', "([", ")]"
-_MARK = re.compile(f"[.{re.escape(_PAUSES + _QUOTES + _OPENERS + _CLOSERS)}]")
+_MARKS = "." + _PAUSES + _QUOTES + _OPENERS + _CLOSERS
 _LONGEST_WORD = 32
 
 
@@ -58,18 +59,16 @@ class PunctuationRules:
     def corrections(self, text: str, is_cut: bytes) -> list[Correction]:
         """Lists the demands that a cutting of the text breaks. `is_cut` says at each offset whether a token starts."""
         demands = list(self._around_clitics(text)) if self._conventions.clitics else []
-        for match in _MARK.finditer(text):
-            at = match.start()
+        for at in gap_code().uncut_marks(text, is_cut, _MARKS):
             if is_cut[at] and text[at + 1 : at + 2].isspace() and is_cut[at + 2]:
-                # This is by far the commonest case, and only an abbreviation can object to it.
-                if match[0] == ".":
-                    word = text[max(at - _LONGEST_WORD, 0) : at].rpartition(" ")[2]
-                    if word.lower() in self._listed or "." in word or len(word) == 1:
-                        demands += self._around_stop(text, at)
-            elif at and text[at - 1].isdecimal() and text[at + 1 : at + 2].isdecimal() and match[0] in ".,":
+                # This is a full stop that stands apart, and only an abbreviation can object to it.
+                word = text[max(at - _LONGEST_WORD, 0) : at].rpartition(" ")[2]
+                if word.lower() in self._listed or "." in word or len(word) == 1:
+                    demands += self._around_stop(text, at)
+            elif at and text[at - 1].isdecimal() and text[at + 1 : at + 2].isdecimal() and text[at] in ".,":
                 # 7.5; 1.299,00
                 demands += Correction("decimal", at, False), Correction("decimal", at + 1, False)
-            elif match[0] == ".":
+            elif text[at] == ".":
                 demands += self._around_stop(text, at)
             elif not (is_cut[at] and is_cut[at + 1]):
                 demands += self._around_other_mark(text, at)

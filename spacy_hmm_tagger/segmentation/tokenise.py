@@ -26,6 +26,14 @@ class Tokens(NamedTuple):
     spaces: np.ndarray  # whether white space, or the end of its text, follows each
     segment_stops: list[int]  # for each text, how many tokens there are up to its end
 
+    def by_token(self, by_text: Sequence[int] | np.ndarray) -> np.ndarray:
+        """Gives each token the number that is given for its text."""
+        return np.asarray(by_text, np.int64).repeat(np.diff([0, *self.segment_stops]))
+
+    def shifted(self, text_starts: Sequence[int] | np.ndarray) -> "Tokens":
+        """Counts the offsets from the start of a longer text, in which each of the texts has such a start."""
+        return self._replace(starts=self.starts + self.by_token(text_starts))
+
 
 def _chunk_spans(text: str) -> list[Span]:
     return [chunk.span() for chunk in CHUNK.finditer(text)]

@@ -4,20 +4,17 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from ..languages.conventions import Conventions
 from ..learning.hashed import checked_table, positive_places
-from ..native import kernel
 from ..storage.modelfile import Parts, within
 from ..tables.keys import EMPTY_KEY, extend_key
 from ..text.letters import has_accent
 from ..text.normalise import WRAP_INSIDE_WORD
-from . import gaps as reference
 from .characters import KIND_BITS, MARK, describe
-from .gaps import CUT, JOINED, TEMPLATES, Gaps, TokenStatistics
+from .gaps import CUT, JOINED, TEMPLATES, Gaps, TokenStatistics, gap_code
 from .layout import has_line_break
 from .protected import protected_spans
 from .punctuation import PunctuationRules
@@ -27,11 +24,6 @@ _LONGEST_PIECE = 20_000  # characters that are read at once
 _LAST_BREAK = re.compile(r"(?s).*(?:[\n。！？]|[.!?] )|.*\s")
 _WRAP = r"[ \t]?(?:\r\n?|\n)[ \t]*"
 _MOST_REMEMBERED = 4096
-
-
-def gap_code() -> Any:
-    """Returns the module that reads gaps, which is gaps.py or its compiled twin."""
-    return kernel("segmentation._gaps") or reference
 
 
 def _holds_on(character: str) -> bool:

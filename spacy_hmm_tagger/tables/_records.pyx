@@ -7,7 +7,7 @@ from cpython.sequence cimport PySequence_Fast_ITEMS
 from cpython.tuple cimport PyTuple_SET_ITEM
 from libc.stdint cimport int64_t, uint8_t
 
-from ._memory cimport data_of
+from ._memory cimport data_of, new_array
 
 cdef extern from "Python.h":
     object PyType_GenericAlloc(type kind, Py_ssize_t items)
@@ -38,6 +38,15 @@ def named(numbers, tuple names not None):
         Py_INCREF(name)
         PyList_SET_ITEM(found, place, name)
     return found
+
+
+def lengths(list words not None):
+    cdef int64_t* length
+    cdef Py_ssize_t place
+    result = new_array(len(words), "int64", <void**>&length)
+    for place in range(len(words)):
+        length[place] = len(<str?>words[place])
+    return result
 
 
 def places_of(list words not None, frozenset wanted not None):

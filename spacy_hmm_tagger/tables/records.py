@@ -22,6 +22,13 @@ def named(numbers: np.ndarray, names: Sequence[Any]) -> list[Any]:
     return [names[number] for number in numbers.tolist()]
 
 
+def lengths(words: list[str]) -> np.ndarray:
+    """Returns the length of each word."""
+    if compiled := kernel("tables._records"):
+        return compiled.lengths(words)
+    return np.fromiter(map(len, words), np.int64, len(words))
+
+
 def places_of(words: list[str], wanted: frozenset[str]) -> list[int]:
     """Where the wanted words are."""
     if compiled := kernel("tables._records"):

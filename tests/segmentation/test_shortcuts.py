@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from spacy_hmm_tagger.languages.conventions import conventions_of
+from spacy_hmm_tagger.segmentation import gaps
 from spacy_hmm_tagger.segmentation.affixes import AffixTokeniser
 from spacy_hmm_tagger.segmentation.boundaries import _Rows
 from spacy_hmm_tagger.segmentation.fit_multiword import learn_splitter
@@ -40,10 +41,10 @@ def test_the_kernels_plain_ends_are_those_of_the_rules(english, without_kernel):
     choices = [
         "",
         *"Prof Prof. Mr. e.g. v. xiv Vi him it in no a rhythm dog Then It went . . . . ! ? ] ) `` '' '' ' 1 a1".split(),
-        *"I D. ; - … ca".split(),
+        *"I D. ; - … ca i L' 2005 » ” ( 。 。 中 《 》".split(),
     ]
     cases = []
-    for _ in range(5000):
+    for _ in range(12_000):
         words = chance.choices(choices, k=chance.randint(1, 7))
         spaces, proposed = (np.array([chance.random() < share for _ in words]) for share in (0.6, 0.1))
         found = np.array([chance.randrange(1, len(states)) for _ in words])
@@ -56,6 +57,14 @@ def test_the_kernels_plain_ends_are_those_of_the_rules(english, without_kernel):
     expected = ends()
     without_kernel()
     assert ends() == expected
+
+
+def test_the_kernel_finds_the_marks_that_the_reference_does(compiled):
+    chance = random.Random(0)
+    for _ in range(3000):
+        text = "".join(chance.choices("a1 .,«。-", k=chance.randint(0, 6)))
+        is_cut = bytes(chance.choices([0, 1], k=len(text) + 1))
+        assert gaps.gap_code().uncut_marks(text, is_cut, ".,«。") == gaps.uncut_marks(text, is_cut, ".,«。")
 
 
 def test_the_kernel_passes_over_no_multiword_token(without_kernel):
