@@ -4,7 +4,6 @@ See Liu and Nocedal, "On the limited memory BFGS method for large scale optimiza
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
@@ -74,6 +73,7 @@ def fit_log_linear(
     `add_expectation(batch, weights, gradient)` adds a batch's expected feature counts to the gradient, and returns its
     Σ log Z. Every other batch goes to a second thread. That split is the same on every machine, and so are the sums.
     """
+    from concurrent.futures import ThreadPoolExecutor
 
     def expectation(some: Sequence[Batch], weights: np.ndarray) -> tuple[float, np.ndarray]:
         gradient = np.zeros(len(weights))

@@ -4,8 +4,7 @@ import re
 
 from ..languages.conventions import Conventions
 
-# Chinese, Japanese and Korean characters are left out, since one of those is a word and no initial.
-_LETTER = r"[^\W\d_\u2e80-\ud7ff]"
+_LETTER = r"[^\W\d_]"
 # In the scripts of India a letter carries its vowel sign, and Latin initials are spelt out in two or three of them.
 _INDIC_LETTER = r"[\u0904-\u0dc6][\u0900-\u0df3](?<!\w)"
 _PART = rf"(?:{_LETTER}{{1,2}}|[\u0900-\u0df3]{{1,4}})"
@@ -16,14 +15,20 @@ _NO_VOWEL = re.compile(f"[{_CONSONANTS}{_CONSONANTS.upper()}][{_CONSONANTS}]{{1,
 _ORDINAL = re.compile(r"\d{1,3}|\d\d?\.\d\d?|[IVX]{1,5}|[ivx]{2,5}")
 
 
+def _has_east_asian_letter(word: str) -> bool:
+    """Looks for Chinese, Japanese or Korean characters, since one of those is a word and no initial."""
+    return not word.isascii() and any("\u2e80" <= letter <= "\ud7ff" for letter in word)
+
+
 def is_initial(word: str) -> bool:
     """Says whether the word is one letter."""
-    return bool(_INITIAL.fullmatch(word))
+    return bool(_INITIAL.fullmatch(word)) and not _has_east_asian_letter(word)
 
 
 def looks_abbreviated(word: str) -> bool:
     """Says whether the word, given without its last stop, is spelt as "J", "U.S" or "Bldg" is."""
-    return bool(_INITIAL.fullmatch(word) or _DOTTED.fullmatch(word) or _NO_VOWEL.fullmatch(word))
+    has_shape = _INITIAL.fullmatch(word) or _DOTTED.fullmatch(word) or _NO_VOWEL.fullmatch(word)
+    return bool(has_shape) and not _has_east_asian_letter(word)
 
 
 def may_be_ordinal(word: str, conventions: Conventions) -> bool:

@@ -9,11 +9,13 @@ from .layout import BULLETS, NUMBERING
 _MARKER = rf"[{BULLETS}]? ?\(?(?P<number>{NUMBERING}) ?(?P<closer>\. ?\)|[.)]) (?=[^\Wa-z\d])|[{BULLETS}]"
 NO_MARKERS = word_set("I A `` ` \" ' « „ “")  # These often open a paragraph.
 _LONGEST_MARKER, _SHORTEST_ITEM = 5, 3  # in tokens
+_MOST_DIGITS = 3  # of an item's number
 
 
 def _opens_prose(word: str) -> bool:
     """Says whether a segment that begins with the word is surely no list."""
-    return (word.isalpha() and len(word) > 1) or word in NO_MARKERS
+    is_word = word.isalpha() and (len(word) > 1 or not word.isascii())
+    return is_word or (word.isdecimal() and len(word) > _MOST_DIGITS) or word in NO_MARKERS
 
 
 def _marker_at(words: Sequence[str], place: int) -> re.Match[str] | None:
