@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..learning.hashed import NO_CHOICE, Choices, fit_table, table_size
 from ..learning.training_set import TrainingSet
 from ..storage.modelfile import Parts, pack
 from ..tables.keys import text_key, text_keys
+from ..tables.records import named
 from ..text.case import is_symbol
 from ..text.letters import bare, capitalised, has_accent, in_capitals, lower_case
 from . import tables
@@ -62,6 +63,9 @@ class _Corpus:
             by_word[lowered][word] = count
         casings = {}
         for lowered, counts in by_word.items():
+            if len(counts) == 1:
+                casings[lowered] = list(counts)
+                continue
             least = max(_LEAST_SHARE_FOR_A_CASING * sum(counts.values()), 1)
             spellings = [spelling for spelling in _commonest_first(counts) if counts[spelling] >= least]
             # A word that only ever opens a sentence is best known to the model as it is written there.
@@ -113,42 +117,50 @@ class _Corpus:
         common = (ending for ending, spellings in counts.items() if spellings.total() >= _LEAST_FOR_AN_ENDING)
         return {ending: _commonest_first(counts[ending])[0] for ending in common}
 
+    def _windows(self, is_wanted: list[bool]) -> Iterator[tuple[int, list[str], int]]:
+        """Yields each token of the wanted words: its place, the bare words around it, and its place among those."""
+        words, starts = self.data.words, self.data.starts
+        bare_words = named(words, list(map(bare, self.lowered)))
+        places = np.flatnonzero(np.array(is_wanted)[words])
+        sentences = np.searchsorted(starts, places, "right") - 1
+        firsts, stops = np.maximum(places - 2, starts[sentences]), np.minimum(places + 2, starts[sentences + 1])
+        for place, first, stop in zip(places.tolist(), firsts.tolist(), stops.tolist(), strict=True):
+            yield place, bare_words[first:stop], place - first
+
     def examples(
         self, casings: Mapping[str, list[str]], accentings: Mapping[str, list[str]]
     ) -> Iterator[tuple[list[list[int]], int]]:
         """Yields each choice that a token shows: the features of its rarer spellings, and which of them is right."""
-        vocabulary, taken = self.data.vocabulary, Counter[str]()
-        bare_vocabulary, is_opener = list(map(bare, self.lowered)), self.is_opener.tolist()
-        for start, stop in pairwise(self.data.starts.tolist()):
-            numbers = self.data.words[start:stop].tolist()
-            bare_words = [bare_vocabulary[number] for number in numbers]
-            for place, number in enumerate(numbers):
-                word, lowered = vocabulary[number], self.lowered[number]
-                choices = [(accentings.get(bare_words[place], ()), lowered)]
-                if not is_opener[start + place]:
-                    choices.append((casings[lowered], word))
-                    if self.counts[lowered] == 1 and word[0].lower() != word[0].upper():
-                        features = capital_features(lowered, self.listing(lowered), bare_words, place)
-                        yield [features], 0 if word[0].isupper() else NO_CHOICE
-                for spellings, right in choices:
-                    if len(spellings) > 1 and right in spellings and taken[spellings[0]] < _MOST_OF_A_WORD:
-                        taken[spellings[0]] += 1
-                        others = [spelling_features(other, bare_words, place) for other in spellings[1:]]
-                        yield others, spellings.index(right) - 1 if right != spellings[0] else NO_CHOICE
+        numbers, is_opener, taken = self.data.words.tolist(), self.is_opener.tolist(), Counter[str]()
+        has_choice = [
+            self.counts[word] == 1 or len(casings[word]) > 1 or len(accentings.get(bare(word), ())) > 1
+            for word in self.lowered
+        ]
+        for place, bare_words, at in self._windows(has_choice):
+            word, lowered = self.data.vocabulary[numbers[place]], self.lowered[numbers[place]]
+            choices = [(accentings.get(bare_words[at], ()), lowered)]
+            if not is_opener[place]:
+                choices.append((casings[lowered], word))
+                if self.counts[lowered] == 1 and word[0].lower() != word[0].upper():
+                    features = capital_features(lowered, self.listing(lowered), bare_words, at)
+                    yield [features], 0 if word[0].isupper() else NO_CHOICE
+            for spellings, right in choices:
+                if len(spellings) > 1 and right in spellings and taken[spellings[0]] < _MOST_OF_A_WORD:
+                    taken[spellings[0]] += 1
+                    others = [spelling_features(other, bare_words, at) for other in spellings[1:]]
+                    yield others, spellings.index(right) - 1 if right != spellings[0] else NO_CHOICE
 
 
 def _fit_weights(examples: Iterable[tuple[list[list[int]], int]]) -> np.ndarray:
-    rows, starts, answers = list[list[int]](), [0], list[int]()
-    for others, right in examples:
-        rows += others
-        starts.append(len(rows))
+    features, starts, answers = list[int](), [0], list[int]()
+    for others, right in islice(examples, _MOST_EXAMPLES):
+        for of_spelling in others:
+            features += of_spelling
+        starts.append(starts[-1] + len(others))
         answers.append(right)
-        if len(answers) == _MOST_EXAMPLES:
-            break
-    slots = np.array(rows, np.int32).reshape(-1, _FEATURES)
-    return fit_table(
-        Choices(slots, np.array(starts, np.int32), np.array(answers, np.int32)), table_size(4 * slots.size)
-    )
+    slots = np.array(features, np.int32).reshape(-1, _FEATURES)
+    choices = Choices(slots, np.array(starts, np.int32), np.array(answers, np.int32))
+    return fit_table(choices, table_size(4 * slots.size))
 
 
 def _summaries(casings: Mapping[str, list[str]], evidence: Mapping[str, int]) -> dict[int, int]:

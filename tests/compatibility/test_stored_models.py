@@ -59,16 +59,17 @@ def test_a_format_2_pipeline_opens():
     assert (token.pos_, token.lemma_, str(token.morph)) == ("NOUN", "dog", "Number=Plur")
 
 
-FORMAT_3 = STORED.with_name("format-3")
-RECORDED_3 = json.loads((FORMAT_3 / "expected.json").read_text("utf-8"))
+FORMAT_3, FORMAT_4 = STORED.with_name("format-3"), STORED.with_name("format-4")
+LATER = {folder.name: json.loads((folder / "expected.json").read_text("utf-8")) for folder in (FORMAT_3, FORMAT_4)}
 
 
 @pytest.mark.parametrize("has_kernel", [True, False])
-@pytest.mark.parametrize("name", RECORDED_3["results"])
-def test_format_3_models_give_the_results_that_they_gave(name, has_kernel, without_kernel):
+@pytest.mark.parametrize(("folder", "name"), [(folder, name) for folder in LATER for name in LATER[folder]["results"]])
+def test_later_formats_give_the_results_that_they_gave(folder, name, has_kernel, without_kernel):
     if not has_kernel:
         without_kernel()
-    tagger, text, recorded = Tagger.load(FORMAT_3 / f"{name}.hmm"), RECORDED_3["text"], RECORDED_3["results"][name]
+    tagger = Tagger.load(STORED.with_name(folder) / f"{name}.hmm")
+    text, recorded = LATER[folder]["text"], LATER[folder]["results"][name]
     assert [list(map(list, words)) for words in tagger.annotate(text, split_multiword=True)] == recorded["sentences"]
     assert [p for _, p in tagger.confidence(text.split())] == pytest.approx(recorded["confidences"], abs=1e-3)
     assert "INTJ" in tagger.update([[("wow", "INTJ", "INTJ")]]).tags
@@ -77,21 +78,6 @@ def test_format_3_models_give_the_results_that_they_gave(name, has_kernel, witho
 def test_a_format_3_pipeline_opens_with_its_own_tokeniser():
     doc = spacy.load(FORMAT_3 / "pipeline")("These dogs barked du Ana. This cat jumped de la Bert.")
     assert [sentence[1].lemma_ for sentence in doc.sents] == ["dog", "cat"]
-
-
-FORMAT_4 = STORED.with_name("format-4")
-RECORDED_4 = json.loads((FORMAT_4 / "expected.json").read_text("utf-8"))
-
-
-@pytest.mark.parametrize("has_kernel", [True, False])
-@pytest.mark.parametrize("name", RECORDED_4["results"])
-def test_format_4_models_give_the_results_that_they_gave(name, has_kernel, without_kernel):
-    if not has_kernel:
-        without_kernel()
-    tagger, text, recorded = Tagger.load(FORMAT_4 / f"{name}.hmm"), RECORDED_4["text"], RECORDED_4["results"][name]
-    assert [list(map(list, words)) for words in tagger.annotate(text, split_multiword=True)] == recorded["sentences"]
-    assert [p for _, p in tagger.confidence(text.split())] == pytest.approx(recorded["confidences"], abs=1e-3)
-    assert "INTJ" in tagger.update([[("wow", "INTJ", "INTJ")]]).tags
 
 
 def test_a_format_4_pipeline_opens_with_its_lexicon_and_its_spellings():

@@ -1,6 +1,5 @@
 """All that the HMM keeps of a corpus: how often each word stood in each state between each pair of states."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,10 +12,12 @@ from ...text.case import lower
 
 def commonest_first(vocabulary: list[str], word: np.ndarray, weight: np.ndarray) -> tuple[list[str], np.ndarray]:
     """Returns the distinct words that have any weight, commonest first, and `word` as places among those."""
-    totals = Counter[str]()
+    totals: dict[str, float] = {}
     for text, total in zip(vocabulary, np.bincount(word, weight, len(vocabulary)).tolist(), strict=True):
-        totals[text] += total
-    used = sorted((text for text, total in totals.items() if total > 0), key=lambda text: (-totals[text], text))
+        if total > 0:
+            totals[text] = totals.get(text, 0) + total
+    # The sort is stable, so words that are equally common stay in the order of their spelling.
+    used = sorted(sorted(totals), key=totals.__getitem__, reverse=True)
     numbers = {text: number for number, text in enumerate(used)}
     return used, np.array([numbers.get(text, -1) for text in vocabulary])[word]
 
