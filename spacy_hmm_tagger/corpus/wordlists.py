@@ -16,6 +16,7 @@ from .dialect import Row, declared_delimiter, find_header, likely_dialects, warn
 from .formats.jsonl import parse_json
 from .layout import Layout
 from .roles import heading_role
+from .rows import is_mostly
 from .table_lines import read_table_lines
 
 _SAMPLE_LINES = 100
@@ -51,7 +52,9 @@ def read_rows(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, list[s
     lines, kind = read_table_lines(path, encoding)
     sample = list(islice(lines, _SAMPLE_LINES))
     dialect, share = likely_dialects(sample, ",")[0]
-    is_csv = kind == ".csv" and share > 0
+    # Whatever the file is called, rows with no white space can only be cut at a mark.
+    lacks_white_space = is_mostly(len(line.text.split()) == 1 for line in sample if line.text.strip())
+    is_csv = (kind == ".csv" or lacks_white_space) and share > 0
     by_tab, by_space, by_mark = Layout("\t"), Layout(None), Layout(dialect.delimiter)
     for line in chain(sample, lines):
         text = line.text.strip()

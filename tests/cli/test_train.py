@@ -43,6 +43,15 @@ def test_a_mistyped_upos_is_named_with_its_line(cli):
     assert re.search(r"(?s)line 4.*NOUM|NOUM.*line 4", cli("train", SAVED / "typo-tags.csv", "-o", "model.hmm").stderr)
 
 
+@pytest.mark.parametrize("name", ["map.tsv", "map.txt"])
+@pytest.mark.parametrize("mark", ",;")
+def test_a_tag_map_is_cut_at_its_marks_whatever_it_is_called(cli, name, mark):
+    Path("odd.txt").write_text("le/d chat/n\n")
+    Path(name).write_text(f"d{mark}DET\nn{mark}NOUN\n")
+    cli("train", "odd.txt", "--tag-map", name, "-o", "model.hmm")
+    assert Tagger.load("model.hmm").tag(["le", "chat"], column="upos") == ["DET", "NOUN"]
+
+
 def test_a_tag_map_matches_in_either_unicode_form(cli):
     cli("train", SAVED / "nfd-corpus.txt", "--tag-map", SAVED / "nfd-map.csv", "-o", "model.hmm")
     assert Tagger.load("model.hmm").tag(["ka", "kai"], column="upos") == ["AUX", "VERB"]
