@@ -17,7 +17,7 @@ from .data import print_table, spacy_pipeline, ud, words_of
 
 
 def lemmas_and_features(tagger: Tagger, sentences: list[Sentence]) -> tuple[float, float]:
-    """The percentages of exact matches, given the tagger's own tags."""
+    """Returns the percentages of exact matches, given the tagger's own tags."""
     scores = morphology_scores(tagger, sentences)
     return 100 * scores["lemma_accuracy"], 100 * scores["morph_accuracy"]
 
@@ -32,7 +32,7 @@ def _docs(nlp: Any, sentences: list[list[str]]) -> Iterator[Doc]:
 
 
 def sentence_f1(nlp: Any, sentences: list[Sentence]) -> float:
-    """Of the boundaries inside Docs that each hold ten sentences."""
+    """Scores the boundaries inside Docs that each hold ten sentences."""
     tens = list(batched(words_of(sentences), 10))
     docs = _docs(nlp, [list(chain.from_iterable(ten)) for ten in tens])
     found = {(number, sentence.start) for number, doc in enumerate(docs) for sentence in doc.sents if sentence.start}
@@ -40,7 +40,7 @@ def sentence_f1(nlp: Any, sentences: list[Sentence]) -> float:
 
 
 def chunk_f1(nlp: Any, peer: Any, sentences: list[Sentence]) -> float:
-    """Of one pipeline's noun chunks against another's."""
+    """Scores one pipeline's noun chunks against another's."""
 
     def chunks(pipeline: Any) -> set[tuple[int, int, int]]:
         docs = enumerate(_docs(pipeline, words_of(sentences)))

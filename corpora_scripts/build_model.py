@@ -114,7 +114,7 @@ def _pruned(work: Path, model: HMM, text: counting.Text) -> HMM:
 
 
 def _calibrated(model: HMM, dev: list[Sentence]) -> HMM:
-    """With the temperature under which confidence best predicts whether a tag is right."""
+    """Gives the model the temperature under which confidence best predicts whether a tag is right."""
     words, gold = words_of(dev), np.array([token[1] for sentence in dev for token in sentence])
 
     def at(temperature: float) -> HMM:

@@ -32,12 +32,12 @@ class Contestant(NamedTuple):
 
 
 def score(tag: TagFunction, sentences: list[Sentence], column: int = 1) -> float:
-    """The percentage of right tags. Column 1 is XPOS and column 2 is UPOS."""
+    """Returns the percentage of right tags. Column 1 is XPOS and column 2 is UPOS."""
     return 100 * accuracy(column_of(sentences, column), list(map(tag, words_of(sentences))))
 
 
 def score_words_only(tag: TagFunction, sentences: list[Sentence]) -> float:
-    """The same without punctuation and without the tags that NLTK's edition of the Penn tagset lacks."""
+    """Scores without punctuation, and without the tags that NLTK's edition of the Penn tagset lacks."""
     words = words_of(sentences)
     gold = list(map(words_only, words, column_of(sentences, 1)))
     return 100 * accuracy(gold, [classic_tags(sentence, tag(sentence)) for sentence in words])
@@ -69,33 +69,33 @@ def wrong_tags(tag: TagFunction, name: str) -> list[str]:
 
 
 def craft() -> list[Sentence]:
-    """The development split of CRAFT, a corpus of biomedical articles."""
+    """Reads the development split of CRAFT, a corpus of biomedical articles."""
     return read_corpus(data_folder() / "craft" / "craft-dev.conllu.gz", column="xpos")
 
 
 def unsplit(sentences: list[Sentence]) -> list[Sentence]:
-    """Every ten sentences as one."""
+    """Joins every ten sentences into one."""
     return [list(chain.from_iterable(ten)) for ten in batched(sentences, 10)]
 
 
 def recased(sentences: list[Sentence], change: Callable[[str], str]) -> list[Sentence]:
-    """With the case of every word changed."""
+    """Changes the case of every word."""
     return [[(change(word), *tags) for word, *tags in sentence] for sentence in sentences]
 
 
 def without_words(pos_tag: Callable[[list[str]], Any]) -> TagFunction:
-    """From a function that gives (word, tag) pairs."""
+    """Makes a function that gives tags alone from one that gives (word, tag) pairs."""
     return lambda words: [tag for _, tag in pos_tag(words)]
 
 
 def calibration_on(tagger: Tagger, sentences: list[Sentence]) -> tuple[float, np.ndarray]:
-    """The expected calibration error, and the bins that it comes from."""
+    """Returns the expected calibration error, and the bins that it comes from."""
     tags, confidence = zip(*chain.from_iterable(map(tagger.confidence, words_of(sentences))), strict=True)
     return calibration(np.array(confidence), np.array(tags) == list(chain.from_iterable(column_of(sentences, 1))))
 
 
 def wrappers() -> dict[str, Contestant]:
-    """The bundled model behind each of its wrappers."""
+    """Returns the bundled model behind each of its wrappers."""
     import spacy
 
     nlp = spacy.blank("en")

@@ -44,7 +44,7 @@ def _sections() -> Iterator[str]:
 
 
 def page() -> str:
-    """As Markdown."""
+    """Returns the page as Markdown."""
     return "\n".join([_INTRODUCTION, *_sections()])
 
 

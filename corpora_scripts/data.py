@@ -16,40 +16,40 @@ Split = tuple[list[Sentence], list[Sentence]]
 
 
 def data_folder() -> Path:
-    """The folder that HMM_TAGGER_DATA names."""
+    """Returns the folder that HMM_TAGGER_DATA names."""
     if not os.environ.get("HMM_TAGGER_DATA"):
         raise SystemExit("Set HMM_TAGGER_DATA to the folder that holds the corpora; docs/development.md says how.")
     return Path(os.environ["HMM_TAGGER_DATA"])
 
 
 def cases(name: str) -> list[dict[str, str]]:
-    """The rows of a table in the folder `cases`."""
+    """Returns the rows of a table in the folder `cases`."""
     with (Path(__file__).with_name("cases") / f"{name}.tsv").open(encoding="utf-8") as stream:
         return list(csv.DictReader(stream, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 
 def raw_text(name: str) -> list[str]:
-    """The paragraphs of one source of untagged English."""
+    """Returns the paragraphs of one source of untagged English."""
     return [line.text for line in read_lines(data_folder() / "text" / f"{name}.txt.gz")]
 
 
 def ud_file(treebank: str, split: str) -> Path:
-    """One CoNLL-U file of Universal Dependencies."""
+    """Returns one CoNLL-U file of Universal Dependencies."""
     return data_folder() / "ud" / f"{treebank}-ud-{split}.conllu"
 
 
 def ud(treebank: str, split: str, column: Any = None) -> list[Sentence]:
-    """The sentences of that file."""
+    """Returns the sentences of that file."""
     return read_corpus(ud_file(treebank, split), column=column)
 
 
 def words_of(sentences: list[Sentence]) -> list[list[Any]]:
-    """Each sentence without its tags."""
+    """Returns each sentence without its tags."""
     return column_of(sentences, 0)
 
 
 def spacy_pipeline(*enable: str) -> Any:
-    """en_core_web_sm with those components, or with all but `ner`."""
+    """Loads en_core_web_sm with those components, or with all but `ner`."""
     import spacy
 
     options: dict[str, Any] = {"enable": list(enable)} if enable else {"exclude": ["ner"]}
@@ -87,6 +87,6 @@ SPLITS: dict[str, Callable[[], Split]] = {
 
 
 def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
-    """As Markdown, each row as soon as it is measured."""
+    """Prints a table as Markdown, each row as soon as it is measured."""
     for row in chain([header, ["---"] * len(header)], rows):
         print(f"| {' | '.join(row)} |", flush=True)

@@ -17,7 +17,7 @@ TREEBANKS = ("fr_sequoia", "tr_imst", "cy_ccg", "de_gsd", "ru_gsd")
 
 
 def word_scores(tagger: Tagger, treebank: str) -> list[float]:
-    """UPOS, whole bundles of features, and lemmas, as percentages of the words that have them."""
+    """Scores UPOS, whole bundles of features, and lemmas, as percentages of the words that have them."""
     sentences = ud(treebank, "test")
     tokens: list[Any] = list(chain.from_iterable(sentences))
     gold: dict[Any, list[str | None]] = {
@@ -33,7 +33,7 @@ def word_scores(tagger: Tagger, treebank: str) -> list[float]:
 
 
 def calibration_error(tagger: Tagger, treebank: str) -> float:
-    """Of the confidence in UPOS."""
+    """Returns the expected calibration error of the confidence in UPOS."""
     pairs = [
         (confidence, tag == token[-1])
         for sentence in ud(treebank, "test")

@@ -22,13 +22,16 @@ _SUBJECTS = {"i": {"Person=1", "Number=Sing"}, "we": {"Person=1", "Number=Plur"}
 
 
 def wrong_lemmas(lemmatise: Callable[[list[str]], list[str]], name: str) -> list[str]:
-    """The cases that a function from tokens to lemmas gets wrong, each with its answer."""
+    """Returns the cases that a function from tokens to lemmas gets wrong, each with its answer."""
     found = ((row, lemmatise(row["sentence"].split(" "))[int(row["position"])]) for row in cases(name))
     return [f"{row['sentence']} → {lemma}" for row, lemma in found if lemma not in row["lemmas"].split("|")]
 
 
 def wrong_sentences(split: Callable[[str], list[str]], name: str) -> list[str]:
-    """The cases that a function from a text to its sentences gets wrong, as it cuts them. White space is ignored."""
+    """Returns the cases that a function from a text to its sentences gets wrong, as it cuts them.
+
+    White space is ignored.
+    """
     wrong = []
     for marked in (row["text"].replace("\\n", "\n") for row in cases(name)):
         found = split(marked.replace("‖", ""))

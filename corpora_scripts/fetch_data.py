@@ -17,7 +17,7 @@ _DEV_AND_TEST = ["pt_bosque", "cs_cac", "ko_kaist", "ko_gsd", "la_ittb", "zh_gsd
 
 
 def wanted_files() -> Iterator[tuple[Treebank, str]]:
-    """Each file as its treebank and split. The catalogue has no English, so those treebanks are listed here."""
+    """Yields each file as its treebank and split. The catalogue has no English, so those treebanks are listed here."""
     for row in cases("english-treebanks"):
         yield from ((Treebank(**row), split) for split in Treebank(**row).files)
     by_stem = {treebank.file_stem: treebank for treebank in treebanks()}

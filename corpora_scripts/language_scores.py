@@ -30,7 +30,7 @@ def upos_score(tagger: Tagger, sentences: list[Sentence]) -> float:
 
 
 def contraction_score(tagger: Tagger, sentences: list[Sentence]) -> float | None:
-    """UPOS accuracy on the multiword tokens alone, if there are any."""
+    """Scores UPOS on the multiword tokens alone, if there are any."""
     split = set(map(id, chain.from_iterable(sentences)))
     written = [as_written(sentence) for sentence in sentences]
     gold = [[(token[0], None if id(token) in split else token[-1]) for token in tokens] for tokens in written]
@@ -38,7 +38,7 @@ def contraction_score(tagger: Tagger, sentences: list[Sentence]) -> float | None
 
 
 def without_annotation(sentences: list[Sentence]) -> list[Sentence]:
-    """Only words and tags, so that training sees no contraction."""
+    """Keeps only words and tags, so that training sees no contraction."""
     return [[tuple(token) for token in sentence] for sentence in sentences]
 
 

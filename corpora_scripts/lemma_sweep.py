@@ -14,14 +14,14 @@ Triple = tuple[str, str, str]  # a word, its tag and its lemma
 
 
 def sweep(tagger: Tagger) -> Counter[Triple]:
-    """How often each triple comes."""
+    """Counts how often each triple comes."""
     paragraphs = (paragraph for source in SOURCES if source != MASC for paragraph in raw_text(source))
     words = (word for paragraph in paragraphs for sentence in tagger.annotate(paragraph) for word in sentence)
     return Counter((word.text, word.tag, word.lemma or "") for word in words)
 
 
 def suspicion(triple: Triple, known: set[str]) -> str | None:
-    """Why a lemma may be wrong, if there is a reason."""
+    """Says why a lemma may be wrong, if there is a reason."""
     word, tag, lemma = triple[0].lower(), triple[1], triple[2].lower()
     if word == lemma:
         is_inflected = tag in ("NNS", "VBD", "VBG", "VBZ", "JJR", "JJS") and word.isalpha() and word not in known

@@ -24,7 +24,7 @@ _PUNCTUATION = (",", ":", ".", "``", "''")
 
 
 def cleaned(tree: Tree) -> Tree | None:
-    """Without traces, the nodes that they leave empty, and function labels."""
+    """Removes traces, the nodes that they leave empty, and function labels."""
     if isinstance(tree[0], str):
         return None if tree.label() == "-NONE-" else tree
     children = [kept for child in tree if (kept := cleaned(child))]
@@ -32,12 +32,15 @@ def cleaned(tree: Tree) -> Tree | None:
 
 
 def treebank_trees() -> list[Tree]:
-    """The trees of NLTK's treebank sample, cleaned."""
+    """Returns the trees of NLTK's treebank sample, cleaned."""
     return [Tree("TOP", [cleaned(tree)]) for tree in treebank.parsed_sents()]
 
 
 def tag_grammar(trees: list[Tree], *, refined: bool) -> PCFG:
-    """The PCFG of the trees' rules over tags. A refined one remembers each node's parent and only its last sibling."""
+    """Returns the PCFG of the trees' rules over tags.
+
+    A refined one remembers each node's parent and only its last sibling.
+    """
 
     def over_tags(tree: Tree) -> Tree | str:
         return str(tree.label()) if isinstance(tree[0], str) else Tree(tree.label(), list(map(over_tags, tree)))
@@ -51,7 +54,7 @@ def tag_grammar(trees: list[Tree], *, refined: bool) -> PCFG:
 
 
 def brackets(tree: Tree, is_counted: list[bool]) -> Counter[tuple[str, int, int]]:
-    """Labelled spans by evalb's rules: no root, tags or punctuation, and PRT counts as ADVP."""
+    """Returns labelled spans by evalb's rules: no root, tags or punctuation, and PRT counts as ADVP."""
     found: Counter[tuple[str, int, int]] = Counter()
 
     def walk(node: Tree, start: int) -> int:

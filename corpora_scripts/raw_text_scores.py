@@ -21,12 +21,12 @@ _COLUMNS = {"Words": "words", "Sentences": "sentences", "UPOS": "upos", "UFeats"
 
 
 def trained(treebank: str, **options: Any) -> Tagger:
-    """On the treebank's one split."""
+    """Trains a model on the treebank's one split."""
     return Tagger.train(ud(treebank, TREEBANKS.get(treebank, "dev")), lang=treebank[:2], **options)
 
 
 def raw_scores(tagger: Tagger, treebank: str) -> dict[str, float]:
-    """As percentages, on the test file."""
+    """Returns the scores on the test file, as percentages."""
     blocks = read_blocks(read_lines(ud_file(treebank, "test")))
     scores = evaluate_raw_text(tagger.engine, blocks, "upos", None, 0)["conll18"]
     return {measure: 100 * score for measure, score in scores.items()}

@@ -102,7 +102,7 @@ class Summary(NamedTuple):
 
 
 def _process(job: str, folder: Path, text: str, package: Path | None) -> tuple[str, list[str]]:
-    """The code that does a job, and its arguments."""
+    """Returns the code that does a job, and its arguments."""
     name, _, model = job.partition("@")
     if name == "train":
         return _COMMAND, training_arguments(model, "trained", folder)

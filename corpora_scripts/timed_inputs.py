@@ -87,7 +87,7 @@ def model_file(model: str, folder: Path, package: Path | None) -> Path:
 
 
 def environment(package: Path | None) -> dict[str, str]:
-    """For a process that runs in another folder."""
+    """Returns the environment for a process that runs in another folder."""
     paths = {name: os.path.abspath(os.environ[name]) for name in ("HMM_TAGGER_DATA", "NLTK_DATA") if name in os.environ}
     return os.environ | paths | ({"PYTHONPATH": str(package.resolve())} if package else {})
 
@@ -134,7 +134,7 @@ def _write_table(path: Path, least_bytes: int) -> None:
 
 
 def input_file(name: str, folder: Path) -> Path:
-    """A file for the command if the name has a suffix, and else JSON, which gives each token a string of its own."""
+    """Returns a file for the command if the name has a suffix, and else JSON, where no two tokens share a string."""
     path = folder / (name if "." in name else f"{name}.json")
     if path.exists():
         return path

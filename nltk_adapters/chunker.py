@@ -13,7 +13,7 @@ from spacy_hmm_tagger.text.normalise import as_tokens
 
 
 def _labelled(sentence: Tree | Sequence[Sequence[str]]) -> list[tuple[Any, str]]:
-    """(token, IOB label) pairs, from a chunk tree or from NLTK's (word, pos, label) triples."""
+    """Returns (token, IOB label) pairs, from a chunk tree or from NLTK's (word, pos, label) triples."""
     if not isinstance(sentence, Tree):
         return [(tuple(row[:2]) if len(row) == 3 else row[0], row[-1]) for row in sentence]
     labelled = []

@@ -68,7 +68,7 @@ class _Chart:
         return cell
 
     def _expansions(self, item: _Item) -> Iterator[list[_Item]]:
-        """The children of each way to build the item; in a weighted grammar, of each best way."""
+        """Yields the children of each way to build the item; in a weighted grammar, of each best way."""
         form, (symbol, start, end, above) = self.form, item
         target = self.cell(start, end)[symbol]
         if (rules := form.binary.by_parent.get(symbol)) is not None:
@@ -84,7 +84,7 @@ class _Chart:
                 yield [_Item(child, start, end, above | {symbol})]
 
     def nodes(self, item: _Item, *, with_tags: bool) -> Iterator[list[Any]]:
-        """Each derivation as a list of siblings: a helper symbol dissolves into its children."""
+        """Yields each derivation as a list of siblings: a helper symbol dissolves into its children."""
         kind, label = self.form.symbols[item.symbol]
         if kind == "terminal":
             word = self.words[item.start]

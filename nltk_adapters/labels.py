@@ -18,7 +18,7 @@ def _wordnet(state: State) -> str:
 
 
 def labels_for(states: States, tagset: str | None, *, is_english: bool) -> Labels:
-    """(token, tag) pairs. English has NLTK's 45 Penn tags by default, and another language its treebank's tags."""
+    """Labels (token, tag) pairs: with NLTK's 45 Penn tags by default in English, and else with the treebank's."""
     if tagset == "upos":
         return Labels(states.column("upos"), paired=True)
     if tagset == "wordnet":

@@ -32,7 +32,7 @@ _NLTK_HAS_TIME_LIMITS = all(
 
 
 def _left_recursion(grammar: CFG) -> list[Nonterminal]:
-    """A cycle of symbols each of which can begin with the next, past any that can be empty; or []."""
+    """Returns a cycle of symbols each of which can begin with the next, past any that can be empty; or []."""
     empty: set[Nonterminal] = set()
     while more := {rule.lhs() for rule in grammar.productions() if empty.issuperset(rule.rhs())} - empty:
         empty |= more

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def _scorable(gold: Iterable[TaggedSentence]) -> list[Tagged]:
-    """(word, tag) pairs, without the traces that training drops too."""
+    """Returns (word, tag) pairs, without the traces that training drops too."""
     sentences = [[(token[0], token[1]) for token in sentence if token[1] != TRACE] for sentence in gold]
     if not any(sentences):
         raise TaggerError("there are no tags to score against")
@@ -93,7 +93,7 @@ class HMMTagger(SequentialBackoffTagger):
 
     @property
     def tagger(self) -> Tagger:
-        """The `Tagger` behind this one."""
+        """Returns the `Tagger` behind this one."""
         return self._tagger
 
     def __getstate__(self) -> tuple[Tagger, Column]:

@@ -45,7 +45,7 @@ class Analysis(NamedTuple):
     tokens: np.ndarray | None = None  # the place of its token, if a multiword token has been split
 
     def at(self, places: np.ndarray, words: Sequence[Any]) -> "Analysis":
-        """The results at some places, as those of other words."""
+        """Returns the results at some places, as those of other words."""
         numbers = places.astype(np.int32)
         return Analysis(
             words,

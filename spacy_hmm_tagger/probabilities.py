@@ -29,7 +29,10 @@ def require_probabilities(model: Model) -> None:
 
 
 def distributions(model: Model, decoding: Decoding, column: str) -> list[dict[str, float]]:
-    """P(label | sentence) for each token, likeliest first. A blank token is sure of the label that it was given."""
+    """Returns P(label | sentence) for each token, likeliest first.
+
+    A blank token is sure of the label that it was given.
+    """
     require_probabilities(model)
     labels = model.states.column(column)
     probabilities = iter(decoding.lattice.posteriors(1 / model.temperature)[0].tolist())
@@ -43,7 +46,7 @@ def distributions(model: Model, decoding: Decoding, column: str) -> list[dict[st
 
 
 def _within_limit(lattice: Lattice, n: int) -> int:
-    """n, or the number of paths if that is fewer."""
+    """Returns n, or the number of paths if that is fewer."""
     most = MAX_NBEST_TOKENS // max(len(lattice), 1)
     if n <= most:
         return n
@@ -59,7 +62,7 @@ def _within_limit(lattice: Lattice, n: int) -> int:
 
 
 def likeliest(model: Model, decoding: Decoding, column: str, n: int) -> list[Alternative]:
-    """Up to n distinct label sequences, likeliest first."""
+    """Returns up to n distinct label sequences, likeliest first."""
     if not isinstance(n, int) or n < 1:
         raise TaggerError(f"n must be a whole number of at least 1, not {n!r}")
     require_probabilities(model)

@@ -10,7 +10,7 @@ _MOST_SPARES = 16
 
 
 def usable_cores() -> int:
-    """How many this process may run on."""
+    """Returns how many cores this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -39,7 +39,7 @@ class Pool(Generic[Value]):
         self.give_back = self._spares.append  # keeps an object for the next caller
 
     def borrow(self) -> Value:
-        """An object for the caller alone."""
+        """Returns an object for the caller alone."""
         try:
             return self._spares.pop()
         except IndexError:

@@ -183,23 +183,23 @@ class Tagger:
 
     @property
     def method(self) -> str:
-        """The name of the method that the model was trained with."""
+        """Returns the name of the method that the model was trained with."""
         return str(self.engine.card["method"])
 
     @property
     def lang(self) -> str | None:
-        """The code of the model's language, if it was given one."""
+        """Returns the code of the model's language, if it was given one."""
         lang: str | None = self.engine.card["lang"]
         return lang
 
     @property
     def tags(self) -> tuple[str, ...]:
-        """The model's own tags, sorted."""
+        """Returns the model's own tags, sorted."""
         return tuple(sorted(self.engine.states.by_field["tag"]))
 
     @property
     def has_upos(self) -> bool:
-        """Whether the model also gives the universal tags of Universal Dependencies."""
+        """Says whether the model also gives the universal tags of Universal Dependencies."""
         return self.engine.states.has_upos
 
     def tag(
@@ -464,7 +464,7 @@ class Tagger:
 
     @property
     def textbook(self) -> "Textbook":
-        """The likelihood, tables and samples of a "bigram" model.
+        """Returns the likelihood, tables and samples of a "bigram" model.
 
         Raises:
             TaggerError: The model has another method. The error is an `AttributeError` too, so `hasattr` works.
@@ -497,12 +497,12 @@ class Tagger:
 
 
 def model_file(lang: str | None) -> PathLike:
-    """The file that `default_tagger` reads."""
+    """Returns the file that `default_tagger` reads."""
     return (lang and installed_model(lang)) or os.path.join(os.path.dirname(__file__), BUNDLED_MODEL)
 
 
 def default_tagger(lang: str | None) -> Tagger:
-    """The model for a user who names none: the language's, if it has been downloaded, and else the English one."""
+    """Returns the model for a user who names none: the language's, if it is downloaded, or else the English one."""
     if lang and installed_model(lang):
         return Tagger.load(lang=lang)
     if lang and lang != "xx" and two_letter_code(lang) != ENGLISH:

@@ -31,7 +31,7 @@ def _as_bigram(model: Model) -> BigramHMM:
 
 
 def _decodable(decoder: Decoder, words: Iterable[str]) -> list[str]:
-    """The words that are not blank. Decoding them names any that no path can pass."""
+    """Returns the words that are not blank. Decoding them names any that no path can pass."""
     return list(filter(None, decoder.decode(words).words))
 
 
@@ -107,7 +107,7 @@ class Textbook:
         return _as(self._model.lattice(Query(symbols, {})).posteriors(1)[1] if symbols else self._log_chain([]), log)
 
     def entropy(self, words: Iterable[str]) -> float:
-        """H(tags | words): log P(words) minus the expected log P(words, tags).
+        """Returns H(tags | words), which is log P(words) minus the expected log P(words, tags).
 
         Args:
             words: The words of one sentence.
@@ -178,7 +178,7 @@ def _as(log_probability: float, as_log: bool) -> float:
 def baum_welch(
     model: Model, decoder: Decoder, sentences: Iterable[Iterable[str]], iterations: int, tolerance: float
 ) -> BigramHMM:
-    """The model after up to `iterations` rounds of re-estimation (Baum, Petrie, Soules and Weiss, 1970)."""
+    """Returns the model after up to `iterations` rounds of re-estimation (Baum, Petrie, Soules and Weiss, 1970)."""
     model, best = _as_bigram(model), -math.inf
     texts = [words for sentence in sentences if (words := _decodable(decoder, sentence))]
     if not texts or iterations < 1:

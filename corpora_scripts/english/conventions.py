@@ -21,5 +21,5 @@ def with_penn_punctuation(sentence: Sentence) -> Sentence:
 
 
 def converted_ewt(split: str) -> list[Sentence]:
-    """A split of UD English EWT, with the Penn Treebank's tag for semicolons and dashes."""
+    """Returns a split of UD English EWT, with the Penn Treebank's tag for semicolons and dashes."""
     return [with_penn_punctuation(sentence) for sentence in ud("en_ewt", split)]

@@ -41,7 +41,7 @@ class Text(NamedTuple):
 
 
 def gold_text() -> list[Sentence]:
-    """EWT's training split, with each rare pair of tags replaced by the commonest that has its XPOS."""
+    """Returns EWT's training split, with each rare pair of tags replaced by the commonest that has its XPOS."""
     sentences = converted_ewt("train")
     counts = Counter(token[1:] for sentence in sentences for token in sentence)
     commonest = {label[0]: label for label, _ in reversed(counts.most_common())}
@@ -60,7 +60,7 @@ def _with_openers_moved(sentences: list[Sentence]) -> list[Sentence]:
 
 
 def read_text(work: Path) -> Text:
-    """EWT, and the text that the voters have labelled."""
+    """Reads EWT, and the text that the voters have labelled."""
     gold, labelled, doubts = gold_text(), list[Sentence](), list[Doubt]()
     kept = {token[1:] for sentence in gold for token in sentence}
     for source in SOURCES:
@@ -73,7 +73,7 @@ def read_text(work: Path) -> Text:
 
 
 def fold_of(sentences: Sequence[Sentence], fold: int) -> list[Sentence]:
-    """Every fourth block of sentences."""
+    """Returns every fourth block of sentences."""
     return [sentence for place, sentence in enumerate(sentences) if place // _SENTENCES_A_BLOCK % FOLDS == fold]
 
 
@@ -87,13 +87,13 @@ def _weighted_counts(sentences: Iterable[Sentence], weight: float, states: State
 
 
 def fold_counts(text: Text, fold: int) -> Counts:
-    """Of one fold of both kinds of text."""
+    """Counts one fold of both kinds of text."""
     gold = _weighted_counts(fold_of(text.gold, fold), 1, text.states)
     return gold + _weighted_counts(fold_of(text.labelled, fold), LABELLED_WEIGHT, text.states)
 
 
 def doubt_counts(text: Text) -> Counts:
-    """The voters' second choices, each weighted by its probability."""
+    """Returns the voters' second choices, each weighted by its probability."""
     numbers = {state[:2]: number for number, state in enumerate(text.states.items)} | {None: 0}
     words, labels, shares = ([*column] for column in zip(*text.doubts, strict=True))
     previous, state, following = np.array([[numbers[label] for label in three] for three in labels]).T

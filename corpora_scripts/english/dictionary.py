@@ -43,7 +43,7 @@ def _rows() -> Iterator[list[str]]:
 
 
 def entries() -> Iterator[Entry]:
-    """Those that are plain lower-case words."""
+    """Returns the entries that are plain lower-case words."""
     for lemma, part, senses, forms in _rows():
         if lemma.isalpha() and lemma.islower() and len(lemma) > 1:
             yield Entry(
@@ -58,7 +58,7 @@ def _with_s(word: str) -> str:
 
 
 def _readings(entry: Entry) -> list[tuple[str, str, float]]:
-    """(form, tag, weight). Participles are left out, because their tag depends on their context alone."""
+    """Returns (form, tag, weight). Participles are left out, because their tag depends on their context alone."""
     return {
         "NOUN": [(entry.lemma, "NN", 1.0), (_with_s(entry.lemma), "NNS", 1.0)],
         "VERB": [(entry.lemma, "VB", 0.6), (entry.lemma, "VBP", 0.15), (_with_s(entry.lemma), "VBZ", 0.5)],
@@ -68,7 +68,7 @@ def _readings(entry: Entry) -> list[tuple[str, str, float]]:
 
 
 def reading_counts(vocabulary: Collection[str], states: States, weight: float) -> Counts:
-    """For each word that is in the text and in the dictionary, one occurrence that is shared among its readings."""
+    """Shares one occurrence among the readings of each word that is in the text and in the dictionary."""
     numbers = {state[:2]: number for number, state in enumerate(states.items)}
     by_word: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for entry in entries():
@@ -85,7 +85,7 @@ def reading_counts(vocabulary: Collection[str], states: States, weight: float) -
 
 
 def lemmas_by_upos() -> dict[str, list[str]]:
-    """The lemmas that help to choose between edits."""
+    """Returns the lemmas that help to choose between edits."""
     lemmas = defaultdict(list)
     for entry in entries():
         lemmas[entry.upos].append(entry.lemma)
@@ -112,7 +112,10 @@ def _pair(text: str) -> list[str]:
 
 
 def shared_plurals() -> Counter[tuple[str, str, str, str]]:
-    """As `irregular_forms`, for the regular plurals that two nouns share: "lenses" is from "lens", and not "lense"."""
+    """Does what `irregular_forms` does, for the regular plurals that two nouns share.
+
+    "lenses" is from "lens", and not "lense".
+    """
     nouns = [entry for entry in entries() if entry.upos == "NOUN"]
     plurals = Counter(_with_s(noun.lemma) for noun in nouns)
     shared = (noun for noun in nouns if plurals[_with_s(noun.lemma)] > 1)
@@ -120,7 +123,7 @@ def shared_plurals() -> Counter[tuple[str, str, str, str]]:
 
 
 def irregular_forms() -> Counter[tuple[str, str, str, str]]:
-    """(form, tag, UPOS, lemma) → the lemma's senses, which settle a form that has two lemmas."""
+    """Maps (form, tag, UPOS, lemma) to the lemma's senses, which settle a form that has two lemmas."""
     return Counter(
         {(form, tag, upos, lemma): 1 for tag, upos, pairs in _MORE_FORMS for form, lemma in map(_pair, pairs.split())}
         | {

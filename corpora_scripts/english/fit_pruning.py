@@ -36,7 +36,7 @@ def _examples(model: HMM, cluster_count: int, sentences: Iterable[list[str]]) ->
 
 
 def fit_pruning(model: HMM, sentences: Iterable[list[str]]) -> ContextWeights:
-    """The model's clusters, with a pruning table. The model itself must not be pruning yet."""
+    """Returns the model's clusters, with a pruning table. The model itself must not be pruning yet."""
     context = model.tables.context
     assert context is not None and not model.tables.settings.pruning_beam
     pruning, _ = fit_weights(_examples(model, len(context.roles), sentences), context.columns, 2, _FIT)

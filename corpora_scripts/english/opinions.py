@@ -35,7 +35,7 @@ class Opinions(NamedTuple):
 
 
 def _pipeline_scores(nlp: Any, sentences: list[tuple[list[str], list[bool]]], tags: list[str]) -> np.ndarray:
-    """Word × tag."""
+    """Returns a table of word × tag."""
     from spacy.tokens import Doc
 
     tagger, rows = nlp.get_pipe("tagger"), []
@@ -48,7 +48,7 @@ def _pipeline_scores(nlp: Any, sentences: list[tuple[list[str], list[bool]]], ta
 
 
 def ask(teacher: "Teacher", nlp: Any, sentences: list[tuple[list[str], list[bool]]]) -> Opinions:
-    """Both voters' opinions of sentences, each given as its words and whether a space follows each."""
+    """Returns both voters' opinions of sentences, each given as its words and whether a space follows each."""
     curled = [curl_quotes(*sentence) for sentence in sentences]
     by_teacher, by_bundle = teacher.log_probabilities(curled)
     by_pipeline = _pipeline_scores(nlp, sentences, [tag for tag, _ in teacher.labels])
@@ -90,7 +90,7 @@ def has_all_opinions(work: Path) -> bool:
 
 
 def read_opinions(work: Path, source: str) -> Iterator[Opinions]:
-    """What `collect_opinions` wrote for one source."""
+    """Reads what `collect_opinions` wrote for one source."""
     for path in sorted((work / "opinions" / source).glob("*.npz")):
         with np.load(path) as arrays:
             sentences, labels, bundles = json.loads(arrays["text"].tobytes())

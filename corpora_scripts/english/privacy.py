@@ -22,7 +22,7 @@ def is_personal(word: str) -> bool:
 
 
 def _stand_in(word: str) -> str:
-    """A token of the same kind that tells nothing, and keeps the tags' counts whole."""
+    """Returns a token of the same kind that tells nothing, and keeps the tags' counts whole."""
     if "@" in word:
         return "@" + "-" * (len(word) % 12 + 1) + ".com" * ("." in word)
     masked = re.sub(r"\d+", "00", word)

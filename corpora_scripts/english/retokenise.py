@@ -11,7 +11,7 @@ _BARE_CLITICS = {("nt", "RB"), ("m", "VBP"), ("ve", "VBP"), ("s", "VBZ"), ("s", 
 
 
 def _compound_tags(parts: Sentence, following: str) -> tuple[Any, ...]:
-    """The classic Penn convention: a hyphenated modifier is an adjective, and a name or number stays one."""
+    """Follows the classic Penn convention: a hyphenated modifier is an adjective, and a name or number stays one."""
     tags = {tag for _, tag, _ in parts[::2]}
     if tags == {"CD"} or tags <= {"NNP", "NNPS"} or (following not in _MODIFIED and parts[-1][1] in _MODIFIED):
         return parts[-1][1:]
@@ -19,7 +19,7 @@ def _compound_tags(parts: Sentence, following: str) -> tuple[Any, ...]:
 
 
 def _joined(sentence: Sentence) -> Sentence:
-    """Hyphenated words, hashtags, and contractions typed with no apostrophe, as one token."""
+    """Joins hyphenated words, hashtags, and contractions typed with no apostrophe, each into one token."""
     joined: Sentence = []
     start = 0
     while start < len(sentence):
@@ -63,7 +63,7 @@ def _cutters() -> tuple[Callable[[str], list[str]], Callable[[str], list[str]]]:
 
 
 def tokenisations(sentence: Sentence) -> list[Sentence]:
-    """The sentence as given, then each other way of cutting it."""
+    """Returns the sentence as given, then each other way of cutting it."""
     by_nltk, by_spacy = _cutters()
     ways = (sentence, _split(_joined(sentence), by_nltk), _split(sentence, by_spacy))
     return [list(way) for way in dict.fromkeys(map(tuple, ways))]

@@ -66,7 +66,7 @@ def _spans(source: str) -> Iterator[Any]:
 
 
 def sentences_of(source: str) -> list[tuple[list[str], list[bool]]]:
-    """Each distinct sentence of a source, as its words and whether a space follows each."""
+    """Returns each distinct sentence of a source, as its words and whether a space follows each."""
     found = {}
     for span in _spans(source):
         tokens = [token for token in span if normalise_word(token.text)]

@@ -21,7 +21,7 @@ Reader = Callable[[list[str], str], list[Sentence]]
 
 
 def _split(sources: list[str], test: list[str], read: Reader) -> tuple[list[Sentence], list[Sentence], list[str]]:
-    """Training and test sentences with one tag a word, and notes on how they were chosen."""
+    """Returns training and test sentences with one tag a word, and notes on how they were chosen."""
     train, notes = read(sources, "train"), []
     if test or all(map(os.path.isdir, sources)):
         held_out = read(test or sources, "test")

@@ -12,7 +12,7 @@ from .terminal import print_table, progress_bar
 
 
 def _installed_treebank(lang: str) -> str | None:
-    """The repository that the language's model was trained on; "" if its file does not say."""
+    """Returns the repository that the language's model was trained on; "" if its file does not say."""
     if (path := installed_model(lang)) is None:
         return None
     try:

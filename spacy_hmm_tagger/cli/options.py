@@ -111,7 +111,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables
 
 
 def model_column(column: TagColumn | OutputColumn) -> Any:
-    """The column's name in Python."""
+    """Returns the column's name in Python."""
     return "tag" if column.value == "xpos" else column.value
 
 
@@ -172,7 +172,7 @@ class CorpusReader:
         return [name.strip() for name in names]
 
     def readings(self, sources: list[str], column: str | None, split: str) -> list["Reading"]:
-        """What each file held."""
+        """Returns what each file held."""
         from ..corpus.sources import read_sources
 
         columns = [name.strip() for name in self.columns.split(",")] if self.columns else None
@@ -180,7 +180,7 @@ class CorpusReader:
         return list(read_sources(sources, column, split, self.encoding, columns, labels, self.skip_bad, self.sheet))
 
     def sentences(self, sources: list[str], column: str | None, split: str) -> list["Sentence"]:
-        """The sentences of all the files."""
+        """Returns the sentences of all the files."""
         return [sentence for reading in self.readings(sources, column, split) for sentence in reading.sentences]
 
 

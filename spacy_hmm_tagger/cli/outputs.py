@@ -20,7 +20,7 @@ def _same_file(one: os.stat_result, other: os.stat_result) -> bool:
 
 
 def _is_among(target: os.stat_result, inputs: Iterable[Input]) -> bool:
-    """By whatever path or link. A folder stands for all that is under it."""
+    """Says whether a file is among others, by whatever path or link. A folder stands for all that is under it."""
     for source in filter(None, inputs):
         paths = Path(source).rglob("*") if os.path.isdir(source) else [source]
         for path in paths:
@@ -39,7 +39,7 @@ def _standard_output_file() -> os.stat_result | None:
 
 
 def corpus_inputs(sources: Iterable[str]) -> Iterator[Input]:
-    """The files behind the sources of a corpus."""
+    """Yields the files behind the sources of a corpus."""
     from ..corpus.libraries import NLTK_PREFIX
     from ..corpus.sources import corpus_files
 
@@ -53,7 +53,7 @@ def corpus_inputs(sources: Iterable[str]) -> Iterator[Input]:
 
 
 def model_inputs(model: Path | None, lang: str | None = None) -> list[Input]:
-    """The file of the model that is used."""
+    """Returns the file of the model that is used."""
     return [model or model_file(lang)]
 
 
@@ -81,7 +81,7 @@ def check_replaceable(output: Path | None, is_ours: Callable[[Path], bool], ours
 
 
 def bears(mark: bytes) -> Callable[[Path], bool]:
-    """A test for `check_replaceable`: whether a file has the mark near its start."""
+    """Returns a test for `check_replaceable`: whether a file has the mark near its start."""
 
     def test(path: Path) -> bool:
         with open(path, "rb") as stream:

@@ -22,37 +22,37 @@ Scorer = Callable[..., dict[str, Any]]
 
 @registry.scorers("spacy_hmm_tagger.tagger_scorer.v1")
 def make_tagger_scorer() -> Scorer:
-    """The default scorer of `hmm_tagger`."""
+    """Returns the default scorer of `hmm_tagger`."""
     return score_tokens
 
 
 @registry.scorers("spacy_hmm_tagger.spans_scorer.v1")
 def make_spans_scorer() -> Scorer:
-    """The default scorer of `hmm_spans`."""
+    """Returns the default scorer of `hmm_spans`."""
     return score_spans
 
 
 @registry.callbacks("spacy_hmm_tagger.noun_chunks.v1")
 def make_noun_chunks_callback() -> Callable[[Language], Language]:
-    """For `after_pipeline_creation`: lets `doc.noun_chunks` work from English tags, and `select_pipes` as usual."""
+    """Lets `doc.noun_chunks` work from English tags, and `select_pipes` as usual, in `after_pipeline_creation`."""
     return lambda nlp: accept_familiar_names(add_noun_chunks(nlp))
 
 
 @registry.tokenizers("spacy_hmm_tagger.tokenizer.v1")
 def make_tokenizer() -> Callable[[Language], Tokenizer]:
-    """The ready pipeline's tokeniser: a `spacy.tokenizer.Tokenizer` that gives the usual tokens sooner."""
+    """Returns the ready pipeline's tokeniser: a `spacy.tokenizer.Tokenizer` that gives the usual tokens sooner."""
     return quick_tokenizer
 
 
 @registry.tokenizers("spacy_hmm_tagger.learned_tokenizer.v1")
 def make_learned_tokenizer(lang: str) -> Callable[[Language], LearnedTokenizer]:
-    """The tokeniser of a downloaded language's ready pipeline."""
+    """Returns the tokeniser of a downloaded language's ready pipeline."""
     return lambda nlp: LearnedTokenizer(nlp.vocab, lang)
 
 
 @registry.callbacks("spacy_hmm_tagger.familiar_names.v1")
 def make_names_callback() -> Callable[[Language], Language]:
-    """For `after_pipeline_creation` in other languages than English, where only `select_pipes` needs help."""
+    """Serves `after_pipeline_creation` in other languages than English, where only `select_pipes` needs help."""
     return accept_familiar_names
 
 
@@ -91,7 +91,7 @@ def make_hmm_tagger(
     scorer: Callable | None = score_tokens,
     ignore_case: bool = False,
 ) -> TagComponent:
-    """The factory `hmm_tagger`. `TagComponent` describes the config."""
+    """Makes the component `hmm_tagger`. `TagComponent` describes the config."""
     own_tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, LearnedTokenizer) else None
     return TagComponent(
         nlp.vocab,
@@ -135,7 +135,7 @@ def make_hmm_spans(
     options: dict[str, Any],
     scorer: Callable | None = score_spans,
 ) -> SpanComponent:
-    """The factory `hmm_spans`. `SpanComponent` describes the config."""
+    """Makes the component `hmm_spans`. `SpanComponent` describes the config."""
     return SpanComponent(
         nlp.vocab,
         name,

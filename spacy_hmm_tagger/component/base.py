@@ -76,11 +76,11 @@ class ModelComponent(Pipe):
         """Runs when the component is unpickled, too."""
 
     def _default(self) -> Tagger:
-        """The model when the config names none and nothing was trained."""
+        """Returns the model when the config names none and nothing was trained."""
         raise NotImplementedError
 
     def _adapted(self, tagger: Tagger) -> Tagger:
-        """A model from the config or from training, with the config's additions."""
+        """Returns a model from the config or from training, with the config's additions."""
         return tagger
 
     def _install(self, tagger: Tagger) -> None:
@@ -101,7 +101,7 @@ class ModelComponent(Pipe):
 
     @property
     def tagger(self) -> Tagger:
-        """The model. Assign another `Tagger` to replace it."""
+        """Returns the model. Assign another `Tagger` to replace it."""
         if self._tagger is None:
             self._install(self._adapted(self._loaded or (Tagger.load(self._path) if self._path else self._default())))
         assert self._tagger is not None

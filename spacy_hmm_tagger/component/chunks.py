@@ -64,7 +64,7 @@ def _doc_chunks(doc: Doc) -> list[tuple[int, int]]:
 
 
 def noun_chunks(text: Doc | Span) -> Iterator[tuple[int, int, int]]:
-    """(start, end, label) of each base noun phrase. A Doc that has been parsed gets spaCy's own."""
+    """Returns the (start, end, label) of each base noun phrase. A Doc that has been parsed gets spaCy's own."""
     doc = text.doc
     if doc.has_annotation("DEP") and len(doc):
         from spacy.lang.en.syntax_iterators import noun_chunks as from_parse

@@ -13,7 +13,7 @@ _REPLACED = ("tok2vec", "tagger", "attribute_ruler", "lemmatizer", "morphologize
 
 
 def names_to_enable(names: Names, present: Collection[str]) -> list[str]:
-    """The names, with ours for each that it replaces. It warns if they leave nothing to run."""
+    """Returns the names, with ours for each that it replaces. It warns if they leave nothing to run."""
     asked = [names] if isinstance(names, str) else list(names)
     ours = list(dict.fromkeys(COMPONENT if name in _REPLACED and name not in present else name for name in asked))
     if asked and not set(ours) & set(present):
@@ -22,7 +22,7 @@ def names_to_enable(names: Names, present: Collection[str]) -> list[str]:
 
 
 def _select_pipes(nlp: Language, *, disable: Names | None = None, enable: Names | None = None) -> Any:
-    """As `Language.select_pipes`."""
+    """Works as `Language.select_pipes` does."""
     enabled = None if enable is None else names_to_enable(enable, nlp.component_names)
     return type(nlp).select_pipes(nlp, disable=disable, enable=enabled)
 

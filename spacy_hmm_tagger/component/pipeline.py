@@ -18,7 +18,7 @@ from .tokeniser import set_writing_direction
 
 
 def _overridden(settings: Config, config: Mapping[str, Any]) -> Config:
-    """The ready pipeline's config with the user's overrides, whose keys may be nested, dotted or both."""
+    """Returns the ready pipeline's config with the user's overrides, whose keys may be nested, dotted or both."""
 
     def override(section: dict[str, Any], path: list[str], value: Any) -> None:
         name, *rest = path
@@ -38,7 +38,10 @@ def _overridden(settings: Config, config: Mapping[str, Any]) -> Config:
 
 
 def _for_language(tagger: Tagger, lang: str) -> dict[str, Any]:
-    """What differs from the English config. spaCy's multi-language class stands in for a language that it lacks."""
+    """Returns what differs from the English config.
+
+    spaCy's multi-language class stands in for a language that it lacks.
+    """
     try:
         spacy_lang = util.get_lang_class(lang).lang
     except ImportError:

@@ -36,13 +36,13 @@ class DocReader:
         return self._spellings.words(orths, strings)
 
     def read(self, docs: Sequence[Doc], further: Sequence[int] = ()) -> DocTokens:
-        """The tokens of one Doc or more, with ORTH, SENT_START, SPACY and any `further` attributes."""
+        """Returns the tokens of one Doc or more, with ORTH, SENT_START, SPACY and any `further` attributes."""
         wanted = [*_ALWAYS_READ, *further]
         attributes = dict(zip(wanted, read_attributes(docs, wanted), strict=True))
         return DocTokens(self._words(attributes[ORTH], docs[0].vocab.strings), doc_bounds(docs), attributes)
 
 
 def sentence_ranges(doc: Doc) -> list[tuple[int, int]]:
-    """The start and stop of each sentence. A Doc without boundaries is one sentence."""
+    """Returns the start and stop of each sentence. A Doc without boundaries is one sentence."""
     starts = np.flatnonzero(doc.to_array(SENT_START)[1:] == 1) + 1
     return list(pairwise([0, *starts.tolist(), len(doc)]))

@@ -31,7 +31,7 @@ def score_tokens(
 
 
 def score_spans(examples: Iterable[Example], *, spans_key: str | None = None, **_: Any) -> dict[str, Any]:
-    """`ents_f` and its kin, which `spacy train` weighs; for a span group also under that group's name.
+    """Returns `ents_f` and its kin, which `spacy train` weighs, and for a span group also under its name.
 
     As with spaCy's `ner`, Docs and tokens that have no annotation are not scored.
     """

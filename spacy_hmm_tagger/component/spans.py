@@ -46,7 +46,7 @@ class SpanComponent(ModelComponent):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The kinds of span that the model finds."""
+        """Returns the kinds of span that the model finds."""
         return tuple(sorted({tag[2:] for tag in self._known_tags() if tag != "O"}))
 
     def _scorer_options(self) -> dict[str, Any]:

@@ -44,7 +44,7 @@ class _Binding(NamedTuple):
 
 
 def _constraints(engine: Engine, tags: np.ndarray, pos: np.ndarray, strings: StringStore) -> Allowed:
-    """Preset tags as constraints, which a preset POS narrows. A tag that the model does not know constrains nothing."""
+    """Turns preset tags into constraints, which a preset POS narrows. An unknown tag constrains nothing."""
     places = np.flatnonzero(tags | pos)
     presets = list(zip(tags[places].tolist(), pos[places].tolist(), strict=True))
     by_field, states = engine.states.by_field, {}
@@ -56,7 +56,10 @@ def _constraints(engine: Engine, tags: np.ndarray, pos: np.ndarray, strings: Str
 
 
 def _layout_breaks(run: DocTokens) -> Iterator[int]:
-    """The tokens that open a paragraph, a list item or a heading. Only a Doc with white space tokens can have any."""
+    """Yields the tokens that open a paragraph, a list item or a heading.
+
+    Only a Doc with white space tokens can have any.
+    """
     is_space = run.attributes[IS_SPACE]
     for first, stop in pairwise(run.doc_bounds) if np.count_nonzero(is_space) else ():
         if is_space[first:stop].any():
@@ -137,7 +140,7 @@ class TagComponent(ModelComponent):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The model's tags."""
+        """Returns the model's tags."""
         return self._known_tags()
 
     def _scorer_options(self) -> dict[str, Any]:
@@ -197,7 +200,7 @@ class TagComponent(ModelComponent):
         return binding
 
     def _segment_stops(self, run: DocTokens, fixed_starts: np.ndarray) -> list[int]:
-        """Where the search must end a sentence."""
+        """Returns where the search must end a sentence."""
         stops = {*(fixed_starts == 1).nonzero()[0].tolist(), *run.doc_bounds}
         if self._sentences:
             stops.update(int(place) for place in _layout_breaks(run) if not fixed_starts[place])

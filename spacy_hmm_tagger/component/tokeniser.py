@@ -45,7 +45,7 @@ class LearnedTokenizer:
 
     @property
     def segmenter(self) -> Segmenter:
-        """Found when it is first needed, since a saved pipeline may be opened where nothing has been downloaded."""
+        """Finds the segmenter when it is first needed, since a pipeline may be opened where nothing is downloaded."""
         self._segmenter = self._segmenter or Tagger.load(lang=self.lang).engine.contents.segmenter
         if self._segmenter is None:
             raise TaggerError(f"the model for {self.lang!r} has no segmenter; run: hmm-tagger download {self.lang}")
@@ -67,7 +67,7 @@ class LearnedTokenizer:
         )
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
-        """A Doc for each text."""
+        """Returns a Doc for each text."""
         return map(self, texts)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -77,7 +77,7 @@ class LearnedTokenizer:
         self.from_bytes(state)
 
     def to_bytes(self, **_: Any) -> bytes:
-        """The segmenter, laid out as a model file is."""
+        """Returns the segmenter, laid out as a model file is."""
         return modelfile.encode({"segmenter": self.segmenter.packed})
 
     def from_bytes(self, data: bytes, **_: Any) -> "LearnedTokenizer":

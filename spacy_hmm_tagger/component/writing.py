@@ -46,7 +46,7 @@ def add_tags(vocab: Vocab, tags: Sequence[str]) -> dict[str, int]:
 
 
 def sentence_starts(ends: np.ndarray, blanks: np.ndarray, doc_bounds: list[int]) -> np.ndarray:
-    """The values of SENT_START. White space stays with the sentence before it."""
+    """Returns the values of SENT_START. White space stays with the sentence before it."""
     if not np.count_nonzero(blanks):
         starts = np.empty(len(ends) + 1, np.uint64)
         starts[1:] = _STARTS.take(ends)
@@ -79,11 +79,11 @@ class Ids:
         self._morphs = np.array(list(map(vocab.morphology.add, engine.morphs if with_morphs else ())), np.uint64)
 
     def rows_of_tags(self, found: Analysis) -> np.ndarray:
-        """Each token's TAG, and in a second row its POS if the model has UPOS."""
+        """Returns each token's TAG, and in a second row its POS if the model has UPOS."""
         return self._tags.take(found.states * ~found.blanks if np.count_nonzero(found.blanks) else found.states, 1)
 
     def rows(self, found: Analysis, orths: np.ndarray) -> dict[int, np.ndarray]:
-        """Each attribute's value for each token. `orths` are the tokens' own IDs, which most lemmas share."""
+        """Returns each attribute's value for each token. `orths` are the tokens' own IDs, which most lemmas share."""
         rows = dict(zip((TAG, POS), self.rows_of_tags(found), strict=False))
         if found.lemmas is not None:
             rows[LEMMA] = lemmas = orths.copy()

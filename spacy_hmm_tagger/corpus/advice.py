@@ -24,7 +24,7 @@ def _remedies(error: CorpusError, request: Request) -> Iterator[tuple[Request, s
 
 
 def with_advice(error: CorpusError, request: Request, attempt: Callable[[Request], object]) -> CorpusError:
-    """The error as the user gets it. `attempt` reads the file again, and raises if it cannot."""
+    """Returns the error as the user gets it. `attempt` reads the file again, and raises if it cannot."""
     for changed, advice in _remedies(error, request):
         with suppress(CorpusError):
             attempt(replace(changed, skipped=[], is_trial=True))

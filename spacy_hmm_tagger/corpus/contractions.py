@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 
 def _table(text: str) -> dict[tuple[str, str], str]:
-    """From entries such as "de+le=du"."""
+    """Builds a table from entries such as "de+le=du"."""
     entries = (entry.replace("=", "+").split("+") for entry in text.split())
     return {(first, second): whole for first, second, whole in entries}
 
 
 def _with_forms(stems: dict[str, str], forms: str) -> dict[tuple[str, str], str]:
-    """For languages in which a preposition shrinks to a stem before each of several words."""
+    """Serves languages in which a preposition shrinks to a stem before each of several words."""
     return {(word, form): stem + form for word, stem in stems.items() for form in forms.split()}
 
 
@@ -45,7 +45,7 @@ _ANY_LANGUAGE = {pair: whole for table in _CONTRACTIONS.values() for pair, whole
 
 
 def find_contractions(words: Sequence[str], spaces: Sequence[bool]) -> dict[int, tuple[str, int]]:
-    """The place of a first word → the token that it begins, and its size.
+    """Maps the place of a first word to the token that it begins, and that token's size.
 
     Two words with no space between them were one token. The table says how it was spelt, where they have fused.
     """

@@ -39,7 +39,7 @@ def _bare(line: Line) -> str:
 
 
 def _quoted_cell(first: Line, line: Line, at: int, more: Iterator[Line]) -> tuple[str, Line, int]:
-    """The cell that opens before `at`, and the line and the place at which it has closed."""
+    """Returns the cell that opens before `at`, and the line and the place at which it has closed."""
     parts, size = [], 0
     while (end := _INSIDE.match(line.text, at).end()) == len(line.text):  # type: ignore[union-attr]
         parts.append(line.text[at:] + "\n" * (not line.text.endswith(("\r", "\n"))))
@@ -53,7 +53,7 @@ def _quoted_cell(first: Line, line: Line, at: int, more: Iterator[Line]) -> tupl
 
 
 def _cells(first: Line, more: Iterator[Line], delimiter: str) -> Iterator[tuple[str, bool]]:
-    """Each cell of the record that begins on a line, and whether it is quoted."""
+    """Yields each cell of the record that begins on a line, and whether it is quoted."""
     line, text, at = first, _bare(first), 0
     while at <= len(text):
         opening, stop = _OPENING.match(text, at), text.find(delimiter, at)
@@ -80,7 +80,7 @@ def _cells(first: Line, more: Iterator[Line], delimiter: str) -> Iterator[tuple[
 
 
 def _easy_row(line: Line, delimiter: str) -> list[str] | None:
-    """The cells of a record that stands on one line and keeps strictly to the rules."""
+    """Returns the cells of a record that stands on one line and keeps strictly to the rules."""
     if delimiter == ONE_COLUMN or line.text[0] == " " or _SPACED_QUOTE.search(line.text):
         return None
     try:
@@ -90,7 +90,7 @@ def _easy_row(line: Line, delimiter: str) -> list[str] | None:
 
 
 def _marked_rows(lines: Sequence[Line], delimiter: str, is_cut_short: bool) -> list[list[tuple[str, bool]]] | None:
-    """The records of some lines if they are read with quoting, or None if they cannot be."""
+    """Returns the records of some lines if they are read with quoting, or None if they cannot be."""
     rows, rest = [], iter(lines)
     try:
         for line in rest:
@@ -151,7 +151,7 @@ class Dialect(NamedTuple):
         return self._replace(is_quoted=is_quoted), ahead
 
     def rows(self, lines: Iterable[Line], width: int = 0, *, is_quiet: bool = False) -> Iterator[Row]:
-        """Each record with the line that it begins on. `width` is the number of columns, if that is known."""
+        """Yields each record with the line that it begins on. `width` is the number of columns, if that is known."""
         rest = iter(lines)
         for line in rest:
             if '"' not in line.text or self.is_quoted is False:
@@ -163,14 +163,14 @@ class Dialect(NamedTuple):
                 yield from dialect.rows(chain(ahead, rest))
 
     def sample_rows(self, sample: Sequence[Line]) -> list[Row]:
-        """The rows of a file's first lines that are not blank, as far as they can be read."""
+        """Returns the rows of a file's first lines that are not blank, as far as they can be read."""
         rows: list[Row] = []
         with suppress(CorpusError):
             rows += (row for row in self.rows(sample, is_quiet=True) if any(map(str.strip, row[1])))
         return rows
 
     def cells(self, line: Line, width: int = 0) -> list[str]:
-        """For a table of tokens, whose rows never span lines, and in which a lone quote is a word."""
+        """Cuts a row of a table of tokens, whose rows never span lines, and in which a lone quote is a word."""
         bare = _bare(line).split(self.delimiter)
         if '"' not in line.text:
             return bare
@@ -194,7 +194,10 @@ def declared_delimiter(line: Line) -> str | None:
 
 
 def likely_dialects(sample: Sequence[Line], usual: str = "\t") -> list[tuple[Dialect, float]]:
-    """The likeliest first, each with the share of the lines that have its delimiter. `usual` wins a tie."""
+    """Lists the dialects, likeliest first, with the share of the lines that have each one's delimiter.
+
+    `usual` wins a tie.
+    """
     if sample and (declared := declared_delimiter(sample[0])):
         return [(dialect_of(declared), 1)]
     texts = [line.text for line in sample if line.text.strip()]
@@ -210,7 +213,7 @@ def likely_dialects(sample: Sequence[Line], usual: str = "\t") -> list[tuple[Dia
 
 
 def find_header(rows: Sequence[Sequence[str]], is_header: Callable[[Sequence[str]], object]) -> int | None:
-    """The place of the header among a table's first rows. Whatever stands above it is a title."""
+    """Returns the place of the header among a table's first rows. Whatever stands above it is a title."""
     for at, cells in enumerate(rows[:MOST_TITLE_ROWS]):
         # Under several rows that are as full as it is, it is just a row.
         if is_header(cells) and (at < 3 or sum(filled(row) == filled(cells) > 1 for row in rows[:at]) < 2):
@@ -219,7 +222,7 @@ def find_header(rows: Sequence[Sequence[str]], is_header: Callable[[Sequence[str
 
 
 def count_titles(rows: Sequence[Sequence[str]]) -> int:
-    """In a table with no header: the first rows that fill only their first cell, where most rows fill more."""
+    """Counts the first rows that fill only their first cell, in a table with no header where most rows fill more."""
     later = rows[len(rows) // 2 :]
     if 2 * sum(filled(row) > 1 for row in later) <= len(later):
         return 0
@@ -227,7 +230,7 @@ def count_titles(rows: Sequence[Sequence[str]]) -> int:
 
 
 def filled(cells: Sequence[str]) -> int:
-    """How many are not blank."""
+    """Counts the cells that are not blank."""
     return sum(bool(cell.strip()) for cell in cells)
 
 

@@ -71,7 +71,7 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 def _columns(sample: Sequence[tuple[Line, list[str]]]) -> tuple[int, int, bool]:
-    """Which column has the forms and which the lemmas, and whether the first row is a header."""
+    """Says which column has the forms and which the lemmas, and whether the first row is a header."""
     if _is_header(sample[0][1]):
         roles = list(map(heading_role, sample[0][1]))
         return roles.index("word"), roles.index("lemma"), True

@@ -28,7 +28,7 @@ class Layout:
     ids_restart: bool = False  # whether the word numbers begin again in each sentence
 
     def cells(self, line: Line) -> list[str]:
-        """The row's cells; none for a blank row."""
+        """Returns the row's cells; none for a blank row."""
         if self.delimiter is None:
             cells = line.text.split()
             # A no-break space may be a word, or inside one.
@@ -43,7 +43,7 @@ class Layout:
         return cells if any(map(str.strip, cells)) else []
 
     def is_remark(self, line: Line) -> bool:
-        """A title, a comment or a marker. A `#hashtag` or `#` with its tag is none of those."""
+        """Says whether a row is a title, a comment or a marker. A `#hashtag` or `#` with its tag is none of those."""
         text = line.text.strip()
         if line.number < self.first_line:
             return True
@@ -59,7 +59,7 @@ class Layout:
 
 
 def find_delimiter(lines: Sequence[Line]) -> str | None:
-    """The mark that most of the lines are cut by; None for white space."""
+    """Returns the mark that most of the lines are cut by; None for white space."""
     dialect, share = likely_dialects([line._replace(text=line.text.strip()) for line in lines], ";")[0]
     if dialect.delimiter == "\t":
         return "\t" if share > 0.5 else None
@@ -73,7 +73,7 @@ def _is_prose(text: str) -> bool:
 
 
 def _has_unnamed_header(rows: Sequence[Sequence[str]]) -> bool:
-    """A first row that ends in an ordinary word where all the others have a tag in capitals."""
+    """Says whether the first row ends in an ordinary word where all the others have a tag in capitals."""
     return len(rows) > 5 and rows[0][-1] != rows[0][-1].upper() and all(row[-1] == row[-1].upper() for row in rows[1:])
 
 

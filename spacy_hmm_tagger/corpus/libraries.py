@@ -31,7 +31,7 @@ def _nltk_selection(reader: Any, name: str, parts: list[str]) -> dict[str, list[
 
 
 def read_nltk(source: str) -> Iterator[list[Row]]:
-    """`nltk:NAME`, or `nltk:NAME:PART,PART` where the parts are categories or file names."""
+    """Reads `nltk:NAME`, or `nltk:NAME:PART,PART` where the parts are categories or file names."""
     # As attributes of their packages, these modules are shadowed by others.
     corpora, readers, lazy = (import_module(f"nltk.corpus{module}") for module in ("", ".reader.api", ".util"))
 
@@ -52,7 +52,7 @@ def read_nltk(source: str) -> Iterator[list[Row]]:
 
 
 def _main_part(token: Any) -> tuple[str | None, str | None, str | None]:
-    """A token's tag, UPOS and lemma. `spacy convert --merge-subtokens` joins those of a contraction's words."""
+    """Returns a token's tag, UPOS and lemma. `spacy convert --merge-subtokens` joins those of a contraction's words."""
     tags, lemmas = token.tag_.split("_"), token.lemma_.split(" ")
     if len(tags) == len(lemmas) > 1 and " " not in token.text and all(tags):
         main = main_word(tags)
@@ -61,7 +61,7 @@ def _main_part(token: Any) -> tuple[str | None, str | None, str | None]:
 
 
 def doc_rows(doc: Any) -> Iterable[list[Row]]:
-    """A Doc's sentences, without white space."""
+    """Yields a Doc's sentences, without white space."""
     for sentence in doc.sents if len(doc) and doc.has_annotation("SENT_START") else [doc]:
         tokens = [token for token in sentence if not token.is_space]
         spaces = [bool(t.whitespace_) or (t.i + 1 < len(doc) and doc[t.i + 1].is_space) for t in tokens]
@@ -83,7 +83,7 @@ def _entity_label(token: Any) -> str | None:
 
 
 def read_docbin(path: Path) -> Iterator[list[Row]]:
-    """The sentences of a .spacy file."""
+    """Yields the sentences of a .spacy file."""
     from spacy.tokens import DocBin
     from spacy.vocab import Vocab
 

@@ -9,7 +9,7 @@ _MARKUP = re.compile(r"""<(?:[?!].*|/?([^\W\d][\w:.-]*)(?:\s+[\w:.-]+=.*|\s+[^<>
 
 
 def markup_on(line: Line) -> re.Match[str] | None:
-    """If the line is one tag: a match whose groups are the element's name, and the slash that ends an empty one."""
+    """Matches a line that is one tag. The groups are the element's name, and the slash that ends an empty one."""
     text = line.text.strip()
     return _MARKUP.fullmatch(text) if text[:1] == "<" and "\t" not in text and len(text) < 10_000 else None
 

@@ -18,7 +18,7 @@ def _is_numbered(items: Iterable[str]) -> bool:
 
 
 def _roles(sample: Sequence[Record], request: Request) -> dict[str, str]:
-    """Each role's field."""
+    """Returns each role's field."""
     first, fields = max(sample, key=lambda record: len(record[1]))
     whole = [r for _, r in sample if r.keys() == fields.keys() and len({len(items) for items in r.values()}) == 1]
     names = list(fields)
@@ -61,7 +61,7 @@ def _sentences(records: Iterable[Record], fields: Mapping[str, str], request: Re
 
 
 def read_record_lists(records: Iterator[Record], request: Request) -> tuple[str, Sentences]:
-    """A description of the fields that are used, and the sentences."""
+    """Returns a description of the fields that are used, and the sentences."""
     sample = list(islice(records, _SAMPLE))
     if not sample:
         raise CorpusError("the file holds no records")

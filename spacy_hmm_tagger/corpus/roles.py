@@ -28,7 +28,7 @@ Column = Sequence[str]
 
 
 def heading_role(heading: str) -> str:
-    """The role that a column with this heading has, or "_"."""
+    """Returns the role that a column with this heading has, or "_"."""
     name = re.sub("[^a-z]", "", heading.lower())
     if _SENTENCE_HEADING.fullmatch(name):
         return "sentence"
@@ -42,7 +42,7 @@ def is_header(cells: Sequence[str]) -> bool:
 
 
 def checked_roles(named: Sequence[str]) -> list[str]:
-    """The roles that the user named."""
+    """Returns the roles that the user named."""
     if not set(named) <= set(ROLES) or list(named).count("word") != 1 or not TAG_ROLES & set(named):
         raise CorpusError(f"columns must name one word and a tag, upos or iob, from: {', '.join(ROLES)}")
     return list(named)
@@ -71,7 +71,7 @@ def _is_lemma(column: Column, words: Column) -> bool:
 
 
 def _numbering(column: Column) -> str:
-    """The role of a column of numbers: they count words, count sentences, or do neither."""
+    """Returns the role of a column of numbers: they count words, count sentences, or do neither."""
     steps = [int(later) - int(earlier) for earlier, later in pairwise(column)]
     if is_mostly(step == 1 or (step < 0 and int(cell) <= 1) for step, cell in zip(steps, column[1:], strict=True)):
         return "id"
@@ -117,7 +117,7 @@ def _guess_tag_columns(columns: Sequence[Column], roles: list[str], first: Line)
 
 
 def guess_roles(rows: Sequence[Sequence[str]], first: Line) -> list[str]:
-    """For a table with no header: any numberings, then the word, then the rest by what they hold."""
+    """Guesses the roles in a table with no header: any numberings, then the word, then the rest by what they hold."""
     columns = list(zip(*rows, strict=True))
     roles, start = ["_"] * len(columns), 0
     while len(columns) - start > 2 and _is_numeric(columns[start]):
@@ -129,7 +129,7 @@ def guess_roles(rows: Sequence[Sequence[str]], first: Line) -> list[str]:
 
 
 def headed_roles(header: Sequence[str], rows: Sequence[Sequence[str]], first: Line) -> list[str]:
-    """For a table with a header. The contents settle what the headings leave open."""
+    """Reads the roles from a table's header. The contents settle what the headings leave open."""
     roles = list(map(heading_role, header))
     columns = [tuple(row[at] if at < len(row) else "" for row in rows) for at in range(len(header))]
     for at, column in enumerate(columns):

@@ -86,12 +86,12 @@ class Request:
 
 
 def trimmed(cell: str) -> str:
-    """Without the white space around it. A no-break space that stands alone is a token, and stays."""
+    """Removes the white space around a cell. A no-break space that stands alone is a token, and stays."""
     return cell.strip() or cell.strip(_ASCII_SPACE)
 
 
 def lemma_of(word: str, cell: str | None) -> str | None:
-    """None for the marks that tools write where they have no lemma."""
+    """Returns a cell's lemma, or None for the marks that tools write where they have none."""
     return None if cell is None or (cell in _NO_LEMMA and cell != word) else sys.intern(cell)
 
 
@@ -126,7 +126,7 @@ class RowMaker:
         contraction: tuple[str, int] | None = None,
         is_typo: bool = False,
     ) -> Row:
-        """The row for a token's cells."""
+        """Returns the row for a token's cells."""
         cells = word, tag, upos, iob, lemma, feats, space_after, contraction, is_typo
         if (row := self._rows.get(cells)) is None:
             if not word:
@@ -140,7 +140,7 @@ class RowMaker:
         return row
 
     def named_row(self, line: Line, cells: dict[str, str]) -> Row:
-        """The same, for cells by their roles."""
+        """Does the same for cells that are given by their roles."""
         get = cells.get
         return self.row(line, cells["word"], get("tag"), get("upos"), get("iob"), get("lemma"), get("feats"))
 
@@ -154,7 +154,7 @@ def check_length(line: Line, length: int) -> None:
 
 
 def share(flags: Iterable[object]) -> float:
-    """The share that are true; 0 of none."""
+    """Returns the share of some flags that are true, or 0 if there are none."""
     votes = list(map(bool, flags))
     return sum(votes) / max(len(votes), 1)
 

@@ -64,7 +64,7 @@ def _with_upos_by_rule(sentences: list[list[Row]], tags: Counter[str], source: s
 
 
 def select(sentences: list[list[Row]], column: str | None, source: str) -> list[Sentence]:
-    """Sentences of tokens as `read_corpus` gives them."""
+    """Returns sentences of tokens as `read_corpus` gives them."""
     tags = Counter(row.tag for rows in sentences for row in rows if row.tag)
     has_upos = any(row.upos for rows in sentences for row in rows)
     has_labels, has_pos = any(row.iob for rows in sentences for row in rows), bool(tags or has_upos)

@@ -35,7 +35,7 @@ class Reading(NamedTuple):
 
 
 def _peek(lines: Iterator[Line]) -> tuple[list[Line], Iterator[Line]]:
-    """The first lines that hold something, and all the lines."""
+    """Returns the first lines that hold something, and all the lines."""
     seen, sample, size = [], [], 0
     for line in lines:
         seen.append(line)
@@ -48,7 +48,7 @@ def _peek(lines: Iterator[Line]) -> tuple[list[Line], Iterator[Line]]:
 
 
 def corpus_files(folder: PathLike) -> list[Path]:
-    """The files in a folder that it may stand for."""
+    """Returns the files in a folder that it may stand for."""
     suffixes = (*conllu.SUFFIXES, ".spacy")
     return sorted(path for path in Path(folder).iterdir() if path.name[0] != "." and suffix(path) in suffixes)
 
@@ -136,7 +136,7 @@ def read_sources(
     skip_bad: bool = False,
     sheet: str | None = None,
 ) -> Iterator[Reading]:
-    """The work of `read_corpus`, file by file."""
+    """Does the work of `read_corpus`, file by file."""
     if column is not None and column not in COLUMNS:
         raise CorpusError(f"unknown column {column!r}; the choices are {', '.join(COLUMNS)}")
     if isinstance(columns, str) or isinstance(labels, str):
@@ -190,7 +190,7 @@ def read_corpus(
 
 
 def language_of(sources: Sequence[PathLike]) -> str | None:
-    """The language that the sources' names agree on, as in UD's `fr_sequoia-ud-train.conllu`."""
+    """Returns the language that the sources' names agree on, as in UD's `fr_sequoia-ud-train.conllu`."""
 
     def language(name: str) -> str | None:
         if name.startswith(NLTK_PREFIX):

@@ -48,7 +48,7 @@ def json_entries(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, str
 
 
 def read_rows(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, list[str]]]:
-    """The cells of each row that is not blank or a comment."""
+    """Yields the cells of each row that is not blank or a comment."""
     lines, kind = read_table_lines(path, encoding)
     sample = list(islice(lines, _SAMPLE_LINES))
     dialect, share = likely_dialects(sample, ",")[0]
@@ -117,7 +117,7 @@ def read_tag_map(path: PathLike, encoding: Encoding = None) -> dict[str, str]:
 
 
 def read_labels(path: PathLike, encoding: Encoding = None) -> list[str]:
-    """The names of numbered tags, in order: a JSON list, or a name a line."""
+    """Returns the names of numbered tags, in order: a JSON list, or a name a line."""
     lines = [line for line in read_lines(path, encoding) if line.text.strip()]
     if lines and lines[0].text.lstrip().startswith("[") and lines[-1].text.rstrip().endswith("]"):
         return [str(name) for name in parse_json(lines[0]._replace(text="\n".join(line.text for line in lines)))]

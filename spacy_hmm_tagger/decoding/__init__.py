@@ -8,7 +8,7 @@ from .lexicon import UserLexicon
 
 
 def make_decoder(model: Model, lexicon: UserLexicon, needs_pos: bool, respeller: Respeller | None) -> Decoder:
-    """The compiled decoder, or the reference if the install has no kernel."""
+    """Returns the compiled decoder, or the reference if the install has no kernel."""
     if compiled := kernel("decoding._decoder"):
         return compiled.CompiledDecoder(model, lexicon, needs_pos, respeller)
     from .reference import ReferenceDecoder

@@ -119,7 +119,7 @@ cdef Request STATES_ONLY = Request(False, NULL)
 
 
 cdef inline tuple as_tuple(words):
-    """A copy that no other thread can change while the GIL is released."""
+    """Returns a copy that no other thread can change while the GIL is released."""
     return tuple(words) if type(words) is list or type(words) is tuple else tuple(as_tokens(words))
 
 
@@ -167,7 +167,7 @@ cdef class CompiledDecoder:
         return 0
 
     cdef object decoding(self, Workspace work, tuple given, Py_ssize_t start, list states):
-        """Of the sentence that was searched last, which is `given` and begins at `start` in the workspace."""
+        """Describes the sentence that was searched last, which is `given` and begins at `start` in the workspace."""
         cdef const Token* token
         cdef Py_ssize_t place
         cdef list words = [], places = []

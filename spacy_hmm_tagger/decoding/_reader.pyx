@@ -40,7 +40,7 @@ cdef uint8_t letters[1 << 16]
 
 
 cdef bint read_letters(void* text, Token* token) except -1:
-    """`read_plain` for a token that is not all ASCII."""
+    """Does what `read_plain` does, for a token that is not all ASCII."""
     cdef int kind = PyUnicode_KIND(text)
     cdef void* data = PyUnicode_DATA(text)
     cdef uint32_t character

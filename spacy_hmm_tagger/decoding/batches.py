@@ -28,7 +28,7 @@ def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
 def map_in_order(
     pool: "Executor", work: Callable[[Item], Result], items: Iterable[Item], ahead: int
 ) -> Iterator[Result]:
-    """Like `pool.map`, but reads only `ahead` items in advance, so that memory stays bounded."""
+    """Works like `pool.map`, but reads only `ahead` items in advance, so that memory stays bounded."""
     pending: deque[Future[Result]] = deque()
     for item in items:
         pending.append(pool.submit(work, item))
@@ -39,7 +39,7 @@ def map_in_order(
 
 
 def threads_for(sentences: Iterable[Any]) -> int:
-    """A few for a long list. Building the results holds the GIL, so more would gain little."""
+    """Picks a few threads for a long list. Building the results holds the GIL, so more would gain little."""
     if not isinstance(sentences, list | tuple) or len(sentences) < 4 * _BATCH:
         return 1
     return min(usable_cores(), 4)
@@ -58,7 +58,7 @@ def _labelled_batches(labeller: SentenceLabeller, batches: Iterable[list[Any]], 
 def label_sentences(
     labeller: SentenceLabeller, sentences: Iterable[Iterable[Any]], threads: int = 1
 ) -> list[list[Any]]:
-    """A label for each token of each sentence."""
+    """Returns a label for each token of each sentence."""
     if isinstance(sentences, str | bytes):
         raise TypeError("expected a list of sentences, each a list of tokens, but got one string")
     if not isinstance(threads, int) or not 1 <= threads <= MAX_THREADS:

@@ -11,7 +11,7 @@ from .contract import Allowed, Decoding
 
 
 def split_pos(tokens: Sequence[Any], needs_pos: bool) -> tuple[tuple[Any, ...], tuple[str, ...] | None]:
-    """A span model's tokens as words, and as POS tags if it was trained with those."""
+    """Returns a span model's tokens as words, and as POS tags if it was trained with those."""
     if tokens and all(isinstance(token, tuple) and len(token) == 2 for token in tokens):
         words, pos = zip(*tokens, strict=True)
         return words, tuple(map(str, pos)) if needs_pos else None

@@ -44,7 +44,10 @@ class Tagging(NamedTuple):
 
 
 def with_blanks(states: States, path: Sequence[int], places: Sequence[int], length: int, allowed: Allowed) -> list[int]:
-    """One state a token, from the states of the tokens at `places`. A blank token inside a span belongs to it."""
+    """Returns one state a token, from the states of the tokens at `places`.
+
+    A blank token inside a span belongs to it.
+    """
     found = dict(zip(places, path, strict=True))
     filled = [states.blank] * (length + 1)
     for place in reversed(range(length)):
@@ -61,17 +64,17 @@ class SentenceLabeller(Protocol):
     """Labels tokens as users give them. Threads may share it."""
 
     def one(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[Any]:
-        """A label for each token of one sentence."""
+        """Returns a label for each token of one sentence."""
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[Any]]:
-        """The same for several sentences."""
+        """Does the same for several sentences."""
 
 
 class Labeller(SentenceLabeller, Protocol):
     """Tags with one set of `Labels`."""
 
     def with_confidence(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[tuple[Any, float]]:
-        """Each token's label, and the summed probability of the states that have it."""
+        """Returns each token's label, and the summed probability of the states that have it."""
 
 
 class Decoder(Protocol):
@@ -81,12 +84,12 @@ class Decoder(Protocol):
     """
 
     def labeller(self, labels: Labels) -> Labeller:
-        """For tagging lists of tokens."""
+        """Returns a labeller, which tags lists of tokens."""
 
     def decode(
         self, words: Iterable[Any], allowed: Allowed | None = None, spaces: Sequence[object] | None = None
     ) -> Decoding:
-        """One sentence's lattice and best path."""
+        """Returns one sentence's lattice and best path."""
 
     def tag_run(
         self,

@@ -101,7 +101,7 @@ class UserLexicon:
 
     @property
     def words(self) -> list[str]:
-        """The words that are listed as they are spelt."""
+        """Returns the words that are listed as they are spelt."""
         return [*self.by_spelling, *self.in_any_case]
 
     def entries_for(self, token: str) -> Sequence[Entry]:
@@ -118,7 +118,7 @@ class UserLexicon:
 
     @cached_property
     def corrects_morphology(self) -> bool:
-        """Whether any entry gives a lemma or features."""
+        """Says whether any entry gives a lemma or features."""
         return bool(self.values_of("lemma") or self.values_of("morph"))
 
     def extended(self, given: Mapping[str, Given], states: States, *, ignore_case: bool) -> "UserLexicon":

@@ -35,7 +35,7 @@ class ReferenceDecoder:
     def decode(
         self, words: Iterable[Any], allowed: Allowed | None = None, spaces: Sequence[object] | None = None
     ) -> Decoding:
-        """One sentence's lattice and best path."""
+        """Returns one sentence's lattice and best path."""
         tokens = as_tokens(words)
         typed, pos = split_pos(tokens, self._needs_pos) if self._states.is_iob else (tuple(tokens), None)
         normalised = self._model.normalise(typed, spaces)
@@ -53,7 +53,7 @@ class ReferenceDecoder:
         return decoding._replace(states=with_blanks(self._states, path, places, len(tokens), limits))
 
     def confidences(self, decoding: Decoding, groups: np.ndarray) -> np.ndarray:
-        """The summed probability of each token's state and the others in its group. A blank token's is 1."""
+        """Returns the summed probability of each token's state and the others in its group. A blank token's is 1."""
         found = np.ones(len(decoding.tokens))
         probabilities, start = decoding.lattice.posteriors(1 / self._model.temperature)[0], 0
         for position, place in enumerate(decoding.places):
@@ -90,7 +90,7 @@ class ReferenceDecoder:
         )
 
     def labeller(self, labels: Labels) -> "_Labeller":
-        """For tagging lists of tokens."""
+        """Returns a labeller, which tags lists of tokens."""
         return _Labeller(self, labels)
 
 

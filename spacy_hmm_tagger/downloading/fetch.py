@@ -41,7 +41,7 @@ def _in_folder(folder: Path, treebank: Treebank, split: str) -> bytes:
 
 
 def blob_sha1(contents: bytes) -> str:
-    """The name that git gives a file's contents."""
+    """Returns the name that git gives a file's contents."""
     digest = hashlib.sha1(b"blob %d\0" % len(contents), usedforsecurity=False)
     digest.update(contents)
     return digest.hexdigest()

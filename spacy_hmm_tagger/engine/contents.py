@@ -30,7 +30,7 @@ _CARD_TYPES = {"method": str, "lang": str | None, "tokens": int, "needs_pos": bo
 def new_card(
     method: str, lang: str | None, tokens: int, *, needs_pos: bool = False, description: str = ""
 ) -> dict[str, Any]:
-    """What a model says about itself. `tokens` is how many it was trained on."""
+    """Returns what a model says about itself. `tokens` is how many it was trained on."""
     return {"method": method, "lang": lang, "tokens": tokens, "needs_pos": needs_pos, "description": description}
 
 
@@ -43,7 +43,7 @@ def scripts_of(vocabulary: Sequence[str]) -> list[str]:
 
 
 def commonest_words(states: States, vocabulary: Sequence[str], counts: SparseRows) -> dict[str, list[str]]:
-    """A few words for each tag, from a word × state table."""
+    """Returns a few words for each tag, from a word × state table."""
     by_tag: dict[str, Counter[str]] = {tag: Counter() for tag in states.tags[1:]}
     for row, state, count in zip(
         *(a.tolist() for a in (counts.entry_rows(), counts.columns, counts.values)), strict=True
@@ -64,7 +64,7 @@ class Contents(NamedTuple):
     respeller: Respeller | None = None  # without one, words are read with the capitals and accents that were typed
 
     def to_bytes(self) -> bytes:
-        """A whole model file."""
+        """Returns a whole model file."""
         parts = {"card": self.card, "states": self.model.states.to_json(), **self.lexicon.to_parts()}
         if self.analyser:
             parts |= modelfile.nest("morphology", self.analyser.to_parts())
@@ -78,7 +78,7 @@ class Contents(NamedTuple):
 
     @classmethod
     def from_bytes(cls, data: bytes | memoryview, source: str) -> "Contents":
-        """The reverse of `to_bytes`. Messages call the file `source`."""
+        """Reads what `to_bytes` gave. Messages call the file `source`."""
         parts = modelfile.decode(data, source)
         with modelfile.reading(source):
             card = parts["card"]

@@ -68,7 +68,7 @@ class Engine:
         self._labellers: dict[str, Any] = {}
 
     def segmenting_by(self, segmenter: str) -> "Engine":
-        """This engine for "auto"; for "rules", one that has the same model and cuts raw text by spaCy's rules."""
+        """Returns this engine for "auto", and for "rules" a twin that cuts raw text by spaCy's rules."""
         if segmenter == "auto":
             return self
         check_segmenter(segmenter)
@@ -79,7 +79,7 @@ class Engine:
         return Engine(self.contents._replace(segmenter=None))
 
     def annotate(self, text: str, split_multiword: bool = False) -> list[list[Word]]:
-        """From a string to its sentences of words."""
+        """Takes a string to its sentences of words."""
         tokens = self.tokenise_text(text)
         analysis = self.analyse_text(tokens, columns=self.columns, split_multiword=split_multiword)
         fields: list[Column] = [
@@ -96,7 +96,7 @@ class Engine:
         return analysis.by_sentence(words)
 
     def tag_text(self, text: str, labels: Labels) -> list[list[tuple[str, Any]]]:
-        """From a string to its sentences of (token, label) pairs."""
+        """Takes a string to its sentences of (token, label) pairs."""
         analysis = self.analyse_text(self.tokenise_text(text))
         tags: Iterable[Any] = named(analysis.states, labels.by_state)
         if labels.by_word and analysis.normalised:
@@ -104,7 +104,7 @@ class Engine:
         return analysis.by_sentence(list(zip(analysis.words, tags, strict=True)))
 
     def tokenise_text(self, text: str) -> Tokens:
-        """A text's tokens, with a segment for each block of its layout, and with starts in the whole text."""
+        """Returns a text's tokens, with a segment for each block of its layout, and with starts in the whole text."""
         if not isinstance(text, str):
             advice = "; for a list of tokens there is tag, or pos_tag" if isinstance(text, list | tuple) else ""
             raise TypeError(f"the text must be one string, not {type(text).__name__}{advice}")
@@ -114,7 +114,10 @@ class Engine:
         return self._tokeniser.split(parts).shifted(part_starts)
 
     def tokenise(self, texts: Sequence[str], lang: str | None = None) -> Tokens:
-        """The tokens of some texts in a row, with a segment for each. `lang` picks the rules, if rules are used."""
+        """Returns the tokens of some texts in a row, with a segment for each.
+
+        `lang` picks the rules, if rules are used.
+        """
         return (tokeniser_for(lang) if lang and not self.contents.segmenter else self._tokeniser).split(texts)
 
     @cached_property
@@ -135,7 +138,7 @@ class Engine:
         sentences: bool = True,
         split_multiword: bool = False,
     ) -> Analysis:
-        """As `analyse`, for what `tokenise` gave. With `split_multiword` there is an item a word, and not a token."""
+        """Does what `analyse` does, for what `tokenise` gave. With `split_multiword` there is an item a word."""
         words, _, spaces, segment_stops = tokens
         if self.contents.segmenter is None:
             return self.analyse(
@@ -174,7 +177,7 @@ class Engine:
         columns: Collection[str] = (),
         sentences: bool = False,
     ) -> Analysis:
-        """From tokens to the finished result.
+        """Takes tokens to the finished result.
 
         Args:
             words: The tokens of some segments in a row. No sentence runs from one segment into the next.
@@ -212,7 +215,7 @@ class Engine:
         ends: np.ndarray,
         columns: Collection[str],
     ) -> tuple[np.ndarray | None, list[str] | None]:
-        """The stages after the tags: each word's place in `morphs`, and its lemma, as far as `columns` want them."""
+        """Runs the stages after the tags, as far as `columns` want them. It returns places in `morphs`, and lemmas."""
         analyser, morphs, lemmas = self.contents.analyser, None, None
         if not (analyser and columns):
             return None, None
@@ -241,7 +244,7 @@ class Engine:
         return labeller
 
     def tag_labeller(self, column: str) -> Labeller:
-        """The same for "tag" or "upos", which also have confidences."""
+        """Does the same for "tag" or "upos", which also have confidences."""
         labels = self.states.column(column)
         if column not in self._labellers:
             self._labellers[column] = self.decoder.labeller(Labels(labels))
@@ -251,17 +254,17 @@ class Engine:
     def posteriors(
         self, words: Iterable[Any], spaces: Any, allowed: Allowed, column: str = "tag"
     ) -> list[dict[str, float]]:
-        """The probability of each candidate tag of one sentence."""
+        """Returns the probability of each candidate tag of one sentence."""
         return distributions(self.model, self.decoder.decode(words, allowed, spaces), column)
 
     def nbest(
         self, words: Iterable[Any], spaces: Any, allowed: Allowed, n: int, column: str = "tag"
     ) -> list[Alternative]:
-        """One sentence's n likeliest tag sequences."""
+        """Returns one sentence's n likeliest tag sequences."""
         return likeliest(self.model, self.decoder.decode(words, allowed, spaces), column, n)
 
     def explain(self, words: Iterable[Any], spaces: Any, allowed: Allowed, column: str = "tag") -> "Trellis":
-        """One sentence's Viterbi trellis."""
+        """Returns one sentence's Viterbi trellis."""
         from ..explain.trellis import build_trellis
 
         return build_trellis(self.model, self.decoder.decode(words, allowed, spaces), column)
@@ -280,7 +283,10 @@ class Engine:
 
     @cached_property
     def morphs(self) -> tuple[str, ...]:
-        """The bundles of features that an `Analysis` gives by number. The last, or number -1, is the empty one."""
+        """Returns the bundles of features that an `Analysis` gives by number.
+
+        The last, or number -1, is the empty one.
+        """
         learnt = self.contents.analyser.tables.morphs if self.contents.analyser else []
         return (*learnt, *self.contents.lexicon.values_of("morph"), "")
 
@@ -299,14 +305,17 @@ class Engine:
 
     @cached_property
     def scripts(self) -> Collection[str]:
-        """The scripts that the model has seen. Older files do not list them, and some do not show them at all."""
+        """Returns the scripts that the model has seen.
+
+        Older files do not list them, and some do not show them at all.
+        """
         if isinstance(listed := self.card.get("scripts"), list):
             return listed
         counted = self.model.word_counts()
         return scripts_of(counted[0]) if counted else ()
 
     def commonest_words(self) -> Mapping[str, Sequence[str]]:
-        """A few words for each tag. Files of format 1 have them only for the HMMs."""
+        """Returns a few words for each tag. Files of format 1 have them only for the HMMs."""
         if counted := self.model.word_counts():
             return commonest_words(self.states, *counted)
         examples: Mapping[str, Sequence[str]] = self.card.get("examples", {})

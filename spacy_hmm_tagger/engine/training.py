@@ -56,7 +56,7 @@ def _prepared(
     tag_map: Mapping[str, str] | None,
     inherited: States | None,
 ) -> tuple[TrainingSet, int]:
-    """The training set, and how many of its tokens the corpus itself holds."""
+    """Returns the training set, and how many of its tokens the corpus itself holds."""
     surface = SurfaceForms(cache(lambda: _tokeniser_if_any(lang)), keeps_whole=not kind.finds_sentences)
     data = prepare(
         surface(sentences),
@@ -128,7 +128,7 @@ def _tagged_words(data: TrainingSet) -> Counter[tuple[str, str]]:
 
 
 def _tags_share(data: TrainingSet) -> float:
-    """Of the time that training takes; the rest goes to lemmas and features."""
+    """Returns the tags' share of the time that training takes. The rest goes to lemmas and features."""
     return 0.6 if data.annotations else 1
 
 
@@ -143,7 +143,7 @@ def train(
     segmenter: str,
     dictionary: PathLike | EncodedFile | None,
 ) -> Contents:
-    """The work of `Tagger.train`."""
+    """Does the work of `Tagger.train`."""
     check_options(method, options)
     _check_arguments(tagged_sents, tag_map, progress)
     if not isinstance(lang, str | None):
@@ -186,7 +186,7 @@ def update(
     tag_map: Mapping[str, str] | None,
     progress: Callable[[float], None] | None,
 ) -> Contents:
-    """The work of `Tagger.update`."""
+    """Does the work of `Tagger.update`."""
     _check_arguments(tagged_sents, tag_map, progress)
     if not isinstance(weight, numbers.Real):
         raise TypeError(f"the weight must be a number, not {weight!r}")

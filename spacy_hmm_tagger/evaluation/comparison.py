@@ -57,7 +57,7 @@ class Comparison:
         return self.entries[-1]
 
     def summary(self) -> dict[str, Any]:
-        """The figures, as `--json` prints them."""
+        """Returns the figures, as `--json` prints them."""
         baseline = next((entry for entry in self.entries if entry.name == self.baseline), None)
         counts, taggers = tag_counts(self.gold), []
         for entry in self.entries:
@@ -133,7 +133,7 @@ def compare_trained(
 
 
 def classic_tags(words: Sequence[str], tags: Sequence[str | None]) -> list[str | None]:
-    """The tags as NLTK's 45-tag edition of the Penn tagset has them."""
+    """Returns the tags as NLTK's 45-tag edition of the Penn tagset has them."""
 
     def classic(word: str, tag: str) -> str:
         if word.lower() == "to":
@@ -144,7 +144,7 @@ def classic_tags(words: Sequence[str], tags: Sequence[str | None]) -> list[str |
 
 
 def words_only(words: Sequence[str], gold: Sequence[str | None]) -> list[str | None]:
-    """The gold tags that every edition of the Penn tagset can be judged on."""
+    """Returns the gold tags that every edition of the Penn tagset can be judged on."""
     pairs = zip(words, gold, strict=True)
     return classic_tags(
         words, [tag if any(map(str.isalnum, word)) and tag not in _NOT_CLASSIC else None for word, tag in pairs]

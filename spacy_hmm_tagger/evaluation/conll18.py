@@ -74,7 +74,10 @@ def _common_subsequence(gold: Sequence[_Placed], found: Sequence[_Placed]) -> It
 
 
 def _multiword_region(sides: Sequence[list[_Placed]], places: list[int]) -> list[list[_Placed]]:
-    """The words of both sides that overlap a multiword token, directly or through others. It moves `places` on."""
+    """Returns the words of both sides that overlap a multiword token, directly or through others.
+
+    It moves `places` on.
+    """
     lead = 0 if sides[0][places[0]].is_in_multiword else 1
     leader, other = sides[lead][places[lead]], sides[1 - lead][places[1 - lead]]
     places[1 - lead] += not other.is_in_multiword and other.start < leader.start
@@ -114,7 +117,7 @@ def _universal(feats: str) -> set[str]:
 
 
 def conll18_scores(gold_sentences: Iterable[Sentence], found_sentences: Iterable[Sentence]) -> dict[str, float]:
-    """Each of MEASURES, from 0 to 1. Both sides must spell the same text."""
+    """Returns each of MEASURES, from 0 to 1. Both sides must spell the same text."""
     gold, found = _lay_out(gold_sentences), _lay_out(found_sentences)
     pairs, words = list(_aligned(gold.words, found.words)), len(gold.words) + len(found.words)
     return {

@@ -30,17 +30,17 @@ class Gold(NamedTuple):
 
 
 def column_of(sentences: Sequence[Sentence], at: int) -> list[list[Any]]:
-    """One field of every token; None where a token lacks it."""
+    """Returns one field of every token; None where a token lacks it."""
     return [[token[at] if at < len(token) else None for token in sentence] for sentence in sentences]
 
 
 def tag_counts(tags: Tags) -> Counter[str]:
-    """How often each tag is given."""
+    """Counts how often each tag is given."""
     return Counter(tag for sentence in tags for tag in sentence if tag)
 
 
 def gold_for(tagger: Tagger, read: Callable[[Any], list[Sentence]], asked: str | None) -> Gold:
-    """The corpus's own tags if the model has that tagset, and otherwise UPOS. `read` takes a column's name."""
+    """Returns the corpus's own tags if the model has that tagset, and otherwise UPOS. `read` takes a column's name."""
     engine = tagger.engine
     if engine.states.is_iob:
         sentences = read("pos+iob" if engine.needs_pos else "iob")
@@ -87,7 +87,7 @@ def _tag_gold(tagger: Tagger, sentences: list[Sentence], asked: str | None) -> G
 
 
 def morphology_scores(tagger: Tagger, sentences: Sequence[Sentence]) -> dict[str, Any]:
-    """The share of exact matches for lemmas and for features, where both the model and the corpus have them."""
+    """Returns the share of exact matches for lemmas and for features, where both the model and the corpus have them."""
     scores: dict[str, Any] = {}
     columns: tuple[Any, ...] = tagger.engine.columns
     for column in columns:
@@ -104,7 +104,7 @@ def morphology_scores(tagger: Tagger, sentences: Sequence[Sentence]) -> dict[str
 
 
 def evaluate(tagger: Tagger, gold: Gold, top: int = 10) -> dict[str, Any]:
-    """The scores that `hmm-tagger evaluate --json` prints, with the `top` commonest confusions."""
+    """Returns the scores that `hmm-tagger evaluate --json` prints, with the `top` commonest confusions."""
     engine, predicted = tagger.engine, tagger.tag_sents(gold.words, column=gold.column)
     plain = ([word if isinstance(word, str) else word[0] for word in words] for words in gold.words)
     known = map(engine.knows, plain)

@@ -18,7 +18,7 @@ _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 
 
 def gold_sentence(block: Block) -> Sentence:
-    """The tokens as they are written, each with its words."""
+    """Returns the tokens as they are written, each with its words."""
     if block.text is None:
         raise block.lines[min(block.words)].error("this sentence has no `# text =` comment to score on")
     words = list(map(ScoredWord, *map(block.column, ("FORM", "UPOS", "XPOS", "FEATS", "LEMMA"))))
@@ -33,7 +33,7 @@ def gold_sentence(block: Block) -> Sentence:
 
 
 def paragraphs_of(blocks: Iterable[Block]) -> Iterator[str]:
-    """The treebank's text, with a break only at `# newpar` and `# newdoc`."""
+    """Yields the treebank's text, with a break only at `# newpar` and `# newdoc`."""
     parts: list[str] = []
     for block in blocks:
         # A block holds every line up to the next one's first row, and so that one's comments.
@@ -48,7 +48,7 @@ def paragraphs_of(blocks: Iterable[Block]) -> Iterator[str]:
 
 
 def found_sentences(engine: Engine, paragraphs: Sequence[str], lang: str | None = None) -> list[Sentence]:
-    """What the model makes of them."""
+    """Returns what the model makes of them."""
     tokens = engine.tokenise(paragraphs, lang)
     found = engine.analyse_text(tokens, columns=engine.columns, split_multiword=True)
     tags, nothing = named(found.states, engine.states.tags), ["_"] * len(found.words)
@@ -94,7 +94,7 @@ def _token_scores(gold: list[Sentence], found: list[Sentence], name: str, top: i
 
 
 def evaluate_raw_text(engine: Engine, blocks: Iterable[Block], name: str, lang: str | None, top: int) -> dict[str, Any]:
-    """The CoNLL 2018 measures that the model has, and how its tokens differ. `name` is "xpos" or "upos"."""
+    """Returns the CoNLL 2018 measures that the model has, and how its tokens differ. `name` is "xpos" or "upos"."""
     blocks = list(blocks)
     gold = [gold_sentence(block) for block in blocks if block.words]
     if not gold:

@@ -110,7 +110,7 @@ def _sentences(comparison: Comparison) -> str:
 
 
 def render_report(comparison: Comparison, summary: Mapping[str, Any], title: str) -> str:
-    """The whole page. `summary` is the comparison's own."""
+    """Returns the whole page. `summary` is the comparison's own."""
     heading, *rows = summary_table(summary)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

@@ -28,7 +28,7 @@ def _by_label(right: Counter[str], predicted: Counter[str], gold: Counter[str]) 
 
 
 def confusion_counts(gold: Tags, predicted: Tags) -> Counter[tuple[str, str]]:
-    """How often each (gold, predicted) pair of tags occurs."""
+    """Counts how often each (gold, predicted) pair of tags occurs."""
     return Counter(
         (truth, guess or "")
         for truths, guesses in zip(gold, predicted, strict=True)
@@ -38,7 +38,7 @@ def confusion_counts(gold: Tags, predicted: Tags) -> Counter[tuple[str, str]]:
 
 
 def sentence_counts(gold: Tags, predicted: Tags) -> np.ndarray:
-    """Sentence × (tokens right, tokens scored)."""
+    """Returns a table of sentence × (tokens right, tokens scored)."""
     return np.array(
         [
             (sum(bool(t) and t == g for t, g in zip(truths, guesses, strict=True)), sum(map(bool, truths)))
@@ -48,7 +48,7 @@ def sentence_counts(gold: Tags, predicted: Tags) -> np.ndarray:
 
 
 def accuracy(gold: Tags, predicted: Tags) -> float:
-    """The share of gold tags that were predicted."""
+    """Returns the share of gold tags that were predicted."""
     right, scored = sentence_counts(gold, predicted).sum(axis=0).tolist()
     if not scored:
         raise TaggerError("the gold data has no tags to score")
@@ -56,7 +56,7 @@ def accuracy(gold: Tags, predicted: Tags) -> float:
 
 
 def span_scores(gold: Tags, predicted: Tags) -> dict[str, Any]:
-    """By the CoNLL rules: a span is right only if its ends and its label all are."""
+    """Scores by the CoNLL rules: a span is right only if its ends and its label all are."""
     right, guessed, true = Counter[str](), Counter[str](), Counter[str]()
     for truths, guesses in zip(gold, predicted, strict=True):
         true_spans, guessed_spans = set(iob.to_spans(truths)), set(iob.to_spans(guesses))
@@ -95,7 +95,7 @@ def token_scores(gold: Tags, predicted: Tags, known: Iterable[Iterable[bool]], t
 
 
 def paired_bootstrap(ours: np.ndarray, theirs: np.ndarray, seed: int) -> tuple[float, float]:
-    """The 95% interval of the gap in accuracy, from resampling sentences. Takes two `sentence_counts`."""
+    """Returns the 95% interval of the gap in accuracy, from resampling sentences. It takes two `sentence_counts`."""
     lead, scored = (column[ours[:, 1] > 0] for column in (ours[:, 0] - theirs[:, 0], ours[:, 1]))
     chance = np.random.default_rng(seed)
     draws = (chance.integers(len(lead), size=len(lead)) for _ in range(_RESAMPLES))
@@ -104,7 +104,7 @@ def paired_bootstrap(ours: np.ndarray, theirs: np.ndarray, seed: int) -> tuple[f
 
 
 def calibration(confidence: np.ndarray, is_right: np.ndarray, bins: int = 10) -> tuple[float, np.ndarray]:
-    """ECE = Σ over bins of |right − confidence| / tokens, and each bin's (confidence, accuracy, tokens)."""
+    """Returns ECE = Σ over bins of |right − confidence| / tokens, and each bin's (confidence, accuracy, tokens)."""
     place = np.minimum((confidence * bins).astype(int), bins - 1)
     hoped, right, sizes = (np.bincount(place, values, bins) for values in (confidence, is_right, None))
     used = sizes > 0

@@ -39,7 +39,7 @@ def _box(trellis: TrellisTable, place: int, cell: Cell, x: float, y: float, widt
 
 
 def draw(trellis: TrellisTable) -> str:
-    """A whole SVG document."""
+    """Returns a whole SVG document."""
     columns = [_shown(trellis, place) for place in range(len(trellis.words))]
     widths = [
         max(

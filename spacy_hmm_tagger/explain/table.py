@@ -116,7 +116,7 @@ class TrellisTable:
 
 
 def printable(text: str, most: int = 40) -> str:
-    """Short, and free of whatever a terminal would obey or XML would refuse."""
+    """Makes a text short, and frees it of whatever a terminal would obey or XML would refuse."""
     clipped = text if len(text) <= most else f"{text[: most - 1]}…"
     return "".join(
         character if character.isprintable() or character in "\u200c\u200d" else "\ufffd" for character in clipped

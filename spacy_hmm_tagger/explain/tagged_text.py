@@ -43,7 +43,7 @@ class ShownWord(NamedTuple):
 
     @property
     def is_doubtful(self) -> bool:
-        """Whether the tag's probability is low."""
+        """Says whether the tag's probability is low."""
         return self.confidence is not None and self.confidence < DOUBTFUL_BELOW
 
 

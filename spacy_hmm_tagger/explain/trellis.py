@@ -65,7 +65,7 @@ def _shown_word(decoding: Decoding, place: int) -> str:
 
 
 def build_trellis(model: Model, decoding: Decoding, column: str) -> Trellis:
-    """The trellis of a decoding, in the tags of one column."""
+    """Returns the trellis of a decoding, in the tags of one column."""
     lattice, scale = decoding.lattice, 1 / model.temperature
     labels, groups = model.states.column(column), model.states.groups(column)
     if not 1 <= len(lattice) <= MAX_WORDS:

@@ -62,7 +62,7 @@ cdef class Context:
         description.text, description.is_rare = token.text, total <= self.rare_count
 
     cdef bytearray describe_all(self, tuple words, tuple pos):
-        """A `Description` a word, valid for as long as `words` lives. `pos` may be empty."""
+        """Gives a `Description` a word, valid for as long as `words` lives. `pos` may be empty."""
         cdef bytearray block = bytearray(len(words) * sizeof(Description))
         cdef Py_ssize_t position
         cdef Token token
@@ -101,7 +101,7 @@ cdef class Context:
         weights.add_scores(&features, scores)
 
     def examples(self, sentences):
-        """(starts, keys, values) of the tokens' features, for sentences of (words, pos)."""
+        """Returns the (starts, keys, values) of the tokens' features, for sentences of (words, pos)."""
         cdef Collector collector = Collector()
         cdef Features features
         cdef Py_ssize_t position
@@ -114,7 +114,7 @@ cdef class Context:
         return collector.arrays()
 
     def scores(self, Weights weights not None, sentence, pos):
-        """Word × state."""
+        """Returns a table of word × state."""
         cdef tuple words = tuple(sentence)
         cdef bytearray block = self.describe_all(words, tuple(pos or ()))
         cdef Py_ssize_t position, width = weights.rows.width

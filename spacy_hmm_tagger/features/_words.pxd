@@ -33,7 +33,7 @@ cdef inline void add_feature(Features* features, uint64_t key, double value) noe
 
 
 cdef inline uint64_t kind_key(char kind) noexcept nogil:
-    """Where the keys of one kind of feature start from."""
+    """Returns where the keys of one kind of feature start from."""
     return extend_key(EMPTY_KEY, kind)
 
 

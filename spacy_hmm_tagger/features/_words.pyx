@@ -145,7 +145,7 @@ cdef class KnownWords(Memory):
                 add_feature(features, extend_key(relation, entries[entry].column), entries[entry].value / total)
 
     cdef int list_relatives(self, const Word* word, const Word* lowered, Relative* relatives) noexcept nogil:
-        """The words that this one may be related to. Returns how many."""
+        """Lists the words that this one may be related to, and returns how many."""
         cdef int index, cut, first_joint = 0, last_joint = 0, length = word.length
         cdef uint64_t prefixes[MAX_WORD + 1]  # the key of the first n characters
         cdef uint64_t lowered_prefixes[MAX_WORD + 1]
@@ -221,7 +221,7 @@ cdef class KnownWords(Memory):
                 add_feature(features, listed[index], 1)
 
     def word_examples(self, words):
-        """(starts, keys, values) of the words' features."""
+        """Returns the (starts, keys, values) of the words' features."""
         cdef Collector collector = Collector()
         cdef Features features
         cdef Word word
@@ -278,7 +278,7 @@ cdef class Weights(Memory):
                 entry += 1
 
     def word_scores(self, KnownWords known_words not None, words):
-        """Word × state."""
+        """Returns a table of word × state."""
         words = tuple(words)
         result = np.zeros((len(words), self.rows.width))
         cdef double* scores = <double*>data_of(result, "float64", -1)

@@ -36,7 +36,7 @@ def join_slashed(list columns not None, segment_stops):
 
 
 cdef inline bint is_plain(const char* cell, Py_ssize_t length, char delimiter) noexcept:
-    """Whether it starts with a letter or a digit of ASCII, and needs no quotes."""
+    """Says whether it starts with a letter or a digit of ASCII, and needs no quotes."""
     cdef Py_ssize_t index
     for index in range(length):
         if cell[index] == delimiter or cell[index] == c'"' or cell[index] == c'\n' or cell[index] == c'\r':

@@ -45,13 +45,16 @@ class FilesReport(NamedTuple):
 
 
 def _identity(path: Path) -> object:
-    """The same for every name of one file."""
+    """Returns a value that is the same for every name of one file."""
     facts = path.stat() if path.exists() else None
     return (facts.st_dev, facts.st_ino) if facts and facts.st_ino else path.resolve()
 
 
 def output_paths(sources: Iterable[PathLike], folder: PathLike, format: str) -> dict[Path, Path]:
-    """Each input's output. It is named after that input alone, so that a rerun with more finds the finished ones."""
+    """Returns each input's output.
+
+    It is named after that input alone, so that a rerun with more finds the finished ones.
+    """
     inputs = list(
         dict.fromkeys(map(Path, files_in([os.fspath(source) for source in sources], apart_from=Path(folder))))
     )
@@ -69,7 +72,10 @@ def output_paths(sources: Iterable[PathLike], folder: PathLike, format: str) -> 
 
 
 def _finished(targets: dict[Path, Path], digest: str, encoding: Encoding) -> list[Path]:
-    """The inputs whose output is up to date. One with no stamp may be the user's own file, so it is left alone."""
+    """Returns the inputs whose output is up to date.
+
+    One with no stamp may be the user's own file, so it is left alone.
+    """
     stamps = {source: read_stamp(target) for source, target in targets.items() if target.is_file()}
     if unstamped := [targets[source] for source, stamp in stamps.items() if stamp is None]:
         others = f" and {len(unstamped) - 1} more" if len(unstamped) > 1 else ""
@@ -109,7 +115,7 @@ def _connect(scheduler: str | None, workers: int | None, files: int, stack: Exit
 
 
 def _as_completed(client: Any, jobs: Iterable[Any]) -> Iterator[Any]:
-    """The jobs as they finish. Whenever the scheduler is left with no workers, it says so."""
+    """Yields the jobs as they finish. Whenever the scheduler is left with no workers, it says so."""
     finished, waiting, has_warned = SimpleQueue[Any](), 0, False
     for job in jobs:
         job.add_done_callback(finished.put)

@@ -27,7 +27,7 @@ def _is_row(line: Line, block: Block) -> bool:
 
 
 def tidy_blocks(blocks: Iterable[Block]) -> Iterator[Block]:
-    """Each sentence as its comments and then its rows, with no blank line, however the file has laid them out."""
+    """Yields each sentence as its comments and then its rows, with no blank line, however they were laid out."""
     comments: list[Line] = []
     for block in blocks:
         places = [at for at, line in enumerate(block.lines) if at in block.words or _is_row(line, block)]
@@ -48,7 +48,7 @@ def tidy_blocks(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def _values(tagged: Tagged) -> dict[str, list[str]]:
-    """Each field that the model predicts. Any other stays as it is."""
+    """Returns each field that the model predicts. Any other stays as it is."""
     columns = {**tagged.cells(), **({"upos": tagged.columns["upos"]} if "upos" in tagged.columns else {})}
     if tagged.tags_are_upos:
         del columns["tag"]

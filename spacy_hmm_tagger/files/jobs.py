@@ -131,7 +131,7 @@ def _start(stack: ExitStack) -> Any:
 
 
 def in_processes(work: Callable[[Item], Result], items: Iterable[Item], jobs: int) -> Iterator[Result]:
-    """Like `map`. Each process has a pipe of its own, so one that dies cannot leave the others waiting on a lock.
+    """Works like `map`. Each process has a pipe of its own, so one that dies cannot leave the others waiting on a lock.
 
     If no core is left for reading and writing, this process is one of the jobs. It works while the rest are busy.
     """

@@ -26,7 +26,7 @@ class _JsonText:
         self.line = Line("", 0, "")  # the one that the next value begins on
 
     def _read_more(self) -> bool:
-        """At least doubles what is held, so that a long value is not parsed many times over."""
+        """Reads at least as much again as is held, so that a long value is not parsed many times over."""
         parts, size = [self._text[self._at :]], 0
         for line in self._lines:
             if not self._last_number:
@@ -45,7 +45,7 @@ class _JsonText:
         self._at = to
 
     def peek(self) -> str:
-        """The next character that is not white space, or "" at the end."""
+        """Returns the next character that is not white space, or "" at the end."""
         while True:
             self._advance(_SPACE.match(self._text, self._at).end())  # type: ignore[union-attr]
             if self._at < len(self._text) or not self._read_more():
@@ -58,7 +58,7 @@ class _JsonText:
         return is_next
 
     def value(self) -> tuple[Line, Any]:
-        """The next one, with the line that it begins on."""
+        """Returns the next value, with the line that it begins on."""
         self.peek()
         while True:
             try:

@@ -19,7 +19,7 @@ _KINDS = {
 
 
 def warning_of_markup(lines: Iterable[Line]) -> Iterator[Line]:
-    """The lines as they are, with one warning if the first few show markup."""
+    """Yields the lines as they are, with one warning if the first few show markup."""
     rest = iter(lines)
     for _, line in zip(range(_LINES_LOOKED_AT), rest, strict=False):
         kind = next((kind for kind, sign in _KINDS.items() if sign.search(line.text[:2000])), None)

@@ -45,17 +45,17 @@ class Options:
 
     @property
     def tag_column(self) -> str:
-        """The column of tags that is shown."""
+        """Returns the column of tags that is shown."""
         return "upos" if self.column == "upos" else "tag"
 
     @property
     def extra_columns(self) -> list[str]:
-        """Which of "lemma" and "morph" are shown."""
+        """Says which of "lemma" and "morph" are shown."""
         asked = {"lemma": self.lemmas, "morph": self.morphology}
         return [name for name, is_asked in asked.items() if is_asked or self.column == name]
 
     def format_for(self, kind: str) -> str:
-        """The format in which a kind of input is written."""
+        """Returns the format in which a kind of input is written."""
         if self.format or self.nbest:
             return self.format or "jsonl"
         if kind in ("csv", "jsonl"):

@@ -164,7 +164,7 @@ def read_batches(
 
 
 def text_batch(text: str, options: Options) -> Batch:
-    """For text that is given directly."""
+    """Makes a batch of text that is given directly."""
     if options.input == "conllu" or options.text_field is not None:
         raise TaggerError("--text takes prose or tokens; give CoNLL-U or a table as a file")
     texts = text.splitlines() or [""]
@@ -174,7 +174,7 @@ def text_batch(text: str, options: Options) -> Batch:
 
 
 def numbered(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """The batches, with their units numbered in one run."""
+    """Yields the batches, with their units numbered in one run."""
     number = 1
     for batch in batches:
         yield batch._replace(first_number=number)

@@ -19,7 +19,7 @@ class Record(NamedTuple):
 
     @property
     def text(self) -> str:
-        """The text to tag."""
+        """Returns the text to tag."""
         return self.line.text
 
 
@@ -35,25 +35,25 @@ Table = tuple[Fields, Iterator[Record]]
 
 
 def field_called(names: Sequence[str], wanted: str | None) -> str | None:
-    """The name that is the wanted one, but for case and spaces."""
+    """Returns the name that is the wanted one, but for case and spaces."""
     wanted = wanted or DEFAULT_FIELD
     alike = (name for name in names if name.strip().lower() == wanted.strip().lower())
     return wanted if wanted in names else next(alike, None)
 
 
 def column_number(wanted: str | None) -> int | None:
-    """If a field is asked for by its number, which counts from 1."""
+    """Returns a field's number, which counts from 1, if it is asked for by that."""
     return int(wanted) if wanted and wanted.isdecimal() and len(wanted) < 7 else None
 
 
 def find_field(names: Sequence[str], wanted: str | None) -> str | None:
-    """By its name, or else by its number."""
+    """Finds a field by its name, or else by its number."""
     found, number = field_called(names, wanted), column_number(wanted)
     return names[number - 1] if found is None and number and number <= len(names) else found
 
 
 def no_field(line: Line, names: Sequence[str], wanted: str | None, *, is_text_file: bool = True) -> CorpusError:
-    """The error for a table that lacks the field."""
+    """Returns the error for a table that lacks the field."""
     shown = ", ".join(map(excerpt, names[:20]))
     as_prose = ", or read the whole file as prose with --input text" * (is_text_file and wanted is None)
     return line.error(
@@ -90,7 +90,7 @@ def nested_names(fields: dict[str, Any], wanted: str | None = None) -> Iterator[
 
 
 def typed_record(line: Line, fields: dict[str, Any], field: str) -> Record:
-    """For a table whose cells may hold more than text."""
+    """Makes a record for a table whose cells may hold more than text."""
     text = value_of(fields, field)
     if any(isinstance(value, str) and len(value) > MAX_LINE for value in (text, *fields.values())):
         raise line.error(f"a cell is longer than the limit of {MAX_LINE:,} characters")

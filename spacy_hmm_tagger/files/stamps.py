@@ -17,12 +17,12 @@ UNFINISHED = "unfinished"
 
 
 def run_digest(model: bytes, options: Options) -> str:
-    """Of all that the outputs of one run have in common. The encoding counts through the text that it gives."""
+    """Digests all that the outputs of one run have in common. The encoding counts through the text that it gives."""
     return hashlib.sha256(model + repr((__version__, replace(options, encoding=None))).encode()).hexdigest()
 
 
 def stamp_for(source: Path, run: str, encoding: Encoding) -> str:
-    """A digest of a source's text and of the run; or a stamp that matches none, if the source cannot be read."""
+    """Returns a digest of a source's text and of the run. An unreadable source gets one that matches none."""
     digest = hashlib.sha256(run.encode())
     try:
         if suffix(source) in BINARY_SUFFIXES:
@@ -42,7 +42,7 @@ def _path(target: Path) -> Path:
 
 
 def read_stamp(target: Path) -> str | None:
-    """None if the output has none, and so may not be ours at all."""
+    """Returns an output's stamp, or None if it has none, and so may not be ours at all."""
     try:
         return _path(target).read_text("ascii", "replace")
     except FileNotFoundError:

@@ -58,7 +58,7 @@ class FileTagger:
         return FileTagger, (self.tagger, self.options)
 
     def _given_tokens(self, batch: Batch) -> tuple[list[Any], list[int]]:
-        """The tokens of CoNLL-U or of lines of tokens, as the model takes them, and the offset of each unit's end."""
+        """Returns the tokens of CoNLL-U or of lines of tokens, as the model takes them, and where each unit ends."""
         if batch.kind == "tokens":
             words, _, _, segment_stops = self._at_spaces.split([line.text for line in batch.units])
             if not self._engine.needs_pos:
@@ -74,7 +74,7 @@ class FileTagger:
         return tokens, list(accumulate(map(len, forms)))
 
     def _raw_tokens(self, batch: Batch) -> tuple[Tokens, list[int]]:
-        """The tokens of raw text, and the offset of each unit's end."""
+        """Returns the tokens of raw text, and the offset of each unit's end."""
         texts = _composed(unit.text for unit in batch.units)
         whole = "".join(texts)
         if self._engine.needs_pos and whole.strip():
@@ -144,7 +144,7 @@ class FileTagger:
         )
 
     def render(self, batch: Batch) -> Output:
-        """A batch's output. An error names the unit that caused it."""
+        """Returns a batch's output. An error names the unit that caused it."""
         try:
             return self._render(batch)
         except TaggerError as error:
@@ -180,7 +180,7 @@ class FileTagger:
             yield self.render(Batch("text", []))
 
     def stream(self, batches: Iterable[Batch], jobs: int = 1) -> Iterator[bytes]:
-        """The output of the batches, in order."""
+        """Yields the output of the batches, in order."""
         outputs = self._outputs(batches, jobs)
         if self.options.format == "parquet":
             yield from as_parquet(output.body for output in outputs)

@@ -30,7 +30,7 @@ _COMMON_NAMES = re.compile(
 
 
 def _is_header(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """For a column that is picked by number. In doubt it is not, so that no row is lost."""
+    """Judges the first cell of a column that is picked by number. In doubt it is no header, so that no row is lost."""
     names = [cell.strip() for cell in cells]
     if not all(map(_NAME.fullmatch, names)):
         return False
@@ -40,7 +40,7 @@ def _is_header(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
 
 
 def find_start(rows: Sequence[Sequence[str]], wanted: str | None) -> tuple[int, bool] | None:
-    """Where a table begins among its first rows, and whether with a header. None if it lacks the wanted field."""
+    """Finds where a table begins among its first rows, and whether with a header, or None if it lacks the field."""
     number = column_number(wanted)
     if number is None:
         # A title may be the very word that names the field.
@@ -76,7 +76,7 @@ def _names(first: Row, sample: Sequence[Row], has_header: bool, wanted: str | No
 
 
 def headed_fields(sample: Sequence[Row], start: tuple[int, bool], wanted: str | None) -> Fields:
-    """From a table's first rows and what `find_start` found. It warns of the titles that are left out."""
+    """Names the fields from a table's first rows and what `find_start` found. It warns of the titles left out."""
     at, has_header = start
     for line, _ in sample[:at]:
         warn_of_title(line)

@@ -33,7 +33,7 @@ class Tagged:
     alternatives: list[list[Alternative]]  # for each unit, if they were asked for
 
     def units(self) -> Iterator[tuple[int, Any, slice]]:
-        """Each unit with its number and its tokens."""
+        """Returns each unit with its number and its tokens."""
         ranges = (slice(start, stop) for start, stop in pairwise([0, *self.segment_stops]))
         return (
             (self.batch.first_number + n, unit, span)
@@ -41,17 +41,17 @@ class Tagged:
         )
 
     def sentences(self, span: slice) -> list[slice]:
-        """Those of one unit."""
+        """Returns the sentences of one unit."""
         inner = [] if self.ends is None else (np.flatnonzero(self.ends[span]) + span.start + 1).tolist()
         return [slice(start, stop) for start, stop in pairwise(sorted({span.start, *inner, span.stop}))]
 
     def kept_fields(self, unit: Any) -> dict[str, Any]:
-        """A record's own, and the name of its file if that is wanted."""
+        """Returns a record's own fields, and the name of its file if that is wanted."""
         kept = unit.fields if isinstance(unit, Record) else {}
         return kept | {unused("file", kept): first_line(unit).source} if self.options.names_files else kept
 
     def cells(self) -> dict[str, list[str]]:
-        """The columns as a table shows them."""
+        """Returns the columns as a table shows them."""
         cells = {name: values for name, values in self.columns.items() if name != "upos" or not self.tags_are_upos}
         if "morph" in cells:
             cells["morph"] = [morph or "_" for morph in cells["morph"]]
@@ -68,7 +68,7 @@ class Output(NamedTuple):
 
 
 def first_line(unit: Any) -> Line:
-    """Where a unit of any kind begins."""
+    """Returns where a unit of any kind begins."""
     line: Line = unit.lines[0] if isinstance(unit, Block) else unit.line if isinstance(unit, Record) else unit
     return line
 
@@ -86,7 +86,7 @@ def as_json(value: Any) -> str:
 
 
 def as_text(value: Any) -> str:
-    """A field's value as a cell."""
+    """Returns a field's value as a cell."""
     if isinstance(value, str):
         return value
     return "" if value is None else as_json(value) if isinstance(value, list | dict | bool) else str(value)

@@ -18,7 +18,10 @@ _ROWS_A_GROUP = 100_000
 
 
 def _runs(tagged: Tagged) -> Iterator[tuple[int, int, int]]:
-    """Each sentence's unit, number and size. A record with no tokens has one run, whose number and size are 0."""
+    """Yields each sentence's unit, number and size.
+
+    A record with no tokens has one run, whose number and size are 0.
+    """
     cuts = iter([] if tagged.ends is None else (tagged.ends.nonzero()[0] + 1).tolist())
     start, cut, is_table = 0, 0, bool(tagged.batch.fields.names)
     for unit, stop in enumerate(tagged.segment_stops):
@@ -34,7 +37,7 @@ def _runs(tagged: Tagged) -> Iterator[tuple[int, int, int]]:
 
 
 def _kept_columns(tagged: Tagged) -> dict[str, list[Any]]:
-    """The fields of each unit, but for the text, which would be repeated for each of its tokens."""
+    """Returns the fields of each unit, but for the text, which would be repeated for each of its tokens."""
     fields, units = tagged.batch.fields, tagged.batch.units
     known = set(fields.names)
     for unit in units:
@@ -73,7 +76,7 @@ def _join_rows(runs: Iterable[tuple[str, int]], columns: list[list[str]], cells:
 
 
 def write_csv(tagged: Tagged) -> Output:
-    """As RFC 4180 has it."""
+    """Writes CSV as RFC 4180 has it."""
     delimiter, first = tagged.options.delimiter, tagged.batch.first_number
     cells, kept, columns = _Cells(delimiter, tagged.options.raw_cells), _kept_columns(tagged), tagged.cells()
     fields: list[Iterable[str]] = [map(cells.__getitem__, map(as_text, column)) for column in kept.values()]
@@ -110,7 +113,10 @@ def _pandas_notes(stored: Any, names: Container[str]) -> dict[str, str] | None:
 
 
 def write_arrow(tagged: Tagged) -> Output:
-    """The rows in Arrow's stream format, for `as_parquet`. Fields from Parquet keep their types; others are text."""
+    """Returns the rows in Arrow's stream format, for `as_parquet`.
+
+    Fields from Parquet keep their types; others are text.
+    """
     import pyarrow as pa
 
     fields, kept = tagged.batch.fields, _kept_columns(tagged)
@@ -153,7 +159,7 @@ class _Outlet(BytesIO):
 
 
 def as_parquet(bodies: Iterator[bytes]) -> Iterator[bytes]:
-    """One Parquet file from at least one body of `write_arrow`, a row group at a time."""
+    """Yields one Parquet file from at least one body of `write_arrow`, a row group at a time."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 

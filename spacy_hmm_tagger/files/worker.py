@@ -19,7 +19,10 @@ _runs: dict[str, tuple[Tagger, Options, threading.local]] = {}
 
 
 def readiness_check(paths: list[str]) -> Callable[[], str | None]:
-    """A function that says what keeps a worker from working. It is sent whole, as the worker may lack this package."""
+    """Returns a function that says what keeps a worker from working.
+
+    It is sent whole, as the worker may lack this package.
+    """
     version = __version__
 
     def check() -> str | None:

@@ -12,7 +12,7 @@ _JSON_KEYS = {"word": "words", "tag": "tags", "lemma": "lemmas"}
 
 
 def join_slashed(columns: list[list[str]], segment_stops: Sequence[int]) -> bytes:
-    """word/LABEL/LABEL with a line up to each stop. A space in a cell becomes _."""
+    """Writes word/LABEL/LABEL, with a line up to each stop. A space in a cell becomes _."""
     if compiled := kernel("files._joining"):
         return compiled.join_slashed(columns, segment_stops)
     tokens = ["/".join(row).replace(" ", "_") for row in zip(*columns, strict=True)]

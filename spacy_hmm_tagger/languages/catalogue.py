@@ -29,33 +29,33 @@ class Treebank(NamedTuple):
 
     @property
     def language(self) -> str:
-        """The language's name in English."""
+        """Returns the language's name in English."""
         return self.repository.removeprefix("UD_").partition("-")[0].replace("_", " ")
 
     @property
     def name(self) -> str:
-        """The name that tells it from the language's other treebanks."""
+        """Returns the name that tells it from the language's other treebanks."""
         return self.repository.partition("-")[2]
 
     @property
     def files(self) -> dict[str, str]:
-        """The git blob hash of each split's file."""
+        """Returns the git blob hash of each split's file."""
         hashes = {"train": self.train_blob_sha1, "dev": self.dev_blob_sha1, "test": self.test_blob_sha1}
         return {split: sha1 for split, sha1 in hashes.items() if sha1 != "-"}
 
     def file_name(self, split: str) -> str:
-        """As Universal Dependencies names it."""
+        """Returns the file's name, as Universal Dependencies has it."""
         return f"{self.file_stem}-ud-{split}.conllu"
 
     @property
     def is_non_commercial(self) -> bool:
-        """Whether its licence forbids commercial use."""
+        """Says whether its licence forbids commercial use."""
         return "-NC" in self.licence
 
 
 @cache
 def treebanks() -> tuple[Treebank, ...]:
-    """All of them. A language's first is its default."""
+    """Returns all the treebanks. A language's first is its default."""
     rows = read_resource("data/treebanks.tsv").decode().splitlines()[1:]
     return tuple(Treebank(*row.split("\t")) for row in rows)
 
@@ -67,20 +67,20 @@ def _codes() -> dict[str, str]:
 
 
 def two_letter_code(code: str) -> str | None:
-    """The code that Universal Dependencies uses, which for a few languages has three letters; None if it is unknown."""
+    """Returns the code that Universal Dependencies uses, or None if it is unknown. A few have three letters."""
     if code in (ENGLISH, "eng"):
         return ENGLISH
     return _codes().get(code.lower()) if isinstance(code, str) else None
 
 
 def commercial_alternative(treebank: Treebank) -> Treebank | None:
-    """For a non-commercial treebank, another of its language that is not."""
+    """Finds another treebank of a non-commercial one's language, which is not so limited."""
     others = (bank for bank in treebanks() if bank.lang == treebank.lang and not bank.is_non_commercial)
     return next(others, None) if treebank.is_non_commercial else None
 
 
 def nearest_codes(code: str) -> str:
-    """Advice on a code that is not in the catalogue."""
+    """Returns advice on a code that is not in the catalogue."""
     from difflib import get_close_matches
 
     names = {bank.lang: bank.language for bank in treebanks()} | {ENGLISH: "English"}
@@ -91,7 +91,7 @@ def nearest_codes(code: str) -> str:
 
 
 def find_treebank(code: str, name: str | None = None) -> Treebank:
-    """A language's default treebank, or the one of that name."""
+    """Returns a language's default treebank, or the one of that name."""
     lang = two_letter_code(code)
     if lang == ENGLISH:
         raise TaggerError("English is bundled, so there is nothing to download")

@@ -25,7 +25,7 @@ _NAMING = word_set("call name consider title entitle label term dub deem know sp
 
 
 def _is_perfect(states: Sequence[State], lemmas: Sequence[str]) -> bool:
-    """Of a participle, and the words after it."""
+    """Says whether a participle is a perfect, given it and the words after it."""
     if lemmas[0] in _ACTIVE:
         return True
     has_object = len(states) > 1 and states[1].upos in _OBJECT_STARTS

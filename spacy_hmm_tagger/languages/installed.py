@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def models_folder() -> "Path":
-    """HMM_TAGGER_HOME, or else the platform's folder for a user's data."""
+    """Returns HMM_TAGGER_HOME, or else the platform's folder for a user's data."""
     # English needs none of this, and importing pathlib would add a fiftieth to its start-up.
     from pathlib import Path
 
@@ -22,19 +22,19 @@ def models_folder() -> "Path":
 
 
 def model_path(lang: str) -> "Path":
-    """Where the model of a language, given by its two-letter code, is or would be."""
+    """Returns where the model of a language, given by its two-letter code, is or would be."""
     return models_folder() / f"{lang}.hmm"
 
 
 def installed_model(code: str) -> "Path | None":
-    """The file of a downloaded language, if there is one."""
+    """Returns the file of a downloaded language, if there is one."""
     lang = two_letter_code(code)
     path = model_path(lang) if lang and lang != ENGLISH else None
     return path if path and os.path.isfile(path) else None
 
 
 def how_to_get(code: str) -> str:
-    """What to tell a user who asks for a language that is not installed."""
+    """Returns what to tell a user who asks for a language that is not installed."""
     if lang := two_letter_code(code):
         return f"there is no model for {code!r} yet. To get one, run: hmm-tagger download {lang}"
     return f"there is no model for {code!r}, and none to download. {nearest_codes(code)}"

@@ -9,7 +9,7 @@ __all__ = ["BOUNDARY", "Lattice", "chain_lattice"]
 
 
 def chain_lattice(emission: np.ndarray, transition: np.ndarray, beam: float = np.inf) -> Lattice:
-    """The first-order lattice that `ChainLattice` describes, compiled if possible."""
+    """Returns the first-order lattice that `ChainLattice` describes, compiled if possible."""
     if compiled := kernel("lattice._lattice"):
         return compiled.ChainLattice(
             np.ascontiguousarray(emission, float), np.ascontiguousarray(transition, float), beam

@@ -39,7 +39,7 @@ cdef class Lattice:
         return 0
 
     cdef Node* room(self, Py_ssize_t count) except NULL nogil:
-        """Where the next word may write up to `count` nodes."""
+        """Returns where the next word may write up to `count` nodes."""
         self.nodes = <Node*>reserve(&self.node_buffer, (self.starts[self.length] + count) * sizeof(Node))
         return self.nodes + self.starts[self.length]
 
@@ -107,7 +107,10 @@ cdef class Lattice:
     cdef void advance(
         self, Py_ssize_t position, double scale, const double* before, double* after, double* shares
     ) noexcept nogil:
-        """One step of the forward algorithm, in logs. Also writes each step's share of the cell that it leads to."""
+        """Takes one step of the forward algorithm, in logs.
+
+        It also writes each step's share of the cell that it leads to.
+        """
         cdef Shape shape = self.shape_at(position)
         cdef Py_ssize_t a, b, c, cell, cells = shape.middle * shape.current
         cdef double top, total, term

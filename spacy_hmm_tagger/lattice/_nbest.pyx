@@ -49,7 +49,7 @@ cdef void make_heap(Extension* heap, Py_ssize_t size) noexcept nogil:
 
 
 cdef void sort_heap(Extension* heap, Py_ssize_t size) noexcept nogil:
-    """Best first."""
+    """Sorts the heap, with the best first."""
     cdef Extension last
     while size > 1:
         size -= 1
@@ -171,7 +171,7 @@ cdef class Search:
         return 0
 
     cdef double* fill_bounds(self) except NULL nogil:
-        """The bounds of every cell, word after word, behind that of the start."""
+        """Writes the bounds of every cell, word after word, behind that of the start."""
         cdef Py_ssize_t most_cells, most_steps, all_steps, position, cell, group
         cdef Py_ssize_t all_cells = self.lattice.count_cells(&most_cells, &most_steps, &all_steps)
         self.steps = <double*>reserve(&self.step_buffer, most_steps * sizeof(double))

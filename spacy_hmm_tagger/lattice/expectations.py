@@ -17,7 +17,7 @@ class Expectations(NamedTuple):
 
 
 def _time_major(starts: np.ndarray) -> tuple[np.ndarray, list[slice]]:
-    """Tokens ordered by position in their sentence, longest sentence first, and each position's slice."""
+    """Orders tokens by position in their sentence, longest sentence first, and also returns each position's slice."""
     lengths = np.diff(starts)
     rank = np.argsort(np.argsort(-lengths, kind="stable"))
     positions = np.arange(starts[-1]) - np.repeat(starts[:-1], lengths)

@@ -25,12 +25,12 @@ class _Prefix(NamedTuple):
 
 
 def beam_width(n: int) -> int:
-    """How many prefixes are kept. Those beyond n make up for the bound's slack."""
+    """Returns how many prefixes are kept. Those beyond n make up for the bound's slack."""
     return 2 * n + 6
 
 
 def _groups(lattice: Lattice, position: int, labels: np.ndarray) -> list[list[int]]:
-    """The word's candidates, by label."""
+    """Returns the word's candidates, by label."""
     groups: dict[int, list[int]] = {}
     for index, state in enumerate(lattice.candidates(position)):
         groups.setdefault(labels[state], []).append(index)
@@ -38,7 +38,7 @@ def _groups(lattice: Lattice, position: int, labels: np.ndarray) -> list[list[in
 
 
 def _extended(forward: np.ndarray, steps: np.ndarray, group: Sequence[int]) -> np.ndarray:
-    """The forward weights one word on, if that word takes one of the candidates in `group`."""
+    """Returns the forward weights one word on, if that word takes one of the candidates in `group`."""
     extended = np.full(steps.shape[1:], -np.inf)
     extended[..., group] = np.logaddexp.reduce(forward[..., None] + steps[..., group], axis=0)
     return extended
@@ -49,7 +49,7 @@ def _log_sum(scores: np.ndarray) -> float:
 
 
 def _bounds(lattice: Lattice, labels: np.ndarray, scale: float) -> list[np.ndarray]:
-    """For the cells of each word."""
+    """Returns a bound for the cells of each word."""
     bounds = [np.zeros(lattice.steps(len(lattice) - 1).shape[1:])]
     for position in range(len(lattice) - 1, 0, -1):
         ahead = scale * lattice.steps(position) + bounds[-1]
@@ -67,7 +67,7 @@ def _states(prefix: _Prefix) -> list[int]:
 
 
 def reference_sequences(lattice: Lattice, labels: np.ndarray, scale: float, n: int) -> list[tuple[list[int], float]]:
-    """`best_sequences` in plain Python."""
+    """Does what `best_sequences` does, in plain Python."""
     if not len(lattice):
         return [([], 0.0)]
     prefixes = [_Prefix(np.zeros((1,) * lattice.order))]
@@ -87,7 +87,7 @@ def reference_sequences(lattice: Lattice, labels: np.ndarray, scale: float, n: i
 
 
 def best_sequences(lattice: Lattice, labels: np.ndarray, scale: float, n: int) -> list[tuple[list[int], float]]:
-    """Up to n distinct label sequences, likeliest first, as (a state for each label, log probability).
+    """Returns up to n distinct label sequences, likeliest first, as (a state for each label, log probability).
 
     `labels` holds a 32-bit number for each state. A path weighs exp(scale · score).
     """
@@ -97,7 +97,7 @@ def best_sequences(lattice: Lattice, labels: np.ndarray, scale: float, n: int) -
 
 
 def sequence_log_probability(lattice: Lattice, labels: np.ndarray, scale: float, states: Sequence[int]) -> float:
-    """That of all the paths with the same labels as `states`."""
+    """Returns the log probability of all the paths with the same labels as `states`."""
     forward = np.zeros((1,) * lattice.order)
     for position, state in enumerate(states):
         group = np.flatnonzero(labels[lattice.candidates(position)] == labels[state]).tolist()

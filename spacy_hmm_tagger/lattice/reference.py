@@ -24,11 +24,11 @@ class Lattice(ABC):
 
     @abstractmethod
     def candidates(self, position: int) -> list[int]:
-        """The states that the word may take."""
+        """Returns the states that the word may take."""
 
     @abstractmethod
     def emissions(self, position: int) -> list[float]:
-        """For each candidate, the part of its steps that depends on the word alone."""
+        """Returns for each candidate the part of its steps that depends on the word alone."""
 
     @abstractmethod
     def steps(self, position: int) -> np.ndarray:
@@ -38,7 +38,7 @@ class Lattice(ABC):
         """
 
     def survivors(self, position: int, cells: np.ndarray) -> np.ndarray:
-        """A word's Viterbi cells, with those that a beam drops at -inf."""
+        """Returns a word's Viterbi cells, with those that a beam drops at -inf."""
         return cells
 
     def sentence_ends(self) -> list[bool]:
@@ -46,23 +46,23 @@ class Lattice(ABC):
         return [position == len(self) - 1 for position in range(len(self))]
 
     def best_choices(self) -> list[int]:
-        """The best path, as a place among each word's candidates."""
+        """Returns the best path, as a place among each word's candidates."""
         return viterbi(self)
 
     def best_path(self) -> tuple[list[int], float]:
-        """The states of the best path and its score, which is -inf if there is no path."""
+        """Returns the states of the best path and its score, which is -inf if there is no path."""
         choices, score = self.best_choices(), 0.0
         for position, step in enumerate(path_steps(choices, self.order)):
             score += float(self.steps(position)[step])
         return [self.candidates(position)[choice] for position, choice in enumerate(choices)], score
 
     def posteriors(self, scale: float) -> tuple[np.ndarray, float]:
-        """Every candidate's probability, word after word, and the log of all paths' total weight."""
+        """Returns every candidate's probability, word after word, and the log of all paths' total weight."""
         return forward_backward(self, scale)
 
 
 def path_steps(choices: list[int], order: int) -> list[tuple[int, ...]]:
-    """For each word, the index into its `steps` of the step that a path takes."""
+    """Returns for each word the index into its `steps` of the step that a path takes."""
     padded = [0] * order + choices
     return [tuple(padded[position : position + order + 1]) for position in range(len(choices))]
 
@@ -85,7 +85,7 @@ def viterbi_cells(lattice: Lattice, *, pruned: bool = False) -> tuple[list[np.nd
 
 
 def viterbi(lattice: Lattice) -> list[int]:
-    """The best path that the lattice's beam lets through, as a place among each word's candidates."""
+    """Returns the best path that the lattice's beam lets through, as a place among each word's candidates."""
     cells, backpointers = viterbi_cells(lattice, pruned=True)
     if not cells:
         return []

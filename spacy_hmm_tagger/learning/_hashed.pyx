@@ -44,7 +44,7 @@ def template_slots(attributes, places, templates):
 cdef void add_block_scores(
     const Items* items, const int* places, int count, const int8_t* weights, int mask, int* scores
 ) noexcept nogil:
-    """A template at a time, so that the hashes of the places do not wait for each other, nor their cache misses."""
+    """Goes a template at a time, so that the places' hashes do not wait for each other, nor their cache misses."""
     cdef uint64_t keys[BLOCK]
     cdef const int* term
     cdef int template, row, number
@@ -98,7 +98,7 @@ cdef inline uint32_t with_character(uint32_t crc, uint32_t character) noexcept:
 
 
 cdef uint32_t checksum(const uint32_t* text, int length) noexcept:
-    """The CRC-32 of some characters' UTF-8."""
+    """Returns the CRC-32 of some characters' UTF-8."""
     cdef uint32_t crc = ~<uint32_t>0
     cdef int index
     for index in range(length):
@@ -107,7 +107,7 @@ cdef uint32_t checksum(const uint32_t* text, int length) noexcept:
 
 
 cdef uint32_t extend_checksum(uint32_t before, str text) noexcept:
-    """As `zlib.crc32` of the text's UTF-8, given the checksum of what came before."""
+    """Gives what `zlib.crc32` does for the text's UTF-8, given the checksum of what came before."""
     cdef uint32_t crc = ~before
     cdef Py_UCS4 character
     for character in text:

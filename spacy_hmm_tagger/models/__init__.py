@@ -29,7 +29,7 @@ def check_method(method: str) -> None:
 
 
 def model_class(method: str) -> type[Model]:
-    """The class that implements a method."""
+    """Returns the class that implements a method."""
     check_method(method)
     module, _, name = METHODS[method].rpartition(".")
     found: type[Model] = getattr(import_module(f"{__name__}.{module}"), name)
@@ -37,7 +37,7 @@ def model_class(method: str) -> type[Model]:
 
 
 def model_factory(method: str) -> Any:
-    """What has the method's `train` and `from_parts`: its class, or for "hmm" the module that picks one of two."""
+    """Returns what has the method's `train` and `from_parts`: its class, or for "hmm" the module that picks one."""
     return import_module(f"{__name__}.hmm.default") if method == "hmm" else model_class(method)
 
 

@@ -39,7 +39,7 @@ cdef class Search:
             ends[count - 1] = True
 
     cdef Lattice take_lattice(self):
-        """The lattice of the last search, for the caller to keep."""
+        """Returns the lattice of the last search, for the caller to keep."""
         return self.lattice
 
     def lattice_for(self, query):

@@ -35,7 +35,7 @@ class TrainingRun:
     advance: Progress = field(default=no_progress)  # takes the share of the training that is done
 
     def part(self, start: float, stop: float) -> "TrainingRun":
-        """For a step that makes up this range of the training."""
+        """Returns the run for a step that makes up this range of the training."""
         return TrainingRun(self.seed, lambda share: self.advance(start + share * (stop - start)))
 
 
@@ -76,7 +76,7 @@ class Model(ABC):
 
     @abstractmethod
     def lattice(self, query: Query) -> Lattice:
-        """The candidates and steps of one sentence."""
+        """Returns the candidates and steps of one sentence."""
 
     @abstractmethod
     def knows(self, word: str) -> bool:
@@ -89,7 +89,7 @@ class Model(ABC):
     @classmethod
     @abstractmethod
     def from_parts(cls, parts: Parts, states: States) -> "Model":
-        """The reverse of `to_parts`. It checks everything, since the file may be damaged."""
+        """Reads what `to_parts` gave. It checks everything, since the file may be damaged."""
 
     @classmethod
     def beam_for(cls, states: States) -> float:
@@ -97,11 +97,11 @@ class Model(ABC):
         return np.inf if states.is_iob else cls.beam
 
     def chain(self, emission: np.ndarray, transition: np.ndarray, query: Query) -> Lattice:
-        """The lattice of a first-order method, from its word × state and state × state log scores."""
+        """Returns the lattice of a first-order method, from its word × state and state × state log scores."""
         return chain_lattice(_constrain(emission, query.allowed), transition, self.beam_for(self.states))
 
     def updated(self, data: TrainingSet, weight: float, run: TrainingRun) -> "Model":
-        """A new model that has also seen `data`, counted `weight` times."""
+        """Returns a new model that has also seen `data`, counted `weight` times."""
         raise TaggerError("only the methods 'hmm' and 'bigram' can be trained further; train this one again instead")
 
     def count_of(self, word: str) -> float:
@@ -109,11 +109,11 @@ class Model(ABC):
         return 0
 
     def word_counts(self) -> tuple[list[str], SparseRows] | None:
-        """The words of the training text and a word × state table of their counts, if the method keeps the words."""
+        """Returns the words of the training text and a word × state table of their counts, if they are kept."""
         return None
 
     def without_ending(self, query: Query) -> tuple[Lattice, np.ndarray] | None:
-        """For a trellis that shows the end state apart: the lattice without it, and each state's score for it."""
+        """Returns the lattice without the end state, and each state's score for that, as a trellis shows it."""
         return None
 
     def _attempts(self, query: Query) -> Iterator[Query]:
@@ -138,7 +138,10 @@ class Model(ABC):
         return lattice, None
 
     def search(self) -> "Search":
-        """A new compiled search that agrees with `solve`. A method overrides this if the kernel can score its words."""
+        """Returns a new compiled search that agrees with `solve`.
+
+        A method overrides this if the kernel can score its words.
+        """
         return kernel("models._search").ScoringSearch(self.solve, len(self.states))
 
 

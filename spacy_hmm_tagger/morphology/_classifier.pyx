@@ -331,7 +331,10 @@ cdef class MorphClassifier(Memory):
         return result
 
     def examples(self, words, states, ends, gold):
-        """The places and rows of the words that are worth learning from, then their features. See fitting.py."""
+        """Returns the places and rows of the words that are worth learning from, then their features.
+
+        See fitting.py.
+        """
         cdef SentenceWalker walker = SentenceWalker(self, words, states, ends)
         cdef const int* labels = <int*>data_of(gold, "int32", len(walker.words))
         cdef Collector collector = Collector()

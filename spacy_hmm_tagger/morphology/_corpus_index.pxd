@@ -34,7 +34,7 @@ cdef struct Query:
 
 
 cdef inline uint64_t narrow_key(int state, int morph) noexcept:
-    """Of a state with features. It is above the number of any part of speech."""
+    """Returns the key of a state with features. It is above the number of any part of speech."""
     return <uint64_t>(state + 1) << 32 | <uint32_t>morph
 
 

@@ -127,13 +127,13 @@ cdef class Entries(Memory):
         return find_key(&self.forms, extend_key(extend_key(key, state), morph + 1)) >= 0
 
     cdef bint belongs(self, const Entry* entry, const Query* query, bint is_narrow) noexcept:
-        """Whether the entry has the query's part of speech; or, if narrow, its state and features."""
+        """Says whether the entry has the query's part of speech; or, if narrow, its state and features."""
         if is_narrow:
             return entry.state == query.state and entry.morph == query.morph
         return self.parts[entry.state] == query.part
 
     cdef bint is_new_pair(self, const Entry* entry, const Query* query, bint is_narrow) noexcept:
-        """Whether no earlier entry that belongs has the same word and lemma."""
+        """Says whether no earlier entry that belongs has the same word and lemma."""
         cdef const Entry* other = entry
         while other.previous_of_word >= 0:
             other = self.entries + other.previous_of_word
@@ -269,7 +269,7 @@ cdef class CorpusIndex:
         return 0
 
     cdef int tree(self, const Query* query, bint is_narrow) except -1:
-        """Of the words with the query's part of speech; or, if narrow, of those with its state and features."""
+        """Returns the tree for the query's part of speech; or, if narrow, that for its state and features."""
         cdef uint64_t key = narrow_key(query.state, query.morph) if is_narrow else query.part
         cdef int root = find_key(&self.trees.index, key)
         if root >= 0:
@@ -290,7 +290,7 @@ cdef class CorpusIndex:
         return entry.edit
 
     cdef int find_edit(self, const Entry* entry) except -1:
-        """The number of `regular_edit` in edits.py, for an entry whose word is not its own lemma."""
+        """Returns the number of `regular_edit` in edits.py, for an entry whose word is not its own lemma."""
         cdef Word word, lemma
         read_word(entry.word, &word)
         read_word(entry.lemma, &lemma)
@@ -316,7 +316,7 @@ cdef class CorpusIndex:
         return self.endings.nodes[root].unchanged > MOSTLY
 
     cdef inline int likeness(self, const Entry* entry, const Query* query) except -2:
-        """-1 for another part of speech."""
+        """Says how like the query an entry is, or returns -1 for another part of speech."""
         if self.corpus.parts[entry.state] != query.part:
             return -1
         return (
@@ -326,7 +326,10 @@ cdef class CorpusIndex:
         )
 
     cdef str only_lemma(self, str text, int state):
-        """The lemma, if the word was seen so spelt in that state and always with one. `seen` gives it for any features."""
+        """Returns the lemma, if the word was seen so spelt in that state and always with one.
+
+        `seen` gives it for any features.
+        """
         cdef const Entry* entries = self.corpus.entries
         cdef void* lemma = NULL
         cdef int index = find_key(&self.corpus.words, lowered_key(<void*>text))

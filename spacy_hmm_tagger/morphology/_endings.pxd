@@ -43,7 +43,7 @@ cdef struct Tally:
 
 
 cdef inline str part(edit, int number):
-    """One of the four strings of an `Edit`."""
+    """Returns one of the four strings of an `Edit`."""
     return <str>PyTuple_GET_ITEM(edit, number)
 
 

@@ -123,7 +123,7 @@ cdef class Endings:
         return 0
 
     cdef int longest(self, int node, const Word* lowered) except -1:
-        """The node for as much of the word's ending as is known and matters."""
+        """Returns the node for as much of the word's ending as is known and matters."""
         cdef int length, longer
         for length in range(1, min(lowered.length, LONGEST_ENDING) + 1):
             if self.is_sure(node):
@@ -137,7 +137,7 @@ cdef class Endings:
         return node
 
     cdef bint is_sure(self, int node) noexcept:
-        """Whether its words are all but certain to be their own lemmas."""
+        """Says whether its words are all but certain to be their own lemmas."""
         return self.nodes[node].unchanged > SURE
 
     cdef void add_edits(self, int node, double share, Odds* odds) noexcept:

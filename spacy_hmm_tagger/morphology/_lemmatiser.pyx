@@ -86,7 +86,7 @@ cdef class SpellingGuesser:
         return not is_known and self.knows(string_key(<void*>rest), self.adjective)
 
     cdef object guess(self, const Query* query):
-        """None leaves the word as it is."""
+        """Returns the likeliest edit, or None to leave the word as it is."""
         cdef const Word* word = &query.lowered
         cdef Odds odds
         cdef double weight, best_odds = LEAST_PROBABILITY
@@ -194,7 +194,7 @@ cdef inline str exact(list tokens, Py_ssize_t place):
 
 
 cdef bint is_plain(str token) except -1:
-    """Whether it is all letters, as a model would hold them."""
+    """Says whether it is all letters, as a model would hold them."""
     cdef Py_UCS4 letter
     cdef bint may_compose = False
     for letter in token:
@@ -260,7 +260,7 @@ cdef class Memo(Memory):
         return lemma
 
     cdef str whatever_the_features(self, str token, str word, int state, MorphClassifier classifier):
-        """The lemma that all of a word's choices of features give, or None."""
+        """Returns the lemma that all of a word's choices of features give, or None."""
         if not word or not 0 <= state < classifier.state_count:
             return self.work_out(token, state, -1)
         lemma = self.corpus.only_lemma(token, state) if is_plain(token) else None

@@ -36,7 +36,7 @@ cdef uint32_t OTHER_LETTER = zlib.crc32(b"Lo")
 
 
 cdef uint32_t category_of(uint32_t character) except 0:
-    """NOT_PLAIN for a character that a normal form may change, or that needs a rule of its own."""
+    """Returns NOT_PLAIN for a character that a normal form may change, or that needs a rule of its own."""
     if character >= 1 << 16:
         return NOT_PLAIN
     if categories[character] == 0 and is_common_han(character):

@@ -55,7 +55,7 @@ cdef inline uint32_t described(uint32_t character) except 0:
 
 
 cdef uint32_t folded(uint32_t character) except? 0:
-    """As in characters.py."""
+    """Folds a character as characters.py does."""
     return described(character) >> KIND_BITS
 
 

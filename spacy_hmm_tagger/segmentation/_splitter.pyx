@@ -80,7 +80,7 @@ cdef inline bint find_chunk(const Character* characters, Py_ssize_t length, Chun
 
 
 cdef inline bint spells(chunk, const Character* characters, Py_ssize_t length) noexcept:
-    """Whether a remembered chunk is this text, and not another with the same key."""
+    """Says whether a remembered chunk is this text, and not another with the same key."""
     cdef Py_ssize_t index
     if PyUnicode_GET_LENGTH(<void*>chunk) != length:
         return False
@@ -125,7 +125,7 @@ cdef class Splitter(Memory):
         return 0
 
     cdef inline object remembered(self, uint64_t key, const Character* characters, Py_ssize_t length):
-        """The entry of the chunk with these characters, or None."""
+        """Returns the entry of the chunk with these characters, or None."""
         cdef int row = find_key(&self.index.index, key)
         if row < 0:
             return None

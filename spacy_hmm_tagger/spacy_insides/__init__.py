@@ -14,7 +14,7 @@ CHECKED_RELEASES = "3.8."
 
 @cache
 def checked_folder() -> str | None:
-    """The folder that spaCy is installed in, if it is a checked release. This does not import spaCy."""
+    """Returns the folder that spaCy is installed in, if it is a checked release. This does not import spaCy."""
     spec = find_spec("spacy")
     folder = os.path.dirname(spec.origin) if spec and spec.origin else ""
     try:

@@ -141,7 +141,10 @@ def write(docs, attributes, values):
 
 
 def is_layout_known():
-    """Whether the installed spaCy has these structs. No pointer is followed until the fields around it have matched."""
+    """Says whether the installed spaCy has these structs.
+
+    No pointer is followed until the fields around it have matched.
+    """
     doc = Doc(
         Vocab(lex_attr_getters={IS_SPACE: str.isspace}),
         words=["a", "\n", "c"],

@@ -28,12 +28,12 @@ def _checked_structs() -> ModuleType | None:
 
 
 def doc_bounds(docs: Sequence[Doc]) -> list[int]:
-    """Where each Doc starts among the tokens of all, and where the last one stops."""
+    """Returns where each Doc starts among the tokens of all, and where the last one stops."""
     return list(accumulate(map(len, docs), initial=0))
 
 
 def read_attributes(docs: Sequence[Doc], attributes: list[Any]) -> np.ndarray:
-    """Two or more attributes of one Doc or more."""
+    """Reads two or more attributes of one Doc or more."""
     if structs := _checked_structs():
         values: np.ndarray = structs.read(docs, attributes)
         return values

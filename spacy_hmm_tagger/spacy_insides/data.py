@@ -44,7 +44,10 @@ def _import(name: str, importer: Any = None, local_names: Any = None, wanted: An
 
 @cache
 def spacy_data(name: str) -> SimpleNamespace:
-    """What a module such as "spacy.glossary" defines. Raises `ImportError` if this spaCy cannot be read in this way."""
+    """Returns what a module such as "spacy.glossary" defines.
+
+    Raises `ImportError` if this spaCy cannot be read in this way.
+    """
     if (folder := checked_folder()) is None:
         raise ImportError("spaCy's data modules cannot be read on their own")
     if name in _STAND_INS:
@@ -56,7 +59,7 @@ def spacy_data(name: str) -> SimpleNamespace:
 
 
 def english_patterns() -> tuple[list[str], list[str], list[str], Any]:
-    """The English tokeniser's prefixes, suffixes, infixes and `url_match`."""
+    """Returns the English tokeniser's prefixes, suffixes, infixes and `url_match`."""
     shared = spacy_data("spacy.lang.punctuation")
     infixes = spacy_data("spacy.lang.en.punctuation").TOKENIZER_INFIXES
     url_match = spacy_data("spacy.lang.tokenizer_exceptions").URL_MATCH

@@ -30,7 +30,7 @@ def _has_english_patterns(defaults: Any) -> bool:
 
 
 def _guarded(guard: str, method: Any) -> Callable[..., Any]:
-    """The same method, such as `search`, of a pattern that starts with the guard."""
+    """Returns the same method, such as `search`, of a pattern that starts with the guard."""
     pattern = method.__self__.pattern.removeprefix("(?u)")
     guarded: Callable[..., Any] = getattr(re.compile(f"{guard}(?:{pattern})"), method.__name__)
     return guarded

@@ -13,7 +13,7 @@ PARTIAL_SUFFIX = ".partial"
 
 
 def partial_prefix(target: PathLike) -> str:
-    """How the name of an unfinished copy of `target` begins."""
+    """Returns how the name of an unfinished copy of `target` begins."""
     return f".{os.path.basename(target)[:50]}"
 
 

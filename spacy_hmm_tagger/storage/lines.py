@@ -47,7 +47,7 @@ class Line(NamedTuple):
     text: str
 
     def error(self, cause: str) -> CorpusError:
-        """An error that names the file and the line."""
+        """Returns an error that names the file and the line."""
         return CorpusError(f"{self.source}, line {self.number}: {cause}")
 
 
@@ -56,12 +56,12 @@ class Piece(Line):
 
 
 def excerpt(text: str) -> str:
-    """The start of a text, quoted for a message."""
+    """Returns the start of a text, quoted for a message."""
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
 def suffix(path: PathLike) -> str:
-    """A file's ending in lower case, such as ".csv", before any ".gz"."""
+    """Returns a file's ending in lower case, such as ".csv", before any ".gz"."""
     return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
 
 

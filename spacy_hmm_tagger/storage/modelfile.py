@@ -23,7 +23,7 @@ _DTYPES = frozenset({"|u1", "|i1", "<u2", "<i2", "<i4", "<u4", "<u8", "<f2", "<f
 
 
 def nest(prefix: str, parts: Mapping[str, Any]) -> Parts:
-    """The parts, with their names under a prefix."""
+    """Returns the parts, with their names under a prefix."""
     return {f"{prefix}/{name}": value for name, value in parts.items()}
 
 
@@ -33,7 +33,7 @@ def within(prefix: str, parts: Mapping[str, Any]) -> Parts:
 
 
 def encode(parts: Mapping[str, Any]) -> bytes:
-    """A whole file."""
+    """Returns a whole file."""
     fields, arrays, data = {}, {}, bytearray()
     for name, value in sorted(parts.items()):
         if isinstance(value, np.ndarray):
@@ -64,7 +64,7 @@ def reading(source: str) -> Iterator[None]:
 
 
 def decode(data: bytes | memoryview, source: str) -> Parts:
-    """The parts of a file. Arrays are read-only views of `data`."""
+    """Returns the parts of a file. Arrays are read-only views of `data`."""
     if not MAGIC.startswith(data[: len(MAGIC)]):
         raise ModelFileError(f"{source} is not a spacy-hmm-tagger model file")
     if len(data) < _PREAMBLE.size:
@@ -113,7 +113,7 @@ def _is_below_infinity(array: np.ndarray) -> bool:
 
 
 def as_stored(array: Any, widest: type, *shape: int | None) -> np.ndarray:
-    """`array`, if its type fits in `widest`, it has that shape (None for any size), and it holds no NaN or +inf."""
+    """Returns `array`, if it fits in the type `widest`, has that shape (None for any size), and has no NaN or +inf."""
     if not isinstance(array, np.ndarray) or array.dtype.kind != np.dtype(widest).kind or array.ndim != len(shape):
         raise ValueError("an array has the wrong type")
     if any(size is not None and size != actual for size, actual in zip(shape, array.shape, strict=True)):
@@ -125,12 +125,12 @@ def as_stored(array: Any, widest: type, *shape: int | None) -> np.ndarray:
 
 
 def checked(array: Any, dtype: type, *shape: int | None) -> np.ndarray:
-    """`as_stored`, widened to `dtype`."""
+    """Does what `as_stored` does, and widens the array to `dtype`."""
     return np.ascontiguousarray(as_stored(array, dtype, *shape), dtype)
 
 
 def check_indices(indices: np.ndarray, low: int, high: int) -> np.ndarray:
-    """`indices`, if they are all from `low` up to but not including `high`."""
+    """Returns `indices`, if they are all from `low` up to but not including `high`."""
     if indices.size and not low <= indices.min() <= indices.max() < high:
         raise ValueError("an index is out of range")
     return indices

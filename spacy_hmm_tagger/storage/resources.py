@@ -12,7 +12,7 @@ def _path(name: str) -> str:
 
 
 def read_resource(name: str) -> bytes:
-    """A file of the package, such as "data/english.hmm". This also works from a zip, as Spark ships code."""
+    """Returns a file of the package, such as "data/english.hmm". This also works from a zip, as Spark ships code."""
     # `importlib.resources` does the same, but takes longer to import than the model takes to read.
     loader: Any = __spec__.loader
     data: bytes = loader.get_data(_path(name))
@@ -20,7 +20,7 @@ def read_resource(name: str) -> bytes:
 
 
 def read_large_resource(name: str) -> bytes | memoryview:
-    """The same, mapped and not copied where that can be done. It is quicker, and processes share the memory."""
+    """Maps the file instead of copying it, where that can be done. That is quicker, and processes share the memory."""
     try:
         with open(_path(name), "rb") as stream:
             return memoryview(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))

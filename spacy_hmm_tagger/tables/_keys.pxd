@@ -23,13 +23,13 @@ cdef struct Index:
 
 
 cdef inline uint64_t extend_key(uint64_t key, uint64_t number) noexcept nogil:
-    """As in keys.py."""
+    """Takes one step of the hash, as keys.py does."""
     key = (key ^ number) * 0x100000001B3ULL
     return key ^ key >> 32
 
 
 cdef inline uint64_t scatter(uint64_t key, int shift) noexcept nogil:
-    """Fibonacci hashing: a place in a table of 2 ** (64 - shift) slots."""
+    """Returns a place in a table of 2 ** (64 - shift) slots, by Fibonacci hashing."""
     return key * 0x9E3779B97F4A7C15ULL >> shift
 
 
@@ -38,7 +38,7 @@ cdef inline void prefetch_key(const Index* index, uint64_t key) noexcept nogil:
 
 
 cdef inline Slot* claim_slot(Index* index, uint64_t key) noexcept nogil:
-    """The key's slot, whose row the caller is to set. That is -1 if the key is new."""
+    """Returns the key's slot, whose row the caller is to set. That is -1 if the key is new."""
     cdef uint64_t place = scatter(key, index.shift)
     while index.slots[place].key != key and index.slots[place].row >= 0:
         index.slots[place].was_passed = True
@@ -48,7 +48,7 @@ cdef inline Slot* claim_slot(Index* index, uint64_t key) noexcept nogil:
 
 
 cdef inline int find_key(const Index* index, uint64_t key) noexcept nogil:
-    """The key's row, or -1."""
+    """Returns the key's row, or -1."""
     cdef uint64_t place = scatter(key, index.shift)
     while index.slots[place].key != key:
         if not index.slots[place].was_passed:
@@ -58,7 +58,7 @@ cdef inline int find_key(const Index* index, uint64_t key) noexcept nogil:
 
 
 cdef inline void find_keys(const Index* index, const uint64_t* keys, int count, int* rows, int* waiting) noexcept nogil:
-    """`find_key` for many keys. `waiting` is room for `count` numbers.
+    """Does `find_key` for many keys. `waiting` is room for `count` numbers.
 
     Whether a key is in its first slot is hard to predict. So nothing branches on that, and the rest wait for a second pass.
     """

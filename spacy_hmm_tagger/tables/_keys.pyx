@@ -23,7 +23,7 @@ cdef Index empty_index(Memory owner, Py_ssize_t room) except *:
 
 
 cdef Index make_index(Memory owner, keys) except *:
-    """An index from each key to its place in the array."""
+    """Returns an index from each key to its place in the array."""
     cdef Py_ssize_t row, count = len(keys)
     cdef const uint64_t* key = <uint64_t*>data_of(keys, "uint64", count)
     cdef Index index = empty_index(owner, count)

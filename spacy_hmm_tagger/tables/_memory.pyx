@@ -35,7 +35,7 @@ cdef object zeroed_bytes(Py_ssize_t size):
 
 
 cdef void* data_of(array, str dtype, Py_ssize_t size) except NULL:
-    """The data of a contiguous array of that type and size (-1 for any). The caller keeps the array alive."""
+    """Returns the data of a contiguous array of that type and size (-1 for any). The caller keeps the array alive."""
     cdef cnp.dtype wanted = <cnp.dtype>DTYPES[dtype]
     if not cnp.PyArray_Check(array):
         raise TypeError("an array is needed")
@@ -47,7 +47,7 @@ cdef void* data_of(array, str dtype, Py_ssize_t size) except NULL:
 
 
 cdef object new_array(Py_ssize_t size, str dtype, void** data):
-    """An array that is not yet filled. `data` is pointed at its items."""
+    """Returns an array that is not yet filled. `data` is pointed at its items."""
     cdef cnp.npy_intp length = size
     array = cnp.PyArray_SimpleNew(1, &length, (<cnp.dtype>DTYPES[dtype]).type_num)
     data[0] = cnp.PyArray_DATA(<cnp.ndarray>array)
@@ -61,19 +61,19 @@ cdef class Memory:
         self.blocks = []
 
     cdef void* allocate(self, size_t size) except NULL:
-        """Zeroed bytes."""
+        """Returns zeroed bytes."""
         block = zeroed_bytes((size // CACHE_LINE + 1) * CACHE_LINE)
         self.blocks.append(block)
         return data_of(block, "uint8", -1)
 
     cdef const void* pin(self, array, str dtype, Py_ssize_t size) except NULL:
-        """The array's data as `dtype`. It is copied only if it has another type."""
+        """Returns the array's data as `dtype`. It is copied only if it has another type."""
         block = np.ascontiguousarray(array, dtype)
         self.blocks.append(block)
         return data_of(block, dtype, size)
 
     cdef const void* copy(self, array, str dtype, Py_ssize_t size) except NULL:
-        """`pin`, for a table that is read all the time and so is better off in huge pages."""
+        """Does what `pin` does, for a table that is read all the time and so is better off in huge pages."""
         block = np.ascontiguousarray(array, dtype)
         return memcpy(self.allocate(block.nbytes), data_of(block, dtype, size), block.nbytes)
 

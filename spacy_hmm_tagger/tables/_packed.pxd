@@ -45,7 +45,7 @@ cdef enum:
 
 
 cdef inline uint32_t low_place(const uint16_t* row, int column) noexcept nogil:
-    """Which of the row's items a low column has; 0 is the default.
+    """Says which of the row's items a low column has; 0 is the default.
 
     Whether it has one of its own is as good as random, so this does not branch. Shifting the bits of columns 0 to
     `column` to the top makes that column's own bit the sign, and their count is its place.
@@ -83,7 +83,7 @@ cdef inline void write_link(uint16_t* units, uint32_t offset) noexcept nogil:
 
 
 cdef inline double shrunk(uint16_t half) noexcept nogil:
-    """A finite 16-bit float, divided by 2 ** 112. Scores can be added up in this form, and then `grown` once.
+    """Returns a finite 16-bit float, divided by 2 ** 112. Scores can be added up in this form, and then `grown` once.
 
     Its exponent and fraction move to their places in a 32-bit float, whose exponent has a bias that is 112 higher.
     """

@@ -34,7 +34,7 @@ cdef class Unpacked(Memory):
         return self.source.starts[row] == self.source.starts[row + 1] and self.defaults[row] == 0
 
     cdef Py_ssize_t most_units(self) noexcept:
-        """That its rows can take, as scores or as links."""
+        """Returns the most units that its rows can take, as scores or as links."""
         return (1 + EMPTY_UNITS) * self.height + 3 * self.source.entries
 
 
@@ -50,12 +50,12 @@ cdef class Packer(Memory):
         self.size = EMPTY_UNITS
 
     cdef uint32_t add_units(self, Py_ssize_t count) noexcept:
-        """Zeroed units."""
+        """Adds zeroed units."""
         self.size += count
         return self.size - count
 
     cdef uint32_t add_columns(self, Unpacked table, Py_ssize_t row, Unpacked targets) noexcept:
-        """All of a row up to its default. Entries whose rows in `targets` are empty are left out; it may be None."""
+        """Adds a row up to its default. Entries whose rows in `targets` are empty are left out; that may be None."""
         cdef uint16_t* high_columns = self.units + self.size
         cdef uint64_t bits = 0
         cdef Py_ssize_t entry
@@ -83,13 +83,13 @@ cdef class Packer(Memory):
         return offset
 
     cdef uint32_t add_links(self, Unpacked table, Py_ssize_t row) noexcept:
-        """A row with the table's columns, whose links the caller is to write."""
+        """Adds a row with the table's columns, whose links the caller is to write."""
         cdef uint32_t offset = self.add_columns(table, row, None)
         self.add_units(2 * (1 + table.source.starts[row + 1] - table.source.starts[row]))
         return offset
 
     cdef uint32_t add_linked_scores(self, Unpacked table, Py_ssize_t row, Unpacked targets) noexcept:
-        """A row of links, and after it the rows that they lead to. `targets` has a row for each entry of the table."""
+        """Adds a row of links, and then the rows that they lead to. `targets` has a row for each entry of the table."""
         cdef Py_ssize_t entry, count = 0
         for entry in range(table.source.starts[row], table.source.starts[row + 1]):
             count += not targets.is_empty(entry)

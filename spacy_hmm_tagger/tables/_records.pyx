@@ -66,7 +66,7 @@ cdef struct Field:
 
 
 cdef Field read_field(column, Py_ssize_t count) except *:
-    """It is valid while the column lives."""
+    """Reads a column. The result is valid while the column lives."""
     if column is None:
         return Field(NULL, NULL, 0)
     if type(column) is tuple:

@@ -11,19 +11,19 @@ _PRIME = 0x100000001B3
 
 
 def extend_key(key: int, number: int) -> int:
-    """One step of FNV-1a, with a shift that lets the high bits reach the low ones."""
+    """Takes one step of FNV-1a, with a shift that lets the high bits reach the low ones."""
     key = (key ^ number) * _PRIME & 0xFFFFFFFFFFFFFFFF
     return key ^ key >> 32
 
 
 def extend_keys(keys: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-    """`extend_key` for arrays."""
+    """Does `extend_key` for arrays."""
     mixed = (keys ^ numbers.astype(np.uint64)) * np.uint64(_PRIME)
     return mixed ^ mixed >> np.uint64(32)
 
 
 def text_key(text: str) -> int:
-    """The key of a word or of a feature's name."""
+    """Returns the key of a word or of a feature's name."""
     key = EMPTY_KEY
     for character in text:
         key = extend_key(key, ord(character))
@@ -31,14 +31,17 @@ def text_key(text: str) -> int:
 
 
 def text_keys(texts: Iterable[str]) -> np.ndarray:
-    """The key of each text."""
+    """Returns the key of each text."""
     if compiled := kernel("tables._keys"):
         return np.fromiter(map(compiled.text_key, texts), np.uint64)
     return np.fromiter(map(text_key, texts), np.uint64)
 
 
 def number_keys(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct keys, and each key's place among them. First seen comes first, so common keys lie together."""
+    """Returns the distinct keys, and each key's place among them.
+
+    First seen comes first, so common keys lie together.
+    """
     if compiled := kernel("tables._keys"):
         return compiled.number_keys(keys)
     seen: dict[int, int] = {}
@@ -47,5 +50,5 @@ def number_keys(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def key_index(keys: np.ndarray) -> dict[int, int]:
-    """Each key's row."""
+    """Returns each key's row."""
     return {key: row for row, key in enumerate(keys.tolist())}

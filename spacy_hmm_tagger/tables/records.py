@@ -16,7 +16,7 @@ _TUPLES_ARE_PLAIN = sys.version_info < (3, 14)
 
 
 def named(numbers: np.ndarray, names: Sequence[Any]) -> list[Any]:
-    """The name of each of some 32-bit numbers."""
+    """Returns the name of each of some 32-bit numbers."""
     if compiled := kernel("tables._records"):
         return compiled.named(numbers, tuple(names))
     return [names[number] for number in numbers.tolist()]
@@ -30,7 +30,7 @@ def lengths(words: list[str]) -> np.ndarray:
 
 
 def places_of(words: list[str], wanted: frozenset[str]) -> list[int]:
-    """Where the wanted words are."""
+    """Returns where the wanted words are."""
     if compiled := kernel("tables._records"):
         return compiled.places_of(words, wanted)
     return [place for place, word in enumerate(words) if word in wanted]
@@ -39,7 +39,7 @@ def places_of(words: list[str], wanted: frozenset[str]) -> list[int]:
 def records(
     kind: type, words: list[str], columns: list[Column], starts: np.ndarray, ends: np.ndarray
 ) -> list[list[Any]]:
-    """A list for each sentence, of a record a word: the word, its item in each column, and its two offsets.
+    """Returns a list for each sentence, of a record a word: the word, its item in each column, and its two offsets.
 
     The items must be strings, numbers or None: the collector need not look at those.
     """

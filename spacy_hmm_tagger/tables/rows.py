@@ -20,7 +20,7 @@ def _narrowed(values: np.ndarray) -> np.ndarray:
 
 
 def _with_every_row(parts: Parts, height: int) -> Parts:
-    """From the parts of a table that lists only the rows that hold something."""
+    """Fills out the parts of a table that lists only the rows that hold something."""
     filled = np.flatnonzero(np.unpackbits(as_stored(parts["filled"], np.uint8, (height + 7) // 8), count=height))
     whole = dict(parts)
     for name in parts.keys() & {"lengths", "defaults"}:
@@ -51,7 +51,7 @@ class SparseRows:
         shape: tuple[int, int],
         defaults: np.ndarray | None = None,
     ) -> "SparseRows":
-        """From entries sorted by row, then column."""
+        """Builds a table from entries that are sorted by row, then column."""
         starts = np.searchsorted(rows, np.arange(shape[0] + 1)).astype(np.int32)
         defaults = np.zeros(shape[0]) if defaults is None else defaults
         return cls(starts, columns.astype(np.uint16), values.astype(np.float32), defaults.astype(np.float32), shape[1])
@@ -67,52 +67,52 @@ class SparseRows:
         return len(self.defaults)
 
     def entry_rows(self) -> np.ndarray:
-        """The row of each entry."""
+        """Returns the row of each entry."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
     def row_sums(self) -> np.ndarray:
-        """The sum of each row's entries."""
+        """Returns the sum of each row's entries."""
         return np.bincount(self.entry_rows(), self.values, len(self))
 
     def keep(self, kept: np.ndarray) -> "SparseRows":
-        """Only the entries that the mask names."""
+        """Keeps only the entries that the mask names."""
         shape = len(self), self.width
         return self.build(self.entry_rows()[kept], self.columns[kept], self.values[kept], shape, self.defaults)
 
     def entries(self, row: int) -> tuple[np.ndarray, np.ndarray]:
-        """One row's columns and values."""
+        """Returns one row's columns and values."""
         span = slice(self.starts[row], self.starts[row + 1]) if row >= 0 else slice(0)
         return self.columns[span], self.values[span]
 
     def find(self, row: int, column: int) -> int:
-        """The index of the cell's entry, or -1."""
+        """Returns the index of the cell's entry, or -1."""
         columns, _ = self.entries(row)
         offset = int(np.searchsorted(columns, column))
         return int(self.starts[row]) + offset if offset < len(columns) and columns[offset] == column else -1
 
     def get(self, row: int, column: int) -> float:
-        """The value of one cell."""
+        """Returns the value of one cell."""
         if row < 0:
             return 0.0
         entry = self.find(row, column)
         return float(self.values[entry] if entry >= 0 else self.defaults[row])
 
     def dense(self, row: int) -> np.ndarray:
-        """Every cell of one row."""
+        """Returns every cell of one row."""
         cells = np.full(self.width, self.defaults[row] if row >= 0 else 0, np.float64)
         columns, values = self.entries(row)
         cells[columns] = values
         return cells
 
     def find_all(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """`find` for many cells."""
+        """Does `find` for many cells."""
         stored = np.append(self.entry_rows() * self.width + self.columns, np.iinfo(np.int64).max)
         wanted = rows.astype(np.int64) * self.width + columns
         found = np.searchsorted(stored, wanted)
         return np.where((stored[found] == wanted) & (columns >= 0), found, -1)
 
     def get_all(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """`get` for many cells."""
+        """Does `get` for many cells."""
         found = self.find_all(rows, columns)
         return np.where(found >= 0, np.append(self.values, 0)[found], np.append(self.defaults, 0)[rows]).astype(float)
 

@@ -12,7 +12,7 @@ _LEAST_COVERAGE = 0.9
 
 
 def find_upos_rule(tag_counts: Counter[str]) -> UposRule | None:
-    """The conversion for whichever known tagset covers a corpus's tags."""
+    """Returns the conversion for whichever known tagset covers a corpus's tags."""
 
     def coverage(covers: Callable[[str], bool]) -> float:
         return sum(count for tag, count in tag_counts.items() if covers(tag)) / tag_counts.total()

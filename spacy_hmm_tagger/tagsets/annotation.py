@@ -25,7 +25,7 @@ NO_ANNOTATION = Annotation()
 
 
 def morph_of(cell: str | None) -> str | None:
-    """Features as Universal Dependencies writes and orders them; "" for none, and None for other notations."""
+    """Writes and orders features as Universal Dependencies does. It gives "" for none, and None for other notations."""
     if cell in ("_", ""):
         return ""
     if cell is None or not _FEATURES.fullmatch(cell):
@@ -107,10 +107,10 @@ def _record(fields: Iterable[Any], annotation: Annotation) -> TaggedWord:
 
 
 def annotated(fields: Iterable[Any], annotation: Annotation) -> tuple[Any, ...]:
-    """The fields as a `TaggedWord`, or as a plain tuple if the annotation says nothing."""
+    """Returns the fields as a `TaggedWord`, or as a plain tuple if the annotation says nothing."""
     return tuple(fields) if annotation == NO_ANNOTATION else _record(fields, annotation)
 
 
 def annotation_of(token: object) -> Annotation:
-    """That of a `TaggedWord`; a plain tuple has none."""
+    """Returns the annotation of a `TaggedWord`. A plain tuple has none."""
     return token.annotation if isinstance(token, TaggedWord) else NO_ANNOTATION

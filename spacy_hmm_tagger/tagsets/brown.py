@@ -54,7 +54,7 @@ def covers(tag: str) -> bool:
 
 
 def to_upos(words: Sequence[str], tags: Sequence[str]) -> list[str | None]:
-    """The UPOS of each word of a sentence, from its Brown tag."""
+    """Returns the UPOS of each word of a sentence, from its Brown tag."""
     bases = [_base(tag) for tag in tags]
     upos = penn.to_upos(words, [_TO_PENN.get(base, "") for base in bases])
     for place, (tag, base) in enumerate(zip(tags, bases, strict=True)):

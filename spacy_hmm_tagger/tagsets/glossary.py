@@ -24,7 +24,7 @@ def _glossary() -> Mapping[str, str]:
 
 
 def meanings(tags: Iterable[str]) -> dict[str, str]:
-    """The meanings that are known of a tagset's tags.
+    """Returns the meanings that are known of a tagset's tags.
 
     The glossary mixes several tagsets. It is believed only if it has most of this one, or Brown's NP, a proper noun,
     would be called a noun phrase.

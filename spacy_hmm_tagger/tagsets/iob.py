@@ -26,7 +26,7 @@ def may_follow(previous: str, tag: str) -> bool:
 
 
 def to_spans(tags: Sequence[str | None]) -> list[Span]:
-    """By the CoNLL rules: an I- that continues nothing begins a span. IOBES and BILOU are read too."""
+    """Reads spans by the CoNLL rules: an I- that continues nothing begins one. IOBES and BILOU are read too."""
     spans: list[Span] = []
     is_open = False
     for place, tag in enumerate(tags):
@@ -42,7 +42,7 @@ def to_spans(tags: Sequence[str | None]) -> list[Span]:
 
 
 def from_spans(spans: Sequence[Span], length: int) -> list[str]:
-    """The IOB2 labels of so many tokens."""
+    """Returns the IOB2 labels of so many tokens."""
     tags = ["O"] * length
     for start, end, label in spans:
         tags[start:end] = [f"B-{label}"] + [f"I-{label}"] * (end - start - 1)

@@ -56,7 +56,7 @@ _NEVER_AFTER_DETERMINER = word_set("VBZ VBP VBD VB MD IN TO WP WDT DT PRP . , :"
 
 
 def to_classic(tag: str, upos: str | None) -> str:
-    """For any word that is not in CLASSIC_BY_WORD."""
+    """Returns the classic tag of any word that is not in CLASSIC_BY_WORD."""
     classic = _TO_CLASSIC.get(tag, tag)
     return "SYM" if classic == ":" and upos == "SYM" else classic
 
@@ -105,6 +105,6 @@ def _upos(words: Sequence[str], tags: Sequence[str], place: int) -> str | None:
 
 
 def to_upos(words: Sequence[str], tags: Sequence[str]) -> list[str | None]:
-    """The UPOS of each word of a sentence, from its Penn Treebank tag."""
+    """Returns the UPOS of each word of a sentence, from its Penn Treebank tag."""
     lowered = [word.lower().replace("’", "'") for word in words]
     return [_upos(lowered, tags, place) for place in range(len(tags))]

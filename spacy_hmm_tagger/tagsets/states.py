@@ -25,7 +25,7 @@ class State(NamedTuple):
 
 
 def label_groups(labels: Sequence[Any]) -> np.ndarray:
-    """A number for each state, the same for states with the same label."""
+    """Returns a number for each state, the same for states with the same label."""
     numbers: dict[Any, int] = {}
     return np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int32)
 
@@ -47,17 +47,17 @@ class States:
 
     @cached_property
     def blank(self) -> int:
-        """The state of tokens with nothing visible in them: the tagset's own for "other", if it has one."""
+        """Returns the state of tokens with nothing visible in them: the tagset's own for "other", if it has one."""
         choices = [("tag", "O")] if self.is_iob else [("tag", "XX"), ("upos", "X")]
         return next((min(self.by_field[field][value]) for field, value in choices if value in self.by_field[field]), 1)
 
     @cached_property
     def is_content_word(self) -> np.ndarray:
-        """For each state."""
+        """Says for each state whether it is a content word's."""
         return np.array([state.upos in CONTENT_WORDS for state in self.items])
 
     def column(self, column: str) -> tuple[str, ...]:
-        """Each state's label."""
+        """Returns each state's label."""
         if column == "tag":
             return self.tags
         if column != "upos":
@@ -69,14 +69,14 @@ class States:
         return self._upos
 
     def groups(self, column: str) -> np.ndarray:
-        """`label_groups` of a column."""
+        """Returns `label_groups` of a column."""
         if column not in self._groups:
             self._groups[column] = label_groups(self.column(column))
         return self._groups[column]
 
     @cached_property
     def by_field(self) -> dict[str, dict[str, frozenset[int]]]:
-        """Field name → value → the states that have it."""
+        """Maps each field's name to its values, and each value to the states that have it."""
         index: dict[str, dict[str, set[int]]] = {field: {} for field in State._fields}
         for number, state in enumerate(self.items):
             for field, value in zip(State._fields, state, strict=True):
@@ -85,7 +85,7 @@ class States:
         return {field: {value: frozenset(found) for value, found in index[field].items()} for field in index}
 
     def matching(self, labels: str | Iterable[str], column: str) -> frozenset[int]:
-        """The states that have one of the labels."""
+        """Returns the states that have one of the labels."""
         self.column(column)
         known = self.by_field[column]
         labels = [labels] if isinstance(labels, str) else list(labels)
@@ -97,24 +97,24 @@ class States:
         return frozenset().union(*(known[label] for label in labels))
 
     def allowed(self, constraints: Constraints | None, column: str) -> dict[int, frozenset[int]]:
-        """A user's constraints, with states in place of tags."""
+        """Returns a user's constraints, with states in place of tags."""
         if constraints is not None and not isinstance(constraints, Mapping):
             raise TypeError("constraints must be a dict from a token's position to a tag or a set of tags")
         return {place: self.matching(tags, column) for place, tags in (constraints or {}).items()}
 
     def forbidden(self) -> np.ndarray:
-        """A mask of the (previous, next) pairs that would make an invalid IOB sequence."""
+        """Returns a mask of the (previous, next) pairs that would make an invalid IOB sequence."""
         if not self.is_iob:
             return np.zeros((len(self), len(self)), bool)
         return np.array([[not iob.may_follow(previous, tag) for tag in self.tags] for previous in self.tags])
 
     @cached_property
     def barrier(self) -> np.ndarray:
-        """The same as log scores: -inf for those pairs, and 0 for the rest."""
+        """Returns the same as log scores: -inf for those pairs, and 0 for the rest."""
         return np.where(self.forbidden(), -np.inf, 0.0)
 
     def to_json(self) -> list[list[str | None]]:
-        """The states as the model file has them."""
+        """Returns the states as the model file has them."""
         return [list(state) for state in self.items[1:]]
 
     @classmethod

@@ -9,7 +9,7 @@ def by_tag(**groups: str) -> dict[str, str]:
 
 
 def word_set(words: str) -> frozenset[str]:
-    """The words of a string, as a set."""
+    """Returns the words of a string, as a set."""
     return frozenset(words.split())
 
 
@@ -21,10 +21,10 @@ FROM_PETROV = {tag: tag for tag in word_set("ADJ ADP ADV DET NOUN NUM PRON VERB 
 
 
 def main_word(upos: Sequence[str | None]) -> int:
-    """The place of the word that stands for a whole multiword token: its first content word, or else its first."""
+    """Returns the place of the word that stands for a multiword token: its first content word, or else its first."""
     return next((place for place, tag in enumerate(upos) if tag in CONTENT_WORDS), 0)
 
 
 def upos_problem(value: str) -> str:
-    """The message for a value that is not a UPOS tag."""
+    """Returns the message for a value that is not a UPOS tag."""
     return f"{value[:40]!r} is not a UPOS tag; those are {', '.join(sorted(UPOS))}"

@@ -128,12 +128,12 @@ cdef inline uint64_t extend_string(uint64_t key, void* text) noexcept nogil:
 
 
 cdef inline uint64_t string_key(void* text) noexcept nogil:
-    """`text_key` of a str."""
+    """Returns `text_key` of a str."""
     return extend_string(EMPTY_KEY, text)
 
 
 cdef inline uint64_t lowered_key(void* text) noexcept nogil:
-    """`text_key` of a str in lower case."""
+    """Returns `text_key` of a str in lower case."""
     cdef int kind = PyUnicode_KIND(text)
     cdef void* data = PyUnicode_DATA(text)
     cdef uint64_t key = EMPTY_KEY

@@ -6,7 +6,7 @@ LOWER, CAPITALISED, UPPER, UNCASED = range(4)
 
 
 def lower(word: str) -> str:
-    """Lower case letter by letter, so that the length stays (unlike `"İ".lower()`)."""
+    """Returns the word in lower case, letter by letter, so that its length stays (unlike `"İ".lower()`)."""
     lowered = word.lower()
     # Only "İ" changes length, and only "Σ" depends on its place in the word.
     return lowered if len(lowered) == len(word) and "Σ" not in word else "".join(c.lower()[0] for c in word)
@@ -18,7 +18,7 @@ def upper(word: str) -> str:
 
 
 def case_class(word: str) -> int:
-    """One of the four classes. A word with letters of both cases is CAPITALISED."""
+    """Returns one of the four classes. A word with letters of both cases is CAPITALISED."""
     if word.islower():
         return LOWER
     if not any(map(str.isupper, word)):

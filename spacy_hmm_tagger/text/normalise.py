@@ -75,7 +75,7 @@ def _normalise_short(word: str) -> str:
 
 
 def normalise_word(word: str) -> str:
-    """The word as models see it; empty if it holds nothing visible."""
+    """Returns the word as models see it; empty if it holds nothing visible."""
     if word.isalnum() and word.isascii() and len(word) <= MAX_WORD:
         return word
     return _normalise_short(_clip(word.strip(), 4 * MAX_WORD))
@@ -97,14 +97,14 @@ def _spelling_of_short(word: str) -> str:
 
 
 def spelling_of(word: str) -> str:
-    """The word as a user's lexicon sees it: as typed, apart from what cannot be seen and the apostrophe's shape."""
+    """Returns the word as a user's lexicon sees it: as typed, but for what is invisible and the apostrophe's shape."""
     if word.isalpha() and unicodedata.is_normalized("NFC", word):
         return word
     return _spelling_of_short(word) if len(word) <= MAX_WORD else _spelling_of_short.__wrapped__(word)
 
 
 def with_joiners(word: str) -> str:
-    """`spelling_of`, but with the zero-width joiners and non-joiners inside a word. Persian spells with those."""
+    """Does what `spelling_of` does, but keeps the zero-width joiners and non-joiners that Persian spells with."""
     if "\u200c" not in word and "\u200d" not in word:
         return spelling_of(word)
     parts = _JOINER.split(word.strip("\u200c\u200d"))
@@ -155,7 +155,7 @@ def direct_quotes(words: list[str], typed: Sequence[str], spaces: Sequence[objec
 
 
 def not_a_string(token: object, place: int) -> TypeError:
-    """The error for a token of the wrong type."""
+    """Returns the error for a token of the wrong type."""
     advice = "; this takes one sentence's tokens, not a list of sentences" if isinstance(token, list) else ""
     return TypeError(f"tokens must be strings, but token {place} is of type {type(token).__name__}{advice}")
 
@@ -168,7 +168,7 @@ def check_strings(words: Sequence[object]) -> None:
 
 
 def normalise_sentence(words: Sequence[str], spaces: Sequence[object] | None = None) -> list[str]:
-    """One normalised word a token, with straight quotes told apart where their spacing or pairing shows how."""
+    """Returns one normalised word a token, with straight quotes told apart where their spacing or pairing shows how."""
     try:
         text = "".join(words)
     except TypeError:
@@ -210,7 +210,7 @@ def _curled(words: Sequence[str], spaces: Sequence[object], straight: list[int])
 
 
 def as_tokens(words: Iterable[Any]) -> list[Any]:
-    """Any iterable of tokens as a list; a bare string would be tagged letter by letter, so it is refused."""
+    """Makes a list of any iterable of tokens. A bare string would be tagged letter by letter, so it is refused."""
     if isinstance(words, str | bytes):
         raise TypeError("expected a list of tokens, but got one string; tokenise it first")
     return list(words)

@@ -15,10 +15,10 @@ class Format(Protocol):
     """What a format's module has."""
 
     def fit(self, sample: Sample) -> float:
-        """How well a file's first lines fit the format, from 0 to 1."""
+        """Says how well a file's first lines fit the format, from 0 to 1."""
 
     def read(self, lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-        """A description of the layout for the user, and the sentences."""
+        """Returns a description of the layout for the user, and the sentences."""
 
 
 # Of formats that fit equally well, the first is taken.
@@ -26,6 +26,6 @@ FORMATS: tuple[Format, ...] = (conllu, jsonl, trees, mecab, vertical, sentence_r
 
 
 def best_format(sample: Sample, request: Request) -> Format:
-    """The format that fits best. A user who names columns has a file with columns."""
+    """Returns the format that fits best. A user who names columns has a file with columns."""
     formats: tuple[Format, ...] = (jsonl, vertical, sentence_rows, columns) if request.columns else FORMATS
     return max(formats, key=lambda format: format.fit(sample))

@@ -20,7 +20,7 @@ def fit(sample: Sample) -> float:
 
 
 def _cells(line: Line, cells: list[str], layout: Layout) -> dict[str, str]:
-    """A row's cells by their roles. Several columns together may name the sentence."""
+    """Returns a row's cells by their roles. Several columns together may name the sentence."""
     if layout.delimiter == "\t" and len(cells) == 1:
         cells = line.text.split()
     if len(cells) != len(layout.roles):
@@ -79,7 +79,7 @@ def _sentences(lines: Iterable[Line], layout: Layout, request: Request, ends_by_
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-    """The layout's description, and the sentences."""
+    """Returns the layout's description, and the sentences."""
     layout = find_layout(sample.lines, request.columns)
     request.roles = layout.roles
     has_gaps = sample.lines[-1].number - sample.lines[0].number >= len(sample.lines)

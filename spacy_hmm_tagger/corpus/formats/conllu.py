@@ -29,7 +29,7 @@ class Block:
     problem: CorpusError | None = None
 
     def column(self, name: str) -> list[str]:
-        """One field of each word; "_" if the file lacks that column."""
+        """Returns one field of each word; "_" if the file lacks that column."""
         if name not in self.columns:
             return ["_"] * len(self.words)
         at = self.columns.index(name)
@@ -108,7 +108,7 @@ def _add_row(block: Block, line: Line, number: int, mark: str | None, last: str 
 
 
 def _row_number(line: Line, block: Block, follows_gap: bool) -> tuple[int, str | None, str | None]:
-    """A row's word number, and the "-" or "." and second number of a range or an empty node."""
+    """Returns a row's word number, and the "-" or "." and second number of a range or an empty node."""
     if "ID" not in block.columns:
         return 1 if follows_gap else len(block.words) + 1, None, None
     at = block.columns.index("ID")
@@ -120,7 +120,10 @@ def _row_number(line: Line, block: Block, follows_gap: bool) -> tuple[int, str |
 
 
 def read_blocks(lines: Iterable[Line], *, keeps_going: bool = False) -> Iterator[Block]:
-    """The file's sentences. With `keeps_going`, one with a bad row comes with its `problem` instead of raising it."""
+    """Yields the file's sentences.
+
+    With `keeps_going`, one with a bad row comes with its `problem` instead of raising it.
+    """
     block, columns, text, follows_gap = Block(), tuple[str, ...](COLUMNS), None, True
     for line in lines:
         content = line.text.strip()
@@ -154,7 +157,7 @@ def read_blocks(lines: Iterable[Line], *, keeps_going: bool = False) -> Iterator
 
 
 def _coarse_tags(sample: Sample) -> set[str]:
-    """What the UPOS column holds, if that is mostly not UPOS or has the older universal tags."""
+    """Returns what the UPOS column holds, if that is mostly not UPOS or has the older universal tags."""
     tags = [tag for block in read_blocks(sample.lines, keeps_going=True) for tag in block.column("UPOS") if tag != "_"]
     is_older = set(tags) <= FROM_PETROV.keys() and not {".", "PRT"}.isdisjoint(tags)
     return set(tags) if is_older or is_mostly(tag not in UPOS for tag in tags) else set()
@@ -197,7 +200,7 @@ def _sentences(lines: Iterable[Line], request: Request, coarse_tags: set[str]) -
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-    """The layout's description, and the sentences."""
+    """Returns the layout's description, and the sentences."""
     coarse_tags = _coarse_tags(sample)
     is_plus = any(GLOBAL_COLUMNS.match(line.text.strip()) for line in sample.lines)
     description = "CoNLL-U Plus" if is_plus else "CoNLL-X" if coarse_tags else "CoNLL-U"

@@ -23,7 +23,7 @@ def fit(sample: Sample) -> float:
 
 
 def parse_json(line: Line) -> Any:
-    """The value on a line."""
+    """Returns the value on a line."""
     try:
         return json.loads(line.text)
     except json.JSONDecodeError as error:
@@ -35,7 +35,10 @@ def parse_json(line: Line) -> Any:
 
 
 def _lists(value: Any) -> dict[str, list[str]]:
-    """The fields that are lists of strings or whole numbers. A list of pairs or of objects is turned on its side."""
+    """Returns the fields that are lists of strings or whole numbers.
+
+    A list of pairs or of objects is turned on its side.
+    """
     if isinstance(value, list) and value and all(isinstance(item, list) for item in value):
         return _lists({str(n): list(column) for n, column in enumerate(zip(*value, strict=False), 1)})
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
@@ -62,7 +65,7 @@ def _records(lines: Iterable[Line], is_array: bool) -> Iterator[Record]:
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-    """The layout's description, and the sentences."""
+    """Returns the layout's description, and the sentences."""
     is_array = bool(_ARRAY_START.match(_start(sample)))
     description, sentences = read_record_lists(_records(lines, is_array), request)
     return f"{'JSON' if is_array else 'JSON Lines'} ({description})", sentences

@@ -62,5 +62,5 @@ def _sentences(lines: Iterable[Line], request: Request) -> Sentences:
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-    """The layout's description, and the sentences."""
+    """Returns the layout's description, and the sentences."""
     return "MeCab's output", _sentences(lines, request)

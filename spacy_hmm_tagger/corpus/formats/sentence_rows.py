@@ -40,7 +40,7 @@ def _item(text: str) -> str:
 
 
 def _columns(cell: str) -> list[list[str]]:
-    """The list in a cell; or several, if it holds pairs such as [('The', 'DT'), ...]."""
+    """Returns the list in a cell; or several, if it holds pairs such as [('The', 'DT'), ...]."""
     cell = cell.strip()
     if not (cell.endswith("]") and (found := _LIST_START.match(cell))):
         return [cell.split()]
@@ -61,7 +61,7 @@ def _is_slashed(cells: Sequence[str]) -> bool:
 
 
 def _list_columns(rows: Sequence[list[str]]) -> list[int]:
-    """The columns that agree on how many tokens each sentence has, or else one that holds words with their tags."""
+    """Returns the columns that agree on how many tokens each sentence has, or else one of words with their tags."""
     columns = list(zip(*rows, strict=False))
     parsed = [[_columns(cell) for cell in column] for column in columns]
     sizes = [[len(lists[0]) for lists in column] for column in parsed]
@@ -131,7 +131,7 @@ def _records(rows: Iterable[tuple[Line, list[str]]], table: _Table) -> Iterator[
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-    """The layout's description, and the sentences."""
+    """Returns the layout's description, and the sentences."""
     table = _find_table(sample)
     assert table is not None
     rows, at = _cells(lines, table, request), table.lists[0]

@@ -23,7 +23,7 @@ _LINE_ID = re.compile(r"[0-9]{6,}(-[0-9]+){2,}/m(?!\S)")
 
 
 def _content(line: Line) -> str:
-    """The line without markup and brackets, and without the quotes and empty cells that a spreadsheet adds."""
+    """Returns the line without markup and brackets, and without the quotes and empty cells that a spreadsheet adds."""
     text = "" if markup_on(line) else _unquoted(line.text.strip(" \t"))
     text = text[found.end() :] if (found := _LINE_ID.match(text)) else text
     if "]" in text or "[" in text or "s>" in text or "==" in text:
@@ -39,7 +39,7 @@ def _unquoted(text: str) -> str:
 
 
 def _compound_parts(token: str, mark: str) -> list[str]:
-    """Two in "school/NN|bus/NN", but one in "fit/NN|VB", whose annotator could not choose."""
+    """Finds two parts in "school/NN|bus/NN", but one in "fit/NN|VB", whose annotator could not choose."""
     parts = token.split("|")
     are_tagged = all(mark in part[1:-1] and not part.rpartition(mark)[2].islower() for part in parts)
     return parts if are_tagged else [token]
@@ -68,18 +68,21 @@ def _is_comment(text: str, mark: str) -> bool:
 
 
 def marked_share(texts: Iterable[str], mark: str) -> float:
-    """The share of the tokens that have the mark inside them."""
+    """Returns the share of the tokens that have the mark inside them."""
     kept = (text for text in texts if not _is_comment(text, mark))
     return share(mark in token[1:-1] for text in kept for token in text.split(maxsplit=50)[:50])
 
 
 def best_mark(texts: Sequence[str]) -> str:
-    """The mark that most tokens have."""
+    """Returns the mark that most tokens have."""
     return max(_MARKS, key=lambda mark: marked_share(texts, mark))
 
 
 def fit(sample: Sample) -> float:
-    """By the share of the tokens that have a mark. A bar with one token a line is more likely between columns."""
+    """Judges by the share of the tokens that have a mark.
+
+    A bar with one token a line is more likely between columns.
+    """
     texts = list(filter(None, map(_content, sample.lines)))
     mark = best_mark(texts)
     if mark == "|" and not is_mostly(" " in text for text in texts):
@@ -108,7 +111,7 @@ class Notation:
         return fields
 
     def rows(self, line: Line, text: str, maker: RowMaker) -> list[Row]:
-        """The tokens of a text."""
+        """Returns the tokens of a text."""
         rows = []
         for token in _tokens(text, self.mark):
             fields = self.fields(token)
@@ -126,7 +129,7 @@ class _MalformedError(CorpusError):
 
 
 def find_notation(texts: Sequence[str], first: Line) -> Notation:
-    """From a sample of the text."""
+    """Finds the notation from a sample of the text."""
     mark = best_mark(texts)
     rows = [token.replace(f"\\{mark}", "").split(mark) for text in texts for token in _tokens(text[:2000], mark)[:50]]
     if not (rows := [row for row in rows if len(row) > 1]):
@@ -169,7 +172,7 @@ def _sentences(
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-    """The layout's description, and the sentences."""
+    """Returns the layout's description, and the sentences."""
     texts = list(filter(None, map(_content, sample.lines)))
     notation = find_notation(texts, sample.lines[0])
     sizes = [len(text.split()) for text in texts if marked_share([text], notation.mark)]

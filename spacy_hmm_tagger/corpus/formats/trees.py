@@ -97,6 +97,6 @@ def _sentences(lines: Iterable[Line], conventions: _Conventions, request: Reques
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-    """The layout's description, and the sentences."""
+    """Returns the layout's description, and the sentences."""
     conventions = _conventions(sample)
     return "bracketed trees" + " of word-lemma" * conventions.has_lemmas, _sentences(lines, conventions, request)

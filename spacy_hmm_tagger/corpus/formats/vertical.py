@@ -24,7 +24,10 @@ def fit(sample: Sample) -> float:
 
 
 def _inline_elements(sample: Sequence[Line]) -> set[str]:
-    """The elements that stand inside sentences, as those of names do. Any other element begins or ends a sentence."""
+    """Returns the elements that stand inside sentences, as those of names do.
+
+    Any other element begins or ends a sentence.
+    """
     at_break: dict[str, list[bool]] = defaultdict(list)
     previous_word = "."
     for line in sample:
@@ -54,7 +57,7 @@ def _without_markup(lines: Iterable[Line], sample: Sequence[Line]) -> Iterator[L
 
 
 def read(lines: Iterable[Line], sample: Sample, request: Request) -> tuple[str, Sentences]:
-    """The layout's description, and the sentences."""
+    """Returns the layout's description, and the sentences."""
     rows = [line for line in _without_markup(sample.lines, sample.lines) if line.text]
     description, sentences = columns.read(_without_markup(lines, sample.lines), sample._replace(lines=rows), request)
     return f"vertical text with markup, in {description}", sentences

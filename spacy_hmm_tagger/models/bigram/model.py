@@ -25,7 +25,7 @@ _SENTENCES_AT_ONCE = 500
 
 
 def log(probabilities: np.ndarray) -> np.ndarray:
-    """Natural logs, with -inf for 0 and no warning."""
+    """Returns natural logs, with -inf for 0 and no warning."""
     with np.errstate(divide="ignore"):
         return np.log(probabilities)
 
@@ -64,7 +64,7 @@ class BigramHMM(Model):
 
     @staticmethod
     def normalise(words: Sequence[str], spaces: Sequence[object] | None = None) -> list[str]:
-        """Each word on its own."""
+        """Normalises each word on its own."""
         check_strings(words)
         return list(map(BigramHMM.normalise_word, words))
 
@@ -112,7 +112,7 @@ class BigramHMM(Model):
 
     @cached_property
     def rows(self) -> dict[str, int]:
-        """Each word's row in `emission`."""
+        """Returns each word's row in `emission`."""
         return {word: row for row, word in enumerate(self.vocabulary)}
 
     @cached_property
@@ -120,7 +120,7 @@ class BigramHMM(Model):
         return log(self.transition)
 
     def emissions(self, words: Sequence[str]) -> np.ndarray:
-        """Word × state: P(word | state)."""
+        """Returns P(word | state), as a table of word × state."""
         table = np.tile(self.unlisted, (len(words), 1))
         for position, word in enumerate(words):
             states, probabilities = self.emission.entries(self.rows.get(word, -1))
@@ -144,7 +144,10 @@ class BigramHMM(Model):
         return word in self.rows
 
     def reestimated(self, sentences: Sequence[Sequence[str]]) -> tuple["BigramHMM", float]:
-        """One step of Baum-Welch, and the log likelihood before it: each table becomes its expected counts' shares."""
+        """Takes one step of Baum-Welch, in which each table becomes its expected counts' shares.
+
+        It also returns the log likelihood before that.
+        """
         rows = {word: row for row, word in enumerate(dict.fromkeys(word for words in sentences for word in words))}
         log_emission = log(self.emissions(list(rows)))
         emitted, moves, log_likelihood = np.zeros_like(log_emission), np.zeros_like(self.transition), 0.0
@@ -193,6 +196,6 @@ def _transitions(counts: np.ndarray, has_end: bool, fallback: np.ndarray | float
 
 
 def sparse_emissions(table: np.ndarray) -> SparseRows:
-    """A word × state table without its zeros, in double precision."""
+    """Returns a word × state table without its zeros, in double precision."""
     words, states = np.nonzero(table)
     return replace(SparseRows.build(words, states, table[words, states], table.shape), values=table[words, states])

@@ -59,7 +59,7 @@ cdef class ContextWeights(Memory):
         return self.weights + (<Py_ssize_t>slot * self.cluster_count + cluster) * self.column_count
 
     cdef inline const uint16_t* places(self, const Column* column) noexcept nogil:
-        """For each state, where in a row the word's weight is."""
+        """Returns for each state where in a row the word's weight is."""
         return self.columns + <Py_ssize_t>column.cluster * self.state_count
 
     cdef inline void prune(self, Column* column, int before, int after, Candidate* room) noexcept nogil:
@@ -138,7 +138,7 @@ cdef class ContextWeights(Memory):
     cdef bint favour_missing_verb(
         self, Column* segment, const int* states, Py_ssize_t count, double bonus
     ) noexcept nogil:
-        """verbs.py explains it. `states` are those of the best path. Returns whether any emission has changed."""
+        """Does what verbs.py explains, given the best path's `states`. It returns whether any emission has changed."""
         cdef int index, last = self.roles[segment[count - 1].cluster]
         cdef int role = FINITE_VERB, enough = FINITE_VERB | BARE_VERB
         cdef Py_ssize_t place, after = 0, first = 0

@@ -92,7 +92,7 @@ cdef class Emissions(Memory):
                 )
 
     cdef WordEntry* class_entry(self, const Token* token) noexcept nogil:
-        """The entry for an unknown word."""
+        """Returns the entry for an unknown word."""
         cdef Word word
         read_word(token.text, &word)
         if self.class_offset:
@@ -100,7 +100,7 @@ cdef class Emissions(Memory):
         return self.words + self.word_count + case_class(&word) + RARE + self.class_offset
 
     cdef void guess(self, const Word* word, const float* biases, double* scores) noexcept nogil:
-        """log g(state | word), relative to the likeliest state."""
+        """Writes log g(state | word), relative to the likeliest state."""
         cdef Features features
         cdef int state
         features.count = 0
@@ -127,7 +127,7 @@ cdef class Emissions(Memory):
             scores[state] = log(scores[state] / total + 1e-300)
 
     cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil:
-        """The candidates of a word that is unknown (row -1) or constrained. Returns how many: at least one.
+        """Writes the candidates of a word that is unknown (row -1) or constrained, and returns how many: at least one.
 
         `is_opener` says whether it is the first word of its segment.
         """

@@ -109,7 +109,7 @@ cdef class TwoStageSearch(Search):
         release(&self.end_buffer)
 
     cdef Token* coarse_tokens(self) except NULL nogil:
-        """The tokens, with their constraints in coarse states."""
+        """Returns the tokens, with their constraints in coarse states."""
         cdef Token* tokens = <Token*>reserve(&self.token_buffer, self.count * sizeof(Token))
         cdef Py_ssize_t position, constrained = 0
         cdef int index, state
@@ -132,7 +132,7 @@ cdef class TwoStageSearch(Search):
         return tokens
 
     cdef void list_options(self, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t position, Options* options) noexcept nogil:
-        """For the word at `position` of the sentence start:stop, in its item's state."""
+        """Lists the options of the word at `position` of the sentence start:stop, in its item's state."""
         cdef const Allowed* allowed = self.tokens[position].allowed
         cdef int index, state, first = self.classifier.choices.starts[self.items[position].row]
         cdef int size = self.classifier.score(

@@ -37,7 +37,7 @@ cdef int LONGEST_MINOR_WORD = 4
 
 
 cdef Py_ssize_t first_word(const Token* tokens, Py_ssize_t count) noexcept nogil:
-    """The place of the first token that is no symbol, or `count`."""
+    """Returns the place of the first token that is no symbol, or `count`."""
     cdef Py_ssize_t position
     cdef Word word
     for position in range(count):
@@ -106,7 +106,7 @@ cdef class HMMSearch(Search):
         return self.is_minor_state[likeliest_state(self.cased.candidates + entry.start, entry.count)]
 
     cdef bint lacks_case(self, const Token* tokens, const int* rows, Py_ssize_t count) noexcept nogil:
-        """`lacks_case` of casing.py. `rows` are the words' rows in the cased known_words."""
+        """Does what `lacks_case` of casing.py does. `rows` are the words' rows among the cased known words."""
         cdef Py_ssize_t[4] cases = [0, 0, 0, 0]
         cdef Py_ssize_t index, last_lower = 0
         cdef bint may_be_headline = self.headline_words > 0
@@ -128,7 +128,10 @@ cdef class HMMSearch(Search):
     cdef const WordEntry* guess_column(
         self, Emissions emissions, const Token* token, int row, bint is_opener, Column* column
     ) except NULL nogil:
-        """For a word that is unknown or constrained. Guessing is slow and words repeat, so the last guesses are kept."""
+        """Fills the column of an unknown or constrained word.
+
+        Guessing is slow and words repeat, so the last are kept.
+        """
         cdef size_t room = (self.own_count + MAX_ALLOWED) * sizeof(Candidate)
         cdef Candidate* candidates = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
         cdef uint64_t key = extend_key(token.key, emissions.class_offset + is_opener)
@@ -153,7 +156,7 @@ cdef class HMMSearch(Search):
         return entry
 
     cdef int soften_context(self, Column* column) except -1 nogil:
-        """For a word on its own, takes part of what the sentence's edges say back out of the emissions."""
+        """Takes part of what the sentence's edges say back out of the emissions, for a word on its own."""
         cdef Candidate* own = <Candidate*>reserve(&self.hmm_lattice.own_candidates, MAX_ALLOWED * sizeof(Candidate))
         cdef History start = history_of(self.tables, BOUNDARY, BOUNDARY, NO_CONTEXT)
         cdef double context

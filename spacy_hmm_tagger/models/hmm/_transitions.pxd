@@ -69,7 +69,7 @@ cdef inline History history_of(Transitions tables, int a, int b, int b_context) 
 cdef inline double step_score(
     Transitions tables, const History* history, int word_class, int c, int c_context
 ) noexcept nogil:
-    """All of a step's score but log P(c | c's word)."""
+    """Returns all of a step's score but log P(c | c's word)."""
     if (history.a | history.b | c) >= COMMON:
         return sparse_step(tables, history, word_class, c, c_context)
     cdef unsigned int a = history.a, b = history.b
@@ -82,6 +82,6 @@ cdef inline double step_score(
 
 
 cdef inline double ending_score(Transitions tables, int b, int c, int c_context) noexcept nogil:
-    """log P(the sentence ends | b, c, c's word)."""
+    """Returns log P(the sentence ends | b, c, c's word)."""
     cdef History history = history_of(tables, b, c, c_context)
     return tables.prior[BOUNDARY] + step_score(tables, &history, NO_WORD, BOUNDARY, NO_CONTEXT)

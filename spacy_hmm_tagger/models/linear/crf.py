@@ -16,7 +16,7 @@ _CELLS_AT_ONCE = 1 << 19
 
 
 def loss(problem: Problem, parameters: np.ndarray) -> tuple[float, np.ndarray]:
-    """Σ log Z − score(gold), and its gradient: expected feature counts minus observed ones."""
+    """Returns Σ log Z − score(gold), and its gradient: expected feature counts minus observed ones."""
     weights, transition = problem.split(parameters)
     value, gradient = -float(problem.observed @ parameters), -problem.observed
     by_weight, by_transition = problem.split(gradient)

@@ -14,7 +14,7 @@ from .model import LinearModel, Problem, fit
 
 
 def loss(problem: Problem, parameters: np.ndarray) -> tuple[float, np.ndarray]:
-    """−Σ log P(gold tag | gold previous tag, words), and its gradient."""
+    """Returns −Σ log P(gold tag | gold previous tag, words), and its gradient."""
     from scipy.sparse import csc_array
 
     weights, transition = problem.split(parameters)
@@ -44,7 +44,7 @@ class MEMM(LinearModel):
 
     @cached_property
     def local_steps(self) -> np.ndarray:
-        """Tag × previous."""
+        """Returns a table of tag × previous."""
         steps = np.exp(self.transition.T, order="C")
         steps[BOUNDARY] = 0
         return steps

@@ -61,7 +61,7 @@ class Problem:
         return parameters[: -(self.size**2)], parameters[-(self.size**2) :].reshape(self.size, self.size)
 
     def model(self, kind: type[Linear], parameters: np.ndarray) -> Linear:
-        """The model that has these parameters."""
+        """Returns the model that has these parameters."""
         weights, transition = self.split(parameters)
         finished = self.design.finish(weights, _LEAST_WEIGHT)
         return kind(self.data.states, self.known_words, self.recipe, finished, transition + self.barrier)
@@ -95,7 +95,7 @@ class LinearModel(Model):
         return _compiled_context(self.known_words, self.recipe), kernel("features._words").Weights(self.weights)
 
     def scores(self, query: Query) -> np.ndarray:
-        """Word × state."""
+        """Returns a table of word × state."""
         if kernel("features._context"):
             context, weights = self._compiled
             return context.scores(weights, query.words, query.pos)
@@ -107,7 +107,7 @@ class LinearModel(Model):
 
     @property
     def local_steps(self) -> np.ndarray | None:
-        """For a method that normalises at each word: exp(transition), as tag × previous."""
+        """Returns exp(transition) as tag × previous, for a method that normalises at each word."""
         return None
 
     def search(self) -> "Search":

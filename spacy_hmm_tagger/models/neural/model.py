@@ -87,7 +87,7 @@ class BiLSTMCRF(Model):
         return self.arrays["transition"] + self.states.barrier
 
     def scores(self, words: Sequence[str], pos: Sequence[str | None] | None) -> np.ndarray:
-        """Word × state."""
+        """Returns a table of word × state."""
         arrays = self.arrays
         inputs = np.zeros((len(words), arrays["embedding"].shape[1]), np.float32)
         for position, token in enumerate(zip(words, pos or [None] * len(words), strict=True)):

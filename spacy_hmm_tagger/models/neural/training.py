@@ -52,14 +52,14 @@ class Network(nn.Module):
         self.transition = nn.Parameter(torch.zeros(states, states))
 
     def forward(self, features: torch.Tensor, offsets: torch.Tensor, sentences: int) -> torch.Tensor:
-        """Token × state, for sentences of one length."""
+        """Returns a table of token × state, for sentences of one length."""
         inputs = self.dropout(self.embedding(features, offsets))
         hidden, _ = self.lstm(inputs.view(sentences, -1, inputs.shape[1]))
         scores: torch.Tensor = self.output(self.dropout(hidden)).flatten(0, 1)
         return scores
 
     def arrays(self) -> dict[str, np.ndarray]:
-        """Its weights, for tagging with NumPy alone."""
+        """Returns its weights, for tagging with NumPy alone."""
 
         def both_ways(name: str) -> torch.Tensor:
             return torch.stack([getattr(self.lstm, f"{name}_l0{side}") for side in ("", "_reverse")])
@@ -77,7 +77,7 @@ class Network(nn.Module):
 
 
 def _batches(data: TrainingSet, chance: np.random.Generator) -> list[np.ndarray]:
-    """Sentence × position arrays of token numbers. Equal lengths need no padding."""
+    """Returns sentence × position arrays of token numbers. Equal lengths need no padding."""
     lengths, batches = np.diff(data.starts), []
     budget = min(_BATCH_TOKENS, len(data.gold) // _LEAST_BATCHES + 1)
     for length in np.unique(lengths).tolist():

@@ -41,7 +41,7 @@ class Frequency(Model):
         return shares
 
     def shares(self, words: Sequence[str]) -> np.ndarray:
-        """Word × state: P(state | word)."""
+        """Returns P(state | word), as a table of word × state."""
         mass = np.tile(_GUESS_COUNT * self._unknown, (len(words), 1))
         for position, word in enumerate(words):
             states, counts = self.known_words.counts.entries(self.known_words.find(word))
@@ -52,7 +52,7 @@ class Frequency(Model):
         return self.chain(np.log(self.scored(query) + 1e-300), self.states.barrier, query)
 
     def scored(self, query: Query) -> np.ndarray:
-        """Word × state: the weights that the lattice is made of."""
+        """Returns the weights that the lattice is made of, as a table of word × state."""
         return self.shares(query.words)
 
     def knows(self, word: str) -> bool:

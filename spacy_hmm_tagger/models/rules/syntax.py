@@ -85,7 +85,7 @@ def _test(line: Line, tokens: list[str], states: States) -> Test:
 
 
 def parse_rule(line: Line, states: States) -> Rule | None:
-    """`condition, condition and condition: TAG or TAG`, or `...: not TAG`. None for a comment or blank line."""
+    """Reads `condition, condition and condition: TAG or TAG`, or `...: not TAG`. A comment or blank line gives None."""
     tokens = _TOKEN.findall(line.text.replace("“", '"').replace("”", '"'))
     if not tokens or tokens[0].startswith("#"):
         return None
