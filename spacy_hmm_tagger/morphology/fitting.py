@@ -11,6 +11,8 @@ from ..features.dictionary import Dictionary
 from ..features.weights import Weights
 from ..learning.design import Design, Examples
 from ..learning.optimiser import fit_log_linear, slices, softmax
+from ..tables.keys import text_keys
+from ..tables.records import named
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
 from ..text.case import lower
@@ -24,6 +26,7 @@ _FOLDS = 4
 _SENTENCES_A_BLOCK = 10
 # The priors use the whole corpus. The weights gain little from more than this, and would take much memory.
 MOST_TOKENS = 160_000
+_LEAST_FOR_A_COMMON_WORD = 10  # occurrences in one state
 
 
 class _FitSettings(NamedTuple):
@@ -236,6 +239,22 @@ def fit_classifier(
     if not len(problem.gold) or not len(values.columns):
         return untrained
     return replace(untrained, weights=_fit_weights(problem, values, settings, advance))
+
+
+def without_idle_choices(classifier: MorphClassifier, corpus: Corpus) -> MorphClassifier:
+    """Takes from each common word the labels that the classifier never gives it in the whole corpus.
+
+    A word that is left with one needs no features, which spares French a third of the work and changes no score.
+    """
+    words, states = named(corpus.words, corpus.vocabulary), np.maximum(corpus.states, 0).astype(np.int32)
+    ends = np.isin(np.arange(len(words)) + 1, corpus.starts)
+    chosen = (classifier.compiled or classifier).choose(words, states, ends)
+    priors, word_keys = classifier.priors, text_keys(map(lower, corpus.vocabulary))
+    rows = priors.word_rows(word_keys[corpus.words], states)
+    rows, chosen = rows[rows >= 0], chosen[rows >= 0]
+    is_kept = np.bincount(rows, minlength=len(priors.keys))[priors.choices.entry_rows()] < _LEAST_FOR_A_COMMON_WORD
+    is_kept[priors.choices.find_all(rows, chosen)] = True
+    return replace(classifier, priors=replace(priors, choices=priors.choices.keep(is_kept)))
 
 
 def with_new_priors(

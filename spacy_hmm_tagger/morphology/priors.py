@@ -83,6 +83,10 @@ class Priors:
             row = self._rows[key]
         return row
 
+    def word_rows(self, word_keys: np.ndarray, states: np.ndarray) -> np.ndarray:
+        """Returns the row of each word in its state, or -1 where it has none of its own."""
+        return np.array([self._rows.get(key, -1) for key in extend_keys(word_keys, states).tolist()], np.int64)
+
     def to_parts(self) -> Parts:
         """Returns the arrays to store."""
         tables = nest("choices", self.choices.to_parts()) | nest("expected", self.expected.to_parts())

@@ -20,7 +20,7 @@ from .classifier import MorphClassifier
 from .cleaning import Counts, cleaned, recurring_typos, without_lone_oddities, without_typo_feature
 from .corpus_index import parts_of
 from .dictionary_lemmas import fit_candidate_weights, parts_that_agree
-from .fitting import MOST_TOKENS, Corpus, fit_classifier, label_values, with_new_priors
+from .fitting import MOST_TOKENS, Corpus, fit_classifier, label_values, with_new_priors, without_idle_choices
 from .lemmatiser import Lemmatiser
 from .priors import FeatureSet, LabelCounts
 from .tally import Tally
@@ -87,15 +87,10 @@ def _classifier(
     seen, fallback = seen._replace(is_lexical=is_lexical), _fallbacks(seen, data.states)
     if tables.classifier:
         return with_new_priors(tables.classifier, seen, data.states, values, fallback)
-    return fit_classifier(
-        Corpus(data.vocabulary, data.words, data.gold, labels, data.starts, is_lexical, most_tokens),
-        data.states,
-        values,
-        fallback,
-        advance,
-        data.dictionary,
-        feature_set,
-    )
+    corpus = Corpus(data.vocabulary, data.words, data.gold, labels, data.starts, is_lexical, most_tokens)
+    classifier = fit_classifier(corpus, data.states, values, fallback, advance, data.dictionary, feature_set)
+    # The basic set leaves few common words open to begin with.
+    return without_idle_choices(classifier, corpus) if feature_set == "wide" else classifier
 
 
 def _counts(data: TrainingSet, labels: np.ndarray) -> Counts:
