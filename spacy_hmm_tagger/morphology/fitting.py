@@ -35,16 +35,12 @@ class _FitSettings(NamedTuple):
     least_occurrences: int  # of a feature that gets weights
     dense_from: float  # the occurrences of one that also gets weights against the values that it was never seen with
     least_weight: float
-    is_thinned: bool = False  # whether only a sample of the easy examples is kept
 
 
 _FITS = {
     "basic": _FitSettings(l2=5, iterations=14, least_occurrences=3, dense_from=np.inf, least_weight=0.02),
     "wide": _FitSettings(l2=2, iterations=30, least_occurrences=2, dense_from=4, least_weight=0.05),
 }
-# The wide set leaves nearly every word open, and most of those are easy. Past MOST_TOKENS, a sample of the easy ones
-# and fewer weights score the same in half the time. A small corpus needs them all.
-_THINNED_FIT = _FitSettings(l2=3, iterations=30, least_occurrences=4, dense_from=12, least_weight=0.05, is_thinned=True)
 _EASY_BELOW = 0.2  # the share of an example's priors that goes to its wrong choices
 
 
@@ -140,7 +136,7 @@ def _problem(classifier: MorphClassifier, corpus: Corpus, tokens: np.ndarray) ->
     return _Problem(examples, table.columns[entries], priors, gold[places], np.ones(len(places)))
 
 
-def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.ndarray, is_thinned: bool) -> _Problem:
+def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.ndarray) -> _Problem:
     """Gathers the examples.
 
     Each fold is described by priors from the others, so that its words are as often unseen as a new text's are.
@@ -149,6 +145,8 @@ def _held_out_problem(untrained: MorphClassifier, corpus: Corpus, fallback: np.n
     # A round is a block of each fold, and in a large corpus only every nth round is used.
     every_nth = math.ceil(len(block) / corpus.most_tokens)
     is_sampled = (block // _FOLDS) % every_nth == 0
+    # The wide set leaves nearly every word open, and most of those are easy. Only a small corpus needs them all.
+    is_thinned = every_nth > 1 and untrained.is_wide
     parts = []
     for fold in range(_FOLDS):
         is_held_out = block % _FOLDS == fold
@@ -232,9 +230,8 @@ def fit_classifier(
     untrained = MorphClassifier(states, values, priors, _no_weights(values.width), dictionary, feature_set)
     if priors.is_settled.all():
         return untrained
-    is_large = len(corpus.words) > corpus.most_tokens
-    settings = _THINNED_FIT if is_large and feature_set == "wide" else _FITS[feature_set]
-    problem = _held_out_problem(untrained, corpus, fallback, settings.is_thinned)
+    settings = _FITS[feature_set]
+    problem = _held_out_problem(untrained, corpus, fallback)
     problem = problem._replace(examples=problem.examples.without_rare_features(settings.least_occurrences))
     if not len(problem.gold) or not len(values.columns):
         return untrained
