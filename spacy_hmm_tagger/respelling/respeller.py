@@ -16,7 +16,7 @@ from ..storage.modelfile import Parts, checked, reading, unpack
 from ..tables.keys import text_key
 from ..tagsets.states import States
 from ..text.case import UNCASED, UPPER, case_class
-from ..text.letters import bare, capitalised, has_accent, in_case_of, lower_case
+from ..text.letters import bare, capitalised, has_accent, in_case_of, lacks_vowels, lower_case
 from ..text.normalise import MAX_WORD
 from . import symbols
 from .accents import AccentSearch
@@ -259,7 +259,8 @@ class Respeller:
         if casings := self._casings(lowered):
             return self._likeliest(casings, bare_words, place)
         listing = listed_casings(lowered, self._dictionary, self._has_dotless_i)
-        if not listing and len(bare_words) < _LEAST_WORDS_TO_GUESS_NAMES:
+        # "svp" and "SNCF" are no names, and have no other spelling.
+        if not listing and (len(bare_words) < _LEAST_WORDS_TO_GUESS_NAMES or lacks_vowels(lowered)):
             return in_case_of(typed, lowered, self._has_dotless_i)
         score = summed_weights(self.spellings.weights, capital_features(lowered, listing, bare_words, place))
         return capitalised(lowered, self._has_dotless_i) if score > 0 else lowered

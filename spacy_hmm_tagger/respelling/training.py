@@ -14,7 +14,7 @@ from ..storage.modelfile import Parts, pack
 from ..tables.keys import text_key, text_keys
 from ..tables.records import named
 from ..text.case import is_symbol
-from ..text.letters import bare, capitalised, has_accent, in_capitals, lower_case
+from ..text.letters import bare, capitalised, has_accent, in_capitals, lower_case, transliterated
 from . import tables
 from .respeller import Respeller
 from .symbols import is_misfit, untaught_kinds
@@ -41,6 +41,7 @@ class _Corpus:
     def __init__(self, data: TrainingSet, lang: str | None) -> None:
         self.data, self.dictionary = data, data.dictionary
         self.has_dotless_i = "dotless_i" in conventions_of(lang).traits
+        self.transliterations = conventions_of(lang).transliterations
         self.lowered = [lower_case(word, self.has_dotless_i) for word in data.vocabulary]
         # A capital says nothing at the start of a sentence, or after the quote that opens one.
         follows_mark = np.roll(np.array(list(map(is_symbol, data.vocabulary)))[data.words], 1)
@@ -83,7 +84,8 @@ class _Corpus:
     def accentings_and_evidence(self) -> tuple[dict[str, list[str]], dict[str, int]]:
         by_bare_word: dict[str, dict[str, float]] = defaultdict(dict)
         for word in filter(has_accent, self.counts):
-            by_bare_word[bare(word)][word] = self.counts[word]
+            for typed in bare(word), transliterated(word, self.transliterations):
+                by_bare_word[typed][word] = self.counts[word]
         by_bare_word.pop("", None)
         accentings, evidence = {}, {}
         for word, counts in by_bare_word.items():

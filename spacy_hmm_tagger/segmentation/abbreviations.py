@@ -3,6 +3,7 @@
 import re
 
 from ..languages.conventions import Conventions
+from ..text.letters import lacks_vowels
 
 _LETTER = r"[^\W\d_]"
 # In the scripts of India a letter carries its vowel sign, and Latin initials are spelt out in two or three of them.
@@ -10,8 +11,6 @@ _INDIC_LETTER = r"[\u0904-\u0dc6][\u0900-\u0df3](?<!\w)"
 _PART = rf"(?:{_LETTER}{{1,2}}|[\u0900-\u0df3]{{1,4}})"
 _INITIAL = re.compile(f"{_LETTER}|{_INDIC_LETTER}")
 _DOTTED = re.compile(rf"(?:{_PART}\.-?)+{_PART}")
-_CONSONANTS = "bcdfghjklmnpqrstvwxzбвгджзклмнпрстфхцчшщ"
-_NO_VOWEL = re.compile(f"[{_CONSONANTS}{_CONSONANTS.upper()}][{_CONSONANTS}]{{1,4}}")
 _ORDINAL = re.compile(r"\d{1,3}|\d\d?\.\d\d?|[IVX]{1,5}|[ivx]{2,5}")
 
 
@@ -27,7 +26,7 @@ def is_initial(word: str) -> bool:
 
 def looks_abbreviated(word: str) -> bool:
     """Says whether the word, given without its last stop, is spelt as "J", "U.S" or "Bldg" is."""
-    has_shape = _INITIAL.fullmatch(word) or _DOTTED.fullmatch(word) or _NO_VOWEL.fullmatch(word)
+    has_shape = _INITIAL.fullmatch(word) or _DOTTED.fullmatch(word) or lacks_vowels(word)
     return bool(has_shape) and not _has_east_asian_letter(word)
 
 

@@ -72,6 +72,22 @@ def test_a_list_of_acronyms_is_no_run_of_capitals(french):
     assert french.explain("Chloé a UN GRAND LIT".split()).words[-1] == "LIT → lit"
 
 
+def test_each_capital_of_a_word_stays_when_it_gains_an_accent():
+    tagger = Tagger.train(corpus(["les/DET États-Unis/PROPN ont/AUX décidé/VERB"]), lang="fr")
+    assert tagger.tag("Les Etats-Unis ont décidé".split(), column="lemma")[1] == "États-Unis"
+
+
+def test_a_word_with_no_vowel_is_not_taken_for_a_name():
+    names = [f"Il/PRON voit/VERB {first}{rest}/PROPN" for first in "BDKLMR" for rest in ("ana", "odo", "imi", "ulu")]
+    tagger = Tagger.train(corpus(names, 1), lang="fr")
+    assert [tagger.explain(["il", "voit", word]).words[2] for word in ("zana", "svp")] == ["zana → Zana", "svp"]
+
+
+def test_a_transliterated_word_is_read_with_its_own_letters():
+    tagger = Tagger.train(corpus(["Das/PRON ist/AUX für/ADP die/DET Bäume/NOUN/Baum schön/ADJ"]), lang="de")
+    assert tagger.tag("Fuer die Baeume ist das schön".split(), column="lemma")[:3] == ["für", "die", "Baum"]
+
+
 def test_the_dictionary_gives_the_accents_of_an_unseen_word(french):
     assert french.explain("le chat decede".split()).words[2] == "decede → décédé"
 
