@@ -41,7 +41,7 @@ _FITS = {
     "basic": _FitSettings(l2=5, iterations=14, least_occurrences=3, dense_from=np.inf, least_weight=0.02),
     "wide": _FitSettings(l2=2, iterations=30, least_occurrences=2, dense_from=4, least_weight=0.05),
 }
-_EASY_BELOW = 0.2  # the share of an example's priors that goes to its wrong choices
+_EASY_BELOW = 0.2  # An example is easy if its priors give less than this share to its wrong choices.
 
 
 class Corpus(NamedTuple):
@@ -109,7 +109,7 @@ class _Problem(NamedTuple):
     counts: np.ndarray  # how many words each example stands for
 
     def thinned(self) -> "_Problem":
-        """Keeps the fewer of the easy examples the easier they are, and counts each for those that are dropped."""
+        """Keeps only a sample of the easy examples. One that is kept with a chance of a tenth counts ten times."""
         odds = np.exp(self.priors, dtype=float)
         wrong_shares = (odds * (self.choices != self.gold[:, None])).sum(axis=1) / odds.sum(axis=1)
         chances = np.minimum(wrong_shares / _EASY_BELOW, 1)
@@ -241,7 +241,7 @@ def fit_classifier(
 def without_idle_choices(classifier: MorphClassifier, corpus: Corpus) -> MorphClassifier:
     """Takes from each common word the labels that the classifier never gives it in the whole corpus.
 
-    A word that is left with one needs no features, which spares French a third of the work and changes no score.
+    A word that is left with one needs no features, which spares French a third of the work.
     """
     words, states = named(corpus.words, corpus.vocabulary), np.maximum(corpus.states, 0).astype(np.int32)
     ends = np.isin(np.arange(len(words)) + 1, corpus.starts)

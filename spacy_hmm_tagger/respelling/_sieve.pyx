@@ -53,7 +53,7 @@ cdef class Sieve(Memory):
         self.words = empty_index(self, count)
         for row in range(count):
             claim_slot(&self.words, key[row]).row = summary[row]
-        self.plainly_unaccented = make_index(self, keys[summaries & MOST_EVIDENCE >= ENOUGH_EVIDENCE])
+        self.plainly_unaccented = make_index(self, keys[(summaries & MOST_EVIDENCE) >= ENOUGH_EVIDENCE])
         self.dictionary, self.is_unusual_letter, self.has_case = dictionary, is_unusual_letter, has_case
         self.uses_capitals, self.uses_accents, self.lacks_numbers = uses_capitals, uses_accents, lacks_numbers
         self.traits = <uint8_t*>self.allocate(PLANE)
@@ -99,10 +99,11 @@ cdef class Sieve(Memory):
     cdef bint may_need_capital(self, const Token* tokens, Py_ssize_t count) except -1:
         """Judges a sentence that has no capital."""
         cdef Py_ssize_t place
+        cdef int summary
         for place in range(count):
-            if self.summary(tokens[place].key) & (IS_KNOWN | HAS_OTHER_CASING) != IS_KNOWN:
-                if self.traits_of(tokens[place].text) & SMALL_LETTER:
-                    return True
+            summary = self.summary(tokens[place].key)
+            if (summary & HAS_OTHER_CASING or not summary & IS_KNOWN) and self.traits_of(tokens[place].text) & SMALL_LETTER:
+                return True
         return False
 
     cdef bint may_lack_accents(self, const Token* tokens, Py_ssize_t count) except -1:
@@ -132,10 +133,10 @@ cdef class Sieve(Memory):
                     return True
             # чита́ет, @ana
             if traits & (UNUSUAL | IN_SYMBOL) or begins_as_symbol(text, length):
-                if traits & (UNUSUAL | CAPITAL) == UNUSUAL | CAPITAL or not self.summary(lowered_key(text)) & IS_KNOWN:
+                if (traits & UNUSUAL and traits & CAPITAL) or not self.summary(lowered_key(text)) & IS_KNOWN:
                     return True
             # TRÈS is a word, and OTAN may be an acronym.
-            is_in_capitals = traits & (CAPITAL | SMALL_LETTER) == CAPITAL
+            is_in_capitals = (traits & (CAPITAL | SMALL_LETTER)) == CAPITAL
             if is_in_capitals and self.has_case and length > 1 and not self.summary(tokens[place].key):
                 if length > LONGEST_ACRONYM and (traits & NOT_ASCII or self.is_listed(text)):
                     return True

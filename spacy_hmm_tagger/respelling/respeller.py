@@ -87,6 +87,17 @@ class Respeller:
     def _summary_by_key(self, word: str) -> int:
         return self.summaries.get(text_key(word), 0)
 
+    def _is_known(self, lowered: str) -> bool:
+        return bool(self._summary(lowered) & IS_KNOWN)
+
+    def _evidence(self, bare_word: str) -> int:
+        """Says how strongly the word shows that its writer leaves accents out."""
+        return self._summary(bare_word) & MOST_EVIDENCE
+
+    def _is_always_lower_case(self, lowered: str) -> bool:
+        summary = self._summary(lowered)
+        return bool(summary & IS_KNOWN) and not summary & HAS_OTHER_CASING
+
     def _casings(self, lowered: str) -> list[str]:
         """Lists the ways that the corpus writes a word inside a sentence, which are none if it lacks the word."""
         summary = self._summary(lowered)
@@ -116,7 +127,7 @@ class Respeller:
 
     def is_unaccented(self, word: str) -> bool:
         """Says whether the word by itself shows that its accents were left out, as Portuguese "nao" does."""
-        return self._summary(word.lower()) & MOST_EVIDENCE >= ENOUGH_EVIDENCE
+        return self._evidence(word.lower()) >= ENOUGH_EVIDENCE
 
     def read(self, words: Sequence[str]) -> Reading:
         """Reads one sentence of normalised words."""
@@ -130,9 +141,7 @@ class Respeller:
         lacks_accents = self._uses_accents and not has_accent(text) and self._lacks_accents(words, bare_words, caseless)
         spellings = {}
         # A word in lower case that the corpus only has so, as most are, needs no look.
-        recased = {
-            at for at in caseless if words[at] != lowered[at] or self._summary(lowered[at]) & ~MOST_EVIDENCE != IS_KNOWN
-        }
+        recased = {at for at in caseless if words[at] != lowered[at] or not self._is_always_lower_case(lowered[at])}
         for place in range(len(words)) if lacks_accents else recased.union(self._odd_places(text, bare_words)):
             word = words[place]
             if not any(map(str.isalpha, word)) or symbols.kind_of(word) not in (None, "clitic"):
@@ -154,7 +163,7 @@ class Respeller:
     def _allowed_for_symbols(self, words: Sequence[str]) -> dict[int, frozenset[int]]:
         allowed = {}
         for place, word in enumerate(words):
-            if not word.isalpha() and not self._summary(word.lower()) & IS_KNOWN:
+            if not word.isalpha() and not self._is_known(word.lower()):
                 kind = symbols.kind_of(word)
                 if kind in self._fitting_states:
                     allowed[place] = self._fitting_states[kind]
@@ -162,14 +171,15 @@ class Respeller:
 
     def _odd_places(self, text: str, bare_words: list[str]) -> list[int]:
         """Lists the words that may need mending in an ordinary sentence, whose `text` has one word on each line."""
-        summaries = map(self._summary, bare_words) if self._uses_accents else ()
-        places = [place for place, summary in enumerate(summaries) if summary & MOST_EVIDENCE >= ENOUGH_EVIDENCE]
+        by_word = map(self._evidence, bare_words) if self._uses_accents else ()
+        places = [place for place, evidence in enumerate(by_word) if evidence >= ENOUGH_EVIDENCE]
+        # Turkish "I" is the only letter of ASCII that may be unusual.
         for letter in filter(self._is_unusual_letter, {"I"} if text.isascii() else set(text)):
             places += [place for place, word in enumerate(text.split("\n")) if letter in word]
         return places
 
     def _is_listed(self, lowered: str) -> bool:
-        return bool(self._summary(lowered) & IS_KNOWN or listed_casings(lowered, self._dictionary, self._has_dotless_i))
+        return self._is_known(lowered) or bool(listed_casings(lowered, self._dictionary, self._has_dotless_i))
 
     def _is_acronym(self, word: str) -> bool:
         """Says whether a word in capitals is most often so written. Only then has it a summary of its own."""
@@ -199,7 +209,7 @@ class Respeller:
 
     def _lacks_accents(self, words: Sequence[str], bare_words: list[str], caseless: set[int]) -> bool:
         """A sentence may have no accent by chance. It lacks them if its words are far likelier with some."""
-        if sum(self._summary(word) & MOST_EVIDENCE for word in bare_words) >= ENOUGH_EVIDENCE:
+        if sum(map(self._evidence, bare_words)) >= ENOUGH_EVIDENCE:
             return True
         # A name proves nothing, since it may be foreign.
         no_names = (
@@ -227,7 +237,7 @@ class Respeller:
         word = bare_words[place]
         if word in self.spellings.accentings:
             return self._likeliest(self.spellings.accentings[word], bare_words, place)
-        if self._summary(word) & IS_KNOWN:
+        if self._is_known(word):
             return word
         guess, listed = self.spellings.with_usual_ending(word), self._listed_spellings(word)
         if listed:
@@ -238,7 +248,7 @@ class Respeller:
         """Spells a word of any other sentence, in lower case. It changes only if it is plainly not as usual."""
         if not has_accent(word) and self.is_unaccented(bare_words[place]):
             return self._with_accents(bare_words, place)
-        if self._summary(lowered) & IS_KNOWN or not any(map(self.is_unusual_letter, word)):
+        if self._is_known(lowered) or not any(map(self.is_unusual_letter, word)):
             return lowered
         # A textbook marks stress or vowels: чита́ет.
         unmarked = "".join(bare(letter) if self.is_unusual_letter(letter) else letter for letter in lowered)
