@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 from unicodedata import is_normalized
 
@@ -82,10 +83,12 @@ def _corpus_traits(
             part = data.states.items[state].upos or data.states.tags[state]
             seen[int(lemma_keys[listed[word]])][lower(data.vocabulary[word])].add((part, inherent))
 
+    key_of = cache(text_key)
+
     def summary(forms: dict[str, set[tuple[str, str]]], left_out: str = "") -> tuple[int, int]:
         readings = Counter(reading for form in forms.keys() - {left_out} for reading in forms[form])
         commonest = min(readings, key=lambda reading: (-readings[reading], reading), default=("", ""))
-        return text_key(" ".join(sorted({part for part, _ in readings}))), text_key(" ".join(commonest))
+        return key_of(" ".join(sorted({part for part, _ in readings}))), key_of(" ".join(commonest))
 
     # Each form takes its lemma's summary. The last row is for the lemmas that the corpus lacks.
     known = np.array(sorted(seen), np.uint64)

@@ -55,7 +55,8 @@ def _split_counts(tokens: Counter[Written], tags: Mapping[str, str], rules: list
             inner[folded(word)] += count
     # With no rules, only the words of the tokens that were seen split are ever looked up.
     wanted = [*alone, *inner] if rules else [*inner, *(token for token in splits if token in alone)]
-    return SplitCounts(dict(splits), {word: (alone[word], inner[word], tags.get(word, "")) for word in wanted}, rules)
+    by_word = {word: (alone.get(word, 0), inner.get(word, 0), tags.get(word, "")) for word in wanted}
+    return SplitCounts(dict(splits), by_word, rules)
 
 
 def _plain_words(token: str, words: Words) -> Words:

@@ -33,7 +33,7 @@ class Block:
         if name not in self.columns:
             return ["_"] * len(self.words)
         at = self.columns.index(name)
-        return [trimmed(fields[at]) for fields in self.words.values()]
+        return [fields[at].strip() or trimmed(fields[at]) for fields in self.words.values()]
 
     def _field(self, fields: list[str], name: str) -> str:
         return trimmed(fields[self.columns.index(name)]) if name in self.columns else "_"
@@ -119,6 +119,16 @@ def _row_number(line: Line, block: Block, follows_gap: bool) -> tuple[int, str |
     return int(found[1]), found[2], found[3]
 
 
+def _add_if_next_word(block: Block, line: Line) -> bool:
+    """Adds a row that plainly goes on with the block's sentence, as most do. It returns whether the row was one."""
+    fields = line.text.split("\t")
+    is_next = block.columns == COLUMNS and len(fields) == len(COLUMNS) and fields[0] == str(len(block.words) + 1)
+    if is_next and block.words:
+        block.words[len(block.lines)] = fields
+        return True
+    return False
+
+
 def read_blocks(lines: Iterable[Line], *, keeps_going: bool = False) -> Iterator[Block]:
     """Yields the file's sentences.
 
@@ -128,7 +138,9 @@ def read_blocks(lines: Iterable[Line], *, keeps_going: bool = False) -> Iterator
     for line in lines:
         content = line.text.strip()
         is_comment = content.startswith("#") and (columns[0] == "ID" or "\t" not in content)
-        if is_comment and (declared := GLOBAL_COLUMNS.match(content)):
+        if text is None and _add_if_next_word(block, line):
+            pass  # Nothing else needs a look.
+        elif is_comment and (declared := GLOBAL_COLUMNS.match(content)):
             columns = _declared_columns(line, declared[1])
             if block.words:
                 yield block
