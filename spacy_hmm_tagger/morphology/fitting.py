@@ -55,6 +55,11 @@ class Corpus(NamedTuple):
     is_lexical: np.ndarray | None = None  # as in `LabelCounts`
     most_tokens: int = MOST_TOKENS  # that the weights are fitted to
 
+    def run_of(self, tokens: np.ndarray) -> tuple[list[str], np.ndarray, np.ndarray]:
+        """Returns some tokens as a classifier takes them: their words, their states, and which end a sentence."""
+        states = np.maximum(self.states[tokens], 0).astype(np.int32)
+        return named(self.words[tokens], self.vocabulary), states, np.isin(tokens + 1, self.starts)
+
     def label_counts(self, weight: float = 1) -> LabelCounts:
         """Returns a row for each token that has both a state and a label."""
         forms = [lower(word) for word in self.vocabulary]
@@ -120,9 +125,8 @@ class _Problem(NamedTuple):
 
 
 def _problem(classifier: MorphClassifier, corpus: Corpus, tokens: np.ndarray) -> _Problem:
-    words = [corpus.vocabulary[word] for word in corpus.words[tokens].tolist()]
-    states, gold = np.maximum(corpus.states[tokens], 0).astype(np.int32), corpus.labels[tokens].astype(np.int32)
-    ends = np.isin(tokens + 1, corpus.starts)
+    words, states, ends = corpus.run_of(tokens)
+    gold = corpus.labels[tokens].astype(np.int32)
     if classifier.compiled:
         places, rows, arrays = classifier.compiled.examples(words, states, ends, gold)
         examples = Examples(*arrays)
@@ -243,8 +247,7 @@ def without_idle_choices(classifier: MorphClassifier, corpus: Corpus) -> MorphCl
 
     A word that is left with one needs no features, which spares French a third of the work.
     """
-    words, states = named(corpus.words, corpus.vocabulary), np.maximum(corpus.states, 0).astype(np.int32)
-    ends = np.isin(np.arange(len(words)) + 1, corpus.starts)
+    words, states, ends = corpus.run_of(np.arange(len(corpus.words)))
     chosen = (classifier.compiled or classifier).choose(words, states, ends)
     priors, word_keys = classifier.priors, text_keys(map(lower, corpus.vocabulary))
     rows = priors.word_rows(word_keys[corpus.words], states)

@@ -51,7 +51,7 @@ class Lemmatiser:
             self._corpus = kernel("morphology._corpus_index").CorpusIndex(tally, states, word_list)
             self._guesser = compiled.SpellingGuesser(self._corpus, self._parts, frozenset(word_list))
             self._find_candidates = compiled.find_candidates
-            weighed = None if candidate_weights is None else dictionary
+            weighed = None if self._candidate_weights is None else dictionary
             self.for_runs = compiled.Memo(self._guesser, weighed and weighed.compiled, self._settled, self.lemma)
         else:
             self._corpus = CorpusIndex(tally, states, word_list)

@@ -23,9 +23,7 @@ def fitted(states, corpus, values):
 
 
 def chosen(classifier, corpus):
-    ends = np.isin(np.arange(len(corpus.words)) + 1, corpus.starts)
-    words = [corpus.vocabulary[word] for word in corpus.words]
-    return (classifier.compiled or classifier).choose(words, corpus.states, ends)
+    return (classifier.compiled or classifier).choose(*corpus.run_of(np.arange(len(corpus.words))))
 
 
 def test_a_thinned_sample_chooses_as_the_whole_one_does(welsh, monkeypatch):

@@ -33,7 +33,7 @@ class Block:
         if name not in self.columns:
             return ["_"] * len(self.words)
         at = self.columns.index(name)
-        return [fields[at].strip() or trimmed(fields[at]) for fields in self.words.values()]
+        return [trimmed(fields[at]) for fields in self.words.values()]
 
     def _field(self, fields: list[str], name: str) -> str:
         return trimmed(fields[self.columns.index(name)]) if name in self.columns else "_"
