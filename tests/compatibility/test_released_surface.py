@@ -10,8 +10,8 @@ import surface
 from spacy_hmm_tagger import CorpusError, Tagger
 
 STORED = Path(__file__).parents[1] / "stored"
-RELEASES = [STORED / f"release-{commit}" for commit in ("a6acff8", "eb3b9a4", "926242a")]
-RELEASE, SECOND_RELEASE, THIRD_RELEASE = RELEASES
+RELEASES = [STORED / f"release-{commit}" for commit in ("a6acff8", "eb3b9a4", "926242a", "bc89d4e")]
+RELEASE, SECOND_RELEASE, THIRD_RELEASE, FOURTH_RELEASE = RELEASES
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
@@ -144,3 +144,28 @@ import pickle
 nlp = pickle.load(open({str(THIRD_RELEASE / "pipeline.pickle")!r}, "rb"))
 print(*[sentence[1].lemma_ for sentence in nlp("These dogs barked du Ana. This cat jumped.").sents])"""
     assert python("-c", code) == "dog cat\n"
+
+
+def test_the_fourth_releases_pickled_taggers_corpus_and_results():
+    tagger = unpickled("tagger", FOURTH_RELEASE)
+    assert unpickled("hmm_tagger", FOURTH_RELEASE).tag(["THESE", "DOGS"]) == [("THESE", "DET"), ("DOGS", "NOUN")]
+    assert unpickled("corpus", FOURTH_RELEASE)[0][0].lemma == "this"
+    sentences, alternatives, trellis, shown, lemmas = unpickled("results", FOURTH_RELEASE)
+    text = "These MEDS barked du Ana. THIS RESUME JUMPED DE LA BERT."
+    assert sentences == tagger.annotate(text)
+    assert lemmas == tagger.table([text])["lemma"]
+    assert alternatives[0].tags == trellis.best.tags == ["DET", "NOUN", "VERB"]
+    assert "DOGS → dogs" in str(trellis) and "RESUME" in shown.to_html()
+
+
+def test_the_fourth_releases_model_with_a_dictionary_still_respells():
+    tagger = Tagger.load(FOURTH_RELEASE / "respelling.hmm")
+    assert tagger.tag("these resumes barked de la chloe".split(), column="lemma")[1::4] == ["résumé", "Chloé"]
+
+
+def test_the_fourth_releases_pickled_pipeline_runs_in_a_new_process_with_its_lexicon(python):
+    code = f"""
+import pickle
+nlp = pickle.load(open({str(FOURTH_RELEASE / "pipeline.pickle")!r}, "rb"))
+print(*[sentence[1].lemma_ for sentence in nlp("These MEDS barked du Ana. THIS CAT JUMPED.").sents])"""
+    assert python("-c", code) == "medication cat\n"
