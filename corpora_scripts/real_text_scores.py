@@ -23,6 +23,7 @@ TREEBANKS = {
     "cs": "cs_cac",
     "zh": "zh_gsdsimp",
 }
+CASE_SETS = ("other-languages", "right spellings", "everyday words")
 _WITH_TRAIN_FILE = ("fr", "tr", "vi")
 _WITHOUT_CASE = ("he", "zh")
 _WITHOUT_DICTIONARY = ("vi", "zh")
@@ -99,10 +100,31 @@ def _answer(tagger: Tagger, case: dict[str, str]) -> tuple[str, bool]:
     return found, found == expected
 
 
-def wrong_cases(tagger: Tagger, lang: str) -> dict[str, str]:
+def hard_cases(name: str) -> list[dict[str, str]]:
+    """Returns one of CASE_SETS. The second file has two: right text that must not be respelt, and everyday words."""
+    if name == "other-languages":
+        return cases(name)
+    is_spelling = name == "right spellings"
+    return [row for row in cases("other-languages-2") if row["kind"].startswith(("respelt", "short")) == is_spelling]
+
+
+def wrong_cases(tagger: Tagger, lang: str, name: str = "other-languages") -> dict[str, str]:
     """Maps the text of each hard case that the language's model gets wrong to the model's answer."""
-    answers = ((case["text"], *_answer(tagger, case)) for case in cases("other-languages") if case["lang"] == lang)
+    answers = ((case["text"], *_answer(tagger, case)) for case in hard_cases(name) if case["lang"] == lang)
     return {text: answer for text, answer, is_right in answers if not is_right}
+
+
+def nfd_differences(tagger: Tagger, lang: str) -> int:
+    """Counts the paragraphs of the news whose results change when their accents are typed as separate marks."""
+
+    def results(text: str) -> list[list[tuple[object, ...]]]:
+        sentences = tagger.annotate(text, split_multiword=True)
+        return [[(unicodedata.normalize("NFC", word.text), *word[1:5]) for word in words] for words in sentences]
+
+    paragraphs = map(" ".join, news(lang))
+    return sum(
+        results(unicodedata.normalize("NFC", one)) != results(unicodedata.normalize("NFD", one)) for one in paragraphs
+    )
 
 
 def _rows(model_of: Callable[[str], Tagger]) -> Iterator[list[str]]:
@@ -124,9 +146,16 @@ def main(model_of: Callable[[str], Tagger], lists_mistakes: bool) -> None:
     """Prints the tables."""
     headings = ["treebank sentences", "news sentences / in lower case", "UPOS / lower case / capitals / no accents"]
     print_table(["", *headings], _rows(model_of))
-    wrong = [f"{text} → {answer}" for lang in TREEBANKS for text, answer in wrong_cases(model_of(lang), lang).items()]
-    total = len(cases("other-languages"))
-    print(f"\nother-languages.tsv: {total - len(wrong)} of {total}", *wrong * lists_mistakes, "", sep="\n")
+    print()
+    for name in CASE_SETS:
+        by_lang = (wrong_cases(model_of(lang), lang, name) for lang in TREEBANKS)
+        wrong, total = (
+            [f"{text} → {answer}" for found in by_lang for text, answer in found.items()],
+            len(hard_cases(name)),
+        )
+        print(f"hard cases, {name}: {total - len(wrong)} of {total}", *wrong * lists_mistakes, sep="\n")
+    differing = sum(nfd_differences(model_of(lang), lang) for lang in TREEBANKS)
+    print(f"paragraphs of news that differ in NFD: {differing}\n")
     print_table(["plain model", "Words", "Sentences"], _small_treebank_rows())
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from .data import print_table
 from .timed_inputs import clean_clone, environment, input_file, model_file, training_arguments
 
-RELEASED = "926242a"
+RELEASED = "bc89d4e"
 # Each process reports its own peak: the one that the system keeps for a child includes its parent's.
 _REPORT_PEAK = (
     "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
@@ -52,6 +52,11 @@ ROWS = [
     Row("`hmm-tagger tag --jobs 2`", "command --lemmas --jobs 2", "command --lemmas", "large.csv"),
     Row("a new process, one sentence", "nltk_adapters", "nltk", "start"),
     *(Row("`pos_tag`, a call a sentence", "pos_tag", peer, "brown") for peer in ("nltk", "fastnltk", "dictionary")),
+    *(
+        Row("`tag`, trained on NLTK's treebank", "tag@treebank", peer, text)
+        for text in ("brown", "brown in lower case")
+        for peer in ("the bundled model", "nltk")
+    ),
     Row("the component, a Doc a sentence", "component", "en_core_web_sm's tagger", "news"),
     *(Row("`tag_text`", "tag_text", peer, "raw news") for peer in ("nltk", "fastnltk")),
     Row("the ready pipeline", "ready pipeline", "en_core_web_sm", "raw news"),
@@ -66,13 +71,11 @@ ROWS = [
 ]
 # With --released, each of our jobs above is timed against that commit too, and so are these.
 RELEASED_ROWS = [
-    *(Row("`table`, to a DataFrame", "table", RELEASED, text) for text in ("requests", "wikipedia")),
+    Row("French speech, with dictionary and context", "annotate@fr-thorough", RELEASED, "French speech"),
     Row("French news, with dictionary and context", "annotate@fr-thorough", RELEASED, "French news"),
     Row("training with dictionary and context", "train@pt-large", RELEASED, "its treebank"),
     Row("building a wheel", "wheel", RELEASED, "a clean clone"),
 ]
-# What a user of that commit would do instead of a job that it lacks.
-_RELEASED_JOBS = {"table": "annotate to a DataFrame"}
 
 
 def _against_released() -> list[Row]:
@@ -134,7 +137,7 @@ def _measure(job: str, folder: Path, text: str, package: Path | None) -> Measure
 
 def _alternate(row: Row, folder: Path, released: Path | None, repeats: int) -> list[Summary]:
     """Times our runs and the peer's, which take turns."""
-    peer = (_RELEASED_JOBS.get(row.ours, row.ours), released) if row.peer == RELEASED else (row.peer, None)
+    peer = (row.ours, released) if row.peer == RELEASED else (row.peer, None)
     sides = [(row.ours, None), peer]
     taken: list[list[Measurement]] = [[], []]
     for _ in range(repeats):

@@ -48,6 +48,8 @@ def training_arguments(model: str, output: str | Path, folder: Path) -> list[str
     """Returns the arguments with which `hmm-tagger` trains a model."""
     if model == "pt-large":
         return ["train", str(_large_treebank(folder)), "--lang", "pt", *_THOROUGH, "-o", str(output)]
+    if model == "treebank":
+        return ["train", "nltk:treebank", "-o", str(output)]
     treebank, split, flags = MODELS[model]
     return ["train", str(ud_file(treebank, split).resolve()), *flags, "-o", str(output)]
 
@@ -112,6 +114,7 @@ def _sentence_texts(treebank: str, *splits: str) -> list[str]:
 
 _ITEMS: dict[str, Callable[[], list[Any]]] = {
     "brown": _brown,
+    "brown in lower case": lambda: [[word.lower() for word in words] for words in _brown()],
     "news": lambda: _brown(":news"),
     "tagged EWT": lambda: ud("en_ewt", "train", "upos"),
     "raw brown": lambda: _prose(_brown()),
@@ -119,6 +122,7 @@ _ITEMS: dict[str, Callable[[], list[Any]]] = {
     "requests": lambda: raw_text("requests"),
     "wikipedia": lambda: raw_text("wikipedia"),
     "French news": lambda: list(map(" ".join, news("fr"))),
+    "French speech": lambda: _sentence_texts("fr_parisstories", "train"),
     "Sequoia dev and test": lambda: _paragraphs(_sentence_texts("fr_sequoia", "dev", "test"), " "),
     "Chinese test": lambda: _paragraphs(_sentence_texts("zh_gsdsimp", "test"), ""),
 }

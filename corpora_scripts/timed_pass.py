@@ -93,6 +93,8 @@ def _tagger_function(name: str, model: str | None) -> Callable[[Any], object]:
     from spacy_hmm_tagger import Tagger
 
     tagger = Tagger.load(model)
+    if name == "the bundled model":
+        return tagger.tag
     if name == "lexicon":
         return tagger.with_lexicon({"book": "NN", "can": ["MD", "NN"], "Fulton": "NNP"}).tag
     function: Callable[[Any], object] = getattr(tagger, name)

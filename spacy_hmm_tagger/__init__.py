@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .tagger import Tagger
     from .tagsets.annotation import TaggedWord
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "CorpusError",
     "ModelFileError",

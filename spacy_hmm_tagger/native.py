@@ -18,7 +18,7 @@ _MODULES = (
     "morphology._lemmatiser",
     "features._dictionary",
     "learning._hashed",
-    "respelling._sieve",
+    "respelling._habits",
     "segmentation._marks",
     "segmentation._splitter",
     "tables._records",

@@ -436,6 +436,14 @@ class Tagger:
 
         return Tagger(with_lexicon(self.engine.contents, lexicon, self.engine.expected_encoding(encoding), ignore_case))
 
+    def as_typed(self) -> "Tagger":
+        """Switches off the reading of words as they are usually spelt, with their capitals and accents.
+
+        Returns:
+            A new tagger that takes every word as it is typed, also after it is saved or trained further.
+        """
+        return Tagger(self.engine.contents.as_typed())
+
     def update(
         self,
         tagged_sents: Iterable[TaggedSentence],

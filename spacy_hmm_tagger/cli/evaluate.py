@@ -100,6 +100,7 @@ def evaluate(
     force: shared.Force = False,
     sheet: shared.Sheet = None,
     ignore_case: shared.IgnoreCase = False,
+    as_typed: shared.AsTyped = False,
 ) -> None:
     """Score a model on tagged text. A treebank folder stands for its test file."""
     from ..evaluation import gold
@@ -112,7 +113,7 @@ def evaluate(
             )
         check_output(errors, [*corpus_inputs(sources), *model_inputs(model, lang), lexicon, labels])
         check_replaceable(errors, is_our_table, "a table of errors", force)
-    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case)
+    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case, as_typed)
     reader = shared.CorpusReader(tagger.engine.expected_encoding(encoding), columns, labels, skip_bad, sheet)
     readings: list[Any] = []
 

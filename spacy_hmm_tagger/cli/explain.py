@@ -40,14 +40,15 @@ def explain(
     segmenter: shared.Segmentation = shared.Segmenter.auto,
     force: shared.Force = False,
     ignore_case: shared.IgnoreCase = False,
+    as_typed: shared.AsTyped = False,
 ) -> None:
     """Show the trellis: each word's candidates, their scores, the best path and the runner-up."""
     check_output(output, [*model_inputs(model, lang), lexicon])
     check_replaceable(output, bears(b"<title>Viterbi trellis</title>"), "a picture of a trellis", force)
     if output and output.suffix.lower() in (".png", ".pdf", ".jpg"):
         raise TaggerError("the picture is an SVG; name a file that ends in .svg")
-    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case)
-    sentence = shared.as_typed(" ".join(text))
+    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case, as_typed)
+    sentence = shared.decoded_argument(" ".join(text))
     words, spaces = sentence.split(), None
     if not tokens and (tagger.lang or tagger.method != "bigram"):
         warn_of_entries_that_are_cut(tagger.engine, lang)

@@ -81,6 +81,7 @@ Model = Annotated[
 ]
 Lexicon = Annotated[Path | None, typer.Option(help="A file of words, each with its tags, lemma or features.")]
 IgnoreCase = Annotated[bool, typer.Option("--ignore-case", help="Match the lexicon's words in any letter case.")]
+AsTyped = Annotated[bool, typer.Option("--as-typed", help="Read no word with other capitals or accents than it has.")]
 Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook to read: its name, or its number from 1.")]
 Encoding = Annotated[str | None, typer.Option(help="For files in a legacy code page, such as cp1252.")]
 Lang = Annotated[
@@ -131,6 +132,7 @@ def load_tagger(
     lang: str | None = None,
     segmenter: Segmenter = Segmenter.auto,
     ignore_case: bool = False,
+    as_typed: bool = False,
 ) -> Tagger:
     """Returns the model that the options name."""
     if ignore_case and not lexicon:
@@ -139,6 +141,8 @@ def load_tagger(
         tagger = default_tagger(lang)
     else:
         tagger = _from_table_file(model, encoding) if suffix(model) == ".json" else Tagger.load(model)
+    if as_typed:
+        tagger = tagger.as_typed()
     if segmenter is Segmenter.rules:
         tagger = Tagger(tagger.engine.contents._replace(segmenter=None))
     return tagger.with_lexicon(lexicon, encoding=encoding, ignore_case=ignore_case) if lexicon else tagger
@@ -184,7 +188,7 @@ class CorpusReader:
         return [sentence for reading in self.readings(sources, column, split) for sentence in reading.sentences]
 
 
-def as_typed(argument: str) -> str:
+def decoded_argument(argument: str) -> str:
     """Returns text from the command line. Bytes that the locale could not decode are read as UTF-8."""
     try:
         return argument.encode(errors="surrogateescape").decode(errors="replace")

@@ -107,6 +107,7 @@ def tag(
     force: shared.Force = False,
     sheet: shared.Sheet = None,
     ignore_case: shared.IgnoreCase = False,
+    as_typed: shared.AsTyped = False,
 ) -> None:
     """Tag raw text, tokens, CoNLL-U, or one field of a table."""
     if text is not None and files:
@@ -139,11 +140,15 @@ def tag(
         delimiter=delimiter,
         sheet=sheet,
     )
-    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case)
+    tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case, as_typed)
     expected = tagger.engine.expected_encoding(encoding)
     check_replaceable(output, lambda path: is_our_output(path, tagger, paths, expected), "tagged text of ours", force)
     file_tagger = FileTagger(tagger, options)
-    batches = _batches(paths, options, expected, jobs) if text is None else [text_batch(shared.as_typed(text), options)]
+    batches = (
+        _batches(paths, options, expected, jobs)
+        if text is None
+        else [text_batch(shared.decoded_argument(text), options)]
+    )
     with (
         _writing_to(output) as write,
         progress_bar("tagging", shown=bool(files and (output or not sys.stdout.isatty()))) as advance,

@@ -29,6 +29,7 @@ def tag_files(
     segmenter: shared.Segmentation = shared.Segmenter.auto,
     sheet: shared.Sheet = None,
     ignore_case: shared.IgnoreCase = False,
+    as_typed: shared.AsTyped = False,
 ) -> None:
     """Tag many files into a folder with Dask. A rerun skips those that are up to date."""
     from ..files import cluster
@@ -39,7 +40,7 @@ def tag_files(
         report = cluster.tag_files(
             files,
             output,
-            tagger=shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case),
+            tagger=shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case, as_typed),
             scheduler=scheduler,
             workers=workers,
             input=input_kind.value,

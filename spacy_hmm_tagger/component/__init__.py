@@ -68,6 +68,7 @@ def make_names_callback() -> Callable[[Language], Language]:
         "sentences": False,
         "lexicon": None,
         "ignore_case": False,
+        "as_typed": False,
         "method": "hmm",
         "options": {},
         "tag_map": None,
@@ -90,6 +91,7 @@ def make_hmm_tagger(
     sentences: bool = False,
     scorer: Callable | None = score_tokens,
     ignore_case: bool = False,
+    as_typed: bool = False,
 ) -> TagComponent:
     """Makes the component `hmm_tagger`. `TagComponent` describes the config."""
     own_tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, LearnedTokenizer) else None
@@ -103,6 +105,7 @@ def make_hmm_tagger(
         confidence=confidence,
         lexicon=lexicon,
         ignore_case=ignore_case,
+        as_typed=as_typed,
         tag_map=tag_map,
         lemmas=lemmas,
         morphology=morphology,

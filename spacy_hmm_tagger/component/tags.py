@@ -101,12 +101,13 @@ class TagComponent(ModelComponent):
         sentences: Whether to set sentence boundaries. Those that are set already always stay.
         lexicon: A dict or a file that gives words their tags, lemmas or features, as for `Tagger.with_lexicon`.
         ignore_case: Whether the lexicon matches in any letter case.
+        as_typed: Whether to read every word with the capitals and accents that it has, as `Tagger.as_typed` does.
         tag_map: For training, a dict or a file that gives each tag's UPOS.
         scorer: The function that `nlp.evaluate` calls, or None.
     """
 
     # Older pickles lack these.
-    _lemmas = _morphology = _sentences = _has_own_tokens = _ignore_case = False
+    _lemmas = _morphology = _sentences = _has_own_tokens = _ignore_case = _as_typed = False
 
     def __init__(
         self,
@@ -125,6 +126,7 @@ class TagComponent(ModelComponent):
         sentences: bool = False,
         has_own_tokens: bool = False,
         ignore_case: bool = False,
+        as_typed: bool = False,
         scorer: Callable[..., dict[str, Any]] | None = score_tokens,
     ) -> None:
         super().__init__(vocab, name, lang=lang, model=model, training=training, scorer=scorer)
@@ -132,6 +134,7 @@ class TagComponent(ModelComponent):
         self._lemmas, self._morphology, self._sentences = lemmas, morphology, sentences
         self._has_own_tokens = has_own_tokens  # whether the pipeline's tokeniser is the model's segmenter
         self._ignore_case = ignore_case
+        self._as_typed = as_typed
         self._binding: _Binding | None = None
         self._on_creation()
 
@@ -153,7 +156,7 @@ class TagComponent(ModelComponent):
         return tagger.with_lexicon(self._lexicon, ignore_case=self._ignore_case) if self._lexicon else tagger
 
     def _install(self, tagger: Tagger) -> None:
-        super()._install(tagger)
+        super()._install(tagger.as_typed() if self._as_typed else tagger)
         self._binding = None
         add_tags(self.vocab, tagger.tags)
 

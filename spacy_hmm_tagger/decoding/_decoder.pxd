@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport uint8_t
 
 from ..models._search cimport Search
+from ..respelling._habits cimport HabitReader
 from ..tables._memory cimport Buffer, Memory
 from ..text._words cimport Token
 
@@ -15,6 +16,7 @@ cdef struct Request:
 @cython.final
 cdef class Workspace(Memory):
     cdef Search search
+    cdef HabitReader habits  # None if the model has no respeller
     cdef int blank  # the state of a blank token
     cdef const uint8_t* continues_span  # [state_count]: whether the state's label is I-
     cdef double scale  # what scores are multiplied by before they become probabilities
@@ -24,7 +26,7 @@ cdef class Workspace(Memory):
     cdef int* states
     cdef uint8_t* ends
     cdef double* confidences
-    cdef Buffer token_buffer, state_buffer, end_buffer, confidence_buffer, visible_buffer, posterior_buffer
+    cdef Buffer token_buffer, start_buffer, state_buffer, end_buffer, confidence_buffer, visible_buffer, posterior_buffer
 
     cdef int make_room(self, Py_ssize_t count) except -1
     cdef int tag_sentence(self, Py_ssize_t start, Py_ssize_t stop, Request request) except -1 nogil

@@ -14,6 +14,9 @@ class CompiledDecoder:
     def decode(
         self, words: Iterable[Any], allowed: Allowed | None = None, spaces: Sequence[object] | None = None
     ) -> Decoding: ...
+    def decode_passage(
+        self, words: Sequence[Any], sentence_stops: Sequence[int], spaces: Sequence[object] | None = None
+    ) -> list[Decoding]: ...
     def tag_run(
         self,
         words: Sequence[Any],
@@ -22,4 +25,5 @@ class CompiledDecoder:
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
         with_words: bool = False,
+        passage_stops: Sequence[int] | None = None,
     ) -> Tagging: ...

@@ -8,9 +8,10 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
 from ..lattice._lattice cimport Node
+from ..respelling._habits cimport HabitReader
 from ..tables._keys cimport Index, claim_slot, empty_index, find_key
 from ..tables._memory cimport Memory, data_of, new_array, release, reserve
-from ..text._words cimport PyUnicode_GET_LENGTH, Token
+from ..text._words cimport PyUnicode_GET_LENGTH, Token, chosen_text, is_respelt
 from ._reader cimport TokenReader
 
 import numpy as np
@@ -33,6 +34,7 @@ cdef class Workspace(Memory):
 
     def __dealloc__(self):
         release(&self.token_buffer)
+        release(&self.start_buffer)
         release(&self.state_buffer)
         release(&self.end_buffer)
         release(&self.confidence_buffer)
@@ -44,6 +46,8 @@ cdef class Workspace(Memory):
         self.states = <int*>reserve(&self.state_buffer, count * sizeof(int))
         self.ends = <uint8_t*>reserve(&self.end_buffer, count)
         self.confidences = <double*>reserve(&self.confidence_buffer, count * sizeof(double))
+        if self.habits is not None:
+            self.habits.make_room(count)
         return 0
 
     cdef int tag_sentence(self, Py_ssize_t start, Py_ssize_t stop, Request request) except -1 nogil:
@@ -144,18 +148,39 @@ cdef Py_ssize_t search_all(Workspace work, const Py_ssize_t* starts, Py_ssize_t 
     return count
 
 
+cdef int read_habits(Workspace work, const Py_ssize_t* starts, Py_ssize_t count, passage_stops) except -1:
+    """Gives the tokens of some sentences their readings. Without `passage_stops`, each sentence is a passage."""
+    cdef Py_ssize_t sentence, first = 0
+    if work.habits is None:
+        return 0
+    stops = None if passage_stops is None else set(passage_stops)
+    for sentence in range(1, count + 1):
+        if stops is None or starts[sentence] in stops or sentence == count:
+            work.habits.read_passage(work.tokens, starts + first, sentence - first)
+            first = sentence
+    return 0
+
+
 @cython.final
 cdef class CompiledDecoder:
-    cdef object model
+    cdef object model, respeller
     cdef TokenReader reader
     cdef list spares  # workspaces that no call is using
 
     def __cinit__(self, model, lexicon, bint needs_pos, respeller):
-        self.model, self.spares = model, [Workspace(model)]
+        self.model, self.respeller = model, respeller
         self.reader = TokenReader(model, lexicon, needs_pos, respeller)
+        self.spares = [self.new_workspace()]
+
+    cdef Workspace new_workspace(self):
+        cdef Workspace work = Workspace(self.model)
+        if self.respeller is not None:
+            work.habits = HabitReader(self.respeller)
+            work.habits.symbol_states = self.reader.symbol_states
+        return work
 
     cdef Workspace borrow(self, Py_ssize_t tokens):
-        cdef Workspace work = self.spares.pop() if self.spares else Workspace(self.model)
+        cdef Workspace work = self.spares.pop() if self.spares else self.new_workspace()
         work.make_room(tokens)
         return work
 
@@ -174,12 +199,12 @@ cdef class CompiledDecoder:
         allowed = {}
         for place in range(len(given)):
             token = work.tokens + start + place
-            words.append(<object>token.text)
+            words.append(<object>chosen_text(token))
             if PyUnicode_GET_LENGTH(token.text):
                 if token.allowed:
                     allowed[len(places)] = frozenset([token.allowed.states[n] for n in range(token.allowed.count)])
                 places.append(place)
-        respelt = [place for place in range(len(given)) if work.tokens[start + place].is_respelt]
+        respelt = [place for place in range(len(given)) if is_respelt(work.tokens + start + place)]
         return Decoding(list(given), words, places, allowed, work.search.take_lattice(), states, respelt)
 
     cdef Py_ssize_t search(self, Workspace work, const Py_ssize_t* starts, Py_ssize_t count, Request request) except -1:
@@ -193,19 +218,27 @@ cdef class CompiledDecoder:
         cdef Py_ssize_t[2] starts = [0, len(given)]
         cdef Workspace work = self.borrow(len(given))
         self.reader.read(given, work.tokens, work.keep, None, spaces, allowed)
+        if work.habits is not None:
+            work.habits.read_passage(work.tokens, starts, 1)
         if not self.search(work, starts, 1, request):
             raise no_path_error(self.decoding(work, given, 0, []))
         return work
 
-    cdef Workspace search_run(self, tuple given, segment_stops, spaces, allowed, Request request):
+    cdef const Py_ssize_t* read_run(self, Workspace work, tuple given, segment_stops, passage_stops, spaces, allowed) except NULL:
+        """Fills the workspace's tokens, and returns where each segment starts and the last one stops."""
         cdef Py_ssize_t index, count = len(segment_stops)
-        cdef Workspace work = self.borrow(len(given))
+        cdef Py_ssize_t* starts = <Py_ssize_t*>reserve(&work.start_buffer, (count + 1) * sizeof(Py_ssize_t))
         self.reader.read(given, work.tokens, work.keep, segment_stops, spaces, allowed)
-        cdef bytearray start_block = bytearray((count + 1) * sizeof(Py_ssize_t))
-        cdef Py_ssize_t* starts = <Py_ssize_t*><char*>start_block
         starts[0] = 0
         for index in range(count):
             starts[index + 1] = segment_stops[index]
+        read_habits(work, starts, count, passage_stops)
+        return starts
+
+    cdef Workspace search_run(self, tuple given, segment_stops, passage_stops, spaces, allowed, Request request):
+        cdef Py_ssize_t index, count = len(segment_stops)
+        cdef Workspace work = self.borrow(len(given))
+        cdef const Py_ssize_t* starts = self.read_run(work, given, segment_stops, passage_stops, spaces, allowed)
         index = self.search(work, starts, count, request)
         if index < count:
             raise no_path_error(self.decoding(work, given[starts[index]:starts[index + 1]], starts[index], []))
@@ -222,7 +255,22 @@ cdef class CompiledDecoder:
         self.give_back(work, len(given))
         return decoding
 
-    def tag_run(self, words, segment_stops, spaces=None, allowed=None, groups=None, with_words=False):
+    def decode_passage(self, words, sentence_stops, spaces=None):
+        cdef tuple given = as_tuple(words)
+        cdef Workspace work = self.borrow(len(given))
+        cdef const Py_ssize_t* starts = self.read_run(work, given, sentence_stops, (), spaces, None)
+        cdef Py_ssize_t index, place
+        decodings = []
+        for index in range(len(sentence_stops)):
+            sentence = given[starts[index]:starts[index + 1]]
+            if not work.tag_sentence(starts[index], starts[index + 1], STATES_ONLY):
+                raise no_path_error(self.decoding(work, sentence, starts[index], []))
+            states = [work.states[place] for place in range(starts[index], starts[index + 1])]
+            decodings.append(self.decoding(work, sentence, starts[index], states))
+        self.give_back(work, len(given))
+        return decodings
+
+    def tag_run(self, words, segment_stops, spaces=None, allowed=None, groups=None, with_words=False, passage_stops=None):
         cdef tuple given = as_tuple(words)
         cdef Py_ssize_t place, count = len(given)
         cdef Request request = Request(True, NULL)
@@ -232,7 +280,7 @@ cdef class CompiledDecoder:
         if len(segment_stops) == 1 and segment_stops[0] == count:
             work = self.search_one(given, allowed, spaces, request)
         else:
-            work = self.search_run(given, segment_stops, spaces, allowed, request)
+            work = self.search_run(given, segment_stops, passage_stops, spaces, allowed, request)
         cdef void* data
         states = new_array(count, "int32", &data)
         memcpy(data, work.states, count * sizeof(int))
@@ -244,8 +292,8 @@ cdef class CompiledDecoder:
         if groups is not None:
             confidences = np.empty(count)
             memcpy(data_of(confidences, "float64", count), work.confidences, count * sizeof(double))
-        normalised = [<object>work.tokens[place].text for place in range(count)] if with_words else None
-        respelt = [place for place in range(count) if work.tokens[place].is_respelt]
+        normalised = [<object>chosen_text(work.tokens + place) for place in range(count)] if with_words else None
+        respelt = [place for place in range(count * (work.habits is not None)) if is_respelt(work.tokens + place)]
         self.give_back(work, count)
         return tuple.__new__(Tagging, (states, ends, blanks, confidences, normalised, respelt))
 
@@ -316,6 +364,7 @@ cdef class Labeller(Memory):
         cdef Workspace work = self.decoder.borrow(starts[count])
         for index in range(count):
             self.decoder.reader.read(given[index], work.tokens + starts[index], work.keep, None, None, None)
+        read_habits(work, starts, count, None)
         index = self.decoder.search(work, starts, count, STATES_ONLY)
         if index < count:
             raise no_path_error(self.decoder.decoding(work, given[index], starts[index], []))

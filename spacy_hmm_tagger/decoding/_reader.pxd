@@ -1,9 +1,8 @@
 cimport cython
 
-from ..respelling._sieve cimport Sieve
 from ..tables._keys cimport Index
 from ..tables._memory cimport Memory
-from ..text._words cimport Allowed, Token
+from ..text._words cimport Allowed, Readings, Token
 
 
 cdef struct Listing:
@@ -23,13 +22,12 @@ cdef class TokenReader(Memory):
     cdef object folded  # the lexicon's
     cdef dict state_sets  # a frozenset of states → its StateSet
     cdef dict marks  # a short token → its normal form
-    cdef object respeller  # or None
-    cdef Sieve sieve  # the respeller's
+    cdef Readings* as_typed  # what marks a word of the lexicon for the `HabitReader`; NULL if there is no respeller
+    cdef const Allowed** symbol_states  # for the `HabitReader`
 
     cdef Listing listing(self, entries, states) except *
     cdef const Allowed* allowed(self, states, list keep) except NULL
     cdef inline bint read_plain(self, void* text, Token* token) except -1
-    cdef int respell(self, Token* tokens, Py_ssize_t count, list keep) except -1
     cdef int read(self, tuple given, Token* tokens, list keep, segment_stops, spaces, allowed) except -1
     cdef int read_sentence(
         self, tuple typed, Py_ssize_t start, Py_ssize_t stop, Token* tokens, list keep, spaces

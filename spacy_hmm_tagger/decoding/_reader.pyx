@@ -55,14 +55,13 @@ cdef bint read_letters(void* text, Token* token) except -1:
             letters[character] = PLAIN if is_common_han(character) or is_plain_letter(chr(character)) else NOT_PLAIN
         if letters[character] != PLAIN:
             return False
-    token[0] = Token(text, string_key(text), NULL, NULL, False)
+    token[0] = Token(text, string_key(text), NULL, NULL, NULL)
     return True
 
 
 @cython.final
 cdef class TokenReader(Memory):
     def __cinit__(self, model, lexicon, bint needs_pos, respeller):
-        self.respeller, self.sieve = respeller, respeller and respeller.sieve
         self.normalise_word, self.direct_quotes = model.normalise_word, model.direct_quotes
         self.state_count, self.is_iob, self.needs_pos = len(model.states), model.states.is_iob, needs_pos
         self.rewritten, self.state_sets = make_index(self, text_keys(REWRITTEN)), {}
@@ -70,6 +69,12 @@ cdef class TokenReader(Memory):
         self.by_spelling = self.listing(lexicon.by_spelling, model.states)
         self.in_any_case, self.folded = self.listing(lexicon.in_any_case, model.states), lexicon.folded
         self.by_normal_form = self.listing(lexicon.by_normal_form, model.states)
+        cdef Py_ssize_t kind
+        if respeller is not None:
+            self.as_typed = <Readings*>self.allocate(sizeof(Readings))
+            self.symbol_states = <const Allowed**>self.allocate((len(respeller.symbol_states) + 1) * sizeof(void*)) + 1
+            for kind, states in enumerate(respeller.symbol_states):
+                self.symbol_states[kind] = self.allowed(states, self.blocks)
 
     cdef Listing listing(self, entries, states) except *:
         cdef const Allowed** allowed = <const Allowed**>self.allocate((len(entries) + 1) * sizeof(void*)) + 1
@@ -103,7 +108,7 @@ cdef class TokenReader(Memory):
             key = extend_key(key, characters[index])
             # Adding one turns DEL negative, so that one comparison finds it, the space and the control characters.
             lowest = min(lowest, <int8_t>(characters[index] + 1))
-        token[0] = Token(text, key, NULL, NULL, False)
+        token[0] = Token(text, key, NULL, NULL, NULL)
         # Every rewritten token is empty or starts with a mark that comes before the digits.
         return lowest > c'!' and (characters[0] >= c'0' or find_key(&self.rewritten, key) < 0)
 
@@ -129,16 +134,17 @@ cdef class TokenReader(Memory):
                     if len(text) <= LONGEST_MARK and len(self.marks) < MOST_MARKS and type(text) is str:
                         self.marks[text] = word
                 keep.append(word)
-                token[0] = Token(<void*>word, string_key(<void*>word), NULL, NULL, False)
+                token[0] = Token(<void*>word, string_key(<void*>word), NULL, NULL, NULL)
                 has_quote |= word == '"' or text == "'"
                 spelling = word if self.by_spelling.is_empty else spelling_of(text)
                 spelling_key = string_key(<void*>spelling)
             row = -1 if self.by_spelling.is_empty else find_key(&self.by_spelling.words, spelling_key)
             if row >= 0:
-                token.allowed = self.by_spelling.allowed[row]
+                token.allowed, token.readings = self.by_spelling.allowed[row], self.as_typed
             elif not self.in_any_case.is_empty:
                 folded = self.folded(spelling_of(typed[place]))
-                token.allowed = self.in_any_case.allowed[find_key(&self.in_any_case.words, string_key(<void*>folded))]
+                row = find_key(&self.in_any_case.words, string_key(<void*>folded))
+                token.allowed, token.readings = self.in_any_case.allowed[row], self.as_typed if row >= 0 else NULL
         if has_quote:
             words = [<object>tokens[place].text for place in range(start, stop)]
             self.direct_quotes(words, typed[start:stop], None if spaces is None else spaces[start:stop])
@@ -152,19 +158,6 @@ cdef class TokenReader(Memory):
                 token = tokens + place
                 if token.allowed == NULL:
                     token.allowed = self.by_normal_form.allowed[find_key(&self.by_normal_form.words, token.key)]
-        if self.sieve is not None and self.sieve.may_change(tokens + start, stop - start):
-            self.respell(tokens + start, stop - start, keep)
-        return 0
-
-    cdef int respell(self, Token* tokens, Py_ssize_t count, list keep) except -1:
-        cdef Py_ssize_t place
-        reading = self.respeller.read([<object>tokens[place].text for place in range(count)])
-        keep.append(reading)
-        for place, word in reading.spellings.items():
-            tokens[place].text, tokens[place].key, tokens[place].is_respelt = <void*>word, string_key(<void*>word), True
-        for place, states in reading.allowed.items():
-            if tokens[place].allowed == NULL:
-                tokens[place].allowed = self.allowed(states, keep)
         return 0
 
     cdef int read(self, tuple given, Token* tokens, list keep, segment_stops, spaces, allowed) except -1:

@@ -91,6 +91,11 @@ class Decoder(Protocol):
     ) -> Decoding:
         """Returns one sentence's lattice and best path."""
 
+    def decode_passage(
+        self, words: Sequence[Any], sentence_stops: Sequence[int], spaces: Sequence[object] | None = None
+    ) -> list[Decoding]:
+        """Does the same for some sentences in a row, which together show their writer's habits."""
+
     def tag_run(
         self,
         words: Sequence[Any],
@@ -99,8 +104,11 @@ class Decoder(Protocol):
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
         with_words: bool = False,
+        passage_stops: Sequence[int] | None = None,
     ) -> Tagging:
         """Tags a run of tokens that is cut into sentences at `segment_stops`, the last of which is its length.
 
         With `groups`, from `label_groups`, it also gives confidences; and `with_words`, the normalised words.
+        `passage_stops` are some of those stops. They group the sentences that show one writer's use of capitals and
+        accents. By default each sentence speaks for itself.
         """

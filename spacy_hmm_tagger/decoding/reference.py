@@ -1,19 +1,27 @@
 """The decoder in plain Python: the oracle for the compiled one, and its stand-in where there was no compiler."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..models.base import Model
-from ..respelling.respeller import Reading, Respeller
+from ..models.base import Model, Query, Spellings
+from ..respelling.habits import Readings, read_passage
+from ..respelling.respeller import Respeller
 from ..tagsets.states import label_groups
 from ..text.normalise import as_tokens
 from .checks import check_positions, no_path_error, split_pos
 from .contract import Allowed, Decoding, Labels, Tagging, with_blanks
 from .lexicon import UserLexicon, allowed_states
+
+Value = TypeVar("Value")
+
+
+def _within(by_place: Mapping[int, Value], part: slice) -> dict[int, Value]:
+    """Returns the items for a part of the tokens, by their places in that part."""
+    return {place - part.start: by_place[place] for place in range(part.start, part.stop) if place in by_place}
 
 
 class ReferenceDecoder:
@@ -32,25 +40,81 @@ class ReferenceDecoder:
                 listed[place] = states
         return listed
 
+    def _decodings(
+        self, tokens: Sequence[Any], sentence_stops: Sequence[int], allowed: Allowed, spaces: Sequence[object] | None
+    ) -> Iterator[Decoding]:
+        """Yields the decoding of each sentence."""
+        typed, pos = split_pos(tokens, self._needs_pos) if self._states.is_iob else (tuple(tokens), None)
+        sentences = [slice(start, stop) for start, stop in pairwise([0, *sentence_stops])]
+        normalise = self._model.normalise
+        words = [
+            word for part in sentences for word in normalise(typed[part], None if spaces is None else spaces[part])
+        ]
+        check_positions(allowed, len(tokens))
+        readings = Readings({}, {})
+        if self._respeller:
+            listed = {place for place, token in enumerate(typed) if self._lexicon.entries_for(token)}
+            readings = read_passage(self._respeller, words, sentence_stops, listed)
+        limits = {**readings.allowed, **self._listed(typed, words), **allowed}
+        for part in sentences:
+            yield self._search(
+                list(tokens[part]),
+                words[part],
+                _within(limits, part),
+                _within(readings.spellings, part),
+                pos and pos[part],
+            )
+
+    def _search(
+        self, tokens: list[Any], typed: list[str], limits: Allowed, readings: Spellings, pos: Sequence[str] | None
+    ) -> Decoding:
+        words = [readings[place][0][0] if place in readings else word for place, word in enumerate(typed)]
+        places = [place for place, word in enumerate(words) if word]
+        query = Query(
+            [words[place] for place in places],
+            {position: limits[place] for position, place in enumerate(places) if place in limits},
+            [pos[place] for place in places] if pos else None,
+            {position: readings[place] for position, place in enumerate(places) if place in readings},
+        )
+        lattice, path = self._model.solve(*query)
+        for position in query.readings:
+            words[places[position]] = lattice.chosen_spelling(position)
+        respelt = [place for place in sorted(readings) if words[place] != typed[place]]
+        decoding = Decoding(tokens, words, places, query.allowed, lattice, [], respelt)
+        if path is None:
+            raise no_path_error(decoding)
+        return decoding._replace(states=with_blanks(self._states, path, places, len(tokens), limits))
+
     def decode(
         self, words: Iterable[Any], allowed: Allowed | None = None, spaces: Sequence[object] | None = None
     ) -> Decoding:
         """Returns one sentence's lattice and best path."""
         tokens = as_tokens(words)
-        typed, pos = split_pos(tokens, self._needs_pos) if self._states.is_iob else (tuple(tokens), None)
-        normalised = self._model.normalise(typed, spaces)
-        check_positions(allowed or {}, len(tokens))
-        reading = self._respeller.read(normalised) if self._respeller else Reading({}, {})
-        limits = {**reading.allowed, **self._listed(typed, normalised), **(allowed or {})}
-        normalised = [reading.spellings.get(place, word) for place, word in enumerate(normalised)]
-        places = [place for place, word in enumerate(normalised) if word]
-        by_position = {position: limits[place] for position, place in enumerate(places) if place in limits}
-        visible_pos = [pos[place] for place in places] if pos else None
-        lattice, path = self._model.solve([normalised[place] for place in places], by_position, visible_pos)
-        decoding = Decoding(tokens, normalised, places, by_position, lattice, [], list(reading.spellings))
-        if path is None:
-            raise no_path_error(decoding)
-        return decoding._replace(states=with_blanks(self._states, path, places, len(tokens), limits))
+        return next(self._decodings(tokens, [len(tokens)], allowed or {}, spaces))
+
+    def decode_passage(
+        self, words: Sequence[Any], sentence_stops: Sequence[int], spaces: Sequence[object] | None = None
+    ) -> list[Decoding]:
+        """Does the same for some sentences in a row, which together show their writer's habits."""
+        return list(self._decodings(words, sentence_stops, {}, spaces))
+
+    def _decode_run(
+        self,
+        words: Sequence[Any],
+        segment_stops: Sequence[int],
+        passage_stops: Sequence[int],
+        allowed: Allowed,
+        spaces: Sequence[object] | None,
+    ) -> Iterator[Decoding]:
+        start, stops, ends_passage = 0, [], set(passage_stops)
+        for stop in segment_stops:
+            stops.append(stop - start)
+            if stop in ends_passage:
+                part = slice(start, stop)
+                yield from self._decodings(
+                    words[part], stops, _within(allowed, part), None if spaces is None else spaces[part]
+                )
+                start, stops = stop, []
 
     def confidences(self, decoding: Decoding, groups: np.ndarray) -> np.ndarray:
         """Returns the summed probability of each token's state and the others in its group. A blank token's is 1."""
@@ -71,14 +135,13 @@ class ReferenceDecoder:
         allowed: Allowed | None = None,
         groups: np.ndarray | None = None,
         with_words: bool = False,
+        passage_stops: Sequence[int] | None = None,
     ) -> Tagging:
         """Tags a run of tokens that is cut into sentences at `segment_stops`."""
         states, ends, blanks = np.zeros(len(words), np.int32), np.zeros(len(words), bool), np.ones(len(words), bool)
         confidences, normalised, respelt = np.ones(len(words)), list[str](), list[int]()
-        allowed = allowed or {}
-        for start, stop in pairwise([0, *segment_stops]):
-            limits = {place - start: allowed[place] for place in range(start, stop) if place in allowed}
-            decoding = self.decode(words[start:stop], limits, None if spaces is None else spaces[start:stop])
+        decodings = self._decode_run(words, segment_stops, passage_stops or segment_stops, allowed or {}, spaces)
+        for (start, stop), decoding in zip(pairwise([0, *segment_stops]), decodings, strict=True):
             places = start + np.array(decoding.places, int)
             states[start:stop], ends[places], blanks[places] = decoding.states, decoding.lattice.sentence_ends(), False
             normalised += decoding.words

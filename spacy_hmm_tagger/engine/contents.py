@@ -63,6 +63,16 @@ class Contents(NamedTuple):
     dictionary: Dictionary | None = None  # of word forms, which the model and the analyser share
     respeller: Respeller | None = None  # without one, words are read with the capitals and accents that were typed
 
+    def with_spellings(self, parts: modelfile.Parts) -> "Contents":
+        """Sets the respeller from its stored parts, which are empty for a model that has none."""
+        model, lang = self.model, self.card["lang"]
+        respeller = Respeller(parts, model.states, model.count_of, self.dictionary, lang) if parts else None
+        return self._replace(respeller=respeller)
+
+    def as_typed(self) -> "Contents":
+        """Switches respelling off. Emoji, handles and the like still get their fitting tags."""
+        return self.with_spellings(self.respeller.parts | {"as_typed": True}) if self.respeller else self
+
     def to_bytes(self) -> bytes:
         """Returns a whole model file."""
         parts = {"card": self.card, "states": self.model.states.to_json(), **self.lexicon.to_parts()}
@@ -94,10 +104,8 @@ class Contents(NamedTuple):
             analyser = Analyser.from_parts(morphology, states, dictionary) if morphology else None
             packed = modelfile.checked(parts["segmenter"], np.uint8, None) if "segmenter" in parts else None
             segmenter = None if packed is None else Segmenter(packed, card["lang"])
-            spellings = modelfile.within("spellings", parts)
-            respeller = Respeller(spellings, states, dictionary, card["lang"]) if spellings else None
-            lexicon = UserLexicon.from_parts(parts, states)
-            return cls(model, card, lexicon, analyser, segmenter, dictionary, respeller)
+            contents = cls(model, card, UserLexicon.from_parts(parts, states), analyser, segmenter, dictionary)
+            return contents.with_spellings(modelfile.within("spellings", parts))
 
 
 def read_file(path: str) -> Contents:

@@ -1,7 +1,8 @@
 """Gathers all that a page shows of each word: its results, their probability and the runner-up."""
 
-from collections.abc import Sequence
-from itertools import groupby, pairwise
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise, repeat
 from typing import Any
 
 from ..analysis import Analysis
@@ -19,42 +20,58 @@ def key_for(engine: Engine, column: str = "tag") -> Key:
     return Key(engine.card["lang"], classes, meanings(engine.states.column(column)))
 
 
-def _shown_words(engine: Engine, analysis: Analysis, stops: Sequence[int], spaces: Any, column: str) -> list[ShownWord]:
-    """`stops` and `spaces` are those that the search was given."""
+def _chances(
+    engine: Engine, words: Sequence[Any], passage_stops: Sequence[int], stops: Sequence[int], spaces: Any, column: str
+) -> Iterator[dict[str, float]]:
+    """Yields the probabilities of each word's tags. The stops and `spaces` are those that the search was given."""
+    if not engine.model.has_probabilities:
+        yield from repeat({}, len(words))
+        return
+    for start, stop in pairwise([0, *passage_stops]):
+        inside = [at - start for at in stops[bisect_right(stops, start) : bisect_right(stops, stop)]]
+        if stop > start:
+            own_spaces = None if spaces is None else spaces[start:stop]
+            yield from engine.passage_posteriors(words[start:stop], inside, own_spaces, column)
+
+
+def _shown_words(
+    engine: Engine, analysis: Analysis, chances: Iterable[dict[str, float]], column: str
+) -> list[ShownWord]:
     labels, items, shown = engine.states.column(column), engine.states.items, []
-    for start, stop in pairwise([0, *stops]):
-        words, chances = analysis.words[start:stop], [dict[str, float]()] * (stop - start)
-        if words and engine.model.has_probabilities:
-            chances = engine.posteriors(words, None if spaces is None else spaces[start:stop], {}, column)
-        for place, (word, by_tag) in enumerate(zip(words, chances, strict=True), start):
-            state = analysis.states[place]
-            shown.append(
-                ShownWord(
-                    text=word if isinstance(word, str) else word[0],
-                    tag=labels[state],
-                    upos=items[state].upos,
-                    lemma=None if analysis.lemmas is None else analysis.lemmas[place],
-                    morph=None if analysis.morphs is None else engine.morphs[analysis.morphs[place]],
-                    confidence=by_tag.get(labels[state]),
-                    runner_up=next((pair for pair in by_tag.items() if pair[0] != labels[state]), None),
-                )
+    for place, (word, by_tag) in enumerate(zip(analysis.words, chances, strict=True)):
+        state = analysis.states[place]
+        shown.append(
+            ShownWord(
+                text=word if isinstance(word, str) else word[0],
+                tag=labels[state],
+                upos=items[state].upos,
+                lemma=None if analysis.lemmas is None else analysis.lemmas[place],
+                morph=None if analysis.morphs is None else engine.morphs[analysis.morphs[place]],
+                confidence=by_tag.get(labels[state]),
+                runner_up=next((pair for pair in by_tag.items() if pair[0] != labels[state]), None),
             )
+        )
     return shown
 
 
 def shown_tokens(engine: Engine, words: Sequence[Any], stops: Sequence[int], column: str) -> list[ShownWord]:
     """Describes tokens that the user has cut into sentences at `stops`."""
-    return _shown_words(engine, engine.analyse(words, stops, columns=engine.columns), stops, None, column)
+    analysis = engine.analyse(words, stops, columns=engine.columns)
+    return _shown_words(engine, analysis, _chances(engine, words, stops, stops, None, column), column)
 
 
 def shown_text(engine: Engine, tokens: Tokens, column: str = "tag") -> tuple[list[ShownWord], list[int]]:
     """Describes the tokens of raw text as `annotate` does. Also returns the place at which each sentence stops."""
     analysis = engine.analyse_text(tokens, columns=engine.columns, split_multiword=True)
     stops = (analysis.ends.nonzero()[0] + 1).tolist()
+    passage_stops, spaces = tokens.segment_stops, tokens.spaces
+    if analysis.tokens is not None:
+        passage_stops, spaces = analysis.tokens.searchsorted(passage_stops).tolist(), spaces[analysis.tokens]
+    searched = stops if engine.contents.segmenter else passage_stops
+    chances = _chances(engine, analysis.words, passage_stops, searched, spaces, column)
+    words = _shown_words(engine, analysis, chances, column)
     if analysis.tokens is None:
-        searched = stops if engine.contents.segmenter else tokens.segment_stops
-        return _shown_words(engine, analysis, searched, tokens.spaces, column), stops
-    words = _shown_words(engine, analysis, stops, tokens.spaces[analysis.tokens], column)
+        return words, stops
     owners, shown = analysis.tokens.tolist(), []
     for owner, pairs in groupby(zip(owners, words, strict=True), lambda pair: pair[0]):
         inside = [word for _, word in pairs]

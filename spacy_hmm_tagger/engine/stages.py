@@ -1,11 +1,12 @@
 """The engine, which runs a model's stages in order.
 
-    string ─▶ blocks ─▶ tokens ─▶ sentences ─▶ words ─ HMM ─▶ tags ─▶ features ─▶ lemmas ─▶ one result
+    string ─▶ blocks ─▶ tokens ─▶ sentences ─▶ words ─▶ readings ─ HMM ─▶ tags ─▶ features ─▶ lemmas ─▶ one result
 
 `annotate` goes the whole way. A caller that has tokens enters at `analyse`, and one that wants only tags leaves early,
 through a `labeller`. A model with no learned segmenter has spaCy's tokens, and its HMM proposes the sentence ends.
 """
 
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import accumulate, chain, pairwise
 from typing import TYPE_CHECKING, Any
@@ -144,27 +145,29 @@ class Engine:
             return self.analyse(
                 words, segment_stops, spaces, confidence_of=confidence_of, columns=columns, sentences=sentences
             )
+        composed = _composed(words)
         _, sentence_model, splitter = self.contents.segmenter.stages
-        segment_stops, places = sentence_model.sentence_stops(words, spaces, segment_stops), None
+        sentence_stops = sentence_model.sentence_stops(composed, spaces, segment_stops)
         if len(words) > LONGEST_SENTENCE:
-            segment_stops = _with_long_sentences_cut(segment_stops)
-        splits = splitter.splits(words, segment_stops) if splitter else []
+            sentence_stops = _with_long_sentences_cut(sentence_stops)
+        splits = splitter.splits(composed, sentence_stops) if splitter else []
         if splits and (respeller := self.contents.respeller):
             # Portuguese "nao" is "não", though it looks like a contraction.
-            splits = [split for split in splits if not respeller.is_unaccented(words[split[0]])]
+            splits = [split for split in splits if not respeller.is_unaccented(composed[split[0]])]
         if splits:
-            words, segment_stops, spaces, places = expand(words, segment_stops, spaces, splits)
-        analysis = self.analyse(words, segment_stops, spaces, confidence_of=confidence_of, columns=columns)
+            words, sentence_stops, spaces, places = expand(words, sentence_stops, spaces, splits)
+            segment_stops = places.searchsorted(segment_stops).tolist() if len(segment_stops) > 1 else [len(words)]
+        analysis = self.analyse(
+            words, sentence_stops, spaces, confidence_of=confidence_of, columns=columns, passage_stops=segment_stops
+        )
         analysis.ends.fill(False)
-        for stop in segment_stops:
+        for stop in sentence_stops:
             analysis.ends[stop - 1] = True
         if not splits:
             return analysis
-        return (
-            analysis._replace(tokens=places)
-            if split_multiword
-            else collapse(analysis, tokens.words, splits, self.states)
-        )
+        if split_multiword:
+            return analysis._replace(tokens=places)
+        return collapse(analysis, tokens.words, splits, self.states)
 
     def analyse(
         self,
@@ -176,6 +179,7 @@ class Engine:
         confidence_of: str | None = None,
         columns: Collection[str] = (),
         sentences: bool = False,
+        passage_stops: Sequence[int] | None = None,
     ) -> Analysis:
         """Takes tokens to the finished result.
 
@@ -187,6 +191,7 @@ class Engine:
             confidence_of: The column of tags whose probabilities are wanted.
             columns: Which of "lemma" and "morph" are wanted.
             sentences: Whether the sentence ends will be shown. If not, they are the search's own.
+            passage_stops: Those of the stops that end a paragraph, whose sentences show one writer's habits.
 
         Returns:
             One item a token.
@@ -195,7 +200,7 @@ class Engine:
             self.require(columns, probabilities=bool(confidence_of))
         groups = self.states.groups(confidence_of) if confidence_of else None
         states, ends, blanks, confidences, normalised, respelt = self.decoder.tag_run(
-            words, segment_stops, spaces, allowed, groups, bool(columns) or sentences
+            words, segment_stops, spaces, allowed, groups, bool(columns) or sentences, passage_stops
         )
         if not self.model.finds_sentences and spaces is not None and not self.needs_pos:
             ends = ends | (ends_by_punctuation(words, spaces, ends) & ~blanks)
@@ -256,6 +261,13 @@ class Engine:
     ) -> list[dict[str, float]]:
         """Returns the probability of each candidate tag of one sentence."""
         return distributions(self.model, self.decoder.decode(words, allowed, spaces), column)
+
+    def passage_posteriors(
+        self, words: Sequence[Any], sentence_stops: Sequence[int], spaces: Any, column: str
+    ) -> list[dict[str, float]]:
+        """Does the same for the sentences of one paragraph, which show one writer's habits."""
+        decodings = self.decoder.decode_passage(words, sentence_stops, spaces)
+        return [by_tag for decoding in decodings for by_tag in distributions(self.model, decoding, column)]
 
     def nbest(
         self, words: Iterable[Any], spaces: Any, allowed: Allowed, n: int, column: str = "tag"
@@ -320,6 +332,13 @@ class Engine:
             return commonest_words(self.states, *counted)
         examples: Mapping[str, Sequence[str]] = self.card.get("examples", {})
         return examples
+
+
+def _composed(tokens: list[str]) -> list[str]:
+    """Returns the tokens in NFC, which is how a segmenter has learnt them."""
+    if unicodedata.is_normalized("NFC", " ".join(tokens)):
+        return tokens
+    return [unicodedata.normalize("NFC", token) for token in tokens]
 
 
 def _with_long_sentences_cut(stops: Sequence[int]) -> list[int]:

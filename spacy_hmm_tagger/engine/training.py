@@ -20,7 +20,7 @@ from ..models import check_options, model_class, model_factory
 from ..models.base import Model, TrainingRun, no_progress
 from ..models.hmm.default import feature_set_for
 from ..morphology.training import learn_morphology
-from ..respelling.training import learn_respeller, updated_respeller
+from ..respelling.training import learn_spellings, updated_spellings
 from ..segmentation.segmenter import check_segmenter
 from ..segmentation.surface import SurfaceForms
 from ..segmentation.tokenise import Tokeniser
@@ -175,8 +175,8 @@ def train(
     learned = learn_segmenter(raw, _tagged_words(data), lang) if raw and not data.states.is_iob else None
     # Caseless tables are another way of doing without capitals, and the other methods read words as they are typed.
     respells = method == "hmm" and not options.get("caseless") and not data.states.is_iob
-    respeller = learn_respeller(data, lang) if respells else None
-    return Contents(model, card, analyser=analyser, segmenter=learned, dictionary=data.dictionary, respeller=respeller)
+    contents = Contents(model, card, analyser=analyser, segmenter=learned, dictionary=data.dictionary)
+    return contents.with_spellings(learn_spellings(data, lang) if respells else {})
 
 
 def update(
@@ -204,5 +204,5 @@ def update(
     run = TrainingRun(0, progress or no_progress)
     model = old.model.updated(data, weight, run.part(0, _tags_share(data)))
     analyser = learn_morphology(data, run.part(_tags_share(data), 1).advance, old=old.analyser, weight=weight)
-    respeller = old.respeller and updated_respeller(old.respeller, data, card["lang"])
-    return Contents(model, card, old.lexicon, analyser, old.segmenter, old.dictionary, respeller)
+    spellings = updated_spellings(old.respeller, data, weight, card["lang"]) if old.respeller else {}
+    return old._replace(model=model, card=card, analyser=analyser).with_spellings(spellings)

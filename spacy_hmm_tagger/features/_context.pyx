@@ -70,7 +70,7 @@ cdef class Context:
             raise TypeError("words and their POS tags must be strings")
         for position in range(len(words)):
             word, tag = words[position], pos[position] if pos else ""
-            token = Token(<void*>word, string_key(<void*>word), NULL, <void*>tag, False)
+            token = Token(<void*>word, string_key(<void*>word), NULL, <void*>tag, NULL)
             self.describe(&token, <Description*><char*>block + position)
         return block
 

@@ -29,5 +29,6 @@ cdef class Dictionary(Memory):
     cdef int entry_of(self, uint64_t key) noexcept nogil
     cdef Listing look_up(self, const Word* word) noexcept nogil
     cdef int features(self, Listing listing, uint64_t* keys) noexcept nogil
+    cdef inline uint64_t extend_canonical(self, uint64_t key, void* text) noexcept
     cpdef int find(self, str form) except -2
     cpdef str lemma(self, str form)

@@ -1,16 +1,29 @@
 """Looks words up in a dictionary of forms. dictionary.py is the reference."""
 
 cimport cython
+from libc.stdint cimport uint8_t
 
 from ..tables._keys cimport EMPTY_KEY, extend_key, scatter
 from ..tables._memory cimport data_of, prefetch
-from ..text._words cimport case_class, character_at, string_key, to_lower, to_upper
+from ..text._words cimport MAX_WORD, PyUnicode_GET_LENGTH, case_class, character_at, string_key, to_lower, to_upper
 
 import numpy as np
 
 cdef enum:
     TAB = 9
     PLANE = 1 << 16
+    MOST_TRIED = 48  # as in dictionary.py
+    MOST_OPTIONS = 255
+
+
+cdef struct Attempt:
+    # The start of one spelling of a word.
+    uint64_t keys[2]  # with each of the two kinds of first part
+    int penalty
+
+
+cdef struct Step:
+    uint8_t option, previous  # the last part of an attempt, and which attempt it extends
 
 
 @cython.final
@@ -88,6 +101,65 @@ cdef class Dictionary(Memory):
         if self.canonical_letters:
             form = form.translate(self.canonical)
         return self.entry_of(string_key(<void*>form))
+
+    cdef inline uint64_t extend_canonical(self, uint64_t key, void* text) noexcept:
+        cdef Py_ssize_t index
+        cdef uint32_t character
+        for index in range(PyUnicode_GET_LENGTH(text)):
+            character = character_at(text, index)
+            if self.canonical_letters and character < PLANE:
+                character = self.canonical_letters[character]
+            key = extend_key(key, character) if character else key
+        return key
+
+    def listed_spellings(self, list parts not None, list other_start not None):
+        cdef Attempt attempts[2][MOST_TRIED]
+        cdef Step steps[2 * MAX_WORD][MOST_TRIED]
+        cdef int penalties[MOST_OPTIONS]
+        cdef int heads[MOST_OPTIONS]  # for each option, the best attempt that it has yet to extend
+        cdef Attempt* shorter = attempts[0]
+        cdef Attempt* longer = attempts[1]
+        cdef int part, option, best, least, size, number, kind, at, count = 1
+        cdef void* texts[MOST_OPTIONS]
+        cdef void* other
+        cdef tuple options
+        cdef str letters, other_letters
+        if len(parts) > 2 * MAX_WORD:
+            return []
+        shorter[0] = Attempt([EMPTY_KEY, EMPTY_KEY], 0)
+        for part, options in enumerate(parts):
+            size = <int>min(len(options), <Py_ssize_t>MOST_OPTIONS)
+            for option in range(size):
+                letters, penalties[option] = options[option]
+                heads[option], texts[option] = 0, <void*>letters
+            # The attempts are in order of their penalties, so extending them is a merge.
+            for number in range(min(count * size, MOST_TRIED)):
+                best, least = 0, 1 << 30
+                for option in range(size):
+                    if heads[option] < count and shorter[heads[option]].penalty + penalties[option] < least:
+                        best, least = option, shorter[heads[option]].penalty + penalties[option]
+                other = texts[best]
+                if part == 0:
+                    other_letters = other_start[best]
+                    other = <void*>other_letters
+                longer[number].keys[0] = self.extend_canonical(shorter[heads[best]].keys[0], texts[best])
+                longer[number].keys[1] = self.extend_canonical(shorter[heads[best]].keys[1], other)
+                longer[number].penalty, steps[part][number] = least, Step(best, heads[best])
+                heads[best] += 1
+            shorter, longer, count = longer, shorter, min(count * size, MOST_TRIED)
+        listed = []
+        for kind in range(2):
+            for number in range(count):
+                prefetch(self.starts + (scatter(shorter[number].keys[kind], self.shift) >> 32))
+            for number in range(count):
+                if self.entry_of(shorter[number].keys[kind]) >= 0:
+                    spelling, at = "", number
+                    for part in range(len(parts) - 1, -1, -1):
+                        spelling, at = parts[part][steps[part][at].option][0] + spelling, steps[part][at].previous
+                    listed.append((spelling, shorter[number].penalty))
+            if listed:
+                break
+        return listed
 
     cpdef str lemma(self, str form):
         cdef int entry = self.find(form)

@@ -6,6 +6,7 @@ Model files hold these features' keys, so a change here changes what stored mode
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,6 +36,10 @@ TRAITS = 8
 MIXER = 0x9E3779B97F4A7C15
 _KIND = text_key("D")
 _MOST_BUCKET_BITS = 24
+MOST_TRIED = 48  # spellings of one word
+
+# The letters that one part of a word may have, each with a penalty.
+Options = tuple[tuple[str, int], ...]
 
 
 def fingerprints(keys: np.ndarray, buckets: int) -> np.ndarray:
@@ -110,6 +115,24 @@ class Dictionary:
         listed_casings = sum(1 << bit for bit, entry in enumerate(entries) if entry >= 0)
         first_entry = next((entry for entry in entries if entry >= 0), -1)
         return first_entry, (case_class(word) << len(entries)) | listed_casings
+
+    def listed_spellings(self, parts: list[Options], other_start: list[str]) -> list[tuple[str, int]]:
+        """Tries the spellings of a word that have the least penalties, and returns the listed ones with theirs.
+
+        If there is none, it tries them again with `other_start`, which has other letters for the first part.
+        """
+        if self.compiled:
+            return self.compiled.listed_spellings(parts, other_start)
+        tried = sorted(((cost, first, "") for first, (_, cost) in enumerate(parts[0])), key=itemgetter(0))[:MOST_TRIED]
+        for options in parts[1:]:
+            longer = [
+                (total + cost, first, rest + letters) for letters, cost in options for total, first, rest in tried
+            ]
+            tried = sorted(longer, key=itemgetter(0))[:MOST_TRIED]
+        for start in [letters for letters, _ in parts[0]], other_start:
+            if listed := [one for one in tried if self.find(start[one[1]] + one[2]) >= 0]:
+                return [(parts[0][first][0] + rest, total) for total, first, rest in listed]
+        return []
 
     def features(self, entry: int, listed: int) -> list[int]:
         """Returns the keys of a word's features, from what `look_up` gave."""

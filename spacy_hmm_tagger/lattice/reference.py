@@ -45,6 +45,10 @@ class Lattice(ABC):
         """Says whether each word ends a sentence."""
         return [position == len(self) - 1 for position in range(len(self))]
 
+    def chosen_spelling(self, position: int) -> str:
+        """Returns the best path's reading of a word, in a lattice that was given several."""
+        raise NotImplementedError
+
     def best_choices(self) -> list[int]:
         """Returns the best path, as a place among each word's candidates."""
         return viterbi(self)

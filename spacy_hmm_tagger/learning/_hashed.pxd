@@ -26,3 +26,4 @@ cdef inline int slot_of(const Items* items, Py_ssize_t place, int template) noex
 
 
 cdef uint32_t checksum(const uint32_t* text, int length) noexcept
+cdef uint32_t extend_checksum(uint32_t before, str text) noexcept

@@ -53,7 +53,7 @@ cdef class Search:
         cdef dict sets = {states: StateSet(states, self.state_count) for states in set(query.allowed.values())}
         cdef Py_ssize_t position
         for position, word in enumerate(words):
-            tokens[position] = Token(<void*>word, string_key(<void*>word), NULL, NULL, False)
+            tokens[position] = Token(<void*>word, string_key(<void*>word), NULL, NULL, NULL)
             if position in query.allowed:
                 tokens[position].allowed = &(<StateSet>sets[query.allowed[position]]).allowed
         self.find(tokens, len(words), <int*><char*>state_block)

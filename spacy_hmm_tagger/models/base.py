@@ -1,8 +1,9 @@
 """What every method provides: training, a lattice for a sentence, and its parts for the model file."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -39,12 +40,18 @@ class TrainingRun:
         return TrainingRun(self.seed, lambda share: self.advance(start + share * (stop - start)))
 
 
+# A word's position → the spellings that it may stand for, each with its cost. The first is the word itself.
+Spellings = Mapping[int, Sequence[tuple[str, float]]]
+_AS_TYPED: Spellings = MappingProxyType({})
+
+
 class Query(NamedTuple):
     """One sentence to decode: normalised words, none blank."""
 
     words: list[str]
     allowed: Mapping[int, frozenset[int]]  # position → the only states that it may take
     pos: list[str] | None = None
+    readings: Spellings = _AS_TYPED  # Only the HMM is given any.
 
 
 # A lattice and its best states, which are None if every path is impossible.
@@ -128,9 +135,15 @@ class Model(ABC):
             everything = frozenset(range(1, len(self.states)))
             yield query._replace(allowed=dict.fromkeys(range(len(query.words)), everything) | dict(query.allowed))
 
-    def solve(self, words: list[str], allowed: Mapping[int, frozenset[int]], pos: list[str] | None) -> Solution:
+    def solve(
+        self,
+        words: list[str],
+        allowed: Mapping[int, frozenset[int]],
+        pos: list[str] | None,
+        readings: Spellings = _AS_TYPED,
+    ) -> Solution:
         """Builds and searches the lattice for the fields of a `Query`."""
-        for query in self._attempts(Query(words, allowed, pos)):
+        for query in self._attempts(Query(words, allowed, pos, readings)):
             lattice = self.lattice(query)
             path, score = lattice.best_path()
             if score > -np.inf:

@@ -233,7 +233,7 @@ cdef class Memo(Memory):
         cdef dict candidates = None
         if self.dictionary is not None:
             candidates = candidates_in(self.dictionary, self.corpus, word, state, morph, guessed)
-        if not candidates and (guessed == word or guessed.islower()):
+        if not candidates and (guessed == word or (guessed.islower() and not word.isupper())):
             return guessed
         return self.settled(word, state, morph, guessed, candidates)
 

@@ -25,6 +25,8 @@ from .non_words import cuts_at_apostrophe, drops_commas, is_non_word, without_co
 from .spelling import SpellingGuesser
 from .tally import Tally
 
+_LONGEST_ACRONYM = 5
+
 
 class Lemmatiser:
     """Gives lemmas, to one thread at a time.
@@ -114,7 +116,18 @@ class Lemmatiser:
     def _settled(self, word: str, state: int, morph: int, guessed: str, candidates: dict[str, str] | None) -> str:
         """Returns the best of a guess and the dictionary's candidates, with fitting capitals."""
         lemma = self._best_of(Guess(word, state, morph, guessed), candidates) if candidates else guessed
+        if word.isupper() and self._is_acronym(word, state, lemma):
+            return word
         return lemma if lemma.islower() or lemma == word else self._in_one_case(word, state, lemma)
+
+    def _is_acronym(self, word: str, state: int, lemma: str) -> bool:
+        """Says whether a noun in capitals has no ending to lose, and the dictionary has it so or not at all."""
+        is_short_noun = 1 < len(word) <= _LONGEST_ACRONYM and self._parts[state] in ("NOUN", "PROPN")
+        if not is_short_noun or upper(lemma) != word or self._corpus.knows(lower(lemma), state):
+            return False
+        return self._dictionary is not None and (
+            self._dictionary.find(word) >= 0 or self._dictionary.find(lower(lemma)) < 0
+        )
 
     def _best_of(self, guess: Guess, candidates: dict[str, str]) -> str:
         """Weighs a guess, which scores 0, against the dictionary's lemmas."""

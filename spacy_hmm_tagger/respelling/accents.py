@@ -1,21 +1,28 @@
-"""Finds the accents of a word that the corpus lacks, by trying its likely spellings in the dictionary.
+"""Finds the accents of a word that the corpus lacks, by trying its likeliest spellings in the dictionary.
 
 The dictionary holds only hashes of its forms, so it cannot be searched in any other way.
 """
 
 import math
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import pairwise, product
+from itertools import product
 
-from ..features.dictionary import Dictionary
+from ..features.dictionary import Dictionary, Options
 from ..text.letters import bare, capitalised
 from .tables import WORD_EDGE
 
-_MOST_TRIED = 2048
+# As a log probability. Pairs of letters say less than they seem to, so a penalty counts for only half of this.
+_LIKELIHOOD_UNIT = 0.25
+PENALTY_UNIT = _LIKELIHOOD_UNIT / 2
+_UNSEEN_PAIR = 0.2  # as a count
+_MOST_PENALTY = 32
+_MOST_REMEMBERED = 1 << 16
 
 
-class AccentSearch:
-    """The search for one model. Threads may share it.
+class AccentSearch(dict[tuple[str, str, str], Options]):
+    """Maps a typed letter or digraph, between its two neighbours, to what it may stand for. Threads may share it.
 
     Args:
         dictionary: The model's dictionary.
@@ -31,66 +38,48 @@ class AccentSearch:
         transliterations: Sequence[str],
         has_dotless_i: bool,
     ) -> None:
-        self._dictionary, self._letter_pairs, self._has_dotless_i = dictionary, letter_pairs, has_dotless_i
-        self._bare_neighbours = {
-            neighbours
-            for first, second in map(tuple, letter_pairs)
-            for neighbours in (f"{bare(first)[-1:]}<{second}", f"{first}>{bare(second)[:1]}")
-        }
-        self._stands_for: dict[str, list[str]] = {}  # a letter or two as typed → the accented letters that it may be
-        letters = sorted({pair[0] for pair in letter_pairs})
-        typings = [(bare(letter), letter) for letter in letters]
-        for rule in transliterations:
-            typed, _, letter = rule.partition(">")
-            typings.append((typed, letter))
+        self._dictionary, self._has_dotless_i = dictionary, has_dotless_i
+        self._letters, self._after, self._before = Counter[str](), Counter[str](), Counter[str]()
+        for (first, second), count in letter_pairs.items():  # type: ignore[str-unpack]
+            self._letters[first] += count
+            self._after[bare(first)[-1:] + second] += count
+            self._before[first + bare(second)[:1]] += count
+        typings = [(bare(letter), letter) for letter in sorted(self._letters)]
+        typings += (rule.partition(">")[::2] for rule in transliterations)
+        self._accented: dict[str, list[str]] = {}
         for typed, letter in dict.fromkeys(typings):
             if typed and typed != letter:
-                self._stands_for.setdefault(typed, []).append(letter)
+                self._accented.setdefault(typed, []).append(letter)
+        digraphs = [re.escape(typed) for typed in self._accented if len(typed) > 1]
+        self._parts_of = re.compile("|".join([*digraphs, "."])).findall
 
-    def _choices(self, word: str) -> list[list[str]]:
-        """Cuts the word into parts, each with what it may stand for between its neighbours."""
-        choices, padded, place = [], f"{WORD_EDGE}{word}{WORD_EDGE}", 1
-        while place <= len(word):
-            pair = padded[place : place + 2]
-            typed = pair if pair in self._stands_for else pair[0]
-            before, after = padded[place - 1], padded[place + len(typed)]
-            accented = [
-                letter
-                for letter in self._stands_for.get(typed, ())
-                if f"{before}<{letter}" in self._bare_neighbours or f"{letter}>{after}" in self._bare_neighbours
-            ]
-            if len(typed) == 2:
-                # The "oe" of French may be œ, and it may be o and é.
-                accented += map("".join, product(*([one, *self._stands_for.get(one, ())] for one in typed)))
-            choices.append(list(dict.fromkeys([typed, *accented])))
-            place += len(typed)
-        return choices
+    def _likelihood(self, before: str, letters: str, after: str) -> float:
+        """Returns how common some letters are between two bare ones, by a naive Bayes estimate."""
+        if len(letters) > 1:
+            first, second = letters[0], letters[1:]
+            pair = self._likelihood(before, first, bare(second)), self._likelihood(bare(first), second, after)
+            return min(pair)
+        with_before, with_after = self._after[before + letters], self._before[letters + after]
+        return (with_before + _UNSEEN_PAIR) * (with_after + _UNSEEN_PAIR) / (self._letters[letters] + 10)
 
-    def _log_count(self, spelling: str) -> float:
-        pairs = map("".join, pairwise(f"{WORD_EDGE}{spelling}{WORD_EDGE}"))
-        return sum(math.log(self._letter_pairs.get(pair, 0.1)) for pair in pairs) / (len(spelling) + 1)
+    def __missing__(self, context: tuple[str, str, str]) -> Options:
+        before, typed, after = context
+        # The "oe" of French may be œ, and it may be o and é.
+        one_by_one = map("".join, product(*([letter, *self._accented.get(letter, ())] for letter in typed)))
+        spellings = dict.fromkeys([*one_by_one, *self._accented.get(typed, ())])
+        likelihoods = [self._likelihood(before[-1], letters, after[0]) for letters in spellings]
+        penalties = [round(math.log(max(likelihoods) / likelihood) / _LIKELIHOOD_UNIT) for likelihood in likelihoods]
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        self[context] = options = tuple(
+            pair for pair in zip(spellings, penalties, strict=True) if pair[1] <= _MOST_PENALTY
+        )
+        return options
 
-    def _without_rare_choices(self, choices: list[list[str]]) -> list[list[str]]:
-        """Drops the rarest accented letters until the spellings are few enough to try."""
-        while math.prod(map(len, choices)) > _MOST_TRIED:
-            rarest = min(
-                (self._pair_count(choices, place, letter), place, letter)
-                for place, letters in enumerate(choices)
-                for letter in letters[1:]
-            )
-            choices[rarest[1]].remove(rarest[2])
-        return choices
-
-    def _pair_count(self, choices: list[list[str]], place: int, letter: str) -> int:
-        before = choices[place - 1] if place else [WORD_EDGE]
-        after = choices[place + 1] if place + 1 < len(choices) else [WORD_EDGE]
-        with_before = sum(self._letter_pairs.get(one[-1] + letter[0], 0) for one in before)
-        return min(with_before, sum(self._letter_pairs.get(letter[-1] + one[0], 0) for one in after))
-
-    def spellings(self, word: str) -> list[str]:
-        """Returns the listed spellings of a bare word in lower case, the likeliest first."""
-        spellings = list(map("".join, product(*self._without_rare_choices(self._choices(word)))))
-        find = self._dictionary.find
-        listed = [one for one in spellings if find(one) >= 0]
-        listed = listed or [one for one in spellings if find(capitalised(one, self._has_dotless_i)) >= 0]
-        return sorted(listed, key=self._log_count, reverse=True)
+    def spellings(self, word: str) -> list[tuple[str, int]]:
+        """Returns the listed spellings of a bare word in lower case, each with its penalty, the likeliest first."""
+        parts = [WORD_EDGE, *self._parts_of(word), WORD_EDGE]
+        options = list(map(self.__getitem__, zip(parts, parts[1:], parts[2:], strict=False)))
+        capitals = [capitalised(letters, self._has_dotless_i) for letters, _ in options[0]]
+        # A name, or a German noun, is listed only with its capital.
+        return self._dictionary.listed_spellings(options, capitals)

@@ -1,9 +1,8 @@
-"""What a corpus shows of its words' spellings, and the features that choose between two of them.
+"""What a corpus shows of its words' spellings, and the features that say whether a new word has a capital.
 
 Model files hold these features' weights, so a change here changes what stored models mean.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +12,14 @@ from ..learning.hashed import checked_table, checksums
 from ..storage.modelfile import Parts
 from ..text.letters import capitalised
 
-# Evidence is the log odds, in quarters, that a word's accents have been left out. This much settles it.
-EVIDENCE_UNIT, ENOUGH_EVIDENCE, MOST_EVIDENCE = 0.25, 14, 63
-# Each word has a summary of one byte, by its key. Its low bits are its evidence, and these are the others.
+# Each word has a summary of one byte, by its key, with these bits. Format 4 has a number in the others, now unused.
 IS_KNOWN, HAS_OTHER_CASING = 64, 128
 WORD_EDGE = " "
 LONGEST_ENDING = 4
 
 
 class Spellings(NamedTuple):
-    """The spellings of a corpus that the summaries cannot show. Where a word has several, the commonest comes first.
+    """The spellings of a corpus that the summaries cannot show.
 
     Attributes:
         casings: For each word in lower case, the ways that it is written inside a sentence. A word that is
@@ -30,7 +27,7 @@ class Spellings(NamedTuple):
         accentings: For each bare word that stands for one with accents, its spellings in lower case.
         letter_pairs: How many words have each pair of letters, in lower case and with WORD_EDGE around them.
         endings: For each common bare ending, how words most often spell it.
-        weights: The table for `spelling_features` and `capital_features`.
+        weights: The table for `capital_features`.
     """
 
     casings: dict[str, list[str]]
@@ -61,23 +58,10 @@ class Spellings(NamedTuple):
         return bare_word
 
 
-def _neighbours(bare_words: Sequence[str], place: int) -> list[str]:
-    farther, before = ["", "", *bare_words[max(place - 2, 0) : place]][-2:]
-    return [farther, before, bare_words[place + 1] if place + 1 < len(bare_words) else ""]
-
-
-def spelling_features(spelling: str, bare_words: Sequence[str], place: int) -> list[int]:
-    """Describes a spelling that is not its word's commonest. `bare_words` are the sentence's, in lower case."""
-    farther, before, after = _neighbours(bare_words, place)
-    contexts = ("", before, after, farther, before[-2:], after[-2:], before[-1:], after[-1:])
-    return checksums(["rival", *[f"{spelling} {context}" for context in contexts]], 1)
-
-
-def capital_features(word: str, listing: str, bare_words: Sequence[str], place: int) -> list[int]:
+def capital_features(word: str, listing: str) -> list[int]:
     """Describes giving a capital to a word that the corpus lacks. `listing` is from `listed_casings`."""
-    _, before, after = _neighbours(bare_words, place)
-    clues = ("", word[-1:], word[-2:], word[-3:], word[:2], str(min(len(word), 9)), before)
-    return checksums([*[f"{listing} {clue}" for clue in clues], f"before {before}", f"after {after}"], 1)
+    clues = ("", word[-1:], word[-2:], word[-3:], word[:2], min(len(word), 9))
+    return checksums([f"{listing} {clue}" for clue in clues], 1)
 
 
 def listed_casings(word: str, dictionary: Dictionary | None, has_dotless_i: bool) -> str:

@@ -60,6 +60,8 @@ class PunctuationRules:
         """Lists the demands that a cutting of the text breaks. `is_cut` says at each offset whether a token starts."""
         demands = list(self._around_clitics(text)) if self._conventions.clitics else []
         for at in gap_code().uncut_marks(text, is_cut, _MARKS):
+            if is_cut[at] and at == len(text) - 1:
+                continue
             if is_cut[at] and text[at + 1 : at + 2].isspace() and is_cut[at + 2]:
                 # This is a full stop that stands apart, and only an abbreviation can object to it.
                 word = text[max(at - _LONGEST_WORD, 0) : at].rpartition(" ")[2]

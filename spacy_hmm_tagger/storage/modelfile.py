@@ -16,7 +16,7 @@ from ..errors import ModelFileError
 Parts = dict[str, Any]
 
 MAGIC = b"\x89HMMTAG\n"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 MAX_BYTES = 2 << 30
 _PREAMBLE = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the body, header length, file length
 _DTYPES = frozenset({"|u1", "|i1", "<u2", "<i2", "<i4", "<u4", "<u8", "<f2", "<f4", "<f8"})

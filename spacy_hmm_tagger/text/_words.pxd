@@ -1,6 +1,6 @@
 # Words as the kernel reads them. Everything here is inline, so there is no module to build.
 
-from libc.stdint cimport uint16_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
 from ..tables._keys cimport EMPTY_KEY, extend_key
 
@@ -21,6 +21,7 @@ cdef extern from "Python.h":
 
 cdef enum:
     MAX_WORD = 64  # as in normalise.py
+    MOST_READINGS = 6  # as in respeller.py
     CASE_BIT = 32  # sets an ASCII letter in lower case
     FIRST_COMBINING = 0x300  # NFC changes no text whose characters all come before this
     # The case classes of case.py.
@@ -42,12 +43,36 @@ cdef struct Allowed:
     const uint16_t* states  # [count], ascending
 
 
+cdef struct Reading:
+    # One spelling that a token may stand for.
+    void* text
+    uint64_t key
+    int score  # a log score, in sixteenths
+    uint8_t slips  # as in respeller.py
+    uint8_t is_typed
+
+
+cdef struct Readings:
+    int count
+    int chosen  # by the search
+    Reading items[MOST_READINGS]  # The first is the likeliest out of context, and scores 0.
+
+
 cdef struct Token:
     void* text  # the normalised word: a str that the caller keeps alive
     uint64_t key  # of `text`
     const Allowed* allowed  # NULL if any state will do
     void* pos  # the input POS of a span model, a str; or NULL
-    bint is_respelt  # whether `text` has other capitals or accents than were typed
+    Readings* readings  # NULL if it can only be as typed; else `text` and `key` are those of the first
+
+
+cdef inline void* chosen_text(const Token* token) noexcept nogil:
+    """Returns the token's word as the last search read it."""
+    return token.readings.items[token.readings.chosen].text if token.readings else token.text
+
+
+cdef inline bint is_respelt(const Token* token) noexcept nogil:
+    return token.readings != NULL and not token.readings.items[token.readings.chosen].is_typed
 
 
 cdef inline bint is_between(uint32_t character, uint32_t first, uint32_t last) noexcept nogil:

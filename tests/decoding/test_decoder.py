@@ -53,8 +53,8 @@ class PlainHMM:
             model.tables,
         )
 
-    def solve(self, words, allowed, pos):
-        lattice = HMMLattice(self.tables, Query(words, allowed))
+    def solve(self, *fields):
+        lattice = HMMLattice(self.tables, Query(*fields))
         lattice.settle()
         return lattice, lattice.best_path()[0]
 

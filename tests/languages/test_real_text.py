@@ -30,6 +30,7 @@ KNOWN_FAULTS = {
     "pt": {"Eu falo inglês.", "Eu como arroz.", "Ele nos viu ontem."},
     "ru": {"Он живёт в г. Москве."},
 }
+MISREAD_SPELLINGS = {"cs": {"Tim koupil auto."}}
 
 
 @pytest.mark.parametrize("lang", real.TREEBANKS)
@@ -45,6 +46,9 @@ def test_news_retyped_text_and_hard_cases(lang, data_file):
         assert real.retyped_upos(tagger, lang, real.in_capitals) >= without_case
         assert real.retyped_upos(tagger, lang, real.without_accents) >= without_accents
     assert set(real.wrong_cases(tagger, lang)) == KNOWN_FAULTS.get(lang, set())
+    assert set(real.wrong_cases(tagger, lang, "right spellings")) == MISREAD_SPELLINGS.get(lang, set())
+    if lang in ("fr", "tr", "vi"):
+        assert real.nfd_differences(tagger, lang) == 0
     if lang in WORD_SCORES:
         scores = word_scores(tagger, real.TREEBANKS[lang])
         assert all(score >= floor for score, floor in zip(scores, WORD_SCORES[lang], strict=True)), scores

@@ -2,6 +2,7 @@
 
 import pickle
 import random
+from itertools import accumulate, chain
 
 import pytest
 import spacy
@@ -27,9 +28,13 @@ def corpus(lines, repeats=30):
 
 
 @pytest.fixture(scope="module")
-def french(tmp_path_factory):
-    forms = toy.write(tmp_path_factory.mktemp("fr") / "forms.tsv", "élèves\télève\ndécédé\tdécéder\nchats\tchat\n")
-    return Tagger.train(corpus(FRENCH), lang="fr", dictionary=forms)
+def french_forms(tmp_path_factory):
+    return toy.write(tmp_path_factory.mktemp("fr") / "forms.tsv", "élèves\télève\ndécédé\tdécéder\nchats\tchat\n")
+
+
+@pytest.fixture(scope="module")
+def french(french_forms):
+    return Tagger.train(corpus(FRENCH), lang="fr", dictionary=french_forms)
 
 
 @pytest.mark.parametrize(
@@ -115,10 +120,77 @@ def test_further_training_teaches_a_word_as_it_is_spelt_there(french):
     assert updated.tag(["le", "eleve"], column="lemma")[1] == "élève"
 
 
-def test_further_training_changes_which_words_are_acronyms(french):
-    updated = french.update(corpus(["le/DET sncf/NOUN a/VERB un/DET CHAT/PROPN"], 3))
-    assert updated.explain("Chloé a SNCF à chat".split()).words[2] == "SNCF → sncf"
-    assert updated.explain("chloé a un chat".split()).words[3] == "chat → CHAT"
+def spellings_read(tagger, text):
+    return " ".join(tagger.engine.decoder.decode(text.split()).words)
+
+
+def test_further_training_counts_for_as_much_as_its_weight(french):
+    further, texts = corpus(["le/DET CHAT/PROPN a/VERB tres/NOUN Zorb/PROPN"], 3), ["chloé a un chat", "un tres zorb"]
+    before = [spellings_read(french, text) for text in texts]
+    assert [spellings_read(french.update(further, 1e-6), text) for text in texts] == before
+    assert [spellings_read(french.update(further, 1000), text) for text in texts] == ["Chloé a un CHAT", "un tres Zorb"]
+
+
+@pytest.fixture(scope="module")
+def italian():
+    lines = ["Marco/PROPN sarà/AUX qui/ADV", "sarà/AUX già/ADV qui/ADV", "la/DET porta/NOUN è/AUX qui/ADV"]
+    names = [f"{name}/PROPN e/CCONJ Marco/PROPN sono/AUX amici/NOUN" for name in "Ada Ugo Lia Pia Teo Eva".split()]
+    return Tagger.train(corpus([*lines, "Marco/PROPN portà/VERB qui/ADV"], 20) + corpus(names, 1), lang="it")
+
+
+def test_a_name_is_not_respelt_and_the_context_chooses_for_other_words(italian):
+    assert spellings_read(italian, "Sara e Marco sono amici .") == "Sara e Marco sono amici ."
+    assert spellings_read(italian, "Marco sara gia qui .") == "Marco sarà già qui ."
+    assert spellings_read(italian, "la porta e gia qui .").split()[1:3] == ["porta", "è"]
+
+
+def test_a_paragraph_with_accents_elsewhere_was_typed_with_care():
+    lines = ["il/PRON voit/VERB la/DET côte/NOUN"] * 6 + [
+        "il/PRON voit/VERB la/DET cote/NOUN",
+        "il/PRON a/VERB déjà/ADV été/VERB",
+    ]
+    tagger = Tagger.train(corpus(lines, 90), lang="fr")
+    careless, careful = (tagger.annotate(f"il a {words} . il voit la cote .") for words in ("deja ete", "déjà été"))
+    assert (careless[-1][-2].lemma, careful[-1][-2].lemma) == ("côte", "cote")
+
+
+def test_as_typed_respells_nothing_and_lasts(french, tmp_path):
+    text, plain = "LE ELEVE a un cafe a paris", french.as_typed()
+    assert spellings_read(french, text) != text
+    for tagger in (
+        plain,
+        pickle.loads(pickle.dumps(plain)),
+        plain.update(corpus(FRENCH, 1)),
+        plain.with_lexicon({"x": "SYM"}),
+    ):
+        assert spellings_read(tagger, text) == text
+    assert plain.tag(["le", "😀"])[1] == "SYM"
+
+
+def test_as_typed_in_the_command_and_the_component(french, cli, tmp_path):
+    french.save("fr.hmm")
+    arguments = "tag", "-m", "fr.hmm", "--column", "lemma", "--text", "un eleve tres grand"
+    assert "eleve/élève" in cli(*arguments).stdout
+    assert "eleve/eleve" in cli(*arguments, "--as-typed").stdout
+    assert "→" not in cli("explain", "-m", "fr.hmm", "--as-typed", "un eleve tres grand").stdout.split("\n")[2]
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("hmm_tagger", config={"model": "fr.hmm", "lemmas": True, "as_typed": True})
+    nlp.to_disk(tmp_path / "saved")
+    assert [one("un eleve tres grand")[1].lemma_ for one in (nlp, spacy.load(tmp_path / "saved"))] == ["eleve"] * 2
+
+
+@pytest.mark.parametrize("has_kernel", [True, False])
+@pytest.mark.parametrize("entry", ["NOUN", {"morph": "Number=Sing"}])
+@pytest.mark.filterwarnings("ignore:this model gives no")
+def test_a_word_of_the_lexicon_is_never_respelt(french, entry, has_kernel, without_kernel):
+    if not has_kernel:
+        without_kernel()
+    tagger = Tagger.from_bytes(french.to_bytes())
+    assert spellings_read(tagger.with_lexicon({"cafe": entry}), "un cafe tres grand") == "un cafe très grand"
+    assert (
+        spellings_read(tagger.with_lexicon({"cafe": entry}, ignore_case=True), "UN CAFE TRES GRAND")
+        == "un CAFE très grand"
+    )
 
 
 def test_a_lemma_is_never_in_mixed_case():
@@ -136,35 +208,27 @@ def test_the_dictionary_is_read_in_its_own_canonical_spelling(without_kernel, ha
     assert dictionary.look_up("Καλὸν")[0] >= 0
 
 
-def test_the_kernel_passes_over_no_sentence_that_would_change(french, without_kernel):
-    words = (
-        "le Le LE a à A très tres TRES Tres paris Paris PARIS SNCF sncf eleves decede Decede chats CHATS zorb".split()
-    )
-    words += [
-        "cafe\u0301",
-        "lít",
-        "-tu",
-        "$",
-        "@a",
-        "www.a.fr",
-        "7",
-        ".",
-        "",
-        "OK",
-        "OTAN",
-        "TÔT",
-        ",",
-        "Straße",
-        "İ",
-        "中",
-    ]
+_ODD_WORDS = [
+    *"le Le LE a à A très tres TRES Tres paris Paris PARIS SNCF sncf eleves decede Decede chats CHATS zorb".split(),
+    *"cafe\u0301 lít -tu $ @a www.a.fr 7 . OK OTAN TÔT , Straße İ 中 svp l'ami anti-zorb Eleve oeleve ßig".split(),
+    "",
+]
+
+
+@pytest.mark.parametrize("lang", ["fr", "tr", "de"])
+def test_the_kernel_and_the_reference_read_any_passage_alike(lang, french_forms, without_kernel):
     chance = random.Random(0)
-    sentences = [chance.choices(words, k=chance.randint(1, 4)) for _ in range(1500)]
+    passages = [
+        [chance.choices(_ODD_WORDS, k=chance.randint(1, 4)) for _ in range(chance.randint(1, 2))] for _ in range(400)
+    ]
+    tagger = Tagger.train(corpus(FRENCH, 8), lang=lang, dictionary=french_forms, context=lang == "fr")
 
     def readings(tagger):
-        decodings = map(tagger.engine.decoder.decode, sentences)
-        return [(decoding.words, dict(decoding.allowed), list(decoding.respelt)) for decoding in decodings]
+        for sentences in passages:
+            stops = list(accumulate(map(len, sentences)))
+            for found in tagger.engine.decoder.decode_passage(list(chain(*sentences)), stops):
+                yield found.words, found.states, dict(found.allowed), list(found.respelt)
 
-    expected, stored = readings(french), french.to_bytes()
+    expected, stored = list(readings(tagger)), tagger.to_bytes()
     without_kernel()
-    assert readings(Tagger.from_bytes(stored)) == expected
+    assert list(readings(Tagger.from_bytes(stored))) == expected

@@ -17,6 +17,7 @@ class Conventions(NamedTuple):
 
     Attributes:
         traits: Any of "ordinal_stop" (3. means "third"), "dotless_i" (I and İ are different letters),
+            "bare_capitals" (capitals may go without their accents),
             "colon_goes_on" (no sentence ends at a colon), "right_to_left", "spacy_tokens" (spaCy's rules cut its
             text, so no segmenter is learnt) and "non_commercial_dictionary" (simplemma's is for non-commercial use).
         code_pages: The legacy encodings that its files are saved in, the commonest first.

@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int8_t, uint16_t, uint32_t, uint64_t, uint8_t
 
 from ...features._dictionary cimport Dictionary
+from ...learning._hashed cimport Items
 from ...tables._memory cimport Memory
 from ...text._words cimport Token
 from ._emissions cimport Candidate
@@ -53,4 +54,5 @@ cdef class LexicalWeights(Memory):
     cdef void describe(
         self, const Token* token, const Column* column, bint is_known, Described* memory, uint32_t* attributes
     ) noexcept nogil
-    cdef void apply(self, Column* segment, Py_ssize_t count, const uint32_t* attributes) noexcept nogil
+    cdef inline void rescore(self, Column* column, const Items* items, Py_ssize_t position, int reading, double unit) noexcept nogil
+    cdef void apply(self, Column* segment, Py_ssize_t count, uint32_t* attributes, const uint32_t* by_reading) noexcept nogil

@@ -8,7 +8,7 @@ from ...features._dictionary cimport TRAITS, Listing
 from ...learning._hashed cimport Items, slot_of
 from ...tables._keys cimport EMPTY_KEY, extend_key, scatter
 from ...tables._memory cimport prefetch
-from ...text._words cimport Word, extend_text, lower_word, read_word
+from ...text._words cimport MOST_READINGS, Word, extend_text, lower_word, read_word
 from ._emissions cimport CASELESS, MAX_ALLOWED, RARE, Candidate, likeliest_state
 
 import numpy as np
@@ -177,7 +177,7 @@ cdef enum:
     LISTED = 8
     FIRST_TRAIT = 9
 
-cdef double LEXICAL_UNIT = lexical.UNIT
+cdef double LEXICAL_UNIT = lexical.UNIT, RIVALS_SHARE = lexical.RIVALS_SHARE
 cdef int[SHOWN_TRAITS] TRAIT_PLACES = lexical.TRAITS
 
 
@@ -226,21 +226,43 @@ cdef class LexicalWeights(Memory):
                 else self.dictionary.traits[<Py_ssize_t>listing.entry * TRAITS + TRAIT_PLACES[trait]] + 2
             )
 
-    cdef void apply(self, Column* segment, Py_ssize_t count, const uint32_t* attributes) noexcept nogil:
-        """Changes the candidates of each word with a choice, which the other context weights have made its own."""
-        cdef Items items = Items(attributes, count, ATTRIBUTES, self.templates, self.template_count)
+    cdef inline void rescore(self, Column* column, const Items* items, Py_ssize_t position, int reading, double unit) noexcept nogil:
+        """Changes those of a word's candidates that one of its readings gave."""
         cdef uint32_t slots[MOST_TEMPLATES]
         cdef Candidate* candidate
-        cdef Py_ssize_t position
         cdef int template, index, total
+        for template in range(self.template_count):
+            slots[template] = slot_of(items, position, template)
+            prefetch(self.weights + (slots[template] & self.mask))
+        for index in range(column.count):
+            candidate, total = <Candidate*>column.candidates + index, 0
+            if candidate.reading == reading and candidate.state < self.state_clusters:
+                for template in range(self.template_count):
+                    total += self.weights[(slots[template] + <uint32_t>candidate.state) & self.mask]
+                candidate.emission = <float>(candidate.emission + unit * total)
+
+    cdef void apply(self, Column* segment, Py_ssize_t count, uint32_t* attributes, const uint32_t* by_reading) noexcept nogil:
+        """Changes the candidates of each word with a choice, which the other context weights have made its own.
+
+        `by_reading` has room for MOST_READINGS rows of attributes a word. Its neighbours see only a word's first.
+        """
+        cdef Items items = Items(attributes, count, ATTRIBUTES, self.templates, self.template_count)
+        cdef size_t size = ATTRIBUTES * sizeof(uint32_t)
+        cdef const uint32_t* own
+        cdef Py_ssize_t position
+        cdef int index, reading, readings
         for position in range(count):
             if segment[position].count == 1:
                 continue
-            for template in range(self.template_count):
-                slots[template] = slot_of(&items, position, template)
-                prefetch(self.weights + (slots[template] & self.mask))
+            readings = 0
             for index in range(segment[position].count):
-                candidate, total = <Candidate*>segment[position].candidates + index, 0
-                for template in range(self.template_count if candidate.state < self.state_clusters else 0):
-                    total += self.weights[(slots[template] + <uint32_t>candidate.state) & self.mask]
-                candidate.emission = <float>(candidate.emission + LEXICAL_UNIT * total)
+                readings |= 1 << segment[position].candidates[index].reading
+            if readings == 1:
+                self.rescore(segment + position, &items, position, 0, LEXICAL_UNIT)
+                continue
+            own = by_reading + position * MOST_READINGS * ATTRIBUTES
+            for reading in range(MOST_READINGS):
+                if readings >> reading & 1:
+                    memcpy(attributes + position * ATTRIBUTES, own + reading * ATTRIBUTES, size)
+                    self.rescore(segment + position, &items, position, reading, LEXICAL_UNIT * RIVALS_SHARE)
+            memcpy(attributes + position * ATTRIBUTES, own, size)

@@ -18,7 +18,8 @@ cdef enum:
 cdef struct Candidate:
     float emission  # log P(state | word)
     int context  # of (lower-cased word, state) in the transitions, or NO_CONTEXT
-    int state
+    uint16_t state
+    uint16_t reading  # which of its token's readings gave it
 
 
 cdef struct WordEntry:

@@ -26,7 +26,7 @@ cdef int keep_likeliest(Candidate* chosen, int count, int most, int state, doubl
             return count
         count -= 1
         memmove(chosen + worst, chosen + worst + 1, (count - worst) * sizeof(Candidate))
-    chosen[count].state, chosen[count].emission = state, <float>score
+    chosen[count] = Candidate(<float>score, 0, state, 0)
     return count + 1
 
 
@@ -88,7 +88,7 @@ cdef class Emissions(Memory):
                 if state == 0:
                     raise ValueError("a word's state is out of range")
                 self.candidates[entry] = Candidate(
-                    score_at(source.values, entry), context_of(transitions, context_rows[row], state), state
+                    score_at(source.values, entry), context_of(transitions, context_rows[row], state), state, 0
                 )
 
     cdef WordEntry* class_entry(self, const Token* token) noexcept nogil:

@@ -7,7 +7,7 @@ from libc.stdint cimport uint8_t, uint16_t
 from ...lattice._lattice cimport Lattice, Node, Shape
 from ...morphology._classifier cimport MAX_CHOICES, MorphClassifier, Item
 from ...tables._memory cimport Buffer, data_of, release, reserve
-from ...text._words cimport Allowed, Token
+from ...text._words cimport Allowed, Token, chosen_text
 from .._search cimport Search
 
 cdef double FINE_BEAM = 5.0
@@ -166,7 +166,7 @@ cdef class TwoStageSearch(Search):
         cdef bint is_possible = self.coarse.find(self.coarse_tokens(), count, states)
         self.coarse.mark_sentence_ends(self.ends, count)
         for position in range(count):
-            self.items[position] = self.classifier.item(tokens[position].text, states[position])
+            self.items[position] = self.classifier.item(chosen_text(tokens + position), states[position])
         for position in range(count):
             if position == stop:
                 start, stop = position, self.sentence_stop(position)

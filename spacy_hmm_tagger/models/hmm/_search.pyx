@@ -4,7 +4,7 @@ cimport cython
 from cpython.mem cimport PyMem_RawFree
 from libc.math cimport INFINITY
 from libc.stdint cimport uint16_t, uint32_t, uint8_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
 from ...lattice._lattice cimport Lattice
 from ...tables._keys cimport Index, extend_key, find_key, prefetch_key, scatter
@@ -12,8 +12,10 @@ from ...tables._memory cimport data_of, prefetch, release, reserve
 from ...text._words cimport (
     CAPITALISED,
     LOWER,
+    MOST_READINGS,
     UPPER,
     PyUnicode_GET_LENGTH,
+    Reading,
     Word,
     case_class,
     is_symbol,
@@ -52,6 +54,37 @@ cdef inline void fill_column(Column* column, const Candidate* candidates, const 
     column.word_class, column.cluster = entry.word_class, entry.cluster
 
 
+cdef inline int add_candidate(Candidate* merged, int count, Candidate added) noexcept nogil:
+    """Adds to a list in state order, where the likelier of two with one state stays. Returns the new count."""
+    cdef int index = 0
+    while index < count and merged[index].state < added.state:
+        index += 1
+    if index < count and merged[index].state == added.state:
+        if added.emission > merged[index].emission:
+            merged[index] = added
+        return count
+    memmove(merged + index + 1, merged + index, (count - index) * sizeof(Candidate))
+    merged[index] = added
+    return count + 1
+
+
+cdef int copy_likeliest(const Candidate* merged, int count, int most, double beam, Candidate* kept) noexcept nogil:
+    """Copies those within the beam, up to `most` of them, and returns how many."""
+    cdef int index, other, rank, size = 0
+    cdef double top = -INFINITY
+    for index in range(count):
+        top = max(top, merged[index].emission)
+    for index in range(count):
+        rank = 0
+        for other in range(count if count > most else 0):
+            rank += merged[other].emission > merged[index].emission or (
+                merged[other].emission == merged[index].emission and other < index
+            )
+        kept[size] = merged[index]
+        size += rank < most and merged[index].emission >= top - beam
+    return size
+
+
 @cython.final
 cdef class HMMSearch(Search):
     def __cinit__(
@@ -71,7 +104,7 @@ cdef class HMMSearch(Search):
         if context is not None and context.state_count != cased.state_count:
             raise ValueError("the clusters belong to another model")
         self.cased, self.caseless, self.context, self.tables = cased, caseless, context, cased.transitions
-        self.lexical = lexical
+        self.lexical, self.known_beam = lexical, settings.known_beam
         self.state_count, self.end_threshold = self.tables.state_count, settings.end_threshold
         self.lone_word_context, self.headline_words = settings.lone_word_context, settings.headline_words
         self.end_caution, self.verb_bonus = settings.end_caution, settings.verb_bonus if context else 0
@@ -91,6 +124,7 @@ cdef class HMMSearch(Search):
         release(&self.row_buffer)
         release(&self.score_buffer)
         release(&self.attribute_buffer)
+        release(&self.reading_buffer)
 
     cdef inline int case_of(self, const Token* token, int row) noexcept nogil:
         cdef Word word
@@ -134,17 +168,19 @@ cdef class HMMSearch(Search):
         """
         cdef size_t room = (self.own_count + MAX_ALLOWED) * sizeof(Candidate)
         cdef Candidate* candidates = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
-        cdef uint64_t key = extend_key(token.key, emissions.class_offset + is_opener)
+        cdef uint64_t key = extend_key(token.key, emissions.class_offset + (is_opener and emissions.opener_weight != 0))
         key ^= token.allowed.key if token.allowed else 0
         cdef Guess* guess = self.guesses + scatter(key, 64 - GUESS_BITS)
-        cdef const WordEntry* entry = emissions.words + row if row >= 0 else emissions.class_entry(token)
+        cdef const WordEntry* entry
         cdef int state, count = guess.count
         if count and guess.key == key:
+            entry = emissions.words + guess.row
             memcpy(candidates, guess.candidates, sizeof(guess.candidates))
         else:
+            entry = emissions.words + row if row >= 0 else emissions.class_entry(token)
             count = emissions.choose(token, row, is_opener, <double*>self.score_buffer.data, candidates)
             if count <= MOST_KEPT_GUESSES:
-                guess.key, guess.count = key, count
+                guess.key, guess.count, guess.row = key, count, <int>(entry - emissions.words)
                 memcpy(guess.candidates, candidates, count * sizeof(Candidate))
         fill_column(column, candidates, entry)
         column.count, column.is_guessed, column.is_constrained = count, True, token.allowed != NULL
@@ -154,6 +190,49 @@ cdef class HMMSearch(Search):
             state = likeliest_state(candidates, count)
             column.cluster = state if state < self.context.state_clusters else 1
         return entry
+
+    cdef inline uint32_t* attributes_by_reading(self, Py_ssize_t position) noexcept nogil:
+        return <uint32_t*>self.reading_buffer.data + position * MOST_READINGS * ATTRIBUTES
+
+    cdef const WordEntry* merge_readings(
+        self, Emissions emissions, const Token* token, bint is_opener, Column* column
+    ) except NULL nogil:
+        """Fills the column of a word that has several readings. Each state goes with the reading that suits it best."""
+        cdef Candidate merged[MOST_READINGS * MAX_ALLOWED]
+        cdef Candidate candidate
+        cdef Column other
+        cdef Column* filled
+        cdef const Reading* reading
+        cdef const WordEntry* entry
+        cdef const WordEntry* first_entry = NULL
+        cdef Token spelt = token[0]
+        cdef uint32_t* attributes
+        cdef int number, index, row, count = 0
+        for number in range(token.readings.count):
+            reading, filled = token.readings.items + number, &other if number else column
+            spelt.text, spelt.key = reading.text, reading.key
+            row = find_key(&emissions.known_words.words, reading.key)
+            if row < 0 or token.allowed:
+                entry = self.guess_column(emissions, &spelt, row, is_opener, filled)
+                self.own_count -= filled.count
+            else:
+                entry = emissions.words + row
+                fill_column(filled, emissions.candidates + entry.start, entry)
+            first_entry = first_entry if number else entry
+            if self.lexical is not None:
+                attributes = self.attributes_by_reading(column - self.hmm_lattice.columns) + number * ATTRIBUTES
+                self.lexical.describe(&spelt, filled, row >= 0, self.described, attributes)
+            for index in range(filled.count):
+                candidate = filled.candidates[index]
+                candidate.emission, candidate.reading = <float>(candidate.emission + reading.score / 16.0), number
+                count = add_candidate(merged, count, candidate)
+        cdef size_t room = (self.own_count + MAX_ALLOWED + 1) * sizeof(Candidate)
+        cdef Candidate* own = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
+        cdef int most = max(emissions.most_guesses, column.count)
+        column.count = copy_likeliest(merged, count, most, INFINITY if token.allowed else self.known_beam, own)
+        column.candidates, column.is_guessed, self.has_readings = own, True, True
+        self.own_count += column.count
+        return first_entry
 
     cdef int soften_context(self, Column* column) except -1 nogil:
         """Takes part of what the sentence's edges say back out of the emissions, for a word on its own."""
@@ -203,15 +282,18 @@ cdef class HMMSearch(Search):
         cdef const WordEntry* known = emissions.words
         cdef const Candidate* candidates = emissions.candidates
         cdef const WordEntry* entry
+        cdef const Token* token
         cdef Py_ssize_t position, opener = -1, candidate_count = 0
         cdef double end_odds, closing = last[0], end_threshold = self.end_threshold
         for position in range(start, stop):
-            if rows[position] < 0 or tokens[position].allowed:
+            token = tokens + position
+            if rows[position] < 0 or (<size_t>token.allowed | <size_t>token.readings):
                 if opener < 0:
                     opener = start + first_word(tokens + start, stop - start)
-                entry = self.guess_column(
-                    emissions, tokens + position, rows[position], position == opener, columns + position
-                )
+                if token.readings:
+                    entry = self.merge_readings(emissions, token, position == opener, columns + position)
+                else:
+                    entry = self.guess_column(emissions, token, rows[position], position == opener, columns + position)
             else:
                 entry = known + rows[position]
                 fill_column(columns + position, candidates + entry.start, entry)
@@ -250,12 +332,17 @@ cdef class HMMSearch(Search):
             attributes = <uint32_t*>reserve(&self.attribute_buffer, count * ATTRIBUTES * sizeof(uint32_t))
             for position in range(count):
                 of_word = attributes + position * ATTRIBUTES
-                self.lexical.describe(tokens + position, columns + position, rows[position] >= 0, self.described, of_word)
+                if tokens[position].readings:
+                    memcpy(of_word, self.attributes_by_reading(position), ATTRIBUTES * sizeof(uint32_t))
+                else:
+                    self.lexical.describe(tokens + position, columns + position, rows[position] >= 0, self.described, of_word)
         for position in range(count):
             if columns[position].ends_segment:
                 room = self.context.apply(columns + start, position + 1 - start, room)
                 if attributes:
-                    self.lexical.apply(columns + start, position + 1 - start, attributes + start * ATTRIBUTES)
+                    self.lexical.apply(
+                        columns + start, position + 1 - start, attributes + start * ATTRIBUTES, self.attributes_by_reading(start)
+                    )
                 start = position + 1
         return 0
 
@@ -281,7 +368,10 @@ cdef class HMMSearch(Search):
         cdef Column* columns = <Column*>reserve(&self.hmm_lattice.column_buffer, count * sizeof(Column))
         memset(columns, 0, count * sizeof(Column))
         self.hmm_lattice.columns, self.hmm_lattice.word_count = columns, count
-        self.own_count, self.candidate_count, self.has_constraint = 0, 0, False
+        self.own_count = self.candidate_count = 0
+        self.has_constraint = self.has_readings = False
+        if self.lexical is not None:
+            reserve(&self.reading_buffer, count * MOST_READINGS * ATTRIBUTES * sizeof(uint32_t))
         self.look_words_up(tokens, count)
         if self.has_constraint or self.hmm_lattice.own_candidates.capacity != own_capacity:
             self.settle_guesses()
@@ -313,8 +403,17 @@ cdef class HMMSearch(Search):
         self.fill_columns(tokens, count)
         cdef bint is_possible = self.best_states(count, states)
         if self.verb_bonus and is_possible and self.favour_missing_verbs(states):
-            return self.best_states(count, states)
+            is_possible = self.best_states(count, states)
+        if self.has_readings:
+            self.note_readings(tokens, count)
         return is_possible
+
+    cdef void note_readings(self, const Token* tokens, Py_ssize_t count) noexcept nogil:
+        cdef const Column* columns = self.hmm_lattice.columns
+        cdef Py_ssize_t position
+        for position in range(count):
+            if tokens[position].readings:
+                tokens[position].readings.chosen = columns[position].candidates[self.hmm_lattice.path[position]].reading
 
     cdef int best_states(self, Py_ssize_t count, int* states) except -1 nogil:
         cdef Py_ssize_t position

@@ -14,7 +14,7 @@ from ...tables._memory cimport release, reserve
 from ._emissions cimport MAX_ALLOWED, Candidate
 from ._transitions cimport BOUNDARY, NO_CONTEXT, History, ending_score, history_of, step_score
 
-cdef Candidate START_CANDIDATE = Candidate(0, NO_CONTEXT, BOUNDARY)
+cdef Candidate START_CANDIDATE = Candidate(0, NO_CONTEXT, BOUNDARY, 0)
 cdef Column START
 START.candidates, START.count, START.ends = &START_CANDIDATE, 1, YES
 

@@ -28,7 +28,10 @@ _FOR_SHARP_EMISSIONS = Settings(
     guess_count=1.2,
     known_beam=6,
     guess_beam=5.5,
+    search_beam=6,
 )
+# On dev data this beam costs nothing, and it halves the search's work.
+_PLAIN = Settings(search_beam=5)
 
 
 def _needs_two_stages(data: TrainingSet) -> bool:
@@ -57,7 +60,9 @@ def train(data: TrainingSet, run: TrainingRun, *, caseless: bool = False, contex
             each classifier gains the features of `feature_set_for`.
     """
     has_sharp_emissions = context or data.dictionary is not None
-    settings = replace(_FOR_SHARP_EMISSIONS if has_sharp_emissions else Settings(), caseless=bool(caseless))
+    settings = replace(_FOR_SHARP_EMISSIONS if has_sharp_emissions else _PLAIN, caseless=bool(caseless))
+    if data.states.is_iob:
+        settings = replace(settings, search_beam=0)  # A beam could drop the only valid sequence of labels.
 
     def train_hmm(data: TrainingSet, run: TrainingRun) -> HMM:
         if context:

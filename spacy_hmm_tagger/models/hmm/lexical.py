@@ -20,6 +20,8 @@ from ...text.case import lower
 from .emissions import RARE
 
 UNIT = 1 / 64  # of a weight, as a log score
+# The weights were not fitted to choose between a word's spellings, so where it has rivals they count for only this.
+RIVALS_SHARE = 0.5
 # What the HMM's tables say of a word. WORD_CLASS is its case, with whether it is rare and whether it is known.
 CLUSTER, LIKELIEST, CASE, WORD_CLASS = range(4)
 # Its spelling, in lower case.

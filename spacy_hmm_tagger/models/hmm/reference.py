@@ -1,6 +1,6 @@
 """The HMM's lattice in plain Python. The compiled kernel gives the same answers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -55,7 +55,7 @@ class Candidate(NamedTuple):
 _START = Candidate(BOUNDARY, 0.0)
 
 
-def _likeliest(scores: np.ndarray, states: Sequence[int], most: int) -> list[int]:
+def _likeliest(scores: np.ndarray | Mapping[int, float], states: Sequence[int], most: int) -> list[int]:
     return sorted(sorted(states, key=lambda state: (-scores[state], state))[:most])
 
 
@@ -105,6 +105,13 @@ class Entry(NamedTuple):
     candidates: dict[int, float]  # state → log P(state | word)
     cluster: int
     is_known: bool
+    # If the word has several readings: the entry of each, and which of them gave each state.
+    readings: Sequence["Entry"] = ()
+    reading_of: Mapping[int, int] | None = None
+
+    def spelling(self, state: int) -> str:
+        """Returns the word as it is read in one of its states."""
+        return self.readings[self.reading_of[state]].word if self.reading_of else self.word
 
 
 def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tables: Tables, is_opener: bool) -> Entry:
@@ -122,6 +129,21 @@ def _entry(word: str, emissions: Emissions, allowed: frozenset[int] | None, tabl
     return Entry(word, word_class, closing, opening, candidates, cluster, row >= 0)
 
 
+def _merged(readings: Sequence[tuple[Entry, float]], is_constrained: bool, settings: Settings) -> Entry:
+    """Joins the candidates of a word's readings, each at its cost. The rest is that of the first reading."""
+    scores, reading_of = dict[int, float](), dict[int, int]()
+    for number, (entry, cost) in enumerate(readings):
+        for state, score in entry.candidates.items():
+            if (weighted := float(np.float32(score + cost))) > scores.get(state, -np.inf) or state not in scores:
+                scores[state], reading_of[state] = weighted, number
+    first = readings[0][0]
+    least = -np.inf if is_constrained else max(scores.values()) - settings.known_beam
+    within_beam = [state for state in scores if scores[state] >= least]
+    kept = _likeliest(scores, within_beam, max(settings.most_guesses, len(first.candidates)))
+    candidates = {state: scores[state] for state in kept}
+    return first._replace(candidates=candidates, readings=[entry for entry, _ in readings], reading_of=reading_of)
+
+
 def segment_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
     """Yields each segment's entries, from the tables that suit its case and with no context weights."""
     start = 0
@@ -132,10 +154,17 @@ def segment_entries(query: Query, tables: Tables) -> Iterator[list[Entry]]:
         ):
             segment, emissions = list(map(lower, segment)), tables.caseless
         opener = next((at for at, word in enumerate(segment, start) if not is_symbol(word)), -1)
-        yield [
-            _entry(word, emissions, query.allowed.get(at), tables, at == opener)
-            for at, word in enumerate(segment, start)
-        ]
+        entries = []
+        for at, word in enumerate(segment, start):
+            entry_of = partial(
+                _entry, emissions=emissions, allowed=query.allowed.get(at), tables=tables, is_opener=at == opener
+            )
+            if at in query.readings:
+                readings = [(entry_of(spelling), cost) for spelling, cost in query.readings[at]]
+                entries.append(_merged(readings, at in query.allowed, tables.settings))
+            else:
+                entries.append(entry_of(word))
+        yield entries
         start += len(segment)
 
 
@@ -160,27 +189,36 @@ def _with_context(segment: list[Entry], context: ContextWeights) -> Iterator[Ent
         yield entry._replace(candidates=weighted) if len(weighted) > 1 else entry
 
 
-def _lexical_slots(segment: list[Entry], tables: Tables) -> np.ndarray:
-    attributes = []
-    for word, word_class, _, _, candidates, cluster, is_known in segment:
-        likeliest = max(candidates, key=candidates.__getitem__)
-        known = lexical.table_attributes(cluster, likeliest, word_class, is_known)
-        attributes.append(known + lexical.word_attributes(word, tables.cased.guesser.known_words.dictionary))
-    return lexical.lexical_slots(attributes)
+def _attributes(entry: Entry, tables: Tables) -> list[int]:
+    likeliest = max(entry.candidates, key=entry.candidates.__getitem__)
+    known = lexical.table_attributes(entry.cluster, likeliest, entry.word_class, entry.is_known)
+    return known + lexical.word_attributes(entry.word, tables.cased.guesser.known_words.dictionary)
 
 
-def _with_lexical(segment: Iterable[Entry], slots: np.ndarray, table: np.ndarray, fitted: int) -> Iterator[Entry]:
-    """Adds the lexical weights.
+def _with_lexical(
+    weighted: Iterable[Entry], segment: list[Entry], tables: Tables, context: ContextWeights
+) -> Iterator[Entry]:
+    """Adds the lexical weights, given the `segment` as it was with no weights.
 
-    Only the first `fitted` states have any, since the others came with further training.
+    Each reading of a word is judged by its own spelling, and its neighbours see the first. A state that came with
+    further training has no weights.
     """
-    for entry, own_slots in zip(segment, slots, strict=True):
+    assert context.lexical is not None
+    by_reading = [[_attributes(reading, tables) for reading in entry.readings or [entry]] for entry in segment]
+    shown = [readings[0] for readings in by_reading]
+    for position, entry in enumerate(weighted):
+        if len(entry.candidates) == 1:
+            yield entry
+            continue
+        before, after = shown[max(position - lexical.REACH, 0) : position], shown[position + 1 :][: lexical.REACH]
+        slots = np.array([lexical.lexical_slots([*before, own, *after])[len(before)] for own in by_reading[position]])
         states, scores = np.array(list(entry.candidates)), np.array(list(entry.candidates.values()))
-        totals = table[lexical.weight_places(own_slots, states, len(table))].sum(axis=1) * (states < fitted)
-        weighted = dict(
-            zip(entry.candidates, (scores + lexical.UNIT * totals).astype(np.float32).tolist(), strict=True)
-        )
-        yield entry._replace(candidates=weighted) if len(weighted) > 1 else entry
+        readings = [entry.reading_of[state] if entry.reading_of else 0 for state in entry.candidates]
+        unit = lexical.UNIT * (lexical.RIVALS_SHARE if any(readings) else 1)
+        places = lexical.weight_places(slots[readings], states, len(context.lexical))
+        totals = context.lexical[places].sum(axis=1) * (states < context.state_clusters)
+        with_weights = (scores + unit * totals).astype(np.float32).tolist()
+        yield entry._replace(candidates=dict(zip(entry.candidates, with_weights, strict=True)))
 
 
 def _entries(query: Query, tables: Tables) -> Iterator[Entry]:
@@ -198,7 +236,7 @@ def _entries(query: Query, tables: Tables) -> Iterator[Entry]:
             continue
         weighted = _with_context(list(_pruned(segment, context, beams)), context)
         if context.lexical is not None:
-            weighted = _with_lexical(weighted, _lexical_slots(segment, tables), context.lexical, context.state_clusters)
+            weighted = _with_lexical(weighted, segment, tables, context)
         yield from weighted
 
 
@@ -222,17 +260,17 @@ class HMMLattice(Lattice):
                 weight = float(np.float32(tables.settings.end_caution * (closing + entry.opening)))
                 self._words[-1] += [word._replace(ends_sentence=True, end_weight=weight) for word in self._words[-1]]
             closing, is_last = entry.closing, position == len(entries) - 1
-            context_row = tables.context_rows.get(text_key(lower(entry.word)), -1)
             self._words.append(
                 [
-                    Candidate(
-                        state, score, entry.word_class, self._transitions.contexts.find(context_row, state), is_last
-                    )
+                    Candidate(state, score, entry.word_class, self._context(entry.spelling(state), state), is_last)
                     for state, score in entry.candidates.items()
                 ]
             )
         if len(self._words) == 1 and tables.settings.lone_word_context < 1:
             self._words[0] = [self._softened(word, tables.settings.lone_word_context) for word in self._words[0]]
+
+    def _context(self, word: str, state: int) -> int:
+        return self._transitions.contexts.find(self._tables.context_rows.get(text_key(lower(word)), -1), state)
 
     def _softened(self, candidate: Candidate, share: float) -> Candidate:
         """Takes all but a share of what the sentence's edges say out of the emission of a word that stands alone."""
@@ -286,6 +324,9 @@ class HMMLattice(Lattice):
 
     def best_choices(self) -> list[int]:
         return viterbi(self) if self._path is None else self._path
+
+    def chosen_spelling(self, position: int) -> str:
+        return self._entries[position].spelling(self._words[position][self.best_choices()[position]].state)
 
     def sentence_ends(self) -> list[bool]:
         return [word[0].ends_sentence for word in self._words]

@@ -28,9 +28,10 @@ class RefinedLattice(Lattice):
         self._coarse, self._classifier, self._coarse_numbers, self._query = coarse, classifier, coarse_numbers, query
         self._nodes: list[list[_Node]] = []
         self._path: list[int] = []
+        self._words = [coarse.chosen_spelling(at) if at in query.readings else w for at, w in enumerate(query.words)]
         choices, states = coarse.best_choices(), coarse.best_path()[0]
         for places in sentence_places(query.words, np.array(coarse.sentence_ends())):
-            items = [classifier.item(query.words[place], states[place]) for place in places]
+            items = [classifier.item(self._words[place], states[place]) for place in places]
             chosen: list[int] = []
             for place in places:
                 nodes = self._word_nodes(items, chosen, place)
@@ -43,7 +44,7 @@ class RefinedLattice(Lattice):
         nodes, position = [], len(chosen)
         for parent, coarse_state in enumerate(self._coarse.candidates(place)):
             supposed = items.copy()
-            supposed[position] = self._classifier.item(self._query.words[place], coarse_state)
+            supposed[position] = self._classifier.item(self._words[place], coarse_state)
             scores = self._classifier.scores(supposed, chosen, position)
             if allowed := self._query.allowed.get(place):
                 commonest = min(state for state in allowed if self._coarse_numbers[state] == coarse_state)
@@ -71,6 +72,9 @@ class RefinedLattice(Lattice):
         shares = np.array([node.share for node in self._nodes[position]])
         steps: np.ndarray = self._coarse.steps(position)[np.ix_(*parents)] + shares
         return steps
+
+    def chosen_spelling(self, position: int) -> str:
+        return self._words[position]
 
     def best_choices(self) -> list[int]:
         return self._path

@@ -145,6 +145,9 @@ class TwoStageHMM(Model):
     def knows(self, word: str) -> bool:
         return self.coarse.knows(word)
 
+    def count_of(self, word: str) -> float:
+        return self.coarse.count_of(word)
+
     def to_parts(self) -> Parts:
         stages = nest("coarse", self.coarse.to_parts()) | nest("chooser", self.classifier.to_parts())
         return {"coarse_states": self.coarse.states.to_json(), "counts": self.packed_counts} | stages
