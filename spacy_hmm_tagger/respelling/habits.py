@@ -33,6 +33,8 @@ class Priors(NamedTuple):
 
 
 PRIORS = Priors()
+# The HMM's factors repeat some of each other's evidence, so against them a cost counts for a little more.
+COST_UNIT = 1.25 * SCORE_UNIT
 _NEVER = -(1 << 20)
 
 
@@ -90,7 +92,7 @@ def _weighed(word: Word, accent_cost: int, case_cost: int) -> list[tuple[str, fl
     }
     best = max(scores, key=scores.__getitem__)
     kept = [spelling for spelling in scores if spelling != best and scores[spelling] >= scores[best] - PRIORS.beam]
-    return [(spelling, SCORE_UNIT * (scores[spelling] - scores[best])) for spelling in [best, *kept]]
+    return [(spelling, COST_UNIT * (scores[spelling] - scores[best])) for spelling in [best, *kept]]
 
 
 def read_passage(

@@ -47,7 +47,7 @@ cdef struct Reading:
     # One spelling that a token may stand for.
     void* text
     uint64_t key
-    int score  # a log score, in sixteenths
+    int score  # a log score, in the units of respeller.py
     uint8_t slips  # as in respeller.py
     uint8_t is_typed
 

@@ -33,6 +33,7 @@ cdef extern from "Python.h":
 cdef enum:
     LINE = 32  # the units in a line of the cache
 
+cdef double COST_UNIT = 1.25 / 16  # as in habits.py
 # These two are as in casing.py.
 cdef double LIKELY_END = -0.5
 cdef int LONGEST_MINOR_WORD = 4
@@ -224,7 +225,7 @@ cdef class HMMSearch(Search):
                 self.lexical.describe(&spelt, filled, row >= 0, self.described, attributes)
             for index in range(filled.count):
                 candidate = filled.candidates[index]
-                candidate.emission, candidate.reading = <float>(candidate.emission + reading.score / 16.0), number
+                candidate.emission, candidate.reading = <float>(candidate.emission + reading.score * COST_UNIT), number
                 count = add_candidate(merged, count, candidate)
         cdef size_t room = (self.own_count + MAX_ALLOWED + 1) * sizeof(Candidate)
         cdef Candidate* own = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
