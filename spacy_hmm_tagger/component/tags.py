@@ -69,7 +69,9 @@ def _layout_breaks(run: DocTokens) -> Iterator[int]:
             yield from (first + at for at in np.searchsorted(starts, block_starts("".join(texts))) if first + at < stop)
 
 
-def _analyse_own_tokens(engine: Engine, run: DocTokens, segment_stops: list[int], **wanted: Any) -> Analysis:
+def _analyse_own_tokens(
+    engine: Engine, run: DocTokens, segment_stops: list[int], passage_stops: list[int], **wanted: Any
+) -> Analysis:
     """Goes the same way as `annotate`, which has no tokens of white space."""
     is_space = run.attributes[IS_SPACE].astype(bool)
     spaces = run.attributes[SPACY].astype(bool) | np.append(is_space[1:], True)
@@ -77,7 +79,7 @@ def _analyse_own_tokens(engine: Engine, run: DocTokens, segment_stops: list[int]
     visible = np.flatnonzero(~is_space)
     words = [run.words[place] for place in visible.tolist()]
     tokens = Tokens(words, visible, spaces[visible], np.searchsorted(visible, segment_stops).tolist())
-    found = engine.analyse_text(tokens, **wanted)
+    found = engine.analyse_text(tokens, passage_stops=np.searchsorted(visible, passage_stops).tolist(), **wanted)
     if len(words) == len(run.words):
         return found
     found = found.at(np.maximum(np.cumsum(~is_space) - 1, 0), run.words)
@@ -202,12 +204,13 @@ class TagComponent(ModelComponent):
         self._binding = binding = _Binding(strings, engine, ids, old.reader if old else DocReader())
         return binding
 
-    def _segment_stops(self, run: DocTokens, fixed_starts: np.ndarray) -> list[int]:
-        """Returns where the search must end a sentence."""
-        stops = {*(fixed_starts == 1).nonzero()[0].tolist(), *run.doc_bounds}
+    def _stops(self, run: DocTokens, fixed_starts: np.ndarray) -> tuple[list[int], list[int]]:
+        """Returns where the search must end a sentence, and which of those places end a paragraph."""
+        paragraph_stops = set(run.doc_bounds)
         if self._sentences:
-            stops.update(int(place) for place in _layout_breaks(run) if not fixed_starts[place])
-        return sorted(stops)[1:]
+            paragraph_stops.update(int(place) for place in _layout_breaks(run) if fixed_starts[place] in (0, 1))
+        stops = paragraph_stops.union((fixed_starts == 1).nonzero()[0].tolist())
+        return sorted(stops)[1:], sorted(paragraph_stops)[1:]
 
     def _predict(self, docs: Sequence[Doc], vocab: Vocab) -> list[Prediction]:
         _, engine, ids, reader = self._bound(vocab)
@@ -216,12 +219,15 @@ class TagComponent(ModelComponent):
         run = reader.read(docs, kept + [IS_SPACE] * (self._sentences or self._has_own_tokens))
         preset, fixed_starts = run.attributes, run.attributes[SENT_START]
         allowed = None if self._overwrite else _constraints(engine, preset[TAG], preset[POS], vocab.strings)
-        segment_stops, confidence_of = self._segment_stops(run, fixed_starts), "tag" if self._confidence else None
+        segment_stops, passage_stops = self._stops(run, fixed_starts)
+        confidence_of = "tag" if self._confidence else None
         wanted: dict[str, Any] = {"confidence_of": confidence_of, "columns": columns, "sentences": self._sentences}
         if self._has_own_tokens and not allowed and not preset[IS_SPACE].all():
-            found = _analyse_own_tokens(engine, run, segment_stops, **wanted)
+            found = _analyse_own_tokens(engine, run, segment_stops, passage_stops, **wanted)
         else:
-            found = engine.analyse(run.words, segment_stops, preset[SPACY], allowed=allowed, **wanted)
+            found = engine.analyse(
+                run.words, segment_stops, preset[SPACY], allowed=allowed, passage_stops=passage_stops, **wanted
+            )
 
         rows = ids.rows(found, preset[ORTH])
         for attribute in rows.keys() & kept:

@@ -138,6 +138,7 @@ class Engine:
         columns: Collection[str] = (),
         sentences: bool = True,
         split_multiword: bool = False,
+        passage_stops: Sequence[int] | None = None,
     ) -> Analysis:
         """Does what `analyse` does, for what `tokenise` gave. With `split_multiword` there is an item a word."""
         words, _, spaces, segment_stops = tokens
@@ -145,7 +146,7 @@ class Engine:
             return self.analyse(
                 words, segment_stops, spaces, confidence_of=confidence_of, columns=columns, sentences=sentences
             )
-        composed = _composed(words)
+        composed, passage_stops = _composed(words), passage_stops or segment_stops
         _, sentence_model, splitter = self.contents.segmenter.stages
         sentence_stops = sentence_model.sentence_stops(composed, spaces, segment_stops)
         if len(words) > LONGEST_SENTENCE:
@@ -156,9 +157,9 @@ class Engine:
             splits = [split for split in splits if not respeller.is_unaccented(composed[split[0]])]
         if splits:
             words, sentence_stops, spaces, places = expand(words, sentence_stops, spaces, splits)
-            segment_stops = places.searchsorted(segment_stops).tolist() if len(segment_stops) > 1 else [len(words)]
+            passage_stops = places.searchsorted(passage_stops).tolist() if len(passage_stops) > 1 else [len(words)]
         analysis = self.analyse(
-            words, sentence_stops, spaces, confidence_of=confidence_of, columns=columns, passage_stops=segment_stops
+            words, sentence_stops, spaces, confidence_of=confidence_of, columns=columns, passage_stops=passage_stops
         )
         analysis.ends.fill(False)
         for stop in sentence_stops:

@@ -12,8 +12,10 @@ from typing import Any
 from ..corpus.dictionaries import EncodedFile, read_dictionary
 from ..errors import TaggerError
 from ..languages.catalogue import two_letter_code
+from ..languages.closed_classes import closed_classes_of
 from ..languages.conventions import conventions_of
-from ..learning.dictionary import WordForms, build_dictionary
+from ..learning.dictionary import WordForms, with_dictionary
+from ..learning.everyday import EverydayWords
 from ..learning.persons import missing_persons
 from ..learning.training_set import TaggedSentence, TrainingSet, prepare
 from ..models import check_options, model_class, model_factory
@@ -78,22 +80,33 @@ def _keeping_raw_text(sentences: Iterable[TaggedSentence], kept: list[RawSentenc
         yield sentence
 
 
-class _MissingPersons:
-    """Follows a corpus with the scraps that `missing_persons` makes from it. `added` counts their tokens."""
+class _EverydayLanguage:
+    """Follows a corpus with fragments of the everyday language that it lacks.
 
-    def __init__(self, persons: Sequence[str], listed: WordForms) -> None:
-        self._persons, self._listed, self.added = persons, listed, 0
+    Attributes:
+        added: How many tokens those have.
+        parts_of_speech: As `EverydayWords` gives them.
+    """
+
+    def __init__(self, lang: str | None, listed: WordForms, uses_lists: bool) -> None:
+        self._conventions, self._listed = conventions_of(lang), listed
+        self._classes = closed_classes_of(lang) if uses_lists else []
+        self.added = 0
+        self.parts_of_speech: dict[str, str] = {}
 
     def __call__(self, sentences: Iterable[TaggedSentence]) -> Iterator[TaggedSentence]:
-        annotated_sentences = []
+        kept = []
         for given in sentences:
             sentence = list(given) if isinstance(given, Iterator) else given
             yield sentence
-            if isinstance(sentence, list | tuple) and set(map(type, sentence)) == {TaggedWord}:
-                annotated_sentences.append(sentence)
-        for scrap in missing_persons(annotated_sentences, self._persons, self._listed):
-            self.added += len(scrap)
-            yield scrap
+            # By now the sentence has been checked. A span model's words are pairs.
+            if isinstance(sentence, list | tuple) and sentence and isinstance(sentence[0][0], str):
+                kept.append(sentence)
+        annotated = [sentence for sentence in kept if set(map(type, sentence)) == {TaggedWord}]
+        words = EverydayWords(kept, self._classes, self._listed, "dotless_i" in self._conventions.traits)
+        fragments = missing_persons(annotated, self._conventions.persons, self._listed) + words.fragments()
+        self.added, self.parts_of_speech = sum(map(len, fragments)), words.parts_of_speech()
+        yield from fragments
 
 
 def _prepared_with_dictionary(
@@ -110,11 +123,11 @@ def _prepared_with_dictionary(
     listed = None if source is None else read_dictionary(source, lang)
     if listed is None:
         return *_prepared(kind, sentences, lang, tag_map, None), {}
-    persons = conventions_of(lang).persons
-    with_persons = _MissingPersons(persons, listed)
-    data, tokens = _prepared(kind, with_persons(sentences) if persons else sentences, lang, tag_map, None)
-    data = replace(data, dictionary=build_dictionary(listed, data))
-    return data, tokens - with_persons.added, {"description": f"{listed.credit}\n", "dictionary": len(listed.forms)}
+    is_auto = (source.path if isinstance(source, EncodedFile) else source) == "auto"
+    everyday = _EverydayLanguage(lang, listed, uses_lists=is_auto)
+    data, tokens = _prepared(kind, everyday(sentences), lang, tag_map, None)
+    data = with_dictionary(data, listed, everyday.parts_of_speech)
+    return data, tokens - everyday.added, {"description": f"{listed.credit}\n", "dictionary": len(listed.forms)}
 
 
 def _tagged_words(data: TrainingSet) -> Counter[tuple[str, str]]:

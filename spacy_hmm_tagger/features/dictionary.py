@@ -30,9 +30,10 @@ if TYPE_CHECKING:
     SOME_EDIT,  # the one with the least hash, which paradigms that are much alike share
     TAGS,  # the parts of speech that the corpus gives the lemma's other forms
     INHERENT,  # the features that they keep, such as gender
-    LABEL,  # what the dictionary itself says of the form, as UniMorph does
+    LABEL,  # what the dictionary itself says of the form, as UniMorph does; or else one of the two below, or 0
 ) = range(8)
 TRAITS = 8
+VERB_FORM, ALSO_A_VERB = 1, 2  # Its lemma is a verb; or its lemma is none, but a verb has the same form.
 MIXER = 0x9E3779B97F4A7C15
 _KIND = text_key("D")
 _MOST_BUCKET_BITS = 24
@@ -133,6 +134,11 @@ class Dictionary:
             if listed := [one for one in tried if self.find(start[one[1]] + one[2]) >= 0]:
                 return [(parts[0][first][0] + rest, total) for total, first, rest in listed]
         return []
+
+    def may_be_verb(self, word: str) -> bool:
+        """Says whether a word, in lower case, is a form of a verb."""
+        entry = self.find(lower(word))
+        return entry >= 0 and self.traits.item(entry, LABEL) in (VERB_FORM, ALSO_A_VERB)
 
     def features(self, entry: int, listed: int) -> list[int]:
         """Returns the keys of a word's features, from what `look_up` gave."""

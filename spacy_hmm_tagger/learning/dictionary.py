@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 from unicodedata import is_normalized
@@ -13,7 +14,9 @@ from ..features.dictionary import Dictionary, casings, describe_pairs, edit_text
 from ..tables.keys import extend_keys, number_keys, text_key, text_keys
 from ..text.case import lower
 from ..text.normalise import normalise_word
+from .fragments import with_verbs
 from .training_set import MISSING, TrainingSet
+from .verb_forms import find_verbs
 
 _FORMS_A_BUCKET = 8
 _INHERENT_FEATURES = ("Gender=", "Animacy=", "Aspect=", "NounClass=")
@@ -54,23 +57,29 @@ def _paradigm_traits(lemma: np.ndarray, edit: np.ndarray, edit_keys: np.ndarray)
     ]
 
 
-def _corpus_traits(
-    data: TrainingSet, canonical: Mapping[str, str], form_keys: np.ndarray, lemma_keys: np.ndarray
-) -> np.ndarray:
+def _places_by_casing(vocabulary: Sequence[str], canonical: Mapping[str, str], form_keys: np.ndarray) -> np.ndarray:
+    """Returns a table of word × casing, with the place of each among the dictionary's forms, or -1."""
+    letters, order = str.maketrans(dict(canonical)), np.argsort(form_keys)
+    wanted = text_keys(form for word in vocabulary for form in casings(word.translate(letters)))
+    places = order[np.minimum(np.searchsorted(form_keys, wanted, sorter=order), len(form_keys) - 1)]
+    return np.where(form_keys[places] == wanted, places, -1).reshape(-1, 3)
+
+
+def _seen_as_verbs(data: TrainingSet, by_casing: np.ndarray) -> dict[int, bool]:
+    """Says of each form that the corpus has in lower case whether it is mostly a verb there."""
+    is_verb_state = np.array([(state.upos or state.tag) in ("VERB", "AUX") for state in data.states.items])
+    is_tagged = data.gold != MISSING
+    words, size = data.words[is_tagged], len(data.vocabulary)
+    totals, as_verb = np.bincount(words, minlength=size), np.bincount(words, is_verb_state[data.gold[is_tagged]], size)
+    is_wanted = (totals > 0) & (by_casing[:, 0] >= 0) & (by_casing[:, 0] == by_casing[:, 1])
+    return dict(zip(by_casing[is_wanted, 0].tolist(), (2 * as_verb > totals)[is_wanted].tolist(), strict=True))
+
+
+def _corpus_traits(data: TrainingSet, by_casing: np.ndarray, lemma_keys: np.ndarray) -> np.ndarray:
     """Returns each form's TAGS and INHERENT traits, which the corpus shows for its lemma's other forms.
 
     A form never vouches for itself, as a new one cannot.
     """
-    order = np.argsort(form_keys)
-
-    def places_of(texts: Sequence[str], keys: np.ndarray, by: np.ndarray) -> np.ndarray:
-        wanted = text_keys(texts)
-        places = by[np.minimum(np.searchsorted(keys, wanted, sorter=by), len(keys) - 1)]
-        return np.where(keys[places] == wanted, places, -1)
-
-    letters = str.maketrans(dict(canonical))
-    forms = [form for word in data.vocabulary for form in casings(word.translate(letters))]
-    by_casing = places_of(forms, form_keys, order).reshape(-1, 3)
     # Each word of the corpus → the place of its first casing that is listed, or -1.
     listed = by_casing[np.arange(len(by_casing)), (by_casing >= 0).argmax(axis=1)].tolist()
     notes = [note for _, note in data.annotations] if data.annotations else [None] * len(data.words)
@@ -102,17 +111,38 @@ def _corpus_traits(
     return traits
 
 
-def build_dictionary(listed: WordForms, data: TrainingSet) -> Dictionary:
-    """Builds the model's dictionary. Where a form has several lemmas, its first is kept."""
-    forms = _normalised(listed.forms)
-    form_keys, lemma_keys, edit_keys, endings = np.ascontiguousarray(describe_pairs(forms, listed.lemmas).T)
+def _with_closed_classes(labels: np.ndarray, form_keys: np.ndarray, parts_of_speech: Mapping[str, str]) -> None:
+    by_key = dict(zip(text_keys(_normalised(list(parts_of_speech))).tolist(), parts_of_speech.values(), strict=True))
+    for place in np.flatnonzero(np.isin(form_keys, np.array(list(by_key), np.uint64))).tolist():
+        labels[place] = text_key(by_key[int(form_keys[place])])
+
+
+def with_dictionary(data: TrainingSet, listed: WordForms, parts_of_speech: Mapping[str, str]) -> TrainingSet:
+    """Gives a training set its dictionary, and examples of the verb forms that it lacks.
+
+    Where a form has several lemmas, its first is kept. `parts_of_speech` are those of some words of closed classes.
+    """
+    forms = _normalised([*listed.forms, *parts_of_speech])
+    lemmas = [*listed.lemmas, *parts_of_speech]
+    form_keys, lemma_keys, edit_keys, endings = np.ascontiguousarray(describe_pairs(forms, lemmas).T)
     distinct_edits, edit = number_keys(edit_keys)
-    traits = [edit, endings, *_paradigm_traits(number_keys(lemma_keys)[1], edit, distinct_edits)]
-    traits += [*_corpus_traits(data, listed.canonical, form_keys, lemma_keys).T, np.zeros(len(forms), np.uint64)]
+    lemma = number_keys(lemma_keys)[1]
+    by_casing = _places_by_casing(data.vocabulary, listed.canonical, form_keys)
     if listed.labels:
-        form = number_keys(form_keys)[1]
-        np.add.at(traits[layout.LABEL], form, text_keys(listed.labels))
-        traits[layout.LABEL] = traits[layout.LABEL][form]
+        form, labels = number_keys(form_keys)[1], np.zeros(len(forms), np.uint64)
+        np.add.at(labels, form[: len(listed.labels)], text_keys(listed.labels))
+        labels, verb_examples = labels[form], list[str]()
+    else:
+        labels, verb_examples = find_verbs(forms, lemmas, form_keys, (lemma, edit), _seen_as_verbs(data, by_casing))
+    _with_closed_classes(labels, form_keys, parts_of_speech)
+    traits = [edit, endings, *_paradigm_traits(lemma, edit, distinct_edits)]
+    traits += [*_corpus_traits(data, by_casing, lemma_keys).T, labels]
+    dictionary = _packed(listed._replace(forms=forms, lemmas=lemmas), form_keys, traits)
+    return with_verbs(replace(data, dictionary=dictionary), verb_examples)
+
+
+def _packed(listed: WordForms, form_keys: np.ndarray, traits: Sequence[np.ndarray]) -> Dictionary:
+    forms, edit = listed.forms, traits[layout.EDIT]
     buckets = 1 << (len(forms) // _FORMS_A_BUCKET).bit_length()
     sorted_prints, kept = np.unique(fingerprints(form_keys, buckets), return_index=True)
     # Forms with the same traits share one entry, which is taken from the first of them.

@@ -1,22 +1,21 @@
 """Adds the persons of the verb that a treebank of news hardly has, such as French "tu parles".
 
 The treebank knows that "parle" is a finite form of "parler". The language's conventions suggest "parles" for the second
-person, and the dictionary confirms that this has the same lemma. Each such verb gives a scrap to train on.
+person, and the dictionary confirms that this has the same lemma. Each such verb gives a fragment to train on.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..tagsets.annotation import Annotation, annotated, annotation_of
 from .dictionary import WordForms
+from .fragments import UNTAGGED, Token
 
-Token = tuple[Any, ...]
 _THIRD_PERSON_PRESENT = frozenset({"Person=3", "Number=Sing", "Tense=Pres"})
 _ENOUGH_EXAMPLES = 40  # With this many verbs of a person, the treebank needs no help.
 _MOST_VERBS = 60
-_UNTAGGED: Token = ("…", None)  # This keeps a scrap's last word from being taken for the end of a sentence.
 
 
 class _Person(NamedTuple):
@@ -69,7 +68,7 @@ def _pronoun(person: _Person, sentences: Sequence[Sequence[Token]]) -> Token | N
     return person.restated(annotated(*subjects.most_common(1)[0][0]), person.pronoun, person.pronoun)
 
 
-def _scraps(person: _Person, sentences: Sequence[Sequence[Token]], listed: WordForms) -> Iterator[list[Token]]:
+def _fragments(person: _Person, sentences: Sequence[Sequence[Token]], listed: WordForms) -> Iterator[list[Token]]:
     verbs = list(filter(_is_verb, chain.from_iterable(sentences)))
     pronoun = _pronoun(person, sentences)
     if pronoun is None or sum(map(person.has, verbs)) >= _ENOUGH_EXAMPLES:
@@ -85,11 +84,11 @@ def _scraps(person: _Person, sentences: Sequence[Sequence[Token]], listed: WordF
         restated += [person.restated(by_word[word], form, lemma) for form in forms[:1]]
     for number, verb in enumerate(restated[:_MOST_VERBS], 1):
         # A question or a fronted word puts the pronoun second.
-        yield [verb, pronoun, _UNTAGGED] if number % 4 == 0 else [pronoun, verb, _UNTAGGED]
+        yield [verb, pronoun, UNTAGGED] if number % 4 == 0 else [pronoun, verb, UNTAGGED]
 
 
 def missing_persons(
     sentences: Sequence[Sequence[Token]], persons: Sequence[str], listed: WordForms
 ) -> list[list[Token]]:
-    """Makes scraps of sentences for those of a language's `persons` that the corpus lacks."""
-    return [scrap for person in persons for scrap in _scraps(_Person.parse(person), sentences, listed)]
+    """Makes fragments of sentences for those of a language's `persons` that the corpus lacks."""
+    return [fragment for person in persons for fragment in _fragments(_Person.parse(person), sentences, listed)]

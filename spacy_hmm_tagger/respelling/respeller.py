@@ -35,6 +35,7 @@ _CAPITAL_SHARE = 0.02  # of a word's count in lower case, for its spelling with 
 _USUAL_ENDING_ODDS = 3.0
 # The most evidence that one word gives for a slip: if it is right as it stands, if it may be a name, and otherwise.
 MOST_FOR_A_WORD, _MOST_FOR_A_NAME, MOST_EVIDENCE = 28, 24, 80
+_NAME_CAUTION = 16  # A name that is misread is a worse fault than a slip that is missed.
 _SHORTEST_SEARCHED, _LONGEST_SEARCHED = 3, 24  # in letters
 
 
@@ -64,7 +65,7 @@ def _doubt(with_slip: float, without: float, is_word: bool, may_be_name: bool) -
     odds = round(math.log(1 + with_slip / without) / SCORE_UNIT)
     if is_word or may_be_name:
         most = MOST_FOR_A_WORD if is_word else _MOST_FOR_A_NAME
-        return Doubt(min(odds, most), max(odds - most, 0))
+        return Doubt(min(odds, most), max(odds - most, 0) + (0 if is_word else _NAME_CAUTION))
     return Doubt(min(odds, MOST_EVIDENCE))
 
 
@@ -137,7 +138,7 @@ class Respeller:
     def _is_unaccented(self, word: str) -> bool:
         """Says whether the word by itself shows that its accents were left out, as Portuguese "nao" does."""
         lowered = word.lower()
-        spellings = self.spellings.accentings.get(lowered, ()) if self.uses_accents else ()
+        spellings = self.spellings.accentings.get(lowered, ())
         is_word = self.count_of(lowered) >= UNSEEN_COUNT or not spellings
         return not is_word and sum(map(self.count_of, spellings)) > 30 * self._unseen_count(self._listing(lowered))
 
@@ -189,7 +190,7 @@ class Respeller:
 
     def _accent_slip(self, word: str, lowered: str) -> int:
         """Returns the slip from a spelling to the typed word. Custom allows German "fuer" and French "Etat"."""
-        if len(word) > len(bare(lowered)) and not self._is_listed(word.lower()):
+        if len(word) > len(bare(lowered)) and not self.summary_of(word.lower()) & IS_KNOWN:
             return 0
         if not word.islower() and "bare_capitals" in self._conventions.traits and len(word) == len(lowered):
             pairs = zip(word, lowered, strict=True)
@@ -237,6 +238,8 @@ class Respeller:
             as_name = self.count_of(spelling) + (unseen if "C" in listing else UNLISTED_COUNT)
             return {spelling: as_name, lowered: in_lower_case + unseen}
         count = self.count_of(spelling)
+        if spelling == word:
+            unseen = UNSEEN_COUNT  # A dictionary lacks most names.
         # The model would take "Sarà" for a name too, where it knows what "sarà" is.
         is_known_only_so = spelling != word and in_lower_case > 0 and count < UNSEEN_COUNT <= self.count_of(lowered)
         return {lowered if is_known_only_so else spelling: count + in_lower_case + unseen}

@@ -10,7 +10,7 @@ import toy
 
 from nltk_adapters import HMMTagger
 from spacy_hmm_tagger import TaggedWord, Tagger
-from spacy_hmm_tagger.learning.dictionary import WordForms, build_dictionary
+from spacy_hmm_tagger.learning.dictionary import WordForms, with_dictionary
 from spacy_hmm_tagger.learning.training_set import prepare
 
 FRENCH = [
@@ -152,6 +152,10 @@ def test_a_paragraph_with_accents_elsewhere_was_typed_with_care():
     tagger = Tagger.train(corpus(lines, 90), lang="fr")
     careless, careful = (tagger.annotate(f"il a {words} . il voit la cote .") for words in ("deja ete", "déjà été"))
     assert (careless[-1][-2].lemma, careful[-1][-2].lemma) == ("côte", "cote")
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("sentencizer")
+    nlp.add_pipe("hmm_tagger", config={"lemmas": True}).tagger = tagger
+    assert nlp("il a deja ete . il voit la cote .")[-2].lemma_ == "côte"
 
 
 def test_as_typed_respells_nothing_and_lasts(french, tmp_path):
@@ -203,7 +207,7 @@ def test_the_dictionary_is_read_in_its_own_canonical_spelling(without_kernel, ha
     if not has_kernel:
         without_kernel()
     listed = WordForms(["καλόν"], ["καλός"], None, "", {"ὸ": "ό", "\u0323": ""})
-    dictionary = build_dictionary(listed, prepare(corpus(FRENCH, 1), list))
+    dictionary = with_dictionary(prepare(corpus(FRENCH, 1), list), listed, {}).dictionary
     assert dictionary.lemma("καλὸν") == dictionary.lemma("καλ\u0323ὸν") == "καλός"
     assert dictionary.look_up("Καλὸν")[0] >= 0
 

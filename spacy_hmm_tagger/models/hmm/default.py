@@ -26,6 +26,7 @@ _FOR_SHARP_EMISSIONS = Settings(
     dense_from=10,
     opener_weight=1,
     guess_count=1.2,
+    verb_count=0.1,
     known_beam=6,
     guess_beam=5.5,
     search_beam=6,

@@ -79,23 +79,26 @@ def word_classes(counts: Counts, is_caseless: bool, settings: Settings) -> np.nd
     return cases + RARE * is_rare + CASELESS * is_caseless
 
 
-def _candidates(words: list[str], guesser: Guesser, settings: Settings) -> SparseRows:
+def _candidates(words: list[str], guesser: Guesser, states: States, settings: Settings) -> SparseRows:
     """Returns P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α), for the likeliest states."""
     counts = guesser.known_words.counts
     owners, totals = counts.entry_rows(), counts.row_sums() + settings.guess_count
     widening = np.clip(np.log(counts.row_sums()), 0, max(settings.widest_beam - settings.known_beam, 0))
     least_ratios, batches = np.exp(-settings.known_beam - widening), []
+    dictionary, verb = guesser.known_words.dictionary, min(states.by_field["upos"].get("VERB", [BOUNDARY]))
     for start, stop in slices(len(words), counts.width):
         mass = settings.guess_count * guesser.probabilities(words[start:stop])
+        if dictionary and verb != BOUNDARY:
+            mass[:, verb] += settings.verb_count * np.fromiter(map(dictionary.may_be_verb, words[start:stop]), bool)
         seen = slice(counts.starts[start], counts.starts[stop])
         mass[owners[seen] - start, counts.columns[seen]] += counts.values[seen]
         kept = mass >= mass.max(axis=1, keepdims=True) * least_ratios[start:stop, None]
         for row in np.flatnonzero(kept.sum(axis=1) > MAX_CANDIDATES):
             kept[row, np.argsort(-mass[row], kind="stable")[MAX_CANDIDATES:]] = False
-        rows, states = np.nonzero(kept)
-        batches.append((rows + start, states, to_half(np.log(mass[kept] / totals[rows + start]))))
-    rows, states, values = map(np.concatenate, zip(*batches, strict=True))
-    return SparseRows.build(rows, states, values, (len(words), counts.width))
+        rows, columns = np.nonzero(kept)
+        batches.append((rows + start, columns, to_half(np.log(mass[kept] / totals[rows + start]))))
+    rows, columns, values = map(np.concatenate, zip(*batches, strict=True))
+    return SparseRows.build(rows, columns, values, (len(words), counts.width))
 
 
 def _edge_shares(counts: Counts, classes: np.ndarray, neighbour: np.ndarray) -> tuple[np.ndarray, float]:
@@ -154,7 +157,7 @@ def estimate_emissions(
     opening, any_opening = _edge_shares(counts, classes, counts.previous)
     return Emissions(
         guesser,
-        _candidates(words, guesser, settings),
+        _candidates(words, guesser, states, settings),
         classes.astype(np.uint8),
         context_rows.astype(np.int32),
         to_half(closing),

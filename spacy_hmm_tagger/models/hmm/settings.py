@@ -27,6 +27,7 @@ class Settings:
 
     rare_count: float = 10  # words seen at most this often train the guesser
     guess_count: float = 0.7  # the guess weighs as much as this many occurrences
+    verb_count: float = 0  # and being a verb as much as this many, if the dictionary says that the word may be one
     l2: float = 1
     iterations: int = 30
     least_weight: float = 0.05
