@@ -103,7 +103,7 @@ class Contents(NamedTuple):
             morphology = modelfile.within("morphology", parts)
             analyser = Analyser.from_parts(morphology, states, dictionary) if morphology else None
             packed = modelfile.checked(parts["segmenter"], np.uint8, None) if "segmenter" in parts else None
-            segmenter = None if packed is None else Segmenter(packed, card["lang"])
+            segmenter = None if packed is None else Segmenter(packed, card["lang"], dictionary)
             contents = cls(model, card, UserLexicon.from_parts(parts, states), analyser, segmenter, dictionary)
             return contents.with_spellings(modelfile.within("spellings", parts))
 

@@ -172,7 +172,9 @@ def train(
             "corpus a lemma column, in which _ may stand for those that you leave out",
             stacklevel=3,
         )
-    learned = learn_segmenter(raw, _tagged_words(data), lang) if raw and not data.states.is_iob else None
+    learned = (
+        learn_segmenter(raw, _tagged_words(data), lang, data.dictionary) if raw and not data.states.is_iob else None
+    )
     # Caseless tables are another way of doing without capitals, and the other methods read words as they are typed.
     respells = method == "hmm" and not options.get("caseless") and not data.states.is_iob
     contents = Contents(model, card, analyser=analyser, segmenter=learned, dictionary=data.dictionary)

@@ -6,10 +6,11 @@
    protected.py then correct that where typography leaves no doubt.
 3. Sentences. A model proposes ends: the learned one of boundaries.py, or else the HMM, through sentences.py.
    typography.py settles them for every language, with marks.py, abbreviations.py and list_items.py.
-4. Words. multiword.py splits a token such as French "du" into "de" and "le".
+4. Words. multiword.py splits a token such as French "du" into "de" and "le", and enclitics.py an unseen verb with its
+   pronouns.
 
-segmenter.py holds the three learned models. training.py learns them, with fit_tokens.py and fit_multiword.py.
-surface.py adds to a training corpus the other ways in which its sentences may be cut.
+segmenter.py holds the three learned models. training.py learns them, with fit_tokens.py, fit_typography.py and
+fit_multiword.py. surface.py adds to a training corpus the other ways in which its sentences may be cut.
 
 A run is the tokens of several segments in a row, such as blocks or sentences. Its `segment_stops` give the number of
 tokens up to the end of each. An offset always counts characters, and a place counts tokens.

@@ -8,19 +8,29 @@ import struct
 import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
 from ..languages.conventions import Conventions
-from ..learning.hashed import Choices, as_table, checked_table, fit_table, positive_places, table_size, template_slots
+from ..learning.hashed import (
+    UNIT,
+    Choices,
+    as_table,
+    checked_table,
+    fit_table,
+    positive_places,
+    table_size,
+    template_slots,
+)
 from ..native import kernel
 from ..storage.modelfile import Parts, checked
 from ..text.case import CAPITALISED, LOWER, UNCASED, case_class, lower, shape
 from .characters import folded
-from .typography import SentenceReader, Typography, WordKind
+from .fit_typography import contradicted_gaps
+from .typography import GapKind, SentenceReader, Typography, WordKind
 
 # The attributes of a token.
 (
@@ -72,6 +82,10 @@ _MOST_REMEMBERED, _LONGEST_REMEMBERED = 100_000, 64
 _MOST_TOKENS = 400_000
 _CASES = 4
 _LEAST_SHARE_UNMARKED = 0.1
+_MOSTLY = 0.9
+_WORD_BEFORE_NO_CAPITAL = GapKind("", False)
+_MOST_TOKENS_A_STOP = 100  # in text that is punctuated
+_BOLDNESS = 0.5  # in log odds; more than this cuts too often
 _SHORT, _LAST_IN_SHAPE, _LONGEST_SHAPE = 3, 8, 4
 
 
@@ -120,13 +134,27 @@ class _Rows(dict[str, bytes]):
         return rows
 
 
-def _places_to_score(attributes: np.ndarray) -> np.ndarray:
+def _is_punctuated(tokens: Sequence[str]) -> bool:
+    return _MOST_TOKENS_A_STOP * sum(map(_STOPS.__contains__, tokens)) >= len(tokens)
+
+
+def _word_kinds(tokens: Sequence[str], casings: Mapping[int, int]) -> Callable[[int], WordKind]:
+    return lambda place: _KINDS[casings.get(_crc(_spelling(tokens[place])), 0)]
+
+
+def _typography(conventions: Conventions, parts: Parts) -> Typography:
+    abbreviations = conventions.abbreviations.union(map(str, parts.get("abbreviations", ())))
+    left_to_model = [GapKind(str(mark), bool(capital)) for mark, capital in parts.get("left_to_model", ())]
+    return Typography(conventions._replace(abbreviations=abbreviations), left_to_model)
+
+
+def _places_to_score(attributes: np.ndarray, needs_capital: bool) -> np.ndarray:
     """Returns the places in a segment that a sentence may end after.
 
     Whoever opens a text with a capital does not go from a bare word to a new sentence in lower case. typography.py
-    would overrule such an end, and most places are of that kind.
+    would overrule such an end, and most places are of that kind. Without `needs_capital`, the corpus has such ends.
     """
-    if (attributes.item(0, CASING) - 1) % _CASES != CAPITALISED:
+    if not needs_capital or (attributes.item(0, CASING) - 1) % _CASES != CAPITALISED:
         return np.arange(len(attributes) - 1, dtype=np.int32)
     cases = (attributes[:, CASING] - 1) % _CASES
     return np.flatnonzero((cases[:-1] == UNCASED) | (cases[1:] != LOWER)).astype(np.int32)
@@ -147,26 +175,25 @@ class SentenceModel:
         self._rows, self._weights = _Rows(self._casings), checked_table(parts["weights"])
         self._templates = FEATURE_SETS[parts.get("features", "basic")]
         self._needs_mark = bool(parts.get("needs_mark"))  # whether no sentence of the corpus ends with a bare word
-        abbreviations = conventions.abbreviations.union(map(str, parts.get("abbreviations", ())))
-        self._typography = Typography(conventions._replace(abbreviations=abbreviations))
+        self._typography = _typography(conventions, parts)
+        self._needs_capital = _WORD_BEFORE_NO_CAPITAL not in self._typography.left_to_model
+        self._lacks_stops = bool(parts.get("lacks_stops"))  # whether the corpus's editors took them out
 
     def _proposed(self, tokens: list[str], spaces: Any, segment_stops: Sequence[int]) -> np.ndarray:
         attributes, proposed = self._rows.attributes(tokens, spaces), np.zeros(len(tokens), bool)
         for start, stop in pairwise([0, *segment_stops]):
             if stop - start > 1:
-                places = _places_to_score(attributes[start:stop])
+                places = _places_to_score(attributes[start:stop], self._needs_capital)
+                # A model that never saw a stop only guesses, and an edition that has them knows better.
+                needs_mark = self._needs_mark or (self._lacks_stops and _is_punctuated(tokens[start:stop]))
                 for place in positive_places(attributes[start:stop], places, self._templates, self._weights):
-                    proposed[start + place] = not self._needs_mark or not _is_bare_word(tokens[start + place])
+                    proposed[start + place] = not needs_mark or not _is_bare_word(tokens[start + place])
         return proposed
 
     def sentence_stops(self, tokens: list[str], spaces: Any, segment_stops: Sequence[int]) -> list[int]:
         """Returns the place at which each sentence stops, given the same for each segment."""
-
-        def kind_of(place: int) -> WordKind:
-            return _KINDS[self._casings.get(_crc(_spelling(tokens[place])), 0)]
-
         proposed = self._proposed(tokens, spaces, segment_stops)
-        reader = SentenceReader(self._typography, tokens, spaces, proposed, kind_of)
+        reader = SentenceReader(self._typography, tokens, spaces, proposed, _word_kinds(tokens, self._casings))
         return reader.sentence_stops(pairwise([0, *segment_stops]))
 
 
@@ -195,24 +222,54 @@ def _often_lack_stops(sentences: Sequence[Sequence[str]]) -> bool:
     return _LEAST_SHARE_UNMARKED < unmarked / len(sentences) < 0.5
 
 
-def learn_sentences(sentences: Sequence[Sequence[str]], spaces: Sequence[Sequence[bool]]) -> Parts:
+def _ends(sentences: Sequence[Sequence[str]]) -> np.ndarray:
+    is_end = np.zeros(sum(map(len, sentences)), bool)
+    is_end[np.cumsum(list(map(len, sentences))) - 1] = True
+    return is_end
+
+
+def _own_typography(
+    sentences: Sequence[Sequence[str]],
+    spaces: Sequence[Sequence[bool]],
+    casings: Mapping[int, int],
+    conventions: Conventions,
+) -> Parts:
+    """Learns the parts that say how the corpus departs from its language's conventions."""
+    parts: Parts = {"abbreviations": _detached_abbreviations(sentences)}
+    tokens, flags = list(chain.from_iterable(sentences)), list(chain.from_iterable(spaces))
+    kind_of = _word_kinds(tokens, casings)
+    contradicted = contradicted_gaps(_typography(conventions, parts), tokens, flags, _ends(sentences), kind_of)
+    lacks_stops = _WORD_BEFORE_NO_CAPITAL in contradicted and _STOPS.isdisjoint(tokens[-1] for tokens in sentences)
+    return parts | {"left_to_model": list(map(list, contradicted)), "lacks_stops": lacks_stops}
+
+
+def learn_sentences(
+    sentences: Sequence[Sequence[str]], spaces: Sequence[Sequence[bool]], conventions: Conventions
+) -> Parts:
     """Learns a `SentenceModel`'s parts from the tokens of sentences in order, and whether a space follows each."""
-    casings, features, abbreviations = _casings(sentences), "endings", _detached_abbreviations(sentences)
+    casings, features = _casings(sentences), "endings"
+    own_typography = _own_typography(sentences, spaces, casings, conventions)
+    is_mostly_bare = sum(_is_bare_word(tokens[-1]) for tokens in sentences) > _MOSTLY * len(sentences)
     if _often_lack_stops(sentences):
         # The sentences that do have a stop can show too which words end one.
         lengths = [len(tokens) - (len(tokens) > 1 and tokens[-1] in _STOPS) for tokens in sentences]
         sentences = [*sentences, *(tokens[:length] for tokens, length in zip(sentences, lengths, strict=True))]
         spaces = [*spaces, *([*flags[: length - 1], True] for flags, length in zip(spaces, lengths, strict=True))]
     attributes = _Rows(casings).attributes(list(chain.from_iterable(sentences)), list(chain.from_iterable(spaces)))
-    is_end = np.zeros(len(attributes), bool)
-    is_end[np.cumsum(list(map(len, sentences))) - 1] = True
+    is_end = _ends(sentences)
     places = np.arange(min(len(attributes) - 1, _MOST_TOKENS), dtype=np.int32)
     choices = Choices.yes_or_no(template_slots(attributes, places, FEATURE_SETS[features]), is_end[places])
+    weights = fit_table(choices, table_size(len(places) * 8))
+    if is_mostly_bare:
+        # Hardly any one place is then likely to be an end, so a model that played safe would seldom cut.
+        by_category = choices.slots[:, _BASIC_TEMPLATES.index([(CATEGORY, 0)])]
+        slots = np.unique(by_category & (len(weights) - 1))
+        weights[slots] = np.minimum(weights[slots].astype(int) + round(_BOLDNESS / UNIT), np.iinfo(np.int8).max)
     return {
         "keys": np.array(list(casings), np.uint32),
         "habits": np.array(list(casings.values()), np.uint8),
-        "weights": fit_table(choices, table_size(len(places) * 8)),
+        "weights": weights,
         "features": features,
         "needs_mark": not any(_is_bare_word(tokens[-1]) for tokens in sentences),
-        "abbreviations": abbreviations,
+        **own_typography,
     }

@@ -114,10 +114,10 @@ def _contradicted_rules(passages: Sequence[Passage], rules: PunctuationRules) ->
     """Names the rules of punctuation that the corpus does not keep to."""
     breaches, demands = Counter[str](), Counter[str]()
     for text, starts in passages:
-        breaches.update(correction.rule for correction in rules.corrections(text, cut_offsets(text, starts)))
+        breaches.update(name for broken in rules.corrections(text, cut_offsets(text, starts)) for name in broken.names)
         # Each demand is broken either by cutting everywhere or by cutting nowhere.
         for is_cut in (b"\0", b"\1"):
-            demands.update(correction.rule for correction in rules.corrections(text, is_cut * (len(text) + 1)))
+            demands.update(name for one in rules.corrections(text, is_cut * (len(text) + 1)) for name in one.names)
     least = {rule: max(_LEAST_BREACHES, _LEAST_SHARE_OF_BREACHES * count) for rule, count in demands.items()}
     return sorted(rule for rule, count in breaches.items() if count >= least[rule])
 

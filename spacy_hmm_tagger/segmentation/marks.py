@@ -18,7 +18,8 @@ DASHES = word_set("- -- – — ―")
 OPENING_BRACKETS, CLOSING_BRACKETS = "([{（［【《〈", ")]}）］】》〉"
 # Which way a quote faces differs between languages, so these two sets serve only where the spacing does not show it.
 OPENING_QUOTES, CLOSING_QUOTES = word_set("`` ` “ ‘ „ ‚ « ‹ 「 『"), word_set("'' ” ’ » › 」 』")
-ALWAYS_OPENING = frozenset(OPENING_BRACKETS + "¿¡„‚「『")
+TYPED_LOW_QUOTE = ",,"  # for „, above all in Dutch
+ALWAYS_OPENING = frozenset([*OPENING_BRACKETS, *"¿¡„‚「『", TYPED_LOW_QUOTE])
 STRAIGHT_QUOTES = frozenset("\"'")
 QUOTES = OPENING_QUOTES | CLOSING_QUOTES | STRAIGHT_QUOTES
 EMPHASIS = frozenset("*_")  # as in Markdown

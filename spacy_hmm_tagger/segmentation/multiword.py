@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..features.dictionary import Dictionary
+from ..languages.conventions import Conventions
 from ..learning.hashed import UNIT, checked_table, checksums, summed_weights
 from ..native import kernel
 from ..storage.modelfile import Parts
@@ -22,12 +24,15 @@ from ..text.case import upper
 from ..text.edits import Edit
 from ..text.normalise import MAX_WORD
 from .characters import folded
+from .enclitics import Enclitics
+from .marks import MAY_OPEN
 
 Words = tuple[str, ...]
 
 LEAST_STEM = 2
 _SETTLED = 6 / UNIT  # no context overturns this lead
 _MOST_REMEMBERED = 100_000
+_LEAST_VERBS_SPLIT = 3  # different tokens, to show that a corpus parts a verb from its pronouns
 _POINTS = "[\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u065f\u0670]"
 _VOWEL_POINTS, _POINTED_LETTER = re.compile(_POINTS), re.compile(f"(?s).{_POINTS}*")
 
@@ -75,8 +80,14 @@ class _Scored(NamedTuple):
     seeds: list[int]
 
 
+class _UnlessName(NamedTuple):
+    """Holds the words of a token whose capital, unless it opens a sentence, shows that it is a name."""
+
+    words: Words
+
+
 # What is known of a token out of context: its words, the candidates among which context decides, or that it is whole.
-_Verdict = Words | list[_Scored] | None
+_Verdict = Words | _UnlessName | list[_Scored] | None
 
 
 def _magnitude(count: int) -> int:
@@ -125,6 +136,10 @@ class SplitCounts:
         self._start_lengths = sorted({len(rule.edit.old_start) for rule in self.rules})
         self._end_lengths = sorted({len(rule.edit.old_end) for rule in self.rules})
         self._names: dict[Rule | None, str] = {None: "None"} | {rule: rule.name for rule in self.rules}
+
+    def tag_of(self, word: str) -> str:
+        """Returns a word's commonest tag, or "" if the corpus lacks it."""
+        return str(self.words[word][2]) if word in self.words else ""
 
     def fitting(self, token: str) -> list[Rule]:
         """Returns the rules whose affixes the token has."""
@@ -201,8 +216,11 @@ def _spans(words: Words) -> Iterator[tuple[int, int]]:
 
 
 def _as_written(token: str, candidate: Candidate) -> Words:
-    """Gives the candidate's words the token's capitals: "Du" gives "De" and "le"."""
-    words = candidate.rule.apply(token) if candidate.rule else candidate.words
+    return _with_capitals(token, candidate.rule.apply(token) if candidate.rule else candidate.words)
+
+
+def _with_capitals(token: str, words: Words) -> Words:
+    """Gives the words the token's capitals: "Du" gives "De" and "le"."""
     if folded("".join(words)) == folded(token):
         return tuple(token[start:stop] for start, stop in _spans(words))
     if len(token) > 1 and token.isupper():
@@ -213,8 +231,9 @@ def _as_written(token: str, candidate: Candidate) -> Words:
 class _Verdicts(dict[str, _Verdict]):
     """Holds each token's verdict, which is worked out when it first comes."""
 
-    def __init__(self, counts: SplitCounts, weights: np.ndarray) -> None:
+    def __init__(self, counts: SplitCounts, weights: np.ndarray, enclitics: Enclitics | None) -> None:
         self._counts, self._weights = counts, weights
+        self._enclitics = enclitics
 
     def __missing__(self, token: str) -> _Verdict:
         is_address = "@" in token or "/" in token or token[0] == "#"
@@ -229,11 +248,17 @@ class _Verdicts(dict[str, _Verdict]):
 
     def _judge(self, token: str) -> _Verdict:
         key = folded(token)
+        enclitics = None if key in self._counts.splits or key in self._counts.words else self._enclitics
+        if enclitics and (words := enclitics.split(token)):
+            words = _with_capitals(token, self._as_corpus_spells(key, words))
+            return _UnlessName(words) if token.istitle() and token.isalpha() else words
         if key not in self._counts.splits and not self._counts.fitting(key):
             return None
         candidates = self._counts.candidates(key)
+        if enclitics and enclitics.is_other_word(key):
+            candidates = [one for one in candidates if not (one.rule and one.rule.back in enclitics.pronouns)]
         scores = [summed_weights(self._weights, candidate.features) for candidate in candidates]
-        best = max(0, *scores)  # Leaving the token whole scores 0.
+        best = max([0, *scores])  # Leaving the token whole scores 0.
         close = [
             _Scored(score, _as_written(token, candidate), candidate.seeds)
             for score, candidate in zip(scores, candidates, strict=True)
@@ -242,6 +267,11 @@ class _Verdicts(dict[str, _Verdict]):
         if len(close) == 1 and best > _SETTLED:
             return close[0].words
         return close or None
+
+    def _as_corpus_spells(self, token: str, words: Words) -> Words:
+        """Lets a learned rule spell a verb that a hyphen follows, as "fazê-lo" may give "fazê" or "fazer"."""
+        alike = [one for one in self._counts.candidates(token) if one.words[1:] == words[1:]] if "-" in token else []
+        return max(alike, key=lambda one: summed_weights(self._weights, one.features)).words if alike else words
 
     def _with_vowel_points(self, token: str) -> _Verdict:
         """Splits a Hebrew or Arabic token as the corpus would write it, and leaves each point with its letter."""
@@ -256,18 +286,33 @@ class _Verdicts(dict[str, _Verdict]):
         verdict = None if _VOWEL_POINTS.search(unpointed) else self[unpointed]
         if isinstance(verdict, list):
             return [scored._replace(words=pointed(scored.words)) for scored in verdict]
-        return verdict and pointed(verdict)
+        return None if verdict is None or isinstance(verdict, _UnlessName) else pointed(verdict)
+
+
+def _enclitics(counts: SplitCounts, conventions: Conventions, dictionary: Dictionary | None) -> Enclitics | None:
+    """Returns the language's enclitics, if the corpus does make them words of their own."""
+    if not conventions.enclitics:
+        return None
+    enclitics = Enclitics(conventions, counts.tag_of, dictionary)
+    splits = (words for seen in counts.splits.values() for words in seen)
+    verbs_split = sum(words[1:] in enclitics.pronouns and counts.tag_of(words[0]) == "VERB" for words in splits)
+    return enclitics if verbs_split >= _LEAST_VERBS_SPLIT else None
+
+
+def _opens_sentence(tokens: Sequence[str], place: int, start: int) -> bool:
+    return place == start or tokens[place - 1] in MAY_OPEN or tokens[place - 1] == ":"
 
 
 class MultiwordSplitter:
     """Finds and splits the multiword tokens of a run. Threads may share it."""
 
-    def __init__(self, counts: SplitCounts, weights: np.ndarray) -> None:
+    def __init__(self, counts: SplitCounts, weights: np.ndarray, enclitics: Enclitics | None = None) -> None:
         self._counts, self._weights = counts, weights
-        self._verdicts, self._sieve = _Verdicts(counts, weights), None
+        self._verdicts, self._sieve = _Verdicts(counts, weights, enclitics), None
         if compiled := kernel("segmentation._multiword"):
             starts = {rule.edit.old_start for rule in counts.rules}
             ends = {rule.edit.old_end for rule in counts.rules if not rule.edit.old_start}
+            ends.update(enclitics.endings if enclitics else ())
             # A rule with no affix would fit every token, and only a damaged file could have one.
             self._sieve = None if "" in ends else compiled.Sieve(counts.splits, starts, ends)
 
@@ -276,12 +321,16 @@ class MultiwordSplitter:
         splits, verdicts = list[tuple[int, Words]](), self._verdicts
         for place in self._sieve.places(tokens) if self._sieve else range(len(tokens)):
             verdict = verdicts[tokens[place]]
-            if isinstance(verdict, list):
+            if verdict is None:
+                continue
+            if isinstance(verdict, (list, _UnlessName)):
                 sentence = bisect_right(sentence_stops, place)
                 start = sentence_stops[sentence - 1] if sentence else 0
-                verdict = self._best_in_context(
-                    verdict, neighbour_hashes(tokens, place, start, sentence_stops[sentence])
-                )
+                if isinstance(verdict, list):
+                    context = neighbour_hashes(tokens, place, start, sentence_stops[sentence])
+                    verdict = self._best_in_context(verdict, context)
+                else:
+                    verdict = verdict.words if _opens_sentence(tokens, place, start) else None
             if verdict:
                 splits.append((place, verdict))
         return splits
@@ -304,7 +353,7 @@ class MultiwordSplitter:
         return {"splits": splits, "words": self._counts.words, "rules": rules, "weights": self._weights}
 
     @classmethod
-    def from_parts(cls, parts: Parts) -> "MultiwordSplitter":
+    def from_parts(cls, parts: Parts, conventions: Conventions, dictionary: Dictionary | None) -> "MultiwordSplitter":
         """Reads what `to_parts` gave."""
 
         def strings(items: Iterable[Any]) -> Words:
@@ -321,4 +370,5 @@ class MultiwordSplitter:
             Rule(strings(front), Edit(*map(str, (old_start, new_start, old_end, new_end))), strings(back))
             for old_start, old_end, front, new_start, new_end, back in parts["rules"]
         ]
-        return cls(SplitCounts(splits, words, rules), checked_table(parts["weights"]))
+        counts = SplitCounts(splits, words, rules)
+        return cls(counts, checked_table(parts["weights"]), _enclitics(counts, conventions, dictionary))

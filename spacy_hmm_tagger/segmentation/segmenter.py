@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..errors import TaggerError
+from ..features.dictionary import Dictionary
 from ..languages.conventions import conventions_of
 from ..native import kernel
 from ..sharing import cached_property
@@ -36,8 +37,9 @@ class Segmenter:
     They stay packed until raw text is tagged, so tagging tokens never pays for them. Threads may share it.
     """
 
-    def __init__(self, packed: np.ndarray, lang: str | None) -> None:
+    def __init__(self, packed: np.ndarray, lang: str | None, dictionary: Dictionary | None = None) -> None:
         self.packed, self._lang = packed, lang
+        self._dictionary = dictionary  # the model's, which tells a verb with pronouns on it from a noun
         # Other models do not pay for these imports, and no first call is left to make them.
         from . import boundaries, multiword, tokens  # noqa: F401
 
@@ -57,5 +59,5 @@ class Segmenter:
             return Stages(
                 LearnedTokeniser(within("tokens", parts), conventions),
                 SentenceModel(within("sentences", parts), conventions),
-                MultiwordSplitter.from_parts(multiword) if multiword else None,
+                MultiwordSplitter.from_parts(multiword, conventions, self._dictionary) if multiword else None,
             )

@@ -111,7 +111,7 @@ class LearnedTokeniser:
         offsets, states, attributes = gaps
         for place in positive_places(attributes, self._open_gaps(states), TEMPLATES, self._weights):
             states[place] = CUT
-        for _, offset, is_cut in self._rules.corrections(text, cut_offsets(text, offsets[states == CUT])):
+        for _, offset, is_cut, _ in self._rules.corrections(text, cut_offsets(text, offsets[states == CUT])):
             states[offsets.searchsorted(offset)] = CUT if is_cut else JOINED
         for span in protected_spans(text):
             first, stop = offsets.searchsorted(span)

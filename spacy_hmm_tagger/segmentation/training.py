@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..features.dictionary import Dictionary
 from ..languages.conventions import conventions_of
 from ..storage.modelfile import Parts, nest, pack
 from ..tagsets.annotation import annotation_of
@@ -79,7 +80,10 @@ def _needs_accents_to_find_tokens(sentences: Sequence[RawSentence]) -> bool:
 
 
 def learn_segmenter(
-    sentences: Sequence[RawSentence], tagged_words: Counter[tuple[str, str]], lang: str | None
+    sentences: Sequence[RawSentence],
+    tagged_words: Counter[tuple[str, str]],
+    lang: str | None,
+    dictionary: Dictionary | None,
 ) -> Segmenter | None:
     """Learns the three stages, or returns None if the corpus is too small."""
     if sum(len(sentence.tokens) for sentence in sentences) < LEAST_TOKENS:
@@ -89,15 +93,18 @@ def learn_segmenter(
     size = max(_SENTENCES_A_PASSAGE, len(sentences) // _MOST_PASSAGES)
     groups = [sentences[start : start + size] for start in range(0, len(sentences), size)]
     passages = list(map(_passage, groups))
-    parts: Parts = nest("tokens", learn_tokeniser(passages, conventions_of(lang)))
+    conventions = conventions_of(lang)
+    parts: Parts = nest("tokens", learn_tokeniser(passages, conventions))
     if _needs_accents_to_find_tokens(sentences):
         unaccented = [_passage(list(map(_without_accents, group))) for group in groups]
-        parts |= nest("tokens/unaccented", learn_tokeniser(unaccented, conventions_of(lang)))
+        parts |= nest("tokens/unaccented", learn_tokeniser(unaccented, conventions))
     written, spaces = zip(*sentences, strict=True)
-    parts |= nest("sentences", learn_sentences([[token for token, _ in tokens] for tokens in written], spaces))
+    parts |= nest(
+        "sentences", learn_sentences([[token for token, _ in tokens] for tokens in written], spaces, conventions)
+    )
     if any(len(words) > 1 for _, words in chain.from_iterable(written)):
         # The commonest pair comes last, so each word keeps its commonest tag.
         tags = {folded(word): tag for (word, tag), _ in reversed(tagged_words.most_common())}
         splitter = learn_splitter(written, tags)
         parts |= nest("multiword", splitter.to_parts()) if splitter else {}
-    return Segmenter(pack(parts), lang)
+    return Segmenter(pack(parts), lang, dictionary)

@@ -2,17 +2,19 @@
 
 A model proposes ends: the HMM, or a learned `SentenceModel`. It sees only a few words, and knows only one treebank's
 way of typing. So the rules here settle what typography shows, and follow the proposal where it shows nothing. In their
-examples, ‖ marks an end.
+examples, ‖ marks an end. Where a corpus plainly contradicts them, fit_typography.py leaves that kind of gap to
+the model.
 
 A stop after an abbreviation is judged by whether the next word opens a sentence, as in Kiss and Strunk, "Unsupervised
 multilingual sentence boundary detection" (2006).
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Sequence
 from enum import IntEnum
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +41,24 @@ class WordKind(IntEnum):
     FUNCTION_WORD = 4
 
 
+class GapKind(NamedTuple):
+    """Sorts the gaps between tokens by what stands on each side."""
+
+    mark: str  # the one before it, not counting quotes and closing brackets, or "" after a word
+    is_before_capital: bool
+
+
+def gap_kind(words: Sequence[str], after: int, start: int) -> GapKind | None:
+    """Returns the kind of the gap before a place, looking back as far as `start`. After "Mr." it has none."""
+    place = after - 1
+    while place > start and (words[place] in marks.QUOTES or words[place] in marks.CLOSING_BRACKETS):
+        place -= 1
+    word, is_before_capital = words[place], words[after][0].isupper()
+    if unicodedata.category(word[-1])[0] in "LMN":
+        return GapKind("", is_before_capital)
+    return GapKind(word[-1], is_before_capital) if is_symbol(word) else None
+
+
 class Typography:
     """Holds the rules of one language. Threads may share it.
 
@@ -46,9 +66,11 @@ class Typography:
         conventions: The language's conventions.
         stops: The characters that end its sentences.
         abbreviations: All the words, in lower case, that a stop may abbreviate.
+        left_to_model: The kinds of gap at which a proposal stands, whatever the rules say.
     """
 
-    def __init__(self, conventions: Conventions) -> None:
+    def __init__(self, conventions: Conventions, left_to_model: Collection[GapKind] = ()) -> None:
+        self.left_to_model = frozenset(left_to_model)
         self.conventions, self.stops = conventions, marks.STOPS | conventions.stops
         self.abbreviations = conventions.leading | conventions.abbreviations
         compiled = kernel("segmentation._marks")
@@ -117,7 +139,7 @@ class SentenceReader:
 
     def sentence_stops(self, segments: Iterable[tuple[int, int]]) -> list[int]:
         """Returns the place at which each sentence stops, given the start and stop of each segment."""
-        stops = []
+        stops, left_to_model = [], self._typography.left_to_model
         for segment_start, segment_stop in segments:
             if segment_start == segment_stop:
                 continue
@@ -130,7 +152,13 @@ class SentenceReader:
                     if place < after:
                         continue
                     after = place + 1 if is_plain else self._past_closing_marks(place)
-                    if is_plain or (after < self._stop and self._is_end(place, after)):
+                    if after >= self._stop:
+                        break
+                    if left_to_model and gap_kind(self._words, after, self._start) in left_to_model:
+                        is_end = self._is_proposed(place, after)
+                    else:
+                        is_end = is_plain or self._is_end(place, after)
+                    if is_end:
                         stops.append(after)
                         self._start = after
                 stops.append(self._stop)
@@ -221,6 +249,9 @@ class SentenceReader:
 
     def _cannot_end(self, place: int, after: int, first: int) -> bool:
         words, following = self._words, self._words[first]
+        # Two commas open a quotation only after a space.
+        if words[after] == marks.TYPED_LOW_QUOTE and not self._spaces[after - 1]:
+            return True
         # „Kommst du?“, fragte sie.
         if following[0] in marks.PAUSES or following == "'s":
             return True

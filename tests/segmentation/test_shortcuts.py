@@ -78,7 +78,7 @@ def test_the_kernel_passes_over_no_multiword_token(without_kernel):
     tokens = ["DU", "À’l", "a\u0300'l", "Auxmmmm", "MMMMÉLA", "mmmme\u0301la", "maison", "aux", "du" * 40, "𝒜"]
     expected = splitter.splits(tokens, [4, len(tokens)])
     without_kernel()
-    again = type(splitter).from_parts(splitter.to_parts())
+    again = type(splitter).from_parts(splitter.to_parts(), conventions_of(None), None)
     assert again.splits(tokens, [4, len(tokens)]) == expected and [place for place, _ in expected] == list(range(6))
 
 

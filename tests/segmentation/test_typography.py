@@ -26,6 +26,7 @@ def speaking(request, segmenting):
         ("sv", "”Det är bra.” ‖Ingen talade."),
         ("fr", "« Il pleut. » ‖« Tant pis. » ‖Elle sort."),
         ("nl", '"Het regent." ‖"Jammer." ‖Ze gaat.'),
+        ("nl", "Het regent. ‖,,Jammer'', zei ze. ‖,,Ik ga.'' ‖Ze gaat."),
         ("es", "Dijo: «¿Vienes?» ‖¡Claro que sí!"),
         ("pl", "— Gdzie jesteś? — zapytał. ‖Nikt nie wiedział."),
         ("it", "Parla il dott. Rossi (vedi pag. 4). ‖Poi basta."),
@@ -51,6 +52,12 @@ def test_sentences(speaking, lang, marked):
         ("de", "1.299,00 bzw. 7,5", "1.299,00 bzw. 7,5"),
         ("tr", "geldi.Sonra (gitti)", "geldi . Sonra ( gitti )"),
         ("fr", "Donne-le-moi :) viendra-t-il", "Donne -le -moi :) viendra -t-il"),
+        ("fr", "T'es où ? J’en veux. Va-t'en", "T' es où ? J’ en veux . Va -t' en"),
+        ("fr", "Asseyez-vous au rendez-vous", "Asseyez -vous au rendez-vous"),
+        ("fr", "vous rendez-vous compte du qu'en-dira-t-on", "vous rendez -vous compte du qu'en-dira-t-on"),
+        ("it", "Dov'è? T'amo", "Dov' è ? T' amo"),
+        ("ca", "M'agrada l'hora", "M' agrada l' hora"),
+        ("nl", "zei: ,,nee", "zei : ,, nee"),
     ],
 )
 def test_tokens(speaking, lang, text, tokens):
@@ -64,6 +71,8 @@ def test_each_file_of_conventions_is_well_formed(path):
     assert found.traits <= {
         "ordinal_stop",
         "dotless_i",
+        "bare_capitals",
+        "marked_stress",
         "colon_goes_on",
         "right_to_left",
         "spacy_tokens",

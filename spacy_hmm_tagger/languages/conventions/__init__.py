@@ -17,9 +17,10 @@ class Conventions(NamedTuple):
 
     Attributes:
         traits: Any of "ordinal_stop" (3. means "third"), "dotless_i" (I and İ are different letters),
-            "bare_capitals" (capitals may go without their accents),
-            "colon_goes_on" (no sentence ends at a colon), "right_to_left", "spacy_tokens" (spaCy's rules cut its
-            text, so no segmenter is learnt) and "non_commercial_dictionary" (simplemma's is for non-commercial use).
+            "bare_capitals" (capitals may go without their accents), "marked_stress" (a verb takes an accent with its
+            `enclitics`), "colon_goes_on" (no sentence ends at a colon), "right_to_left", "spacy_tokens" (spaCy's rules
+            cut its text, so no segmenter is learnt) and "non_commercial_dictionary" (simplemma's is for non-commercial
+            use).
         code_pages: The legacy encodings that its files are saved in, the commonest first.
         stops: The marks that end a sentence in this language alone, such as the Greek question mark.
         leading: The abbreviations that something always follows, such as "mr".
@@ -31,6 +32,15 @@ class Conventions(NamedTuple):
         reporting_verbs: The verbs that say who spoke a quotation, such as "asked".
         quotative_particles: The words that tie a quotation to the rest of its sentence, such as Japanese と.
         clitics: The words that a hyphen joins to a verb, such as French "-tu".
+        elisions: The words that lose their vowel and lean on the next one, such as French "t'".
+        compounds: The nouns that only look as if they held `clitics` or `elisions`, such as "rendez-vous".
+        enclitics: The pronouns that make one token with the verb before them, such as Spanish "lo" or Portuguese "-me".
+        first_enclitics: Those that may be the first of two.
+        second_enclitics: Those that may be the second.
+        non_finite_hosts: The endings of the infinitives and gerunds that take `enclitics`, each with that of its
+            lemma if that differs: "ando>ar".
+        finite_hosts: The same for imperatives and other finite forms.
+        irregular_hosts: The verbs that those endings miss, each with its spelling alone if that differs: "dam>da".
         transliterations: How letters are typed on a keyboard that lacks them, such as "ae>ä".
         persons: The persons of the verb that news seldom has. "tu:2:Sing:>s,t>s" gives the pronoun, its person and
             number, and the changes of ending that may lead to its verb from the third person singular.
@@ -48,6 +58,14 @@ class Conventions(NamedTuple):
     reporting_verbs: frozenset[str] = frozenset()
     quotative_particles: frozenset[str] = frozenset()
     clitics: tuple[str, ...] = ()
+    elisions: frozenset[str] = frozenset()
+    compounds: frozenset[str] = frozenset()
+    enclitics: tuple[str, ...] = ()
+    first_enclitics: tuple[str, ...] = ()
+    second_enclitics: tuple[str, ...] = ()
+    non_finite_hosts: tuple[str, ...] = ()
+    finite_hosts: tuple[str, ...] = ()
+    irregular_hosts: tuple[str, ...] = ()
     transliterations: tuple[str, ...] = ()
     persons: tuple[str, ...] = ()
 
