@@ -7,6 +7,9 @@ from ..text._words cimport Word
 cdef enum:
     # As in dictionary.py.
     TRAITS = 8
+    LABEL = 7
+    VERB_FORM = 1
+    ALSO_A_VERB = 2
     DICTIONARY_FEATURES = 2 * TRAITS
 
 
@@ -28,6 +31,7 @@ cdef class Dictionary(Memory):
 
     cdef int entry_of(self, uint64_t key) noexcept nogil
     cdef Listing look_up(self, const Word* word) noexcept nogil
+    cdef bint may_be_verb(self, const Word* word) noexcept nogil
     cdef int features(self, Listing listing, uint64_t* keys) noexcept nogil
     cdef inline uint64_t extend_canonical(self, uint64_t key, void* text) noexcept
     cpdef int find(self, str form) except -2

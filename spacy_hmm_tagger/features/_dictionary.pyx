@@ -5,7 +5,7 @@ from libc.stdint cimport uint8_t
 
 from ..tables._keys cimport EMPTY_KEY, extend_key, scatter
 from ..tables._memory cimport data_of, prefetch
-from ..text._words cimport MAX_WORD, PyUnicode_GET_LENGTH, case_class, character_at, string_key, to_lower, to_upper
+from ..text._words cimport MAX_WORD, PyUnicode_GET_LENGTH, case_class, character_at, lower_word, string_key, to_lower, to_upper
 
 import numpy as np
 
@@ -80,6 +80,14 @@ cdef class Dictionary(Memory):
             if entries[index] >= 0:
                 listing = Listing(entries[index], listing.listed | 1 << index)
         return listing
+
+    cdef bint may_be_verb(self, const Word* word) noexcept nogil:
+        cdef Word lowered
+        lower_word(word, &lowered)
+        cdef Listing listing = self.look_up(&lowered)
+        if not listing.listed & 1:
+            return False
+        return self.traits[<Py_ssize_t>listing.entry * TRAITS + LABEL] in (VERB_FORM, ALSO_A_VERB)
 
     cdef int features(self, Listing listing, uint64_t* keys) noexcept nogil:
         """Writes up to DICTIONARY_FEATURES keys, and returns how many."""

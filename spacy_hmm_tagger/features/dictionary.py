@@ -30,10 +30,11 @@ if TYPE_CHECKING:
     SOME_EDIT,  # the one with the least hash, which paradigms that are much alike share
     TAGS,  # the parts of speech that the corpus gives the lemma's other forms
     INHERENT,  # the features that they keep, such as gender
-    LABEL,  # what the dictionary itself says of the form, as UniMorph does; or else one of the two below, or 0
+    LABEL,  # what the dictionary itself says of the form, as UniMorph does; or else one of those below, or 0
 ) = range(8)
 TRAITS = 8
 VERB_FORM, ALSO_A_VERB = 1, 2  # Its lemma is a verb; or its lemma is none, but a verb has the same form.
+CLOSED_CLASSES = range(16, 1024)  # The labels of words that are only of closed classes: one for each set of UPOS.
 MIXER = 0x9E3779B97F4A7C15
 _KIND = text_key("D")
 _MOST_BUCKET_BITS = 24
@@ -135,10 +136,10 @@ class Dictionary:
                 return [(parts[0][first][0] + rest, total) for total, first, rest in listed]
         return []
 
-    def may_be_verb(self, word: str) -> bool:
-        """Says whether a word, in lower case, is a form of a verb."""
+    def label(self, word: str) -> int:
+        """Returns the LABEL of a word in lower case, or 0 if it is not listed."""
         entry = self.find(lower(word))
-        return entry >= 0 and self.traits.item(entry, LABEL) in (VERB_FORM, ALSO_A_VERB)
+        return self.traits.item(entry, LABEL) if entry >= 0 else 0
 
     def features(self, entry: int, listed: int) -> list[int]:
         """Returns the keys of a word's features, from what `look_up` gave."""

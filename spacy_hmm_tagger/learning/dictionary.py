@@ -111,10 +111,11 @@ def _corpus_traits(data: TrainingSet, by_casing: np.ndarray, lemma_keys: np.ndar
     return traits
 
 
-def _with_closed_classes(labels: np.ndarray, form_keys: np.ndarray, parts_of_speech: Mapping[str, str]) -> None:
+def _label_closed_classes(labels: np.ndarray, form_keys: np.ndarray, parts_of_speech: Mapping[str, str]) -> None:
     by_key = dict(zip(text_keys(_normalised(list(parts_of_speech))).tolist(), parts_of_speech.values(), strict=True))
+    numbers = dict(zip(sorted(set(by_key.values())), layout.CLOSED_CLASSES, strict=False))
     for place in np.flatnonzero(np.isin(form_keys, np.array(list(by_key), np.uint64))).tolist():
-        labels[place] = text_key(by_key[int(form_keys[place])])
+        labels[place] = numbers[by_key[int(form_keys[place])]]
 
 
 def with_dictionary(data: TrainingSet, listed: WordForms, parts_of_speech: Mapping[str, str]) -> TrainingSet:
@@ -131,10 +132,10 @@ def with_dictionary(data: TrainingSet, listed: WordForms, parts_of_speech: Mappi
     if listed.labels:
         form, labels = number_keys(form_keys)[1], np.zeros(len(forms), np.uint64)
         np.add.at(labels, form[: len(listed.labels)], text_keys(listed.labels))
-        labels, verb_examples = labels[form], list[str]()
+        labels, verb_examples = labels[form], dict[str, str]()
     else:
         labels, verb_examples = find_verbs(forms, lemmas, form_keys, (lemma, edit), _seen_as_verbs(data, by_casing))
-    _with_closed_classes(labels, form_keys, parts_of_speech)
+    _label_closed_classes(labels, form_keys, parts_of_speech)
     traits = [edit, endings, *_paradigm_traits(lemma, edit, distinct_edits)]
     traits += [*_corpus_traits(data, by_casing, lemma_keys).T, labels]
     dictionary = _packed(listed._replace(forms=forms, lemmas=lemmas), form_keys, traits)

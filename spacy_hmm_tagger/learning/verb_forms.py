@@ -28,7 +28,7 @@ class Verbs(NamedTuple):
     """What is found of a dictionary's verbs."""
 
     labels: np.ndarray  # for each form: VERB_FORM, ALSO_A_VERB or 0
-    examples: list[str]  # forms with the edits that the corpus lacks, such as those of the second person
+    examples: dict[str, str]  # forms with edits that the corpus lacks, such as the second person's, and their lemmas
 
 
 def _is_verb(lemma: np.ndarray, edit: np.ndarray, seen: Mapping[int, bool]) -> np.ndarray:
@@ -50,8 +50,8 @@ class _Inflection(NamedTuple):
     """One usual edit of one conjugation."""
 
     edit: int
-    listed: list[str]  # the forms that the dictionary has with it
-    missing: list[str]  # those that the conjugation's other verbs would have
+    listed: list[tuple[str, str]]  # the forms that the dictionary has with it, and their lemmas
+    missing: list[tuple[str, str]]  # those that the conjugation's other verbs would have
 
 
 def _inflections(
@@ -70,8 +70,8 @@ def _inflections(
         fitting = {verb for verb in conjugations[ending] if verb.endswith(lemma_end)}
         if len(found) >= _LEAST_SHARE * len(fitting):
             lacking = sorted(fitting.difference(map(lemmas.__getitem__, found)))
-            missing = [form_start + verb.removesuffix(lemma_end) + form_end for verb in lacking]
-            yield _Inflection(number, [forms[place] for place in found], missing)
+            missing = [(form_start + verb.removesuffix(lemma_end) + form_end, verb) for verb in lacking]
+            yield _Inflection(number, [(forms[place], lemmas[place]) for place in found], missing)
 
 
 def find_verbs(
@@ -94,11 +94,13 @@ def find_verbs(
     is_verb = _is_verb(lemma, edit, seen)
     inflections = sorted(_inflections(forms, lemmas, edit, is_verb), key=lambda one: -len(one.listed))
     labels = np.where(is_verb, VERB_FORM, 0).astype(np.uint64)
-    labels[np.isin(form_keys, text_keys(form for one in inflections for form in one.missing)) & ~is_verb] = ALSO_A_VERB
+    labels[np.isin(form_keys, text_keys(form for one in inflections for form, _ in one.missing)) & ~is_verb] = (
+        ALSO_A_VERB
+    )
     in_corpus, chance, examples = Counter(edit[list(seen)].tolist()), random.Random(0), []
     of_others = {int(edit[place]) for place, as_verb in seen.items() if not as_verb and is_verb[place]}
     for one in inflections:
         if in_corpus[one.edit] < _ENOUGH_IN_CORPUS and one.edit not in of_others:
             for words in one.listed, one.missing:
                 examples += chance.sample(words, min(_EXAMPLES_AN_EDIT, len(words)))
-    return Verbs(labels, examples[:_MOST_EXAMPLES])
+    return Verbs(labels, dict(examples[:_MOST_EXAMPLES]))

@@ -57,6 +57,8 @@ cdef class Emissions(Memory):
     cdef int class_offset  # CASELESS in the tables for text in one case, else 0
     cdef int most_guesses  # this and the next three are as in `Settings`
     cdef double guess_count, guess_beam, opener_weight
+    cdef int verb_state  # as in `Settings`
+    cdef double least_for_verb  # the log of its `verb_count`
 
     cdef WordEntry* class_entry(self, const Token* token) noexcept nogil
     cdef void guess(self, const Word* word, const float* biases, double* scores) noexcept nogil

@@ -49,6 +49,8 @@ cdef class Emissions(Memory):
         self.symbol_biases = <const float*>self.pin(emissions.guesser.symbol_biases, "float32", self.state_count)
         self.guess_count, self.guess_beam = settings.guess_count, settings.guess_beam
         self.opener_weight = settings.opener_weight
+        if settings.verb_state and self.known_words.dictionary is not None:
+            self.verb_state, self.least_for_verb = settings.verb_state, log(settings.verb_count)
         self.most_guesses, self.word_count = settings.most_guesses, self.known_words.counts.height
         if not 1 <= self.most_guesses <= MAX_CANDIDATES or class_offset not in (0, CASELESS):
             raise ValueError("the number of guesses is out of range")
@@ -144,6 +146,8 @@ cdef class Emissions(Memory):
             if lower_row >= 0:
                 self.mix_in_counts(lower_row, row_sum(&self.known_words.counts, lower_row) / self.opener_weight, scores)
                 from_top(scores, self.state_count)
+            if self.verb_state and (is_opener or lower_key == token.key) and self.known_words.dictionary.may_be_verb(&word):
+                scores[self.verb_state] = max(scores[self.verb_state], self.least_for_verb)
             for state in range(1, self.state_count):
                 if scores[state] >= -self.guess_beam:
                     count = keep_likeliest(chosen, count, self.most_guesses, state, on_grid(scores[state]))

@@ -169,7 +169,7 @@ cdef class HMMSearch(Search):
         """
         cdef size_t room = (self.own_count + MAX_ALLOWED) * sizeof(Candidate)
         cdef Candidate* candidates = <Candidate*>reserve(&self.hmm_lattice.own_candidates, room) + self.own_count
-        cdef uint64_t key = extend_key(token.key, emissions.class_offset + (is_opener and emissions.opener_weight != 0))
+        cdef uint64_t key = extend_key(token.key, emissions.class_offset + (is_opener and (emissions.opener_weight != 0 or emissions.verb_state != 0)))
         key ^= token.allowed.key if token.allowed else 0
         cdef Guess* guess = self.guesses + scatter(key, 64 - GUESS_BITS)
         cdef const WordEntry* entry

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...features.dictionary import Dictionary
+from ...features.dictionary import ALSO_A_VERB, CLOSED_CLASSES, VERB_FORM, Dictionary
 from ...features.known_words import KnownWords
 from ...lattice import BOUNDARY
 from ...learning.optimiser import slices
@@ -23,6 +23,7 @@ from .transitions import CLASSES
 RARE, CASELESS = 4, 8  # added to a case class
 MAX_CANDIDATES = 12
 _EDGE_STRENGTH = 3
+_CLOSED_CLASS_GUESS = 0.15  # what is left of the guess for a word that is only of closed classes
 _LEAST_COUNT, _MOST_COUNT = 2.0**-24, 60_000
 
 
@@ -79,17 +80,19 @@ def word_classes(counts: Counts, is_caseless: bool, settings: Settings) -> np.nd
     return cases + RARE * is_rare + CASELESS * is_caseless
 
 
-def _candidates(words: list[str], guesser: Guesser, states: States, settings: Settings) -> SparseRows:
+def _candidates(words: list[str], guesser: Guesser, settings: Settings) -> SparseRows:
     """Returns P(state | word) = (c(word, state) + α · g(state | word)) / (c(word) + α), for the likeliest states."""
     counts = guesser.known_words.counts
-    owners, totals = counts.entry_rows(), counts.row_sums() + settings.guess_count
+    dictionary = guesser.known_words.dictionary
+    labels = np.fromiter(map(dictionary.label, words), np.int64) if dictionary else np.zeros(len(words), np.int64)
+    guess_counts = settings.guess_count * np.where(np.isin(labels, CLOSED_CLASSES), _CLOSED_CLASS_GUESS, 1)
+    verb_counts = settings.verb_count * np.isin(labels, (VERB_FORM, ALSO_A_VERB)) * (settings.verb_state != BOUNDARY)
+    owners, totals = counts.entry_rows(), counts.row_sums() + guess_counts + verb_counts
     widening = np.clip(np.log(counts.row_sums()), 0, max(settings.widest_beam - settings.known_beam, 0))
     least_ratios, batches = np.exp(-settings.known_beam - widening), []
-    dictionary, verb = guesser.known_words.dictionary, min(states.by_field["upos"].get("VERB", [BOUNDARY]))
     for start, stop in slices(len(words), counts.width):
-        mass = settings.guess_count * guesser.probabilities(words[start:stop])
-        if dictionary and verb != BOUNDARY:
-            mass[:, verb] += settings.verb_count * np.fromiter(map(dictionary.may_be_verb, words[start:stop]), bool)
+        mass = guess_counts[start:stop, None] * guesser.probabilities(words[start:stop])
+        mass[:, settings.verb_state] += verb_counts[start:stop]
         seen = slice(counts.starts[start], counts.starts[stop])
         mass[owners[seen] - start, counts.columns[seen]] += counts.values[seen]
         kept = mass >= mass.max(axis=1, keepdims=True) * least_ratios[start:stop, None]
@@ -157,7 +160,7 @@ def estimate_emissions(
     opening, any_opening = _edge_shares(counts, classes, counts.previous)
     return Emissions(
         guesser,
-        _candidates(words, guesser, states, settings),
+        _candidates(words, guesser, settings),
         classes.astype(np.uint8),
         context_rows.astype(np.int32),
         to_half(closing),

@@ -73,6 +73,8 @@ def _compile(tables: Tables) -> _Compiled:
 def _estimate(
     counts: Counts, states: States, settings: Settings, advance: Progress, dictionary: Dictionary | None
 ) -> Tables:
+    if dictionary and settings.verb_count:
+        settings = replace(settings, verb_state=min(states.by_field["upos"].get("VERB", [0])))
     # A view is the counts as they were typed, or else in lower case for the caseless tables.
     views = [counts]
     classes = [word_classes(counts, False, settings)]
@@ -202,7 +204,10 @@ class HMM(Model):
         are_finite = all(map(math.isfinite, asdict(settings).values()))
         positive = settings.guess_beam, settings.guess_count, settings.temperature, settings.most_guesses
         not_negative = settings.search_beam, settings.pruning_beam, settings.opener_weight
-        if not are_finite or min(positive) <= 0 or min(not_negative) < 0:
+        has_verb_state = settings.verb_state in range(len(states)) and (
+            settings.verb_count > 0 or not settings.verb_state
+        )
+        if not (are_finite and has_verb_state) or min(positive) <= 0 or min(not_negative) < 0:
             raise ValueError("its settings are out of range")
         transitions = Transitions.from_parts(within("transitions", parts), len(states))
         parts = _caseless_words(transitions) | parts

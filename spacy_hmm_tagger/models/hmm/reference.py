@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...features.dictionary import ALSO_A_VERB, VERB_FORM
 from ...lattice import BOUNDARY, Lattice
 from ...lattice.reference import viterbi
 from ...sharing import cached_property
@@ -86,6 +87,9 @@ def word_candidates(
         guess, counts = np.exp(scores), known_words.counts.dense(known_words.find(lower(word)))
         mass = settings.opener_weight * counts / counts.sum() + guess / guess.sum()
         scores = np.log(mass / mass.max() + 1e-300)
+    may_be_verb = settings.verb_state and row < 0 and allowed is None and (is_opener or word == lower(word))
+    if may_be_verb and known_words.dictionary and known_words.dictionary.label(word) in (VERB_FORM, ALSO_A_VERB):
+        scores[settings.verb_state] = max(scores[settings.verb_state], np.log(settings.verb_count))
     rounded = _on_grid(scores)
     rounded[usual] = stored
     if allowed is None:

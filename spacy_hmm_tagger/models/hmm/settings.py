@@ -27,7 +27,10 @@ class Settings:
 
     rare_count: float = 10  # words seen at most this often train the guesser
     guess_count: float = 0.7  # the guess weighs as much as this many occurrences
-    verb_count: float = 0  # and being a verb as much as this many, if the dictionary says that the word may be one
+    # Where the dictionary says that a word may be a verb, that weighs as much as this many occurrences. If the word is
+    # unknown, it is at least this likely beside the likeliest guess.
+    verb_count: float = 0
+    verb_state: int = 0  # the commonest state of verbs, or 0 if there is none or no dictionary
     l2: float = 1
     iterations: int = 30
     least_weight: float = 0.05
