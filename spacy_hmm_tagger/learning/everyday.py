@@ -8,7 +8,6 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice, zip_longest
-from os.path import commonprefix
 from typing import NamedTuple
 
 from ..languages.closed_classes import ClosedClass
@@ -37,6 +36,10 @@ class _Place(NamedTuple):
         before = self.sentence[max(self.position - 1, 0) : self.position]
         after = self.sentence[self.position + 1 : self.position + 2]
         return [UNTAGGED, *map(tuple, before), token, *map(tuple, after), UNTAGGED]
+
+
+def _shared_ending(word: str, other: str) -> int:
+    return next(length for length in range(len(word), -1, -1) if other.endswith(word[len(word) - length :]))
 
 
 def _renamed(token: Token, word: str) -> Token:
@@ -89,7 +92,7 @@ class EverydayWords:
         if self._listed_lemmas.get(word) in kind.words and not kind.lemma and upos in _UNINFLECTED:
             lemma = self._listed_lemmas[word]  # Portuguese "hj" is "hoje".
         if models:
-            model = max(models, key=lambda token: len(commonprefix([word[::-1], token[0][::-1]])))
+            model = max(models, key=lambda token: _shared_ending(word, token[0]))
             fields = tuple(model[1:])
             lemma = annotation_of(model).lemma if kind.lemma else lemma
         else:

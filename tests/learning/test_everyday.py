@@ -68,7 +68,7 @@ def test_a_noun_that_fills_a_gap_in_a_verbs_forms_may_be_that_verb(tmp_path, has
     nouns = "danse", "pense", "table"
     rows = [f"{noun}\t{noun}" for noun in nouns] + [row for row in rows if row.partition("\t")[0] not in nouns]
     lines = [f"il/PRON {stem}{ending}/VERB/{stem}er" for stem in stems[15:30] for ending in ("e", "ait", "ons")]
-    lines += ["la/DET danse/NOUN", "la/DET table/NOUN"] * 8
+    lines += ["la/DET danse/NOUN"] * 2 + ["la/DET table/NOUN"] * 20
     tagger = Tagger.train(corpus(*lines), lang="fr", dictionary=toy.write(tmp_path / "forms.tsv", "\n".join(rows)))
     if not has_kernel:
         without_kernel()
