@@ -8,21 +8,25 @@ from tempfile import TemporaryDirectory
 from spacy_hmm_tagger import TaggerError
 from spacy_hmm_tagger.downloading.fetch import blob_sha1, fetch
 from spacy_hmm_tagger.downloading.install import licence_notice
-from spacy_hmm_tagger.languages.catalogue import Treebank, treebanks
+from spacy_hmm_tagger.languages.catalogue import Treebank, companions, treebanks
 
 from .data import cases, ud_file
 
-_WHOLE = ["fr_sequoia", "tr_imst", "vi_vtb", "th_tud", "cy_ccg", "ta_ttb"]
-_DEV_AND_TEST = ["pt_bosque", "cs_cac", "ko_kaist", "ko_gsd", "la_ittb", "zh_gsdsimp", "he_htb", "de_gsd", "ru_gsd"]
+_STEMS_BY_SPLITS = {
+    "train dev test": "fr_sequoia tr_imst vi_vtb th_tud cy_ccg ta_ttb fr_parisstories fr_rhapsodie",
+    "dev test": "pt_bosque cs_cac ko_kaist ko_gsd la_ittb zh_gsdsimp he_htb de_gsd ru_gsd fr_gsd ga_idt grc_proiel "
+    "xcl_caval ru_taiga cs_fictree pt_dantestocks",
+    "train test": "ga_twittirish",
+}
 
 
 def wanted_files() -> Iterator[tuple[Treebank, str]]:
-    """Yields each file as its treebank and split. The catalogue has no English, so those treebanks are listed here."""
-    for row in cases("english-treebanks"):
+    """Yields each file as its treebank and split. Those that the catalogue lacks have a table of their own."""
+    for row in cases("other-treebanks"):
         yield from ((Treebank(**row), split) for split in Treebank(**row).files)
-    by_stem = {treebank.file_stem: treebank for treebank in treebanks()}
-    for stem in _WHOLE + _DEV_AND_TEST:
-        yield from ((by_stem[stem], split) for split in ("train", "dev", "test") if stem in _WHOLE or split != "train")
+    by_stem = {treebank.file_stem: treebank for treebank in (*treebanks(), *companions())}
+    for splits, stems in _STEMS_BY_SPLITS.items():
+        yield from ((by_stem[stem], split) for stem in stems.split() for split in splits.split())
 
 
 def main() -> int:

@@ -66,9 +66,11 @@ def toy_mirror(mirror, monkeypatch):
     """Every treebank is the toy one, and the catalogue expects that."""
     body = toy.inflected(40).encode()
     sha1 = hashlib.sha1(b"blob %d\0" % len(body) + body).hexdigest()
-    banks = tuple(
-        bank._replace(train_blob_sha1=sha1, test_blob_sha1=sha1, dev_blob_sha1=sha1) for bank in catalogue.treebanks()
-    )
-    monkeypatch.setattr(catalogue, "treebanks", lambda: banks)
-    mirror.files = {f"{bank.file_stem}-ud-{split}.conllu": body for bank in banks for split in ("train", "dev", "test")}
+    for table in ("treebanks", "companions"):
+        banks = tuple(
+            bank._replace(**{f"{split}_blob_sha1": sha1 for split in bank.files})
+            for bank in getattr(catalogue, table)()
+        )
+        monkeypatch.setattr(catalogue, table, lambda banks=banks: banks)
+        mirror.files |= {bank.file_name(split): body for bank in banks for split in bank.files}
     return mirror

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import CorpusError
 from ..tagsets import find_upos_rule, iob
-from ..tagsets.annotation import annotated
+from ..tagsets.annotation import TaggedWord, annotated
 from .rows import Row
 
 Sentence = list[tuple[Any, ...]]
@@ -48,8 +48,17 @@ def with_names(
 
 
 def _tokens(sentences: list[list[Row]], fields: Callable[[Row], tuple[Any, ...]]) -> list[Sentence]:
-    """Equal tokens share their memory."""
-    token = cache(lambda row: annotated(fields(row), row.annotation))
+    """Equal tokens share their memory.
+
+    Where no word has features, "_" says that they are not given. Beside another corpus, it must not teach "none".
+    """
+    has_features = any(row.annotation.morph for rows in sentences for row in rows)
+
+    @cache
+    def token(row: Row) -> tuple[Any, ...]:
+        made = annotated(fields(row), row.annotation)
+        return made if has_features or not isinstance(made, TaggedWord) else made.replace(morph=None)
+
     return [list(map(token, rows)) for rows in sentences]
 
 

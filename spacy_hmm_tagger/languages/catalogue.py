@@ -1,5 +1,6 @@
 """The Universal Dependencies treebanks that `download` knows."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ _ALIASES = {
 
 
 class Treebank(NamedTuple):
-    """One row of data/treebanks.tsv."""
+    """One row of data/treebanks.tsv or data/companions.tsv."""
 
     lang: str
     iso639_3: str
@@ -23,9 +24,10 @@ class Treebank(NamedTuple):
     release: str
     licence: str
     file_stem: str
-    train_blob_sha1: str
+    train_blob_sha1: str  # "-" for a file that the catalogue lacks
     test_blob_sha1: str
-    dev_blob_sha1: str  # "-" if it has no dev file
+    dev_blob_sha1: str
+    text: str = ""  # a companion's kind of text
 
     @property
     def language(self) -> str:
@@ -52,12 +54,40 @@ class Treebank(NamedTuple):
         """Says whether its licence forbids commercial use."""
         return "-NC" in self.licence
 
+    @property
+    def limits(self) -> frozenset[str]:
+        """What its licence asks besides credit: "NC" for no commercial use, "SA" for sharing on the same terms."""
+        is_copyleft = "-SA" in self.licence or "GPL" in self.licence
+        return frozenset(["NC"] * self.is_non_commercial + ["SA"] * is_copyleft)
+
+
+def _table(name: str) -> tuple[Treebank, ...]:
+    rows = read_resource(f"data/{name}.tsv").decode().splitlines()[1:]
+    return tuple(Treebank(*row.split("\t")) for row in rows)
+
 
 @cache
 def treebanks() -> tuple[Treebank, ...]:
-    """Returns all the treebanks. A language's first is its default."""
-    rows = read_resource("data/treebanks.tsv").decode().splitlines()[1:]
-    return tuple(Treebank(*row.split("\t")) for row in rows)
+    """The main treebanks. A language's first is its default."""
+    return _table("treebanks")
+
+
+@cache
+def companions() -> tuple[Treebank, ...]:
+    """The treebanks of everyday text, which a model learns from beside its main one."""
+    return _table("companions")
+
+
+def treebanks_of(lang: str) -> list[Treebank]:
+    """A language's main treebanks, and then its companions. One that is both comes once, as a companion."""
+    everyday = {bank.repository: bank for bank in companions() if bank.lang == lang}
+    mains = [everyday.pop(bank.repository, bank) for bank in treebanks() if bank.lang == lang]
+    return [*mains, *everyday.values()]
+
+
+def companions_of(main: Treebank) -> list[Treebank]:
+    """The companions in a treebank's language, whatever their licences."""
+    return [bank for bank in companions() if bank.lang == main.lang and bank.repository != main.repository]
 
 
 @cache
@@ -97,8 +127,22 @@ def find_treebank(code: str, name: str | None = None) -> Treebank:
         raise TaggerError("English is bundled, so there is nothing to download")
     if lang is None:
         raise TaggerError(f"unknown language {code!r}. {nearest_codes(code)}")
-    choices = [bank for bank in treebanks() if bank.lang == lang]
+    choices = treebanks_of(lang)
     for bank in choices:
         if name is None or name.lower() in (bank.name.lower(), bank.repository.lower(), bank.file_stem):
             return bank
     raise TaggerError(f"{choices[0].language} has no treebank {name!r}; it has {', '.join(b.name for b in choices)}")
+
+
+def choose_treebanks(code: str, names: str | Sequence[str] | None, is_plain: bool) -> list[Treebank]:
+    """The treebanks that a model is to learn from, with the main one first.
+
+    Several names give just those. Otherwise the main one brings each companion whose licence adds no limit to its own.
+    """
+    listed = [names] if isinstance(names, str) else [] if names is None else names
+    if not isinstance(listed, Sequence) or not all(isinstance(name, str) for name in listed):
+        raise TypeError("treebank must be a name such as 'Sequoia', or a list of names")
+    named = [find_treebank(code, name) for name in listed] or [find_treebank(code)]
+    if len(named) > 1 or is_plain:
+        return list(dict.fromkeys(named))
+    return named + [bank for bank in companions_of(named[0]) if bank.limits <= named[0].limits]
