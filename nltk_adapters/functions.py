@@ -1,15 +1,18 @@
 """Drop-in replacements for `nltk.pos_tag` and `nltk.pos_tag_sents`, and their kin for raw text and lemmas."""
 
+import warnings
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from typing import Any
 
 from spacy_hmm_tagger.engine import Labeller, Labels, SentenceLabeller, label_sentences, threads_for
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.languages.catalogue import ENGLISH, two_letter_code
 from spacy_hmm_tagger.languages.installed import how_to_get, installed_model
 from spacy_hmm_tagger.tagger import Tagger
+from spacy_hmm_tagger.text.normalise import as_tokens
 
-from .labels import labels_for
+from .labels import labels_for, states_by_label
 
 Tagged = list[tuple[str, str]]
 _NLTK_RUSSIAN = "rus"
@@ -126,11 +129,21 @@ def tag_text(text: str, tagset: str | None = None, lang: str = "eng") -> list[Ta
     return tagger.engine.tag_text(text, _labels(tagger, tagset))
 
 
-def lemmatize(tokens: Iterable[str], lang: str = "eng") -> list[str]:
-    """Gives the dictionary form of each token. It tags them itself, and needs none of NLTK's data.
+def _are_pairs(tokens: list[Any]) -> bool:
+    return all(isinstance(one, tuple) and len(one) == 2 and isinstance(one[1], str | None) for one in tokens)
+
+
+@lru_cache(maxsize=16)
+def _states_by_label(tagger: Tagger) -> dict[str, frozenset[int]]:
+    return states_by_label(tagger.engine.states, is_english=tagger.lang == ENGLISH)
+
+
+def lemmatize(tokens: Iterable[str] | Iterable[tuple[str, str | None]], lang: str = "eng") -> list[str]:
+    """Gives the dictionary form of each token. It needs no tags, and none of NLTK's data.
 
     Args:
-        tokens: The tokens of one sentence, or of several in a row.
+        tokens: The tokens of one sentence, or of several in a row. They may be (token, tag) pairs from any tagger,
+            whose tags are then kept: the model's own, Penn's, UPOS, NLTK's universal ones or WordNet's.
         lang: "eng", or the code of a language that has been downloaded.
 
     Returns:
@@ -143,5 +156,17 @@ def lemmatize(tokens: Iterable[str], lang: str = "eng") -> list[str]:
     Examples:
         >>> lemmatize(["Geese", "were", "flying"])
         ['goose', 'be', 'fly']
+        >>> lemmatize([("leaves", "VBZ"), ("saw", "NN")])
+        ['leave', 'saw']
     """
-    return (_english_lemmatiser() if lang == "eng" else _tagger(lang).engine.labeller("lemma")).one(tokens)
+    lemmatiser = _english_lemmatiser() if lang == "eng" else _tagger(lang).engine.labeller("lemma")
+    given: list[Any] = tokens if type(tokens) is list else as_tokens(tokens)
+    if not given or type(given[0]) is str or not _are_pairs(given):
+        return lemmatiser.one(given)
+    states_of = _states_by_label(_tagger(lang))
+    if unknown := sorted({tag for _, tag in given if tag and tag not in states_of}):
+        warnings.warn(
+            f"lemmatize does not know the tags {' '.join(unknown[:10])}, and tags those words itself", stacklevel=2
+        )
+    allowed = {place: states_of[tag] for place, (_, tag) in enumerate(given) if tag in states_of}
+    return lemmatiser.one([word for word, _ in given], allowed)

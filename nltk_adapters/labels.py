@@ -35,3 +35,17 @@ def labels_for(states: States, tagset: str | None, *, is_english: bool) -> Label
     classic = [penn.to_classic(state.tag, state.upos) for state in states.items]
     by_word = {word: rename.get(tag, tag) for word, tag in penn.CLASSIC_BY_WORD.items()}
     return Labels([rename.get(tag, tag) for tag in classic], by_word, paired=True)
+
+
+def states_by_label(states: States, *, is_english: bool) -> dict[str, frozenset[int]]:
+    """Maps each tag of every tagset that `labels_for` gives to its states. Where two share a name, the finer wins."""
+    found: dict[str, frozenset[int]] = {}
+    for tagset in ("wordnet", "universal", "upos", None) if states.has_upos else (None,):
+        labels = labels_for(states, tagset, is_english=is_english).by_state
+        found |= {label: frozenset(n for n, one in enumerate(labels) if n and one == label) for label in labels[1:]}
+    if nouns := states.by_field["upos"].get("NOUN"):
+        # As a label, "n" also stands for all that WordNet lacks. Given, it means a noun.
+        found["n"] = nouns | states.by_field["upos"].get("PROPN", frozenset())
+    if "a" in found:
+        found.setdefault("s", found["a"])  # WordNet's satellite adjectives
+    return states.by_field["tag"] | found

@@ -416,7 +416,8 @@ class Tagger:
 
         Args:
             lexicon: A dict or a file. The dict maps a word to its tag, or to a dict with any of "tag", "upos", "lemma"
-                and "morph", or to a list of either. A UPOS serves as a tag.
+                and "morph", or to a list of either. A UPOS serves as a tag. With a "weight", the tag is preferred at
+                those odds to one, and not forced.
             encoding: The file's encoding, if it is in a legacy code page.
             ignore_case: Whether these entries match in any letter case.
 
@@ -455,7 +456,8 @@ class Tagger:
         """Trains an "hmm" or "bigram" model further. The original corpus is not needed.
 
         Args:
-            tagged_sents: As for `train`. They may bring new tags.
+            tagged_sents: As for `train`. They may bring new tags. Where a word has only a UPOS, the model picks the
+                likeliest of its own tags that has it.
             weight: How many times each sentence counts, from 0.000001 to 1,000,000.
             tag_map: As for `train`.
             progress: As for `train`.

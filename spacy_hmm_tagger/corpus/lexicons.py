@@ -1,5 +1,6 @@
 """Reads a user's lexicon: words with their tags, lemmas or features."""
 
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -31,15 +32,23 @@ def _places(path: PathLike, header: Sequence[str]) -> dict[str, list[int]]:
     """Maps "word" and each key of an entry to the columns that give it, and warns of any other column."""
     places: dict[str, list[int]] = {}
     for at, role in enumerate(roles_of_headings(header)):
-        key = "word" if role == "word" else _KEYS.get(role)
+        key = "word" if role == "word" else "weight" if header[at].strip().lower() == "weight" else _KEYS.get(role)
         if key and (key not in places or key == "tag"):
             places.setdefault(key, []).append(at)
         else:
-            known = "word, tag, upos, lemma and feats"
+            known = "word, tag, upos, lemma, feats and weight"
             warnings.warn(
                 f"{path}: the column {excerpt(header[at])} is not used; the columns are {known}", stacklevel=2
             )
     return places
+
+
+def _weight(line: Line, cell: str) -> float:
+    # "1,000" may be one or a thousand, so only a comma with one or two digits after it is a decimal one.
+    try:
+        return float(re.sub(r",(\d\d?)$", r".\1", cell))
+    except ValueError:
+        raise line.error(f"the weight {excerpt(cell)} is not a plain number, such as 5 or 0.5") from None
 
 
 def _table_entries(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, str, Any]]:
@@ -59,6 +68,8 @@ def _table_entries(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, s
         entry.pop("word", None)
         if tags := _tags([*(by_key["tag"] if "tag" in entry else ()), *cells[named:]]):
             entry["tag"] = tags
+        if "weight" in entry:
+            entry["weight"] = _weight(line, entry["weight"])
         if not word or not entry:
             raise line.error(f"{excerpt(line.text.strip())} is not a word followed by its tags, lemma or features")
         yield line, word, entry

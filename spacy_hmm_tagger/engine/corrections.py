@@ -7,7 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..decoding.lexicon import Given, UserLexicon, allowed_states, entries_of
+from ..decoding.lexicon import Given, UserLexicon, allowed_states, entries_of, without_absent_upos
+from ..errors import TaggerError
 from ..languages.conventions import conventions_of
 from ..storage.atomic import PathLike
 from ..storage.code_pages import Encoding
@@ -53,9 +54,14 @@ def with_lexicon(
     if not isinstance(given, Mapping):
         from ..corpus.lexicons import read_lexicon
 
-        given = read_lexicon(given, lambda word, entry: allowed_states(entries_of(word, entry), states), encoding)
+        def check(word: str, entry: object) -> None:
+            allowed_states(without_absent_upos(entries_of(word, entry), states)[0], states)
+
+        given = read_lexicon(given, check, encoding)
     old = replace(contents.lexicon, has_dotless_i="dotless_i" in conventions_of(contents.card["lang"]).traits)
     lexicon = old.extended(given, states, ignore_case=ignore_case)
+    if lexicon.has_weights and (contents.card["method"] != "hmm" or states.is_iob):
+        raise TaggerError("a lexicon's weights are for the method 'hmm', and for parts of speech")
     for column, name in ("lemma", "lemmas"), ("morph", "features"):
         if lexicon.values_of(column) and not (analyser and column in analyser.columns):
             warnings.warn(f"this model gives no {name}, so those of the lexicon will not be seen", stacklevel=3)

@@ -31,6 +31,7 @@ from ..storage.atomic import PathLike
 from ..tagsets.annotation import TaggedWord
 from ..tagsets.states import States
 from .contents import Contents, commonest_words, new_card, scripts_of
+from .restating import in_own_tags
 
 _LEAST_WEIGHT, _MOST_WEIGHT = 1e-6, 1e6
 
@@ -207,6 +208,7 @@ def update(
         raise TypeError(f"the weight must be a number, not {weight!r}")
     if not _LEAST_WEIGHT <= weight <= _MOST_WEIGHT:
         raise TaggerError(f"the weight must be from 0.000001 to 1,000,000, not {weight!r}")
+    tagged_sents = tagged_sents if tag_map else in_own_tags(old, tagged_sents)
     data, tokens = _prepared(type(old.model), tagged_sents, old.card["lang"], tag_map, old.model.states)
     data = replace(data, dictionary=old.dictionary)
     if old.model.reads_pos and bool(data.pos) != old.card["needs_pos"]:

@@ -7,7 +7,6 @@ from ..text._words cimport Allowed, Token
 
 cdef class StateSet(Memory):
     cdef Allowed allowed
-    cdef readonly frozenset states
 
 
 cdef class Search:

@@ -6,16 +6,24 @@ from libc.string cimport memset
 from ..tables._keys cimport EMPTY_KEY, extend_key
 from ..text._words cimport string_key
 
+from ..tagsets.states import Preference
+
 
 cdef class StateSet(Memory):
     """A constraint, in the form that a `Token` points to."""
 
-    def __cinit__(self, frozenset states not None, int state_count):
+    def __cinit__(self, states, int state_count):
         if not states or min(states) < 1 or max(states) >= state_count:
             raise ValueError("a constraint's states are out of range")
         cdef uint16_t* numbers = <uint16_t*>self.allocate(len(states) * sizeof(uint16_t))
         cdef int index
-        self.states, self.allowed = states, Allowed(EMPTY_KEY, len(states), numbers)
+        self.allowed = Allowed(EMPTY_KEY, len(states), numbers, NULL)
+        cdef double* weights
+        if isinstance(states, Preference):
+            self.allowed.weights = weights = <double*>self.allocate(len(states) * sizeof(double))
+            for index, weight in enumerate(states.weights.values()):
+                weights[index] = weight
+                self.allowed.key = extend_key(self.allowed.key, hash(weight) + 0x10000)
         for index, state in enumerate(sorted(states)):
             numbers[index] = state
             self.allowed.key = extend_key(self.allowed.key, numbers[index])

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..features.dictionary import Dictionary
+from ..features.dictionary import ALSO_A_VERB, Dictionary
 from ..learning.hashed import summed_weights
 from ..native import kernel
 from ..tagsets.states import States
@@ -115,10 +115,17 @@ class Lemmatiser:
 
     def _settled(self, word: str, state: int, morph: int, guessed: str, candidates: dict[str, str] | None) -> str:
         """Returns the best of a guess and the dictionary's candidates, with fitting capitals."""
+        if candidates and self._is_listed_as_another_word(word, state):
+            candidates = {lemma: source for lemma, source in candidates.items() if source.startswith("edit")}
         lemma = self._best_of(Guess(word, state, morph, guessed), candidates) if candidates else guessed
         if word.isupper() and self._is_acronym(word, state, lemma):
             return word
         return lemma if lemma.islower() or lemma == word else self._in_one_case(word, state, lemma)
+
+    def _is_listed_as_another_word(self, word: str, state: int) -> bool:
+        """Says whether a verb's form has the lemma of a noun or an adjective in the dictionary, as "danse" does."""
+        assert self._dictionary is not None
+        return self._parts[state] == "VERB" and self._dictionary.label(word) == ALSO_A_VERB
 
     def _is_acronym(self, word: str, state: int, lemma: str) -> bool:
         """Says whether a noun in capitals has no ending to lose, and the dictionary has it so or not at all."""

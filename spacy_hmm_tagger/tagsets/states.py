@@ -30,6 +30,27 @@ def label_groups(labels: Sequence[Any]) -> np.ndarray:
     return np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int32)
 
 
+class Preference(frozenset[int]):
+    """States that a token is to prefer, where a plain set would be the only ones that it may take.
+
+    Attributes:
+        weights: For each state, the odds for it against whatever the model would say of the word.
+    """
+
+    weights: dict[int, float]
+
+    def __new__(cls, weights: Mapping[int, float]) -> "Preference":
+        preference = super().__new__(cls, weights)
+        preference.weights = dict(sorted(weights.items()))
+        return preference
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Preference) and self.weights == other.weights
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.weights.items()))
+
+
 class States:
     """Item 0 is the sentence boundary; the rest come commonest first."""
 

@@ -37,10 +37,11 @@ cdef struct Word:
 
 
 cdef struct Allowed:
-    # The only states that a token may take.
+    # The only states that a token may take; or, with weights, those that it prefers.
     uint64_t key  # a hash of the set
     int count  # at least 1
     const uint16_t* states  # [count], ascending
+    const double* weights  # [count], as in `Preference`; or NULL
 
 
 cdef struct Reading:

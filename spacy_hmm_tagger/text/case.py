@@ -1,5 +1,6 @@
 """Letter case, character by character. The kernel's twins are in _words.pxd."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
 LOWER, CAPITALISED, UPPER, UNCASED = range(4)
@@ -10,6 +11,12 @@ def lower(word: str) -> str:
     lowered = word.lower()
     # Only "İ" changes length, and only "Σ" depends on its place in the word.
     return lowered if len(lowered) == len(word) and "Σ" not in word else "".join(c.lower()[0] for c in word)
+
+
+def all_lower(words: Sequence[str]) -> list[str]:
+    """Does the same for many words, and sooner."""
+    lowered = "\n".join(words).replace("İ", "i").replace("Σ", "σ").lower().split("\n")
+    return lowered if len(lowered) == len(words) else list(map(lower, words))
 
 
 def upper(word: str) -> str:

@@ -105,3 +105,21 @@ def test_spacy_is_never_imported(python):
         )
         == "False\n"
     )
+
+
+@pytest.mark.parametrize(
+    ("pairs", "lemmas"),
+    [
+        ([("leaves", "VBZ"), ("saw", "NN")], ["leave", "saw"]),
+        ([("leaves", "NNS"), ("saw", "VBD"), (".", None)], ["leaf", "see", "."]),
+        ([("leaves", "VERB"), ("better", "ADJ"), ("and", "CONJ")], ["leave", "good", "and"]),
+        ([("leaves", "v"), ("geese", "n"), ("(", "(")], ["leave", "goose", "("]),
+    ],
+)
+def test_lemmatize_keeps_the_tags_that_it_is_given(pairs, lemmas):
+    assert lemmatize(pairs) == lemmatize(iter(pairs)) == lemmas
+
+
+def test_lemmatize_says_when_it_does_not_know_a_tag():
+    with pytest.warns(UserWarning, match="does not know the tags BEDZ"):
+        assert lemmatize([("He", "PRP"), ("was", "BEDZ")])[1] == "be"

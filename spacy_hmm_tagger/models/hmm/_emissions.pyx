@@ -9,7 +9,7 @@ from ...features._words cimport Features
 from ...tables._keys cimport find_key, prefetch_key
 from ...tables._memory cimport Scores, number_at, score_at
 from ...tables._rows cimport Rows, Source, checked_source, row_sum
-from ...text._words cimport case_class, is_symbol, lower_word, lowered_key, read_word
+from ...text._words cimport Allowed, case_class, is_symbol, lower_word, lowered_key, read_word
 from ._transitions cimport CLASSES, context_of
 
 import numpy as np
@@ -128,6 +128,40 @@ cdef class Emissions(Memory):
         for state in range(1, self.state_count):
             scores[state] = log(scores[state] / total + 1e-300)
 
+    cdef int choose_freely(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil:
+        cdef Token free = token[0]
+        free.allowed = NULL
+        if row < 0:
+            return self.choose(&free, row, is_opener, scores, chosen)
+        memmove(chosen, self.candidates + self.words[row].start, self.words[row].count * sizeof(Candidate))
+        return self.words[row].count
+
+    cdef int prefer(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil:
+        """Does what `_with_preference` of reference.py does."""
+        cdef Candidate usual[MAX_CANDIDATES]
+        cdef Allowed forced = token.allowed[0]
+        cdef Token constrained = token[0]
+        forced.weights, constrained.allowed = NULL, &forced
+        cdef int usual_count = self.choose_freely(token, row, is_opener, scores, usual)
+        cdef int index, state, at = 0, count = self.choose(&constrained, row, is_opener, scores, chosen)
+        cdef double usual_total = 0, preferred_total = 0
+        memset(scores, 0, self.state_count * sizeof(double))
+        for index in range(usual_count):
+            usual_total += exp(usual[index].emission)
+        for index in range(usual_count):
+            scores[usual[index].state] = exp(usual[index].emission) / usual_total
+        for index in range(count):
+            preferred_total += exp(chosen[index].emission)
+        for index in range(count):
+            while forced.states[at] != chosen[index].state:
+                at += 1
+            scores[chosen[index].state] += token.allowed.weights[at] * exp(chosen[index].emission) / preferred_total
+        count = 0
+        for state in range(1, self.state_count):
+            if scores[state] > 0:
+                count = keep_likeliest(chosen, count, MAX_ALLOWED, state, on_grid(log(scores[state])))
+        return count
+
     cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil:
         """Writes the candidates of a word that is unknown (row -1) or constrained, and returns how many: at least one.
 
@@ -140,7 +174,9 @@ cdef class Emissions(Memory):
         read_word(token.text, &word)
         if self.class_offset:
             lower_word(&word, &word)
-        if token.allowed == NULL:
+        if token.allowed and token.allowed.weights:
+            count = self.prefer(token, row, is_opener, scores, chosen)
+        elif token.allowed == NULL:
             self.guess(&word, self.symbol_biases if is_symbol(&word) else self.biases, scores)
             lower_row = find_key(&self.known_words.words, lower_key) if is_opener and self.opener_weight else -1
             if lower_row >= 0:

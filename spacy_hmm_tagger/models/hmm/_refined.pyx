@@ -24,14 +24,15 @@ cdef struct Origin:
 cdef struct CoarseAllowed:
     Allowed allowed
     uint16_t states[MOST_COARSE_STATES]
+    double weights[MOST_COARSE_STATES]
 
 
 cdef struct Options:
     # The fine states that one word may take in one coarse state.
     int count
     int best  # the place of the one with the highest score
-    int states[MAX_CHOICES]
-    double scores[MAX_CHOICES]
+    int states[MAX_CHOICES + 1]  # The last is for a preferred state.
+    double scores[MAX_CHOICES + 1]
 
 
 cdef bint is_allowed(const Allowed* allowed, int state) noexcept nogil:
@@ -108,6 +109,33 @@ cdef class TwoStageSearch(Search):
         release(&self.item_buffer)
         release(&self.end_buffer)
 
+    cdef void weigh_coarse_states(self, const Allowed* fine, CoarseAllowed* made) noexcept nogil:
+        cdef int index, place
+        made.allowed.weights = &made.weights[0]
+        for place in range(made.allowed.count):
+            made.weights[place] = 0
+            for index in range(fine.count):
+                if self.coarse_numbers[fine.states[index]] == made.states[place]:
+                    made.weights[place] = max(made.weights[place], fine.weights[index])
+
+    cdef void prefer(self, const Allowed* preferred, int coarse_state, Options* options) noexcept nogil:
+        """Does what `_with_preference` of refined.py does."""
+        cdef int index, first = -1, count = 0, at = options.count
+        cdef bint is_offered = False
+        cdef double total = 0
+        for index in range(preferred.count - 1, -1, -1):
+            if self.coarse_numbers[preferred.states[index]] == coarse_state:
+                first, count = index, count + 1
+        for index in range(options.count if count else 0):
+            total += exp(options.scores[index])
+            is_offered |= is_allowed(preferred, options.states[index])
+            at = index if options.states[index] == preferred.states[first] else at
+        if count == 0 or (count > 1 and is_offered):
+            return
+        options.scores[at] = log((exp(options.scores[at]) if at < options.count else 0) + preferred.weights[first] * total)
+        options.states[at], options.count = preferred.states[first], max(options.count, at + 1)
+        options.best = at if options.scores[at] > options.scores[options.best] else options.best
+
     cdef Token* coarse_tokens(self) except NULL nogil:
         """Returns the tokens, with their constraints in coarse states."""
         cdef Token* tokens = <Token*>reserve(&self.token_buffer, self.count * sizeof(Token))
@@ -123,10 +151,12 @@ cdef class TwoStageSearch(Search):
                 continue
             for index in range(tokens[position].allowed.count):
                 bits |= 1u << self.coarse_numbers[tokens[position].allowed.states[index]]
-            made.allowed = Allowed(tokens[position].allowed.key, 0, &made.states[0])
+            made.allowed = Allowed(tokens[position].allowed.key, 0, &made.states[0], NULL)
             for state in range(1, self.coarse.state_count):
                 made.states[made.allowed.count] = state
                 made.allowed.count += bits >> state & 1
+            if tokens[position].allowed.weights:
+                self.weigh_coarse_states(tokens[position].allowed, made)
             tokens[position].allowed = &made.allowed
             made += 1
         return tokens
@@ -141,12 +171,14 @@ cdef class TwoStageSearch(Search):
         options.count = options.best = 0
         for index in range(size):
             state = self.classifier.choices.entries[first + index].column
-            if allowed == NULL or is_allowed(allowed, state):
+            if allowed == NULL or allowed.weights or is_allowed(allowed, state):
                 options.states[options.count], options.scores[options.count] = state, options.scores[index]
                 if options.scores[options.count] > options.scores[options.best]:
                     options.best = options.count
                 options.count += 1
-        if options.count == 0:
+        if allowed and allowed.weights:
+            self.prefer(allowed, self.items[position].state, options)
+        elif options.count == 0:
             options.count, options.states[0], options.scores[0] = 1, allowed.states[0], 0
             for index in range(allowed.count - 1, -1, -1):
                 if self.coarse_numbers[allowed.states[index]] == self.items[position].state:
@@ -181,8 +213,8 @@ cdef class TwoStageSearch(Search):
         cdef double total = 0, top = options.scores[options.best]
         cdef double emission = self.coarse.lattice.nodes[self.coarse.lattice.starts[position] + parent].emission
         cdef int index
-        self.refined.room(at - starts[position] + MAX_CHOICES)
-        cdef Origin* origins = <Origin*>reserve(&self.refined.origin_buffer, (at + MAX_CHOICES) * sizeof(Origin))
+        self.refined.room(at - starts[position] + MAX_CHOICES + 1)
+        cdef Origin* origins = <Origin*>reserve(&self.refined.origin_buffer, (at + MAX_CHOICES + 1) * sizeof(Origin))
         for index in range(options.count):
             total += exp(options.scores[index] - top) if options.scores[index] >= top - FINE_BEAM else 0
         for index in range(options.count):

@@ -11,13 +11,14 @@ the whole model's choice well enough to rule out half of them.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
 from ...learning.hashed import checked_table
 from ...sharing import cached_property
 from ...storage.modelfile import Parts, check_indices, checked
-from ...text.case import lower
+from ...text.case import all_lower, lower
 
 # The bits of a cluster's roles.
 VERB, CLAUSE_EDGE, QUESTION_MARK = 1, 2, 4
@@ -66,6 +67,12 @@ class ContextWeights:
     def of_word(self, word: str, likeliest_state: int) -> int:
         """Returns the cluster of a known word."""
         return self._word_clusters.get(lower(word)) or self.of_state(likeliest_state)
+
+    def of_words(self, words: Sequence[str], likeliest_states: Sequence[int]) -> np.ndarray:
+        """Does the same for many words."""
+        states = np.array(likeliest_states, np.uint16)
+        own = np.fromiter(map(self._word_clusters.get, all_lower(words), repeat(0)), np.uint16)
+        return np.where(own, own, np.where(states < self.state_clusters, states, 1)).astype(np.uint16)
 
     def _latest(self, clusters: Sequence[int], roles: int) -> list[int]:
         """Returns for each word the last cluster before it that has one of the roles."""

@@ -7,19 +7,20 @@ import numpy as np
 from ...learning.training_set import MISSING, TrainingSet
 from ...storage.modelfile import Parts, check_indices, checked
 from ...tables.rows import SparseRows
-from ...text.case import lower
+from ...text.case import all_lower
 
 
 def commonest_first(vocabulary: list[str], word: np.ndarray, weight: np.ndarray) -> tuple[list[str], np.ndarray]:
     """Returns the distinct words that have any weight, commonest first, and `word` as places among those."""
-    totals: dict[str, float] = {}
-    for text, total in zip(vocabulary, np.bincount(word, weight, len(vocabulary)).tolist(), strict=True):
-        if total > 0:
-            totals[text] = totals.get(text, 0) + total
+    distinct = sorted(dict.fromkeys(vocabulary))
+    numbers = dict(zip(distinct, range(len(distinct)), strict=True))
+    word = np.fromiter(map(numbers.__getitem__, vocabulary), np.int64, len(vocabulary))[word]
+    totals = np.bincount(word, weight, len(distinct))
     # The sort is stable, so words that are equally common stay in the order of their spelling.
-    used = sorted(sorted(totals), key=totals.__getitem__, reverse=True)
-    numbers = {text: number for number, text in enumerate(used)}
-    return used, np.array([numbers.get(text, -1) for text in vocabulary])[word]
+    order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]
+    places = np.full(len(distinct), -1)
+    places[order] = np.arange(len(order))
+    return list(map(distinct.__getitem__, order.tolist())), places[word]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +67,7 @@ class Counts:
 
     def lowered(self) -> "Counts":
         """Returns the same counts with every word in lower case."""
-        return self.merged([lower(word) for word in self.vocabulary], *self._columns())
+        return self.merged(all_lower(self.vocabulary), *self._columns())
 
     def without_neighbours(self) -> "Counts":
         """Returns the same counts with one row for each distinct (word, state)."""

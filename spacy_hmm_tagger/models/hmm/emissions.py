@@ -12,7 +12,7 @@ from ...storage.modelfile import Parts, as_stored, check_indices, checked, nest,
 from ...tables.keys import text_keys
 from ...tables.rows import SparseRows, to_half
 from ...tagsets.states import States
-from ...text.case import case_class, lower
+from ...text.case import all_lower, case_class
 from ..base import Progress
 from .context import ContextWeights
 from .counts import Counts
@@ -126,7 +126,7 @@ def likeliest_states(emissions: Emissions) -> list[int]:
 
 def with_context(emissions: Emissions, words: list[str], context: ContextWeights) -> Emissions:
     """Adds the cluster of each known word to the emissions."""
-    return replace(emissions, clusters=np.fromiter(map(context.of_word, words, likeliest_states(emissions)), np.uint16))
+    return replace(emissions, clusters=context.of_words(words, likeliest_states(emissions)))
 
 
 def _as_halves(counts: SparseRows) -> SparseRows:
@@ -146,16 +146,20 @@ def estimate_emissions(
     settings: Settings,
     advance: Progress,
     dictionary: Dictionary | None = None,
+    fitted: Guesser | None = None,
 ) -> Emissions:
-    """Fits the guesser, and estimates each known word's candidates.
+    """Fits the guesser, unless a `fitted` one is to be kept, and estimates each known word's candidates.
 
     `classes` gives each word's class, and `context_keys` are those of the transitions.
     """
     words = counts.vocabulary
-    known_words = KnownWords.build(words, _as_halves(counts.by_word(len(states))[1]), dictionary)
-    guesser = fit_guesser(words, known_words, states, settings, advance)
+    by_state = _as_halves(counts.by_word(len(states))[1])
+    if fitted:
+        guesser = replace(fitted, known_words=replace(fitted.known_words, keys=text_keys(words), counts=by_state))
+    else:
+        guesser = fit_guesser(words, KnownWords.build(words, by_state, dictionary), states, settings, advance)
     order = np.argsort(context_keys)
-    context_rows = order[np.searchsorted(context_keys[order], text_keys(map(lower, words)))]
+    context_rows = order[np.searchsorted(context_keys[order], text_keys(all_lower(words)))]
     closing, _ = _edge_shares(counts, classes, counts.following)
     opening, any_opening = _edge_shares(counts, classes, counts.previous)
     return Emissions(

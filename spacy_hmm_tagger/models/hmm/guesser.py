@@ -4,7 +4,7 @@ See Ratnaparkhi, "A maximum entropy model for part-of-speech tagging" (1996), on
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -64,6 +64,16 @@ class Guesser:
             scores = np.array([self.scores(word) for word in words])
         softmax(scores)
         return scores
+
+    def widened(self, states: int) -> "Guesser":
+        """Makes room for more states, each as unlikely as the rarest, and with no weights."""
+        added, rows = states - len(self.biases), self.weights.rows
+        return replace(
+            self,
+            biases=np.pad(self.biases, (0, added), constant_values=self.biases.min()),
+            symbol_biases=np.pad(self.symbol_biases, (0, added), constant_values=self.symbol_biases.min()),
+            weights=replace(self.weights, rows=replace(rows, width=states)),
+        )
 
     def to_parts(self) -> Parts:
         """Returns the arrays and fields to store."""

@@ -7,6 +7,7 @@ depend on the previous tag, as in Thede and Harper, "A second-order hidden Marko
 
 import math
 import threading
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -20,12 +21,13 @@ from ...native import kernel
 from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
 from ...tables.rows import SparseRows
 from ...tagsets.states import States
-from ...text.case import lower
+from ...text.case import all_lower
 from ..base import Model, Progress, Query, TrainingRun
 from .casing import minor_states
 from .context import ContextWeights
 from .counts import Counts
 from .emissions import CASELESS, Emissions, estimate_emissions, with_context, word_classes
+from .guesser import Guesser
 from .reference import HMMLattice, Tables
 from .settings import Settings
 from .transitions import Transitions, estimate_transitions
@@ -33,6 +35,8 @@ from .transitions import Transitions, estimate_transitions
 if TYPE_CHECKING:
     from .._search import Search
     from . import _context, _emissions
+
+_SMALL_UPDATE = 0.02  # as a share of the model's counts
 
 
 def _shares_words(tables: Tables) -> bool:
@@ -71,8 +75,15 @@ def _compile(tables: Tables) -> _Compiled:
 
 
 def _estimate(
-    counts: Counts, states: States, settings: Settings, advance: Progress, dictionary: Dictionary | None
+    counts: Counts,
+    states: States,
+    settings: Settings,
+    advance: Progress,
+    dictionary: Dictionary | None,
+    context: ContextWeights | None = None,
+    guessers: Sequence[Guesser] = (),
 ) -> Tables:
+    """Estimates every table but the `context` weights. Any `guessers` are kept: the cased, and then the caseless."""
     if dictionary and settings.verb_count:
         settings = replace(settings, verb_state=min(states.by_field["upos"].get("VERB", [0])))
     # A view is the counts as they were typed, or else in lower case for the caseless tables.
@@ -80,7 +91,7 @@ def _estimate(
     classes = [word_classes(counts, False, settings)]
     row_classes = [classes[0][counts.word]]
     if settings.caseless:
-        lowered = [lower(word) for word in counts.vocabulary]
+        lowered = all_lower(counts.vocabulary)
         views.append(counts.lowered())
         classes.append(word_classes(views[1], True, settings))
         by_word = dict(zip(views[1].vocabulary, classes[1].tolist(), strict=True))
@@ -90,13 +101,15 @@ def _estimate(
     def advance_view(done: int, share: float) -> None:
         advance((done + share) / len(views))
 
-    cased, *caseless = (
-        estimate_emissions(
-            view, classes[n], transitions.context_keys, states, settings, partial(advance_view, n), dictionary
+    def emissions_of(n: int, view: Counts) -> Emissions:
+        fitted, keys = guessers[n] if guessers else None, transitions.context_keys
+        found = estimate_emissions(
+            view, classes[n], keys, states, settings, partial(advance_view, n), dictionary, fitted
         )
-        for n, view in enumerate(views)
-    )
-    return Tables(transitions, cased, caseless[0] if caseless else None, settings, minor_states(states))
+        return with_context(found, view.vocabulary, context) if context else found
+
+    cased, *caseless = (emissions_of(n, view) for n, view in enumerate(views))
+    return Tables(transitions, cased, caseless[0] if caseless else None, settings, minor_states(states), context)
 
 
 def _caseless_words(transitions: Transitions) -> Parts:
@@ -156,8 +169,19 @@ class HMM(Model):
         settings = self.tables.settings
         if len(data.states) > len(self.states) and not settings.first_added_state:
             settings = replace(settings, first_added_state=len(self.states))
-        model = self.from_counts(self.counts() + Counts.of(data, weight), data.states, settings, run, data.dictionary)
-        return model.with_context(self.tables.context) if self.tables.context else model
+        old, added = self.counts(), Counts.of(data, weight)
+        # The guesser takes half the time, and a few more words would hardly change it.
+        is_small = (
+            set(data.states.tags) == set(self.states.tags) and added.weight.sum() < _SMALL_UPDATE * old.weight.sum()
+        )
+        guessers = [
+            one.guesser.widened(len(data.states))
+            for one in (self.tables.cased, self.tables.caseless)
+            if one and is_small
+        ]
+        counts = old + added
+        tables = _estimate(counts, data.states, settings, run.advance, data.dictionary, self.tables.context, guessers)
+        return HMM(data.states, tables, counts)
 
     def lattice(self, query: Query) -> Lattice:
         if self._compiled is None:

@@ -1,9 +1,11 @@
 """The HMM's lattice in plain Python. The compiled kernel gives the same answers."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from ...lattice import BOUNDARY, Lattice
 from ...lattice.reference import viterbi
 from ...sharing import cached_property
 from ...tables.keys import key_index, text_key
+from ...tagsets.states import Preference
 from ...text.case import case_class, is_symbol, lower
 from ..base import Query
 from . import lexical
@@ -65,6 +68,16 @@ def _on_grid(scores: np.ndarray) -> np.ndarray:
     return np.floor(scores * 1024 + 0.5) / 1024
 
 
+def _with_preference(usual: dict[int, float], preferred: dict[int, float], preference: Preference) -> dict[int, float]:
+    """Adds each preferred state's weight to a word's probabilities. Several share theirs as the model would."""
+    masses: Any = Counter()
+    for candidates, weights in (usual, dict.fromkeys(usual, 1.0)), (preferred, preference.weights):
+        total = sum(map(math.exp, candidates.values()))
+        masses.update({state: weights[state] * math.exp(score) / total for state, score in candidates.items()})
+    scores = {state: float(_on_grid(np.log(mass))) for state, mass in masses.items() if mass > 0}
+    return {state: scores[state] for state in _likeliest(scores, list(scores), MAX_ALLOWED)}
+
+
 def word_candidates(
     word: str, emissions: Emissions, allowed: frozenset[int] | None, settings: Settings, is_opener: bool = False
 ) -> dict[int, float]:
@@ -72,6 +85,11 @@ def word_candidates(
 
     For an unknown word that is g, here relative to its likeliest state. An opener is the first word of a segment.
     """
+    if isinstance(allowed, Preference):
+        usual_ones = word_candidates(word, emissions, None, settings, is_opener)
+        return _with_preference(
+            usual_ones, word_candidates(word, emissions, frozenset(allowed.weights), settings), allowed
+        )
     known_words = emissions.guesser.known_words
     row = known_words.find(word)
     usual, stored = emissions.candidates.entries(row)

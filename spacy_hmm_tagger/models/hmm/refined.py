@@ -7,6 +7,7 @@ import numpy as np
 
 from ...lattice import Lattice
 from ...morphology.classifier import Item, MorphClassifier, sentence_places
+from ...tagsets.states import Preference
 from ..base import Query
 
 # A fine tag is a candidate if it scores within this of the best one with its UPOS.
@@ -17,6 +18,18 @@ class _Node(NamedTuple):
     state: int
     parent: int  # its UPOS, as a place among the word's coarse candidates
     share: float  # log P(state | its UPOS)
+
+
+def _with_preference(
+    scores: dict[int, float], preference: Preference, coarse_numbers: np.ndarray, coarse_state: int
+) -> dict[int, float]:
+    """Adds its weight to the probability of the preferred state that has this UPOS. The model picks among several."""
+    preferred = [state for state in preference.weights if coarse_numbers[state] == coarse_state]
+    if not preferred or (len(preferred) > 1 and not preference.isdisjoint(scores)):
+        return scores
+    total, state = sum(map(math.exp, scores.values())), preferred[0]
+    own = math.exp(scores[state]) if state in scores else 0
+    return scores | {state: math.log(own + preference.weights[state] * total)}
 
 
 class RefinedLattice(Lattice):
@@ -46,7 +59,9 @@ class RefinedLattice(Lattice):
             supposed = items.copy()
             supposed[position] = self._classifier.item(self._words[place], coarse_state)
             scores = self._classifier.scores(supposed, chosen, position)
-            if allowed := self._query.allowed.get(place):
+            if isinstance(allowed := self._query.allowed.get(place), Preference):
+                scores = _with_preference(scores, allowed, self._coarse_numbers, coarse_state)
+            elif allowed:
                 commonest = min(state for state in allowed if self._coarse_numbers[state] == coarse_state)
                 scores = {state: score for state, score in scores.items() if state in allowed} or {commonest: 0.0}
             top = max(scores.values())

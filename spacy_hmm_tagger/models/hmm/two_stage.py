@@ -21,7 +21,7 @@ from ...native import kernel
 from ...sharing import cached_property
 from ...storage.modelfile import Parts, checked, nest, pack, reading, unpack, within
 from ...tables.rows import SparseRows
-from ...tagsets.states import State, States
+from ...tagsets.states import Preference, State, States
 from ..base import Model, Query, TrainingRun
 from .counts import Counts
 from .model import HMM
@@ -130,10 +130,16 @@ class TwoStageHMM(Model):
         """Returns each state's coarse state."""
         return _coarse_numbers(self.states, self.coarse.states)
 
+    def _in_coarse_states(self, states: frozenset[int]) -> frozenset[int]:
+        if isinstance(states, Preference):
+            lightest_first = sorted(states.weights.items(), key=lambda item: item[1])
+            return Preference({int(self.coarse_numbers[state]): weight for state, weight in lightest_first})
+        return frozenset(self.coarse_numbers[list(states)].tolist())
+
     def lattice(self, query: Query) -> Lattice:
         if self.classifier.compiled:
             return self.search().lattice_for(query)
-        allowed = {at: frozenset(self.coarse_numbers[list(states)].tolist()) for at, states in query.allowed.items()}
+        allowed = {at: self._in_coarse_states(states) for at, states in query.allowed.items()}
         return RefinedLattice(
             self.coarse.lattice(query._replace(allowed=allowed)), self.classifier, self.coarse_numbers, query
         )
