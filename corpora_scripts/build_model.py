@@ -36,6 +36,7 @@ from spacy_hmm_tagger.storage.atomic import atomic_write
 
 from .data import words_of
 from .english import counting, dictionary, features, fit_pruning
+from .english.additions import with_additions
 from .english.conventions import converted_ewt
 from .english.lemmas import learn_analyser
 from .english.opinions import collect_opinions, has_all_opinions
@@ -134,7 +135,7 @@ def _finished(work: Path, model: HMM, tokens: int) -> Tagger:
     card = new_card("hmm", "en", tokens, description=CARD.read_text("utf-8"))
     card["scripts"] = scripts_of(model.counts().vocabulary)
     analyser = learn_analyser(gold, features.labelled_text(work, gold), model)
-    return Tagger(Contents(_calibrated(model, converted_ewt("dev")), card, analyser=analyser))
+    return with_additions(Tagger(Contents(_calibrated(model, converted_ewt("dev")), card, analyser=analyser)), gold)
 
 
 def build(work: Path) -> Tagger:

@@ -10,6 +10,7 @@ from .lattice.nbest import best_sequences
 from .models.base import Model
 
 MAX_NBEST_TOKENS = 1_000_000
+_PATHS_A_SEQUENCE = 8
 
 
 class Alternative(NamedTuple):
@@ -42,7 +43,7 @@ def distributions(model: Model, decoding: Decoding, column: str) -> list[dict[st
         for state in decoding.lattice.candidates(position):
             summed[labels[state]] = min(summed.get(labels[state], 0.0) + next(probabilities), 1.0)
         found[place] = dict(sorted(summed.items(), key=lambda item: -item[1]))
-    return found
+    return decoding.by_token(found)
 
 
 def _within_limit(lattice: Lattice, n: int) -> int:
@@ -68,10 +69,16 @@ def likeliest(model: Model, decoding: Decoding, column: str, n: int) -> list[Alt
     require_probabilities(model)
     lattice, length = decoding.lattice, len(decoding.tokens)
     labels, groups = model.states.column(column), model.states.groups(column)
-    alternatives = []
-    for path, log_probability in best_sequences(lattice, groups, 1 / model.temperature, _within_limit(lattice, n)):
+    searched = _within_limit(lattice, n)
+    if decoding.wholes is not None:
+        # Sequences that differ only in the tags of marks and clitics are one, so more are needed.
+        searched = max(min(_PATHS_A_SEQUENCE * (n + 2), MAX_NBEST_TOKENS // len(lattice)), searched)
+    found: dict[tuple[str, ...], float] = {}
+    for path, log_probability in best_sequences(lattice, groups, 1 / model.temperature, searched):
         if len(path) < length:
             as_decoded = {} if model.states.is_iob else dict(enumerate(frozenset([s]) for s in decoding.states))
             path = with_blanks(model.states, path, decoding.places, length, as_decoded)
-        alternatives.append(Alternative([labels[state] for state in path], math.exp(log_probability)))
-    return alternatives
+        tags = tuple(decoding.by_token([labels[state] for state in path]))
+        found[tags] = found.get(tags, 0.0) + math.exp(log_probability)
+    alternatives = [Alternative(list(tags), probability) for tags, probability in found.items()]
+    return alternatives if decoding.wholes is None else sorted(alternatives, key=lambda one: -one.probability)[:n]

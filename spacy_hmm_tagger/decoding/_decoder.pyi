@@ -7,9 +7,17 @@ from ..models.base import Model
 from ..respelling.respeller import Respeller
 from .contract import Allowed, Decoding, Labeller, Labels, Tagging
 from .lexicon import UserLexicon
+from .parts import Vocabulary
 
 class CompiledDecoder:
-    def __init__(self, model: Model, lexicon: UserLexicon, needs_pos: bool, respeller: Respeller | None) -> None: ...
+    def __init__(
+        self,
+        model: Model,
+        lexicon: UserLexicon,
+        needs_pos: bool,
+        respeller: Respeller | None,
+        vocabulary: Vocabulary | None,
+    ) -> None: ...
     def labeller(self, labels: Labels) -> Labeller: ...
     def decode(
         self, words: Iterable[Any], allowed: Allowed | None = None, spaces: Sequence[object] | None = None

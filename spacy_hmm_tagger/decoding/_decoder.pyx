@@ -12,6 +12,7 @@ from ..respelling._habits cimport HabitReader
 from ..tables._keys cimport Index, claim_slot, empty_index, find_key
 from ..tables._memory cimport Memory, data_of, new_array, release, reserve
 from ..text._words cimport PyUnicode_GET_LENGTH, Token, chosen_text, is_respelt
+from ._parts cimport PartFinder
 from ._reader cimport TokenReader
 
 import numpy as np
@@ -49,6 +50,15 @@ cdef class Workspace(Memory):
         if self.habits is not None:
             self.habits.make_room(count)
         return 0
+
+    cdef Py_ssize_t set_starts(self, segment_stops, Py_ssize_t token_count) except -1:
+        """Fills `starts`, and returns the number of segments. With no stops, there is one."""
+        cdef Py_ssize_t index, count = 1 if segment_stops is None else len(segment_stops)
+        self.starts = <Py_ssize_t*>reserve(&self.start_buffer, (count + 1) * sizeof(Py_ssize_t))
+        self.starts[0] = 0
+        for index in range(count):
+            self.starts[index + 1] = token_count if segment_stops is None else segment_stops[index]
+        return count
 
     cdef int tag_sentence(self, Py_ssize_t start, Py_ssize_t stop, Request request) except -1 nogil:
         """Tags tokens[start:stop]. Returns whether any path is possible."""
@@ -139,20 +149,19 @@ cdef inline PyObject* new_pair(PyObject* first, PyObject* second, bint holds_no_
     return pair
 
 
-cdef Py_ssize_t search_all(Workspace work, const Py_ssize_t* starts, Py_ssize_t count, Request request) except -1 nogil:
+cdef Py_ssize_t search_all(Workspace work, Py_ssize_t count, Request request) except -1 nogil:
     """Returns how many of the sentences were searched before one had no path."""
     cdef Py_ssize_t sentence
     for sentence in range(count):
-        if not work.tag_sentence(starts[sentence], starts[sentence + 1], request):
+        if not work.tag_sentence(work.starts[sentence], work.starts[sentence + 1], request):
             return sentence
     return count
 
 
-cdef int read_habits(Workspace work, const Py_ssize_t* starts, Py_ssize_t count, passage_stops) except -1:
+cdef int read_habits(Workspace work, Py_ssize_t count, passage_stops) except -1:
     """Gives the tokens of some sentences their readings. Without `passage_stops`, each sentence is a passage."""
     cdef Py_ssize_t sentence, first = 0
-    if work.habits is None:
-        return 0
+    cdef const Py_ssize_t* starts = work.starts
     stops = None if passage_stops is None else set(passage_stops)
     for sentence in range(1, count + 1):
         if stops is None or starts[sentence] in stops or sentence == count:
@@ -165,10 +174,12 @@ cdef int read_habits(Workspace work, const Py_ssize_t* starts, Py_ssize_t count,
 cdef class CompiledDecoder:
     cdef object model, respeller
     cdef TokenReader reader
+    cdef PartFinder part_finder  # or None
     cdef list spares  # workspaces that no call is using
 
-    def __cinit__(self, model, lexicon, bint needs_pos, respeller):
+    def __cinit__(self, model, lexicon, bint needs_pos, respeller, vocabulary):
         self.model, self.respeller = model, respeller
+        self.part_finder = vocabulary and PartFinder(vocabulary)
         self.reader = TokenReader(model, lexicon, needs_pos, respeller)
         self.spares = [self.new_workspace()]
 
@@ -179,11 +190,6 @@ cdef class CompiledDecoder:
             work.habits.symbol_states = self.reader.symbol_states
         return work
 
-    cdef Workspace borrow(self, Py_ssize_t tokens):
-        cdef Workspace work = self.spares.pop() if self.spares else self.new_workspace()
-        work.make_room(tokens)
-        return work
-
     cdef int give_back(self, Workspace work, Py_ssize_t tokens) except -1:
         if work.keep:
             work.keep.clear()
@@ -191,57 +197,60 @@ cdef class CompiledDecoder:
             self.spares.append(work)
         return 0
 
-    cdef object decoding(self, Workspace work, tuple given, Py_ssize_t start, list states):
-        """Describes the sentence that was searched last, which is `given` and begins at `start` in the workspace."""
+    cdef Workspace read(self, tuple given, segment_stops, passage_stops, spaces, allowed):
+        """Fills a workspace with the tokens, or with their parts. With no `segment_stops` they are one sentence."""
+        cdef Workspace work = self.spares.pop() if self.spares else self.new_workspace()
+        work.make_room(len(given))
+        cdef bint has_marks = self.reader.read(given, work.tokens, work.keep, segment_stops, spaces, allowed)
+        cdef Py_ssize_t count = work.set_starts(segment_stops, len(given))
+        work.parts = None
+        if has_marks and self.part_finder is not None:
+            work.parts = parts = self.part_finder.parts(given, work.tokens, work.starts, count)
+        if work.parts is not None:
+            given = parts[0]
+            work.make_room(len(given))
+            if segment_stops is not None or spaces is not None or allowed:
+                segment_stops, passage_stops = parts.in_words(segment_stops), parts.in_words(passage_stops)
+                spaces, allowed = parts.spaces(spaces), parts.at_mains(allowed)
+            self.reader.read(given, work.tokens, work.keep, segment_stops, spaces, allowed)
+            work.set_starts(segment_stops, len(given))
+        if work.habits is not None:
+            read_habits(work, count, passage_stops)
+        return work
+
+    cdef object decoding(self, Workspace work, tuple given, Py_ssize_t segment, bint has_path):
+        """Describes the segment that was searched last. `given` are all the tokens of the call."""
         cdef const Token* token
-        cdef Py_ssize_t place
+        cdef Py_ssize_t place, start = work.starts[segment], stop = work.starts[segment + 1]
         cdef list words = [], places = []
         allowed = {}
-        for place in range(len(given)):
+        for place in range(stop - start):
             token = work.tokens + start + place
             words.append(<object>chosen_text(token))
             if PyUnicode_GET_LENGTH(token.text):
                 if token.allowed:
                     allowed[len(places)] = frozenset([token.allowed.states[n] for n in range(token.allowed.count)])
                 places.append(place)
-        respelt = [place for place in range(len(given)) if is_respelt(work.tokens + start + place)]
-        return Decoding(list(given), words, places, allowed, work.search.take_lattice(), states, respelt)
+        respelt = [place - start for place in range(start, stop) if is_respelt(work.tokens + place)]
+        states = [work.states[place] for place in range(start, stop if has_path else start)]
+        tokens = list((given if work.parts is None else work.parts.words)[start:stop])
+        wholes = None if work.parts is None else work.parts.wholes(given, start, stop)
+        return Decoding(tokens, words, places, allowed, work.search.take_lattice(), states, respelt, wholes)
 
-    cdef Py_ssize_t search(self, Workspace work, const Py_ssize_t* starts, Py_ssize_t count, Request request) except -1:
-        if starts[count] < LEAST_WITHOUT_GIL:
-            return search_all(work, starts, count, request)
-        with nogil:
-            count = search_all(work, starts, count, request)
-        return count
+    cdef int search(self, Workspace work, tuple given, Py_ssize_t segments, Request request) except -1:
+        cdef Py_ssize_t searched
+        if work.starts[segments] < LEAST_WITHOUT_GIL:
+            searched = search_all(work, segments, request)
+        else:
+            with nogil:
+                searched = search_all(work, segments, request)
+        if searched < segments:
+            raise no_path_error(self.decoding(work, given, searched, False))
+        return 0
 
     cdef Workspace search_one(self, tuple given, allowed, spaces, Request request):
-        cdef Py_ssize_t[2] starts = [0, len(given)]
-        cdef Workspace work = self.borrow(len(given))
-        self.reader.read(given, work.tokens, work.keep, None, spaces, allowed)
-        if work.habits is not None:
-            work.habits.read_passage(work.tokens, starts, 1)
-        if not self.search(work, starts, 1, request):
-            raise no_path_error(self.decoding(work, given, 0, []))
-        return work
-
-    cdef const Py_ssize_t* read_run(self, Workspace work, tuple given, segment_stops, passage_stops, spaces, allowed) except NULL:
-        """Fills the workspace's tokens, and returns where each segment starts and the last one stops."""
-        cdef Py_ssize_t index, count = len(segment_stops)
-        cdef Py_ssize_t* starts = <Py_ssize_t*>reserve(&work.start_buffer, (count + 1) * sizeof(Py_ssize_t))
-        self.reader.read(given, work.tokens, work.keep, segment_stops, spaces, allowed)
-        starts[0] = 0
-        for index in range(count):
-            starts[index + 1] = segment_stops[index]
-        read_habits(work, starts, count, passage_stops)
-        return starts
-
-    cdef Workspace search_run(self, tuple given, segment_stops, passage_stops, spaces, allowed, Request request):
-        cdef Py_ssize_t index, count = len(segment_stops)
-        cdef Workspace work = self.borrow(len(given))
-        cdef const Py_ssize_t* starts = self.read_run(work, given, segment_stops, passage_stops, spaces, allowed)
-        index = self.search(work, starts, count, request)
-        if index < count:
-            raise no_path_error(self.decoding(work, given[starts[index]:starts[index + 1]], starts[index], []))
+        cdef Workspace work = self.read(given, None, None, spaces, allowed)
+        self.search(work, given, 1, request)
         return work
 
     def labeller(self, labels):
@@ -250,37 +259,32 @@ cdef class CompiledDecoder:
     def decode(self, words, allowed=None, spaces=None):
         cdef tuple given = as_tuple(words)
         cdef Workspace work = self.search_one(given, allowed, spaces, STATES_ONLY)
-        cdef Py_ssize_t place
-        decoding = self.decoding(work, given, 0, [work.states[place] for place in range(len(given))])
+        decoding = self.decoding(work, given, 0, True)
         self.give_back(work, len(given))
         return decoding
 
     def decode_passage(self, words, sentence_stops, spaces=None):
         cdef tuple given = as_tuple(words)
-        cdef Workspace work = self.borrow(len(given))
-        cdef const Py_ssize_t* starts = self.read_run(work, given, sentence_stops, (), spaces, None)
-        cdef Py_ssize_t index, place
+        cdef Workspace work = self.read(given, sentence_stops, (), spaces, None)
+        cdef Py_ssize_t index
+        cdef bint has_path
         decodings = []
         for index in range(len(sentence_stops)):
-            sentence = given[starts[index]:starts[index + 1]]
-            if not work.tag_sentence(starts[index], starts[index + 1], STATES_ONLY):
-                raise no_path_error(self.decoding(work, sentence, starts[index], []))
-            states = [work.states[place] for place in range(starts[index], starts[index + 1])]
-            decodings.append(self.decoding(work, sentence, starts[index], states))
+            has_path = work.tag_sentence(work.starts[index], work.starts[index + 1], STATES_ONLY)
+            decodings.append(self.decoding(work, given, index, has_path))
+            if not has_path:
+                raise no_path_error(decodings[index])
         self.give_back(work, len(given))
         return decodings
 
     def tag_run(self, words, segment_stops, spaces=None, allowed=None, groups=None, with_words=False, passage_stops=None):
         cdef tuple given = as_tuple(words)
-        cdef Py_ssize_t place, count = len(given)
         cdef Request request = Request(True, NULL)
         if groups is not None:
             request.groups = <int*>data_of(groups, "int32", len(self.model.states))
-        cdef Workspace work
-        if len(segment_stops) == 1 and segment_stops[0] == count:
-            work = self.search_one(given, allowed, spaces, request)
-        else:
-            work = self.search_run(given, segment_stops, passage_stops, spaces, allowed, request)
+        cdef Workspace work = self.read(given, segment_stops, passage_stops, spaces, allowed)
+        self.search(work, given, len(segment_stops), request)
+        cdef Py_ssize_t place, count = work.starts[len(segment_stops)]
         cdef void* data
         states = new_array(count, "int32", &data)
         memcpy(data, work.states, count * sizeof(int))
@@ -294,8 +298,9 @@ cdef class CompiledDecoder:
             memcpy(data_of(confidences, "float64", count), work.confidences, count * sizeof(double))
         normalised = [<object>chosen_text(work.tokens + place) for place in range(count)] if with_words else None
         respelt = [place for place in range(count * (work.habits is not None)) if is_respelt(work.tokens + place)]
+        tagging = tuple.__new__(Tagging, (states, ends, blanks, confidences, normalised, respelt, work.parts))
         self.give_back(work, count)
-        return tuple.__new__(Tagging, (states, ends, blanks, confidences, normalised, respelt))
+        return tagging
 
 
 @cython.final
@@ -319,17 +324,19 @@ cdef class Labeller(Memory):
             claim_slot(&self.fixed_words, text_key(word)).row = place
 
     cdef list labelled(self, tuple given, Workspace work, Py_ssize_t start):
-        cdef Py_ssize_t place, count = len(given)
-        cdef const int* states = work.states + start
-        cdef const Token* tokens = work.tokens + start
+        cdef Py_ssize_t place, word, count = len(given)
+        cdef const int* states = work.states
+        cdef const Token* tokens = work.tokens
+        cdef list mains = None if work.parts is None else work.parts[1]
         cdef PyObject* label
         cdef PyObject* token
         cdef int number
         cdef list labelled = PyList_New(count)
         for place in range(count):
-            number = states[place]
+            word = start + place if mains is None else <Py_ssize_t>mains[start + place]
+            number = states[word]
             if self.has_fixed_words:
-                number = max(number, find_key(&self.fixed_words, tokens[place].key))
+                number = max(number, find_key(&self.fixed_words, tokens[word].key))
             label, token = PyTuple_GET_ITEM(self.labels, number), PyTuple_GET_ITEM(given, place)
             if self.paired:
                 label = new_pair(token, label, self.labels_are_strings and PyUnicode_CheckExact(token))
@@ -349,25 +356,20 @@ cdef class Labeller(Memory):
         cdef tuple given = as_tuple(words)
         cdef Workspace work = self.decoder.search_one(given, allowed, None, Request(False, self.groups))
         cdef Py_ssize_t place
-        labelled = [(label, work.confidences[place]) for place, label in enumerate(self.labelled(given, work, 0))]
+        words = range(len(given)) if work.parts is None else work.parts.mains
+        labelled = [(label, work.confidences[place]) for place, label in zip(words, self.labelled(given, work, 0))]
         self.decoder.give_back(work, len(given))
         return labelled
 
     def many(self, sentences):
-        cdef list given = [as_tuple(words) for words in sentences]
-        cdef Py_ssize_t index, count = len(given)
-        cdef bytearray start_block = bytearray((count + 1) * sizeof(Py_ssize_t))
-        cdef Py_ssize_t* starts = <Py_ssize_t*><char*>start_block
-        starts[0] = 0
-        for index in range(count):
-            starts[index + 1] = starts[index] + len(given[index])
-        cdef Workspace work = self.decoder.borrow(starts[count])
-        for index in range(count):
-            self.decoder.reader.read(given[index], work.tokens + starts[index], work.keep, None, None, None)
-        read_habits(work, starts, count, None)
-        index = self.decoder.search(work, starts, count, STATES_ONLY)
-        if index < count:
-            raise no_path_error(self.decoder.decoding(work, given[index], starts[index], []))
-        labelled = [self.labelled(given[index], work, starts[index]) for index in range(count)]
-        self.decoder.give_back(work, starts[count])
+        cdef list each = [as_tuple(words) for words in sentences], stops = [], tokens = []
+        for words in each:
+            tokens.extend(words)
+            stops.append(len(tokens))
+        cdef tuple given = tuple(tokens)
+        cdef Workspace work = self.decoder.read(given, stops, None, None, None)
+        self.decoder.search(work, given, len(stops), STATES_ONLY)
+        cdef Py_ssize_t index
+        labelled = [self.labelled(each[index], work, stops[index - 1] if index else 0) for index in range(len(each))]
+        self.decoder.give_back(work, len(given))
         return labelled

@@ -27,7 +27,7 @@ cdef class TokenReader(Memory):
 
     cdef Listing listing(self, entries, states) except *
     cdef const Allowed* allowed(self, states, list keep) except NULL
-    cdef inline bint read_plain(self, void* text, Token* token) except -1
+    cdef inline int read_plain(self, void* text, Token* token) except -1
     cdef int read(self, tuple given, Token* tokens, list keep, segment_stops, spaces, allowed) except -1
     cdef int read_sentence(
         self, tuple typed, Py_ssize_t start, Py_ssize_t stop, Token* tokens, list keep, spaces

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.tuple cimport PyTuple_GET_ITEM
-from libc.stdint cimport int8_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from ..models._search cimport StateSet
 from ..tables._keys cimport EMPTY_KEY, extend_key, find_key, make_index
@@ -34,29 +34,43 @@ cdef enum:
     UNASKED = 0
     PLAIN = 1
     NOT_PLAIN = 2
+    # The kinds of ASCII character, as bits.
+    WORDLIKE = 1
+    MARK = 2
+    INVISIBLE = 4
+    # What `read_plain` finds. A token with a mark on a word may have parts.
+    PLAIN_WORD = 1
+    PLAIN_WITH_MARK = 3
+
+cdef uint8_t ASCII_KINDS[128]
+ASCII_KINDS = [
+    WORDLIKE if chr(code).isalnum() else MARK if 32 < code < 127 else INVISIBLE for code in range(128)
+]
 
 # What `is_plain_letter` said of each character of the Basic Multilingual Plane.
 cdef uint8_t letters[1 << 16]
 
 
-cdef bint read_letters(void* text, Token* token) except -1:
+cdef int read_letters(void* text, Token* token) except -1:
     """Does what `read_plain` does, for a token that is not all ASCII."""
     cdef int kind = PyUnicode_KIND(text)
     cdef void* data = PyUnicode_DATA(text)
     cdef uint32_t character
     cdef Py_ssize_t index
+    cdef int found = PLAIN_WORD
     for index in range(PyUnicode_GET_LENGTH(text)):
         character = PyUnicode_READ(kind, data, index)
         if character >= 1 << 16:
             return False
         if is_between(character, c'!', c'~'):
+            found = PLAIN_WITH_MARK if ASCII_KINDS[character] == MARK else found
             continue
         if letters[character] == UNASKED:
             letters[character] = PLAIN if is_common_han(character) or is_plain_letter(chr(character)) else NOT_PLAIN
         if letters[character] != PLAIN:
             return False
     token[0] = Token(text, string_key(text), NULL, NULL, NULL)
-    return True
+    return found
 
 
 @cython.final
@@ -94,23 +108,26 @@ cdef class TokenReader(Memory):
                 keep.append(found)
         return &found.allowed
 
-    cdef inline bint read_plain(self, void* text, Token* token) except -1:
-        """Reads a token that normalising is sure to leave as it is. Returns whether it is one."""
+    cdef inline int read_plain(self, void* text, Token* token) except -1:
+        """Reads a token that normalising is sure to leave as it is. Returns 0 if it is no such token."""
         if not PyUnicode_CheckExact(text) or PyUnicode_GET_LENGTH(text) > MAX_WORD:
             return False
         if not PyUnicode_IS_COMPACT_ASCII(text):
             return read_letters(text, token)
         cdef const uint8_t* characters = <const uint8_t*>PyUnicode_DATA(text)
         cdef uint64_t key = EMPTY_KEY
-        cdef int8_t lowest = 127
+        cdef int kinds = 0
         cdef Py_ssize_t index
         for index in range(PyUnicode_GET_LENGTH(text)):
             key = extend_key(key, characters[index])
-            # Adding one turns DEL negative, so that one comparison finds it, the space and the control characters.
-            lowest = min(lowest, <int8_t>(characters[index] + 1))
+            kinds |= ASCII_KINDS[characters[index]]
         token[0] = Token(text, key, NULL, NULL, NULL)
+        if kinds == WORDLIKE:
+            return PLAIN_WORD
         # Every rewritten token is empty or starts with a mark that comes before the digits.
-        return lowest > c'!' and (characters[0] >= c'0' or find_key(&self.rewritten, key) < 0)
+        if kinds & INVISIBLE or (characters[0] < c'0' and find_key(&self.rewritten, key) >= 0):
+            return 0
+        return PLAIN_WITH_MARK if kinds & WORDLIKE else PLAIN_WORD
 
     cdef int read_sentence(
         self, tuple typed, Py_ssize_t start, Py_ssize_t stop, Token* tokens, list keep, spaces
@@ -118,11 +135,13 @@ cdef class TokenReader(Memory):
         cdef Py_ssize_t place
         cdef bint has_quote = False
         cdef uint64_t spelling_key
-        cdef int row
+        cdef int row, found, all_found = 0
         cdef Token* token
         for place in range(start, stop):
             token = tokens + place
-            if self.read_plain(<void*>PyTuple_GET_ITEM(typed, place), token):
+            found = self.read_plain(<void*>PyTuple_GET_ITEM(typed, place), token)
+            all_found |= found
+            if found:
                 spelling_key = token.key
             else:
                 text = typed[place]
@@ -134,6 +153,7 @@ cdef class TokenReader(Memory):
                     if len(text) <= LONGEST_MARK and len(self.marks) < MOST_MARKS and type(text) is str:
                         self.marks[text] = word
                 keep.append(word)
+                all_found |= PLAIN_WITH_MARK if len(word) > 1 else 0
                 token[0] = Token(<void*>word, string_key(<void*>word), NULL, NULL, NULL)
                 has_quote |= word == '"' or text == "'"
                 spelling = word if self.by_spelling.is_empty else spelling_of(text)
@@ -158,25 +178,26 @@ cdef class TokenReader(Memory):
                 token = tokens + place
                 if token.allowed == NULL:
                     token.allowed = self.by_normal_form.allowed[find_key(&self.by_normal_form.words, token.key)]
-        return 0
+        return all_found == PLAIN_WITH_MARK
 
     cdef int read(self, tuple given, Token* tokens, list keep, segment_stops, spaces, allowed) except -1:
         """Writes a `Token` for each item of `given`. They are valid while that and `keep` live.
 
-        `segment_stops` cuts the tokens into sentences; None makes them one.
+        `segment_stops` cuts the tokens into sentences; None makes them one. It returns whether any may have parts.
         """
         cdef tuple typed = given, pos = None
         cdef Py_ssize_t place, stop, start = 0, count = len(given)
+        cdef bint has_marks = False
         if self.is_iob:
             typed, pos = split_pos(given, self.needs_pos)
             keep.append((typed, pos))
         if segment_stops is None:
-            self.read_sentence(typed, 0, count, tokens, keep, spaces)
+            has_marks = self.read_sentence(typed, 0, count, tokens, keep, spaces)
         else:
             for stop in segment_stops:
                 if not start <= stop <= count:
                     raise ValueError("the sentences are out of order")
-                self.read_sentence(typed, start, stop, tokens, keep, spaces)
+                has_marks |= self.read_sentence(typed, start, stop, tokens, keep, spaces)
                 start = stop
             if start != count:
                 raise ValueError("the sentences do not cover the tokens")
@@ -187,4 +208,4 @@ cdef class TokenReader(Memory):
             check_positions(allowed, count)
             for place, states in allowed.items():
                 tokens[place].allowed = self.allowed(states, keep)
-        return 0
+        return has_marks

@@ -1,13 +1,15 @@
 """What a decoder offers. The compiled one and the reference both keep to this."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from ..lattice import Lattice
 from ..tagsets.states import States
+from .parts import Parts
 
+Item = TypeVar("Item")
 # A token's position → the only states that it may take.
 Allowed = Mapping[int, frozenset[int]]
 
@@ -23,17 +25,23 @@ class Labels(NamedTuple):
 class Decoding(NamedTuple):
     """One sentence with its lattice. The lattice leaves blank tokens out."""
 
-    tokens: list[Any]  # as given
+    tokens: list[Any]  # as given, or their parts
     words: list[str]  # normalised, one a token
     places: list[int]  # which token each word of the lattice is
     allowed: Allowed  # by position in the lattice, the lexicon's constraints included
     lattice: Lattice
     states: list[int]  # the best path, one state a token
     respelt: Collection[int] = ()  # the tokens whose `words` have other capitals or accents than were typed
+    # If `tokens` are parts: the place of the first real word of each token that was given → that token.
+    wholes: Mapping[int, Any] | None = None
+
+    def by_token(self, items: list[Item]) -> list[Item]:
+        """Takes an item for each of `tokens` to one for each token that was given."""
+        return items if self.wholes is None else [items[place] for place in self.wholes]
 
 
 class Tagging(NamedTuple):
-    """The results for many sentences in a row. Each array has one item a token."""
+    """The results for many sentences in a row. Each array has one item a token, or a word of the `parts`."""
 
     states: np.ndarray  # 32-bit
     ends: np.ndarray  # whether the token ends a sentence; a blank one never does
@@ -41,6 +49,7 @@ class Tagging(NamedTuple):
     confidences: np.ndarray | None
     words: list[str] | None  # normalised
     respelt: Collection[int]  # the tokens whose `words` have other capitals or accents than were typed
+    parts: Parts | None = None
 
 
 def with_blanks(states: States, path: Sequence[int], places: Sequence[int], length: int, allowed: Allowed) -> list[int]:

@@ -15,6 +15,7 @@ from ..text.normalise import as_tokens
 from .checks import check_positions, no_path_error, split_pos
 from .contract import Allowed, Decoding, Labels, Tagging, with_blanks
 from .lexicon import UserLexicon, allowed_states
+from .parts import PartFinder, Parts, Vocabulary
 
 Value = TypeVar("Value")
 
@@ -27,7 +28,15 @@ def _within(by_place: Mapping[int, Value], part: slice) -> dict[int, Value]:
 class ReferenceDecoder:
     """Keeps to `contract.Decoder`."""
 
-    def __init__(self, model: Model, lexicon: UserLexicon, needs_pos: bool, respeller: Respeller | None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        lexicon: UserLexicon,
+        needs_pos: bool,
+        respeller: Respeller | None,
+        vocabulary: Vocabulary | None = None,
+    ) -> None:
+        self._part_finder = vocabulary and PartFinder(vocabulary)
         self._respeller = respeller
         self._model, self._states, self._needs_pos = model, model.states, needs_pos
         self._lexicon = lexicon
@@ -39,6 +48,23 @@ class ReferenceDecoder:
             if states := by_spelling or allowed_states(self._lexicon.by_normal_form.get(word, ()), self._states):
                 listed[place] = states
         return listed
+
+    def _parts(self, tokens: Sequence[Any], stops: Sequence[int], allowed: Allowed | None) -> Parts | None:
+        if self._part_finder is None:
+            return None
+        words = [word for start, stop in pairwise([0, *stops]) for word in self._model.normalise(tokens[start:stop])]
+        check_positions(allowed or {}, len(tokens))
+        return self._part_finder.parts(tokens, words, stops)
+
+    def _with_parts(
+        self, tokens: Sequence[Any], stops: Sequence[int], allowed: Allowed, spaces: Sequence[object] | None
+    ) -> list[Decoding]:
+        if (parts := self._parts(tokens, stops, allowed)) is None:
+            return list(self._decodings(tokens, stops, allowed, spaces))
+        stops = parts.in_words(stops)
+        decodings = self._decodings(parts.words, stops, parts.at_mains(allowed), parts.spaces(spaces))
+        sentences = zip(decodings, pairwise([0, *stops]), strict=True)
+        return [decoding._replace(wholes=parts.wholes(tokens, start, stop)) for decoding, (start, stop) in sentences]
 
     def _decodings(
         self, tokens: Sequence[Any], sentence_stops: Sequence[int], allowed: Allowed, spaces: Sequence[object] | None
@@ -90,13 +116,13 @@ class ReferenceDecoder:
     ) -> Decoding:
         """Returns one sentence's lattice and best path."""
         tokens = as_tokens(words)
-        return next(self._decodings(tokens, [len(tokens)], allowed or {}, spaces))
+        return self._with_parts(tokens, [len(tokens)], allowed or {}, spaces)[0]
 
     def decode_passage(
         self, words: Sequence[Any], sentence_stops: Sequence[int], spaces: Sequence[object] | None = None
     ) -> list[Decoding]:
         """Does the same for some sentences in a row, which together show their writer's habits."""
-        return list(self._decodings(words, sentence_stops, {}, spaces))
+        return self._with_parts(words, sentence_stops, {}, spaces)
 
     def _decode_run(
         self,
@@ -138,6 +164,9 @@ class ReferenceDecoder:
         passage_stops: Sequence[int] | None = None,
     ) -> Tagging:
         """Tags a run of tokens that is cut into sentences at `segment_stops`."""
+        if parts := self._parts(words, segment_stops, allowed):
+            segment_stops, passage_stops = parts.in_words(segment_stops), parts.in_words(passage_stops)
+            words, spaces, allowed = parts.words, parts.spaces(spaces), parts.at_mains(allowed)
         states, ends, blanks = np.zeros(len(words), np.int32), np.zeros(len(words), bool), np.ones(len(words), bool)
         confidences, normalised, respelt = np.ones(len(words)), list[str](), list[int]()
         decodings = self._decode_run(words, segment_stops, passage_stops or segment_stops, allowed or {}, spaces)
@@ -149,7 +178,13 @@ class ReferenceDecoder:
             if groups is not None:
                 confidences[start:stop] = self.confidences(decoding, groups)
         return Tagging(
-            states, ends, blanks, None if groups is None else confidences, normalised if with_words else None, respelt
+            states,
+            ends,
+            blanks,
+            None if groups is None else confidences,
+            normalised if with_words else None,
+            respelt,
+            parts,
         )
 
     def labeller(self, labels: Labels) -> "_Labeller":
@@ -162,14 +197,15 @@ class _Labeller:
     decoder: ReferenceDecoder
     labels: Labels
 
-    def _labelled(self, tokens: Sequence[Any], words: Sequence[str], states: Sequence[int]) -> list[Any]:
+    def _labelled(self, decoding: Decoding) -> list[Any]:
         by_state, by_word, paired = self.labels
-        found = [by_word.get(word, by_state[state]) for word, state in zip(words, states, strict=True)]
+        pairs = zip(decoding.words, decoding.states, strict=True)
+        found = decoding.by_token([by_word.get(word, by_state[state]) for word, state in pairs])
+        tokens = decoding.tokens if decoding.wholes is None else decoding.wholes.values()
         return list(zip(tokens, found, strict=True)) if paired else found
 
     def one(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[Any]:
-        decoding = self.decoder.decode(words, allowed)
-        return self._labelled(decoding.tokens, decoding.words, decoding.states)
+        return self._labelled(self.decoder.decode(words, allowed))
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[Any]]:
         return [self.one(words) for words in sentences]
@@ -177,5 +213,4 @@ class _Labeller:
     def with_confidence(self, words: Iterable[Any], allowed: Allowed | None = None) -> list[tuple[Any, float]]:
         decoding = self.decoder.decode(words, allowed)
         confidences = self.decoder.confidences(decoding, label_groups(self.labels.by_state))
-        labels = self._labelled(decoding.tokens, decoding.words, decoding.states)
-        return list(zip(labels, confidences.tolist(), strict=True))
+        return list(zip(self._labelled(decoding), decoding.by_token(confidences.tolist()), strict=True))

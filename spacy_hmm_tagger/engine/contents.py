@@ -66,7 +66,7 @@ class Contents(NamedTuple):
     def with_spellings(self, parts: modelfile.Parts) -> "Contents":
         """Sets the respeller from its stored parts, which are empty for a model that has none."""
         model, lang = self.model, self.card["lang"]
-        respeller = Respeller(parts, model.states, model.count_of, self.dictionary, lang) if parts else None
+        respeller = Respeller(parts, model.states, model.counter(), self.dictionary, lang) if parts else None
         return self._replace(respeller=respeller)
 
     def as_typed(self) -> "Contents":

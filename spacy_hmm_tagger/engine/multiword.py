@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis import Analysis
+from ..decoding.parts import Parts
 from ..tagsets.states import States
 
 # The place of a multiword token, and its words.
@@ -46,3 +47,9 @@ def collapse(analysis: Analysis, tokens: list[str], splits: Sequence[Split], sta
         is_main[first:stop], is_main[main], ends[main] = bytes(len(parts)), True, ends[stop - 1]
         added += len(parts) - 1
     return analysis.at(np.frombuffer(is_main, bool).nonzero()[0], tokens)
+
+
+def of_whole_tokens(analysis: Analysis, tokens: Sequence[str], parts: Parts) -> Analysis:
+    """Gives each token the results of its first real word. It ends a sentence if any of its parts does."""
+    ends = np.logical_or.reduceat(analysis.ends, [0, *parts.stops[:-1]])
+    return analysis.at(np.array(parts.mains), tokens)._replace(ends=ends)

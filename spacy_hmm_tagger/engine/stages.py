@@ -16,6 +16,7 @@ import numpy as np
 from ..analysis import Analysis, Word
 from ..decoding import make_decoder
 from ..decoding.contract import Allowed, Labeller, Labels, SentenceLabeller
+from ..decoding.parts import Vocabulary
 from ..errors import TaggerError
 from ..languages.conventions import conventions_of
 from ..languages.lemma_rules import lemma_rules_of
@@ -30,7 +31,7 @@ from ..tables.records import Column, named, records
 from ..text.normalise import as_tokens
 from .contents import Contents, commonest_words, scripts_of
 from .corrections import Corrections
-from .multiword import collapse, expand
+from .multiword import collapse, expand, of_whole_tokens
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
@@ -58,7 +59,9 @@ class Engine:
     def __init__(self, contents: Contents) -> None:
         self.contents, self.model, self.card = contents, contents.model, contents.card
         self.states, self.needs_pos = contents.model.states, bool(contents.card["needs_pos"])
-        self.decoder = make_decoder(contents.model, contents.lexicon, self.needs_pos, contents.respeller)
+        self.decoder = make_decoder(
+            contents.model, contents.lexicon, self.needs_pos, contents.respeller, _vocabulary(contents)
+        )
         self.columns = contents.analyser.columns if contents.analyser else ()
         self._mend_lemmas = lemma_rules_of(self.card["lang"])
         self._settles_ends = self.model.finds_sentences and not self.states.is_iob
@@ -200,9 +203,12 @@ class Engine:
         if confidence_of or columns is not self.columns:
             self.require(columns, probabilities=bool(confidence_of))
         groups = self.states.groups(confidence_of) if confidence_of else None
-        states, ends, blanks, confidences, normalised, respelt = self.decoder.tag_run(
+        states, ends, blanks, confidences, normalised, respelt, parts = self.decoder.tag_run(
             words, segment_stops, spaces, allowed, groups, bool(columns) or sentences, passage_stops
         )
+        tokens = words
+        if parts:
+            words, segment_stops, spaces = parts.words, parts.in_words(segment_stops), parts.spaces(spaces)
         if not self.model.finds_sentences and spaces is not None and not self.needs_pos:
             ends = ends | (ends_by_punctuation(words, spaces, ends) & ~blanks)
         morphs, lemmas = self.morphology(words, normalised, respelt, states, ends, columns)
@@ -210,7 +216,8 @@ class Engine:
             # Sentences are read with the capitals that were typed.
             typed = self.model.normalise(words, spaces) if respelt else normalised
             ends = self._sentences.ends(typed, spaces, ends, states, segment_stops)
-        return Analysis(words, states, ends, blanks, normalised, confidences, morphs, lemmas)
+        analysis = Analysis(words, states, ends, blanks, normalised, confidences, morphs, lemmas)
+        return of_whole_tokens(analysis, tokens, parts) if parts else analysis
 
     def morphology(
         self,
@@ -335,6 +342,14 @@ class Engine:
         return examples
 
 
+def _vocabulary(contents: Contents) -> Vocabulary | None:
+    """Gives what finds the parts of a token. Models from before format 5 have none, and so keep their results."""
+    if not contents.card.get("reads_parts"):
+        return None
+    conventions = conventions_of(contents.card["lang"])
+    return Vocabulary(contents.model.counter(), conventions.leading | conventions.abbreviations)
+
+
 def _composed(tokens: list[str]) -> list[str]:
     """Returns the tokens in NFC, which is how a segmenter has learnt them."""
     if unicodedata.is_normalized("NFC", " ".join(tokens)):
@@ -366,13 +381,14 @@ class _MorphologyLabeller:
 
     def one(self, words: Iterable[Any], allowed: Allowed | None = None, segment_stops: Sequence[int] = ()) -> list[str]:
         engine, tokens = self._engine, words if type(words) is list else as_tokens(words)
-        states, ends, _, _, normalised, respelt = engine.decoder.tag_run(
+        states, ends, _, _, normalised, respelt, parts = engine.decoder.tag_run(
             tokens, segment_stops or (len(tokens),), None, allowed, None, True
         )
-        morphs, lemmas = engine.morphology(tokens, normalised, respelt, states, ends, self._columns)
-        if morphs is not None:
-            return named(morphs, engine.morphs)
-        return lemmas or []
+        morphs, lemmas = engine.morphology(
+            parts.words if parts else tokens, normalised, respelt, states, ends, self._columns
+        )
+        labels = lemmas or [] if morphs is None else named(morphs, engine.morphs)
+        return [labels[main] for main in parts.mains] if parts else labels
 
     def many(self, sentences: Sequence[Iterable[Any]]) -> list[list[str]]:
         tokens = list(map(as_tokens, sentences))

@@ -86,13 +86,14 @@ class _EverydayLanguage:
 
     Attributes:
         added: How many tokens those have.
+        from_lists: How many of them are in the last ones, which come from the closed classes.
         parts_of_speech: As `EverydayWords` gives them.
     """
 
     def __init__(self, lang: str | None, listed: WordForms, uses_lists: bool) -> None:
         self._conventions, self._listed = conventions_of(lang), listed
         self._classes = closed_classes_of(lang) if uses_lists else []
-        self.added = 0
+        self.added = self.from_lists = 0
         self.parts_of_speech: dict[str, str] = {}
 
     def __call__(self, sentences: Iterable[TaggedSentence]) -> Iterator[TaggedSentence]:
@@ -105,7 +106,9 @@ class _EverydayLanguage:
                 kept.append(sentence)
         annotated = [sentence for sentence in kept if set(map(type, sentence)) == {TaggedWord}]
         words = EverydayWords(kept, self._classes, self._listed, "dotless_i" in self._conventions.traits)
-        fragments = missing_persons(annotated, self._conventions.persons, self._listed) + words.fragments()
+        of_lists = words.fragments()
+        self.from_lists = sum(map(len, of_lists))
+        fragments = missing_persons(annotated, self._conventions.persons, self._listed) + of_lists
         self.added, self.parts_of_speech = sum(map(len, fragments)), words.parts_of_speech()
         yield from fragments
 
@@ -127,7 +130,7 @@ def _prepared_with_dictionary(
     is_auto = (source.path if isinstance(source, EncodedFile) else source) == "auto"
     everyday = _EverydayLanguage(lang, listed, uses_lists=is_auto)
     data, tokens = _prepared(kind, everyday(sentences), lang, tag_map, None)
-    data = with_dictionary(data, listed, everyday.parts_of_speech)
+    data = with_dictionary(replace(data, made_up=everyday.from_lists), listed, everyday.parts_of_speech)
     return data, tokens - everyday.added, {"description": f"{listed.credit}\n", "dictionary": len(listed.forms)}
 
 
@@ -176,6 +179,8 @@ def train(
     card = new_card(method, lang, tokens, needs_pos=bool(data.pos) and kind.reads_pos)
     card["scripts"] = scripts_of(data.vocabulary)
     card |= dictionary_card
+    if method == "hmm" and not data.states.is_iob:
+        card["reads_parts"] = True
     if type(model).word_counts is Model.word_counts:
         card["examples"] = commonest_words(data.states, data.vocabulary, data.word_counts())
     feature_set = feature_set_for(bool(options.get("context")))

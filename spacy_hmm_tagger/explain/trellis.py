@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from ..lattice import Lattice
 from ..lattice.nbest import best_sequences, sequence_log_probability
 from ..lattice.reference import path_steps, viterbi_cells
 from ..models.base import Model, Query
+from ..probabilities import Alternative, likeliest
 from ..tagsets.glossary import meanings
 from .svg import draw
 from .table import Cell, Path, TrellisTable
@@ -59,9 +62,28 @@ def _cells(lattice: Lattice, labels: Sequence[str], path: list[int], endings: np
 
 def _shown_word(decoding: Decoding, place: int) -> str:
     """Shows a token as it was typed, and then the spelling that was read if that is another: "TRES → très"."""
-    token = decoding.tokens[place]
+    token = decoding.wholes[place] if decoding.wholes else decoding.tokens[place]
     typed = token if isinstance(token, str) else token[0]
-    return f"{typed} → {decoding.words[place]}" if place in decoding.respelt else typed
+    is_as_typed = place not in decoding.respelt and token == decoding.tokens[place]
+    return typed if is_as_typed else f"{typed} → {decoding.words[place]}"
+
+
+def _of_first_real_words(trellis: Trellis, positions: list[int], alternatives: Sequence[Alternative]) -> Trellis:
+    """Leaves out the columns of marks and clitics. `alternatives` are the likeliest tags for the others."""
+    by_tag = [{cell.tag: cell for cell in column} for column in trellis.cells]
+
+    def traced(cell: Cell, position: int, earlier: int) -> Cell:
+        tag = cell.backpointer if earlier >= 0 else None
+        for between in range(position - 1, earlier, -1):
+            tag = by_tag[between][tag].backpointer if tag in by_tag[between] else None
+        return cell._replace(backpointer=tag)
+
+    cells = [[traced(cell, at, earlier) for cell in trellis.cells[at]] for earlier, at in pairwise([-1, *positions])]
+    tags = [trellis.best.tags[at] for at in positions]
+    paths = [Path(*alternative) for alternative in alternatives]
+    best = next((path for path in paths if path.tags == tags), Path(tags, trellis.best.probability))
+    runner_up = next((path for path in paths if path.tags != tags), None)
+    return replace(trellis, cells=cells, best=best, runner_up=runner_up)
 
 
 def build_trellis(model: Model, decoding: Decoding, column: str) -> Trellis:
@@ -81,11 +103,16 @@ def build_trellis(model: Model, decoding: Decoding, column: str) -> Trellis:
 
     query = Query([decoding.words[place] for place in decoding.places], decoding.allowed)
     shown, endings = model.without_ending(query) or (lattice, None)
-    return Trellis(
-        [_shown_word(decoding, place) for place in decoding.places],
+    positions = [at for at, place in enumerate(decoding.places) if decoding.wholes is None or place in decoding.wholes]
+    trellis = Trellis(
+        [_shown_word(decoding, decoding.places[position]) for position in positions],
         _cells(shown, labels, lattice.best_choices(), endings),
         best,
         runner_up,
         model.is_generative,
         meanings(labels),
     )
+    if decoding.wholes is None:
+        return trellis
+    visible = decoding._replace(wholes={decoding.places[position]: None for position in positions})
+    return _of_first_real_words(trellis, positions, likeliest(model, visible, column, 2))

@@ -60,5 +60,6 @@ def with_verbs(data: TrainingSet, lemmas: Mapping[str, str]) -> TrainingSet:
         words=np.append(data.words, np.array([numbers[word] for word in words], np.int32)),
         gold=np.append(data.gold, np.array([MISSING if word == _GAP else verb for word in words], np.int32)),
         starts=np.append(data.starts, data.starts[-1] + np.cumsum(sizes, dtype=np.int64)),
+        made_up=data.made_up + len(words),
         annotations=data.annotations and data.annotations + tokens,
     )

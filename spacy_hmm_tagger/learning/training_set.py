@@ -51,6 +51,7 @@ class TrainingSet:
     annotations: list[tuple[str, Annotation]] | None = None  # each token as it was typed, and what it carried
     upos_is_given: bool = False  # by the corpus, and not by a rule or a map
     dictionary: Dictionary | None = None
+    made_up: int = 0  # how many tokens at the end are in fragments, whose fine tags only stand in for their UPOS
 
     def shifted(self, offset: int) -> np.ndarray:
         """Returns the gold state of each token's left (-1) or right (1) neighbour."""

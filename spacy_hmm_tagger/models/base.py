@@ -115,6 +115,10 @@ class Model(ABC):
         """Returns how often a normalised word was seen in training, or 0 if the method does not keep that."""
         return 0
 
+    def counter(self) -> Callable[[str], float]:
+        """Gives `count_of` in its quickest form, for the kernel to call."""
+        return self.count_of
+
     def word_counts(self) -> tuple[list[str], SparseRows] | None:
         """Returns the words of the training text and a word × state table of their counts, if they are kept."""
         return None

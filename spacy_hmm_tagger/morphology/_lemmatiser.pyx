@@ -194,11 +194,11 @@ cdef inline str exact(list tokens, Py_ssize_t place):
 
 
 cdef bint is_plain(str token) except -1:
-    """Says whether it is all letters, as a model would hold them."""
+    """Says whether it is all letters, as a model would hold them, and so has no ligature."""
     cdef Py_UCS4 letter
     cdef bint may_compose = False
     for letter in token:
-        if not (is_between(<uint32_t>letter | CASE_BIT, c'a', c'z') or letter.isalpha()):
+        if not (is_between(<uint32_t>letter | CASE_BIT, c'a', c'z') or letter.isalpha()) or is_between(letter, 0xFB00, 0xFB06):
             return False
         may_compose |= letter >= FIRST_COMBINING
     return 0 < len(token) <= MAX_WORD and (not may_compose or is_normalized("NFC", token))

@@ -38,6 +38,7 @@ _EMOJI = re.compile("[\u231a-\u23ff\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001fa
 # Chinese, Japanese, Thai and their neighbours put no spaces between words, so a line may wrap in the middle of one.
 _UNSPACED = "[\u0e01-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3041-\u30ff\u3400-\u9fff\U00020000-\U0003ffff]"
 WRAP_INSIDE_WORD = rf"(?<={_UNSPACED})(?:\r\n?|\n)[ \t]*(?={_UNSPACED})"  # compiled only if it is needed
+_LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 _JOINER = re.compile(r"(?<=\S)([\u200c\u200d])(?=\S)")
 _VARIATION_MARKS = re.compile("[\u034f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 
@@ -104,7 +105,8 @@ def spelling_of(word: str) -> str:
 
 
 def with_joiners(word: str) -> str:
-    """Does what `spelling_of` does, but keeps the zero-width joiners and non-joiners that Persian spells with."""
+    """Does what `spelling_of` does, but undoes ligatures, and keeps the zero-width joiners that Persian spells with."""
+    word = word if word.isascii() else word.translate(_LIGATURES)
     if "\u200c" not in word and "\u200d" not in word:
         return spelling_of(word)
     parts = _JOINER.split(word.strip("\u200c\u200d"))

@@ -63,6 +63,7 @@ cdef class Emissions(Memory):
     cdef WordEntry* class_entry(self, const Token* token) noexcept nogil
     cdef void guess(self, const Word* word, const float* biases, double* scores) noexcept nogil
     cdef void mix_in_counts(self, int row, double guess_count, double* scores) noexcept nogil
+    cdef void mix_in_lower_case(self, const Word* word, double* scores) noexcept nogil
     cdef int choose_freely(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil
     cdef int prefer(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil
     cdef int choose(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil

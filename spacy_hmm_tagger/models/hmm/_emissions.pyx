@@ -128,6 +128,23 @@ cdef class Emissions(Memory):
         for state in range(1, self.state_count):
             scores[state] = log(scores[state] / total + 1e-300)
 
+    cdef void mix_in_lower_case(self, const Word* word, double* scores) noexcept nogil:
+        """Mixes in the guess for the word in lower case, if that is listed. `scores` has room for both guesses."""
+        cdef Word lowered
+        cdef double* other = scores + self.state_count
+        cdef double total = 0, other_total = 0
+        cdef int state
+        lower_word(word, &lowered)
+        if not self.known_words.dictionary.look_up(&lowered).listed & 1:
+            return
+        self.guess(&lowered, self.biases, other)
+        for state in range(1, self.state_count):
+            total += exp(scores[state])
+            other_total += exp(other[state])
+        for state in range(1, self.state_count):
+            scores[state] = log(exp(scores[state]) / total + self.opener_weight * exp(other[state]) / other_total + 1e-300)
+        from_top(scores, self.state_count)
+
     cdef int choose_freely(self, const Token* token, int row, bint is_opener, double* scores, Candidate* chosen) noexcept nogil:
         cdef Token free = token[0]
         free.allowed = NULL
@@ -182,6 +199,8 @@ cdef class Emissions(Memory):
             if lower_row >= 0:
                 self.mix_in_counts(lower_row, row_sum(&self.known_words.counts, lower_row) / self.opener_weight, scores)
                 from_top(scores, self.state_count)
+            elif is_opener and self.verb_state and lower_key != token.key:
+                self.mix_in_lower_case(&word, scores)
             if self.verb_state and (is_opener or lower_key == token.key) and self.known_words.dictionary.may_be_verb(&word):
                 scores[self.verb_state] = max(scores[self.verb_state], self.least_for_verb)
             for state in range(1, self.state_count):

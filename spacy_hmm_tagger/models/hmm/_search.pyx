@@ -113,7 +113,7 @@ cdef class HMMSearch(Search):
         self.is_minor_state = <uint8_t*>data_of(is_minor_state, "uint8", self.state_count)
         self.viterbi = Viterbi(self.tables, settings.search_beam or INFINITY)
         self.lattice = self.hmm_lattice = HMMLattice(self.tables, (cased, caseless))
-        reserve(&self.score_buffer, self.state_count * sizeof(double))
+        reserve(&self.score_buffer, 2 * self.state_count * sizeof(double))
         self.guesses = <Guess*>PyMem_RawCalloc(1 << GUESS_BITS, sizeof(Guess))
         self.described = <Described*>PyMem_RawCalloc(1 << DESCRIBED_BITS if lexical else 1, sizeof(Described))
         if self.guesses == NULL or self.described == NULL:

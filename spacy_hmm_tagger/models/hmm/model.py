@@ -7,7 +7,7 @@ depend on the previous tag, as in Thede and Harper, "A second-order hidden Marko
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -196,10 +196,12 @@ class HMM(Model):
     def knows(self, word: str) -> bool:
         return self.tables.cased.guesser.known_words.find(word) >= 0
 
-    def count_of(self, word: str) -> float:
+    def counter(self) -> Callable[[str], float]:
         guesser = self.tables.cased.guesser
-        known_words: Any = guesser.compiled[0] if self._compiled else guesser.known_words
-        return float(known_words.count_of(word))
+        return guesser.compiled[0].count_of if self._compiled else guesser.known_words.count_of
+
+    def count_of(self, word: str) -> float:
+        return self.counter()(word)
 
     def compiled_search(self) -> "Search":
         """Returns a new search over the compiled tables."""

@@ -105,6 +105,11 @@ def word_candidates(
         guess, counts = np.exp(scores), known_words.counts.dense(known_words.find(lower(word)))
         mass = settings.opener_weight * counts / counts.sum() + guess / guess.sum()
         scores = np.log(mass / mass.max() + 1e-300)
+    elif is_opener and settings.verb_state and allowed is None and word != lower(word):
+        if known_words.dictionary and known_words.dictionary.find(lower(word)) >= 0:
+            guess, other = np.exp(scores), np.exp(emissions.guesser.scores(lower(word), any_state=True))
+            mass = guess / guess.sum() + settings.opener_weight * other / other.sum()
+            scores = np.log(mass / mass.max() + 1e-300)
     may_be_verb = settings.verb_state and row < 0 and allowed is None and (is_opener or word == lower(word))
     if may_be_verb and known_words.dictionary and known_words.dictionary.label(word) in (VERB_FORM, ALSO_A_VERB):
         scores[settings.verb_state] = max(scores[settings.verb_state], np.log(settings.verb_count))

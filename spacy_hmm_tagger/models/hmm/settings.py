@@ -57,7 +57,8 @@ class Settings:
     # With at least this many capitalised words, Title Case is read by the caseless tables. With 0 it never is.
     headline_words: int = 0
     # A capital says little at the start of a sentence. There, the guess for an unknown word is mixed with the counts
-    # of the same word in lower case, which weigh this much against its 1.
+    # of the same word in lower case, which weigh this much against its 1. With a `verb_state`, a word that only the
+    # dictionary has in lower case gives its guess instead.
     opener_weight: float = 0
     # What a verb reading gains, as a log score, in a sentence that would otherwise have no verb. See verbs.py.
     verb_bonus: float = 0

@@ -89,7 +89,9 @@ class TwoStageHMM(Model):
         """Trains the HMM on the UPOS alone, and then the classifier of fine tags."""
         coarse_data = _coarse_data(data, _coarse_states(data.states))
         coarse = train_hmm(coarse_data, run.part(0, 0.5))
-        corpus = Corpus(data.vocabulary, data.words, coarse_data.gold, data.gold, data.starts)
+        fine = data.gold.copy()
+        fine[len(fine) - data.made_up :] = MISSING
+        corpus = Corpus(data.vocabulary, data.words, coarse_data.gold, fine, data.starts)
         classifier = fit_classifier(
             corpus,
             coarse_data.states,
@@ -150,6 +152,9 @@ class TwoStageHMM(Model):
 
     def knows(self, word: str) -> bool:
         return self.coarse.knows(word)
+
+    def counter(self) -> Callable[[str], float]:
+        return self.coarse.counter()
 
     def count_of(self, word: str) -> float:
         return self.coarse.count_of(word)

@@ -1,0 +1,1 @@
+"""Only the compiled decoder uses this module."""
