@@ -68,7 +68,8 @@ class Tagger:
             seed: For the methods that shuffle.
             progress: Is called with the share of the work that is done.
             segmenter: With "auto", a corpus from CoNLL-U also teaches tokens, multiword tokens and sentence ends,
-                unless it is English or small. With "rules" the model cuts raw text by spaCy's rules.
+                unless it is English or small. Any other corpus corrects spaCy's rules, so that raw text gets its kind
+                of tokens. With "rules" the model cuts raw text by those rules alone.
             dictionary: Word forms with their lemmas, which help with unseen words: "auto" for simplemma's in the
                 language `lang`, or a file with a form and its lemma on each line. UniMorph's files serve too.
             **options: The method's own options. For "hmm", `context=True` also fits context weights and a

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from ..errors import TaggerError
-from ..files.notices import warn_of_entries_that_are_cut
 from ..storage.atomic import atomic_write
 from . import options as shared
 from .outputs import bears, check_output, check_replaceable, model_inputs
@@ -51,7 +50,6 @@ def explain(
     sentence = shared.decoded_argument(" ".join(text))
     words, spaces = sentence.split(), None
     if not tokens and (tagger.lang or tagger.method != "bigram"):
-        warn_of_entries_that_are_cut(tagger.engine, lang)
         words, _, spaces, _ = tagger.engine.tokenise([sentence], lang)
     engine, shown = tagger.engine, shared.model_column(column)
     trellis = engine.explain(words, spaces, engine.states.allowed(_constraints(fix or []), shown), shown)

@@ -12,6 +12,7 @@ def info(model: shared.Model = None, lang: shared.Lang = None) -> None:
     tagger = shared.load_tagger(model, lang=lang)
     engine = tagger.engine
     card = engine.card
+    by_rules = "cut by spaCy's rules" + ", as its corpus corrects them" * bool(engine.contents.token_habits)
     facts = {
         "spacy-hmm-tagger": __version__,
         "kernel": "compiled" if is_compiled() else "missing, so the slow Python reference is used",
@@ -22,7 +23,7 @@ def info(model: shared.Model = None, lang: shared.Lang = None) -> None:
         "UPOS": "yes" if tagger.has_upos else "no",
         "lemmas": "yes" if "lemma" in engine.columns else "no",
         "features": "yes" if "morph" in engine.columns else "no",
-        "raw text": "cut by its own segmenter" if engine.contents.segmenter else "cut by spaCy's rules",
+        "raw text": "cut by its own segmenter" if engine.contents.segmenter else by_rules,
         f"{len(tagger.tags)} tags": " ".join(tagger.tags),
     }
     for line in [*(f"{name}: {value}" for name, value in facts.items()), "", *card["description"].splitlines()]:

@@ -144,7 +144,7 @@ def load_tagger(
     if as_typed:
         tagger = tagger.as_typed()
     if segmenter is Segmenter.rules:
-        tagger = Tagger(tagger.engine.contents._replace(segmenter=None))
+        tagger = Tagger(tagger.engine.contents.with_plain_rules())
     return tagger.with_lexicon(lexicon, encoding=encoding, ignore_case=ignore_case) if lexicon else tagger
 
 

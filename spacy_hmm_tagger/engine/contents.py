@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from ..storage.code_pages import script_of
 from ..storage.resources import read_large_resource
 from ..tables.rows import SparseRows
 from ..tagsets.states import States
+
+if TYPE_CHECKING:
+    from ..segmentation.habits import TokenHabits
 
 BUNDLED_MODEL = "data/english.hmm"
 _EXAMPLES_A_TAG = 5
@@ -62,6 +65,11 @@ class Contents(NamedTuple):
     segmenter: Segmenter | None = None  # without one, raw text is cut by spaCy's rules
     dictionary: Dictionary | None = None  # of word forms, which the model and the analyser share
     respeller: Respeller | None = None  # without one, words are read with the capitals and accents that were typed
+    token_habits: "TokenHabits | None" = None  # how the corpus corrects spaCy's rules, if there is no segmenter
+
+    def with_plain_rules(self) -> "Contents":
+        """Drops all that the corpus taught about cutting raw text. The lexicon's words still stay whole."""
+        return self._replace(segmenter=None, token_habits=None)
 
     def with_spellings(self, parts: modelfile.Parts) -> "Contents":
         """Sets the respeller from its stored parts, which are empty for a model that has none."""
@@ -82,6 +90,8 @@ class Contents(NamedTuple):
             parts |= modelfile.nest("dictionary", self.dictionary.to_parts())
         if self.segmenter:
             parts["segmenter"] = self.segmenter.packed
+        if self.token_habits:
+            parts |= modelfile.nest("token_habits", self.token_habits.to_parts())
         if self.respeller:
             parts |= modelfile.nest("spellings", self.respeller.parts)
         return modelfile.encode(parts | modelfile.nest("model", self.model.to_parts()))
@@ -105,6 +115,10 @@ class Contents(NamedTuple):
             packed = modelfile.checked(parts["segmenter"], np.uint8, None) if "segmenter" in parts else None
             segmenter = None if packed is None else Segmenter(packed, card["lang"], dictionary)
             contents = cls(model, card, UserLexicon.from_parts(parts, states), analyser, segmenter, dictionary)
+            if habits := modelfile.within("token_habits", parts):
+                from ..segmentation.habits import TokenHabits
+
+                contents = contents._replace(token_habits=TokenHabits.from_parts(habits))
             return contents.with_spellings(modelfile.within("spellings", parts))
 
 

@@ -23,7 +23,8 @@ from ..probabilities import Alternative, distributions, likeliest, require_proba
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.segmenter import check_segmenter
 from ..segmentation.sentences import TaggedSentences, ends_by_punctuation
-from ..segmentation.tokenise import Tokeniser, Tokens, tokeniser_for
+from ..segmentation.tokenise import Tokens, tokeniser_for
+from ..segmentation.typography import Listed
 from ..sharing import cached_property
 from ..storage.code_pages import Expected
 from ..tables.records import Column, named, records
@@ -31,10 +32,11 @@ from ..text.normalise import as_tokens
 from .contents import Contents, commonest_words, scripts_of
 from .corrections import Corrections
 from .multiword import collapse, expand
+from .own_tokens import corrected, listed_words
 
 if TYPE_CHECKING:
     from ..explain.trellis import Trellis
-    from ..segmentation.tokens import LearnedTokeniser
+    from ..segmentation.recutting import Split
 
 MORPHOLOGY_COLUMNS = ("lemma", "morph")
 # The search keeps a whole sentence in memory, and a text with no punctuation could be one sentence.
@@ -67,6 +69,7 @@ class Engine:
             tuple(self.states.column("upos")) if self.states.has_upos else None,
         )
         self._labellers: dict[str, Any] = {}
+        self._splits_by_lang: dict[str, Split] = {}
 
     def segmenting_by(self, segmenter: str) -> "Engine":
         """Returns this engine for "auto", and for "rules" a twin that cuts raw text by spaCy's rules."""
@@ -77,7 +80,7 @@ class Engine:
 
     @cached_property
     def _with_rules(self) -> "Engine":
-        return Engine(self.contents._replace(segmenter=None))
+        return Engine(self.contents.with_plain_rules())
 
     def annotate(self, text: str, split_multiword: bool = False) -> list[list[Word]]:
         """Takes a string to its sentences of words."""
@@ -110,25 +113,36 @@ class Engine:
             advice = "; for a list of tokens there is tag, or pos_tag" if isinstance(text, list | tuple) else ""
             raise TypeError(f"the text must be one string, not {type(text).__name__}{advice}")
         if not has_line_break(text):
-            return self._tokeniser.split((text,))
+            return self._split((text,))
         parts, part_starts = blocks(text)
-        return self._tokeniser.split(parts).shifted(part_starts)
+        return self._split(parts).shifted(part_starts)
 
     def tokenise(self, texts: Sequence[str], lang: str | None = None) -> Tokens:
         """Returns the tokens of some texts in a row, with a segment for each.
 
         `lang` picks the rules, if rules are used.
         """
-        return (tokeniser_for(lang) if lang and not self.contents.segmenter else self._tokeniser).split(texts)
+        if not lang or self.contents.segmenter:
+            return self._split(texts)
+        if lang not in self._splits_by_lang:
+            self._splits_by_lang[lang] = corrected(tokeniser_for(lang).split, self.contents)
+        return self._splits_by_lang[lang](texts)
 
     @cached_property
-    def _tokeniser(self) -> "Tokeniser | LearnedTokeniser":
+    def _split(self) -> "Split":
         segmenter = self.contents.segmenter
-        return segmenter.stages.tokeniser if segmenter else tokeniser_for(self.card["lang"])
+        tokeniser = segmenter.stages.tokeniser if segmenter else tokeniser_for(self.card["lang"])
+        return corrected(tokeniser.split, self.contents)
+
+    @cached_property
+    def _listed(self) -> Listed | None:
+        # A learned segmenter finds sentences before there are tags to go by.
+        lacks_tags = self.contents.segmenter is not None and self.states.has_upos
+        return listed_words(self.contents, self.labeller("upos").one if lacks_tags else None)
 
     @cached_property
     def _sentences(self) -> TaggedSentences:
-        return TaggedSentences(self.states, conventions_of(self.card["lang"]), self.model.count_of)
+        return TaggedSentences(self.states, conventions_of(self.card["lang"]), self.model.count_of, self._listed)
 
     def analyse_text(
         self,
@@ -148,13 +162,15 @@ class Engine:
             )
         composed, passage_stops = _composed(words), passage_stops or segment_stops
         _, sentence_model, splitter = self.contents.segmenter.stages
-        sentence_stops = sentence_model.sentence_stops(composed, spaces, segment_stops)
+        sentence_stops = sentence_model.sentence_stops(composed, spaces, segment_stops, self._listed)
         if len(words) > LONGEST_SENTENCE:
             sentence_stops = _with_long_sentences_cut(sentence_stops)
         splits = splitter.splits(composed, sentence_stops) if splitter else []
         if splits and (respeller := self.contents.respeller):
             # Portuguese "nao" is "não", though it looks like a contraction.
             splits = [split for split in splits if not respeller.is_unaccented(composed[split[0]])]
+        if splits and self._listed:
+            splits = [split for split in splits if not self.contents.lexicon.entries_for(composed[split[0]])]
         if splits:
             words, sentence_stops, spaces, places = expand(words, sentence_stops, spaces, splits)
             passage_stops = places.searchsorted(passage_stops).tolist() if len(passage_stops) > 1 else [len(words)]

@@ -23,12 +23,14 @@ from ..models.base import Model, TrainingRun, no_progress
 from ..models.hmm.default import feature_set_for
 from ..morphology.training import learn_morphology
 from ..respelling.training import learn_spellings, updated_spellings
+from ..segmentation.fit_habits import learn_habits
 from ..segmentation.segmenter import check_segmenter
 from ..segmentation.surface import SurfaceForms
 from ..segmentation.tokenise import Tokeniser
 from ..segmentation.training import RawSentence, learn_segmenter, raw_sentence
 from ..storage.atomic import PathLike
 from ..tagsets.annotation import TaggedWord
+from ..tagsets.penn import TRACE
 from ..tagsets.states import States
 from .contents import Contents, commonest_words, new_card, scripts_of
 from .restating import in_own_tags
@@ -79,6 +81,14 @@ def _keeping_raw_text(sentences: Iterable[TaggedSentence], kept: list[RawSentenc
         if isinstance(sentence, list | tuple) and (raw := raw_sentence(sentence)):
             kept.append(raw)
         yield sentence
+
+
+def _keeping_tokens(sentences: Iterable[TaggedSentence], kept: list[list[str]]) -> Iterator[TaggedSentence]:
+    for given in sentences:
+        sentence = list(given) if isinstance(given, Iterator) else given
+        yield sentence
+        # By now the sentence has been checked. A span model's words may be pairs.
+        kept.append([token[0] for token in sentence if isinstance(token[0], str) and token[1] != TRACE])
 
 
 class _EverydayLanguage:
@@ -170,6 +180,9 @@ def train(
     kind, raw = model_class(method), list[RawSentence]()
     if segmenter == "auto" and "spacy_tokens" not in conventions_of(lang).traits:
         tagged_sents = _keeping_raw_text(tagged_sents, raw)
+    corpus_tokens: list[list[str]] = []
+    if segmenter == "auto":
+        tagged_sents = _keeping_tokens(tagged_sents, corpus_tokens)
     data, tokens, dictionary_card = _prepared_with_dictionary(kind, tagged_sents, lang, tag_map, dictionary)
     run = TrainingRun(seed, progress or no_progress)
     model = model_factory(method).train(data, run.part(0, _tags_share(data)), **options)
@@ -192,6 +205,8 @@ def train(
     # Caseless tables are another way of doing without capitals, and the other methods read words as they are typed.
     respells = method == "hmm" and not options.get("caseless") and not data.states.is_iob
     contents = Contents(model, card, analyser=analyser, segmenter=learned, dictionary=data.dictionary)
+    if corpus_tokens and not learned:
+        contents = contents._replace(token_habits=learn_habits(corpus_tokens, _tokeniser_if_any(lang)))
     return contents.with_spellings(learn_spellings(data, lang) if respells else {})
 
 

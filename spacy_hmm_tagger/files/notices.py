@@ -3,7 +3,6 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 
 from ..corpus.formats.conllu import Block
 from ..engine import Engine
@@ -13,7 +12,6 @@ from .options import Options
 from .tagged import first_line
 
 _SAMPLE_CHARACTERS, _ENOUGH_LETTERS = 2000, 20_000
-_MOST_ENTRIES_SHOWN = 5
 
 
 def noting_lost_rows(batches: Iterable[Batch], options: Options) -> Iterator[Batch]:
@@ -50,36 +48,4 @@ def noting_unseen_script(batches: Iterable[Batch], engine: Engine) -> Iterator[B
                     stacklevel=2,
                 )
                 is_settled = True
-        yield batch
-
-
-def warn_of_entries_that_are_cut(engine: Engine, lang: str | None) -> None:
-    """Warns of the lexicon's entries that raw text can never match, such as "New York" or "well-known" in English."""
-    entries, cut = engine.contents.lexicon.words, []
-    if not entries:
-        return
-    tokens = engine.tokenise(entries, lang)
-    for entry, (start, stop) in zip(entries, pairwise([0, *tokens.segment_stops]), strict=True):
-        # Some tokens, such as French "l'", are whole only before a word. An entry for any case is kept in lower case.
-        casings = (
-            [entry, entry.capitalize(), entry.upper()] if entry in engine.contents.lexicon.in_any_case else [entry]
-        )
-        if stop - start > 1 and not any(one in engine.tokenise([f"a {one} a {one}a"], lang).words for one in casings):
-            cut.append(f"{entry!r} ({' | '.join(tokens.words[start:stop])})")
-    if cut:
-        more = f" and {len(cut) - _MOST_ENTRIES_SHOWN:,} more" * (len(cut) > _MOST_ENTRIES_SHOWN)
-        warnings.warn(
-            f"raw text can never match the lexicon's {', '.join(cut[:_MOST_ENTRIES_SHOWN])}{more}, because the "
-            "tokeniser cuts there. List the pieces, or give the text as tokens",
-            stacklevel=2,
-        )
-
-
-def noting_entries_that_are_cut(batches: Iterable[Batch], engine: Engine, lang: str | None) -> Iterator[Batch]:
-    """Gives that warning at the first batch of raw text."""
-    has_looked = False
-    for batch in batches:
-        if batch.is_raw_text and not has_looked:
-            warn_of_entries_that_are_cut(engine, lang)
-            has_looked = True
         yield batch

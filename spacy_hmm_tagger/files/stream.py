@@ -161,7 +161,7 @@ class FileTagger:
         """Tags the batches, whose outputs must all have one header."""
         batches = notices.noting_lost_rows(batches, self.options)
         batches = notices.noting_unseen_script(batches, self._engine)
-        batches = numbered(notices.noting_entries_that_are_cut(batches, self._engine, self.options.lang))
+        batches = numbered(batches)
         if jobs == 1:
             outputs: Iterator[Output] = map(self.render, batches)
         else:

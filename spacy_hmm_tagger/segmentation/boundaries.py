@@ -30,7 +30,7 @@ from ..storage.modelfile import Parts, checked
 from ..text.case import CAPITALISED, LOWER, UNCASED, case_class, lower, shape
 from .characters import folded
 from .fit_typography import contradicted_gaps
-from .typography import GapKind, SentenceReader, Typography, WordKind
+from .typography import GapKind, Listed, SentenceReader, Typography, WordKind
 
 # The attributes of a token.
 (
@@ -190,10 +190,12 @@ class SentenceModel:
                     proposed[start + place] = not needs_mark or not _is_bare_word(tokens[start + place])
         return proposed
 
-    def sentence_stops(self, tokens: list[str], spaces: Any, segment_stops: Sequence[int]) -> list[int]:
+    def sentence_stops(
+        self, tokens: list[str], spaces: Any, segment_stops: Sequence[int], listed: Listed | None = None
+    ) -> list[int]:
         """Returns the place at which each sentence stops, given the same for each segment."""
         proposed = self._proposed(tokens, spaces, segment_stops)
-        reader = SentenceReader(self._typography, tokens, spaces, proposed, _word_kinds(tokens, self._casings))
+        reader = SentenceReader(self._typography, tokens, spaces, proposed, _word_kinds(tokens, self._casings), listed)
         return reader.sentence_stops(pairwise([0, *segment_stops]))
 
 

@@ -12,7 +12,7 @@ _EMOJI_PART = (
 _EMOJI = f"[\U0001f1e6-\U0001f1ff]{{2}}|[#*0-9]\ufe0f?\u20e3|{_EMOJI_PART}(?:\u200d{_EMOJI_PART})*"
 # The letters of the scripts that put spaces between words, with their marks. An address stops at any other.
 _SPACED = "A-Za-z0-9_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02af\u0300-\u052f\u1e00-\u1fff"
-_MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0981-\u0df3\u0e31-\u0e3a\u0e47-\u0e4e\u200c"
+COMBINING_MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0981-\u0df3\u0e31-\u0e3a\u0e47-\u0e4e\u200c"
 _IN_PATH = rf"[{_SPACED}\-.~:/?#@!$&*+,;=%]"
 _PATH = rf"(?:{_IN_PATH}|\({_IN_PATH}{{0,100}}\)){{0,2000}}(?<![.:?!,;*])"
 _DOMAINS = "com|org|net|edu|gov|info|io|dev|app|eu|uk|de|fr|ru|cn|jp|br|nl|pl|it|es|ch|ca|tr|il|vn|th|kr|cz|cymru"
@@ -22,8 +22,8 @@ _PROTECTED = re.compile(
     rf"(?<![A-Za-z])(?i:(?:https?|ftp|file)://|mailto:|www\.)(?=[{_SPACED}/]){_PATH}"
     rf"|{_START}[{_SPACED}][{_SPACED}.+%-]{{0,63}}@{_HOST}[A-Za-z]{{2,24}}"
     rf"|{_START}{_HOST}(?:{_DOMAINS})(?![{_SPACED}'’-])(?:/{_PATH})?"
-    rf"|(?<![{_SPACED}&#])[#＃](?=\d{{0,20}}[^\W\d])[\w{_MARKS}]{{1,140}}"
-    rf"|(?<![{_SPACED}])@(?:[{_SPACED}]{{1,64}}(?:\.[a-z0-9_]{{1,64}}){{0,3}}|[\w{_MARKS}]{{1,64}})"
+    rf"|(?<![{_SPACED}&#])[#＃](?=\d{{0,20}}[^\W\d])[\w{COMBINING_MARKS}]{{1,140}}"
+    rf"|(?<![{_SPACED}])@(?:[{_SPACED}]{{1,64}}(?:\.[a-z0-9_]{{1,64}}){{0,3}}|[\w{COMBINING_MARKS}]{{1,64}})"
     rf"|{_EMOJI}"
     rf"|(?<!\S)(?:{EMOTICON})(?![\w(])|(?<=[^\W\d])[:;]-?\)+(?!\S)"
 )

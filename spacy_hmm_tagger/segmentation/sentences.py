@@ -8,7 +8,7 @@ import numpy as np
 from ..languages.conventions import Conventions
 from ..tagsets.states import States
 from . import marks
-from .typography import SentenceReader, Typography, WordKind
+from .typography import Listed, SentenceReader, Typography, WordKind
 
 _KINDS: dict[str | None, WordKind] = {
     None: WordKind.UNKNOWN,
@@ -18,6 +18,11 @@ _KINDS: dict[str | None, WordKind] = {
 }
 _FAR_COMMONER = 2
 _CLOSERS = marks.CLOSING_QUOTES | marks.STRAIGHT_QUOTES | marks.EMPHASIS | frozenset(marks.CLOSING_BRACKETS)
+
+
+def kind_of_upos(upos: str | None) -> WordKind:
+    """Says what a part of speech shows about a capital on its word."""
+    return _KINDS.get(upos, WordKind.ORDINARY)
 
 
 def ends_by_punctuation(words: Sequence[str], spaces: Sequence[object], known_ends: np.ndarray) -> np.ndarray:
@@ -34,10 +39,13 @@ def ends_by_punctuation(words: Sequence[str], spaces: Sequence[object], known_en
 class TaggedSentences:
     """Settles the ends that the HMM proposes. Its tags tell a name's capital from a sentence's."""
 
-    def __init__(self, states: States, conventions: Conventions, count_of: Callable[[str], float]) -> None:
+    def __init__(
+        self, states: States, conventions: Conventions, count_of: Callable[[str], float], listed: Listed | None = None
+    ) -> None:
         """Takes `count_of`, which says how often the model has seen a word."""
+        self._listed = listed
         self._typography, self._count_of = Typography(conventions), count_of
-        self._kinds = [_KINDS.get(state.upos, WordKind.ORDINARY) for state in states.items]
+        self._kinds = [kind_of_upos(state.upos) for state in states.items]
 
     def ends(
         self, words: list[str], spaces: Any, proposed: np.ndarray, states: np.ndarray, segment_stops: Sequence[int]
@@ -57,7 +65,7 @@ class TaggedSentences:
                 return WordKind.NOMINAL
             return kind
 
-        reader = SentenceReader(self._typography, words, spaces, proposed, kind_of)
+        reader = SentenceReader(self._typography, words, spaces, proposed, kind_of, self._listed)
         for stop in reader.sentence_stops(unsettled):
             ends[stop - 1] = True
         return ends

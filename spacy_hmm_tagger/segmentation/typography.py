@@ -28,6 +28,7 @@ from .list_items import item_stops
 _FOOTNOTED = r"""[.!?]["')]?\[\d[\d\[\],-]*$"""  # spaCy leaves "ended.[4" in one piece.
 _LONGEST_BRACKET, _LONGEST_QUOTATION, _LONGEST_SPEAKER, _LONGEST_HEADING = 40, 300, 5, 8  # in tokens
 _LONGEST_SENTENCE = 200
+_LONGEST_OPENING = 4
 _LONGEST_INITIAL = 4  # in characters, where a script spells out the names of Latin letters
 
 
@@ -39,6 +40,13 @@ class WordKind(IntEnum):
     NOMINAL = 2  # A noun or an adjective may be part of a name, as in "U.S. Navy".
     ORDINARY = 3
     FUNCTION_WORD = 4
+
+
+class Listed(NamedTuple):
+    """What a model knows about the words that are kept whole with their stop, such as a lexicon's "Distr."."""
+
+    has: Callable[[str], object]
+    kind_of_next: Callable[[Sequence[str]], WordKind]  # of the first of the words after one, or UNKNOWN
 
 
 class GapKind(NamedTuple):
@@ -109,11 +117,13 @@ class SentenceReader:
         spaces: Whether a space follows each token.
         proposed: Whether the model would end a sentence after each token.
         kind_of: Gives the `WordKind` of the token at a place.
+        listed: The words that own their stop, beyond those of the language.
     """
 
     __slots__ = (
         "_kind_of",
         "_language",
+        "_listed",
         "_proposed",
         "_segment_start",
         "_spaces",
@@ -130,7 +140,9 @@ class SentenceReader:
         spaces: Any,
         proposed: Any,
         kind_of: Callable[[int], WordKind],
+        listed: Listed | None = None,
     ) -> None:
+        self._listed = listed
         self._typography, self._language = typography, typography.conventions
         self._words, self._spaces, self._proposed, self._kind_of = words, spaces, proposed, kind_of
         self._segment_start = 0  # No rule looks further back, so that a text is read alike alone and among others.
@@ -229,6 +241,8 @@ class SentenceReader:
         ending = "".join(words[stop:after])
         if ".." in ending or "…" in ending:
             return self._ends_with_ellipsis(stop, after, first)
+        if self._listed and self._owns_its_stop(stop, self._listed):
+            return self._ends_with_listed_word(first, self._listed)
         if words[stop][-1] == "." and words[stop] == ending.rstrip(")"):
             verdict = self._ends_with_abbreviation(stop, after, first)
             if verdict is not None:
@@ -236,6 +250,21 @@ class SentenceReader:
         if not self._typography.stops.issuperset(ending[len(words[stop]) :]) or words[after] in marks.DASHES:
             return self._ends_with_quotation(stop, after, first)
         return self._ends_with_stop(stop, after, first)
+
+    def _owns_its_stop(self, place: int, listed: Listed) -> bool:
+        """Says whether the token is a listed word that the language does not know, with no second stop after it."""
+        word, stops = self._words[place], self._typography.stops
+        if is_symbol(word) or word[:-1].lower() in self._typography.abbreviations or self._word_after(place) in stops:
+            return False
+        return not is_initial(word[:-1]) and bool(listed.has(word))
+
+    def _ends_with_listed_word(self, first: int, listed: Listed) -> bool:
+        """Only a capital that no name would have shows an end: the Distr. Court; in the Distr. ‖ She left."""
+        following = self._words[first]
+        if not following[0].isupper() or following in self._language.always_capitalised:
+            return False
+        opening = self._words[first : min(first + _LONGEST_OPENING, self._stop)]
+        return (listed.kind_of_next(opening) or self._kind_of(first)) > WordKind.NOMINAL
 
     def _is_proposed(self, place: int, after: int) -> bool:
         return any(self._proposed[place:after])

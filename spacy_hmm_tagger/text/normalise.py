@@ -36,8 +36,8 @@ _CHARACTERS = str.maketrans(
 )
 _EMOJI = re.compile("[\u231a-\u23ff\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]+")
 # Chinese, Japanese, Thai and their neighbours put no spaces between words, so a line may wrap in the middle of one.
-_UNSPACED = "[\u0e01-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3041-\u30ff\u3400-\u9fff\U00020000-\U0003ffff]"
-WRAP_INSIDE_WORD = rf"(?<={_UNSPACED})(?:\r\n?|\n)[ \t]*(?={_UNSPACED})"  # compiled only if it is needed
+UNSPACED = "[\u0e01-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3041-\u30ff\u3400-\u9fff\U00020000-\U0003ffff]"
+WRAP_INSIDE_WORD = rf"(?<={UNSPACED})(?:\r\n?|\n)[ \t]*(?={UNSPACED})"  # compiled only if it is needed
 _JOINER = re.compile(r"(?<=\S)([\u200c\u200d])(?=\S)")
 _VARIATION_MARKS = re.compile("[\u034f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 

@@ -97,4 +97,4 @@ def test_nothing_is_ignored_in_silence(cli, small):
         small.with_lexicon({"dog": {"lemma": "hound"}})
     toy.write(Path("words.csv"), "word,tag,note\nNew York,NNP,a city\ndog,NN,\n")
     said = " ".join(cli("tag", "--text", "A dog", "--lexicon", "words.csv").stderr.split())
-    assert "'note' is not used" in said and "never match the lexicon's 'New York' (New | York)," in said
+    assert "'note' is not used" in said and "New York" not in said
