@@ -87,7 +87,7 @@ def _as_sentences(contents: Contents, pieces: Iterable[str], data: TrainingSet) 
 
 def with_unlabelled(contents: Contents, data: TrainingSet, pieces: list[str], run: TrainingRun) -> Contents:
     """Adds what the text teaches, unless that does not help on held-out sentences of `data`, which a warning says."""
-    from ..models.hmm.self_training import self_trained
+    from ..models.hmm.self_training import WEIGHT, self_trained
 
     if data.states.is_iob:
         raise TaggerError("unlabelled text helps with parts of speech, and this corpus has IOB labels")
@@ -104,5 +104,5 @@ def with_unlabelled(contents: Contents, data: TrainingSet, pieces: list[str], ru
     note = f"It also learnt from {len(text.words):,} words of unlabelled text. Held-out accuracy was {scores}.\n"
     card = {**contents.card, "description": contents.card["description"] + note, "unlabelled": len(text.words)}
     old = contents.respeller
-    spellings = updated_spellings(old, text, outcome.weight, card["lang"]) if old else {}
+    spellings = updated_spellings(old, text, WEIGHT, card["lang"]) if old else {}
     return contents._replace(model=outcome.model, card=card).with_spellings(spellings)
