@@ -51,7 +51,8 @@ def compare(
     peer: Annotated[
         list[str] | None,
         typer.Option(
-            help="perceptron, tnt, nltk-hmm, crfsuite or none; repeatable. Default: NLTK's three, or with --folds the perceptron."
+            help="perceptron, tnt, nltk-hmm, crfsuite or none; repeatable. Default: NLTK's three, or with "
+            "--folds the perceptron."
         ),
     ] = None,
     pretrained: Annotated[bool, typer.Option("--pretrained", help="Train nothing: score ready-made taggers.")] = False,

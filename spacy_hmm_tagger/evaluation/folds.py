@@ -26,7 +26,7 @@ def cross_validate(
 ) -> Comparison:
     """Compares taggers on sentences of (word, tag).
 
-    A fold is a run of neighbouring sentences. Shuffling would put one text's words on both sides, and flatter the score.
+    A fold is a run of neighbouring sentences. Shuffling would put one text's words on both sides of the test.
     """
     tagged = [sentence for sentence in sentences if any(tag for _, tag in sentence)]
     if not 2 <= folds <= len(tagged):
