@@ -40,6 +40,7 @@ nav:
       - python.md
       - lemmas.md
       - languages.md
+      - own-language.md
       - tagging-files.md
       - training.md
       - probabilities.md

@@ -55,6 +55,8 @@ class Tagger:
         progress: Callable[[float], None] | None = None,
         segmenter: Segmentation = "auto",
         dictionary: PathLike | None = None,
+        author: str | None = None,
+        licence: str | None = None,
         **options: Any,
     ) -> "Tagger":
         """Learns a model from tagged sentences.
@@ -71,6 +73,8 @@ class Tagger:
                 unless it is English or small. With "rules" the model cuts raw text by spaCy's rules.
             dictionary: Word forms with their lemmas, which help with unseen words: "auto" for simplemma's in the
                 language `lang`, or a file with a form and its lemma on each line. UniMorph's files serve too.
+            author: Who made the model, for its card and the meta of its spaCy pipeline.
+            licence: The terms of its use, such as "CC BY 4.0", for the same two places.
             **options: The method's own options. For "hmm", `context=True` also fits context weights and a
                 temperature to the model's errors on held-out text, which takes several times as long.
 
@@ -81,9 +85,12 @@ class Tagger:
             TaggerError: The corpus is empty or has too many tags, or an option is unknown or out of range.
             TypeError: The sentences do not have the form above.
         """
+        from .engine.credit import credit_of, credited
         from .engine.training import train
 
-        return cls(train(tagged_sents, method, lang, tag_map, seed, progress, options, segmenter, dictionary))
+        credit = credit_of(author, licence)
+        contents = train(tagged_sents, method, lang, tag_map, seed, progress, options, segmenter, dictionary)
+        return cls(credited(contents, credit))
 
     @classmethod
     def from_tables(

@@ -1,5 +1,6 @@
 """Runs the `pycon` and `console` examples of the docs, and those in docstrings."""
 
+import csv
 import doctest
 import os
 import re
@@ -13,6 +14,7 @@ import pytest
 import toy
 
 from corpora_scripts import command_reference
+from spacy_hmm_tagger import read_corpus
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,11 +36,36 @@ def workplace(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 
 
+@pytest.fixture
+def welsh(data, workplace, tmp_path, monkeypatch):
+    """A spreadsheet and a folder of raw text. pip installs into a scratch folder, and fetches nothing."""
+    treebank = data / "ud/cy_ccg-ud-train.conllu"
+    with open("mine.csv", "w", encoding="utf-8", newline="") as stream:
+        table = csv.writer(stream)
+        table.writerow(["sentence", "word", "tag", "lemma"])
+        for number, sentence in enumerate(list(read_corpus(treebank))[:250], 1):
+            table.writerows([number, word[0], word[2], word.lemma] for word in sentence)
+    texts = re.findall(r"^# text = (.*)", treebank.read_text("utf-8"), re.M)
+    Path("texts").mkdir()
+    Path("texts/news.txt").write_text("\n\n".join(texts[250:450]), "utf-8")
+    Path("texts/letters.txt").write_text("\n\n".join(texts[450:650]), "utf-8")
+    # pip reads NO_BUILD_ISOLATION as the value of build isolation.
+    settings = {"TARGET": tmp_path / "site", "NO_INDEX": 1, "NO_DEPS": 1, "NO_CACHE_DIR": 1, "NO_BUILD_ISOLATION": 0}
+    for name, value in settings.items():
+        monkeypatch.setenv(f"PIP_{name}", str(value))
+    (tmp_path / "site").mkdir()
+    monkeypatch.syspath_prepend(tmp_path / "site")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_lead_somewhere(page, workplace, request):
     if "$ hmm-tagger download" in page.read_text("utf-8"):
         treebank = (request.getfixturevalue("data") / "ud").glob("fr_sequoia*")
         request.getfixturevalue("mirror").files = {path.name: path.read_bytes() for path in treebank}
+    if page.name == "own-language.md":
+        if os.name != "posix":
+            pytest.skip("its Python examples need what its shell commands make")
+        request.getfixturevalue("welsh")
     text, names = page.read_text("utf-8"), {}
     for target in re.findall(r"\]\(([^):#]+)[)#]", text):
         assert (page.parent / target).exists()

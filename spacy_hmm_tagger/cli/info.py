@@ -1,14 +1,31 @@
 """`hmm-tagger info`."""
 
+from typing import Annotated
+
+import typer
+
 from .. import __version__
+from ..errors import TaggerError
 from ..explain.table import printable
 from ..languages.installed import installed_model
 from ..native import is_compiled
+from ..storage.resources import read_resource
 from . import options as shared
 
 
-def info(model: shared.Model = None, lang: shared.Lang = None) -> None:
+def info(
+    model: shared.Model = None,
+    lang: shared.Lang = None,
+    spacy_config: Annotated[
+        bool, typer.Option("--spacy-config", help="Print the config for `spacy train` instead.")
+    ] = False,
+) -> None:
     """Show a model's card, and whether the kernel is compiled."""
+    if spacy_config:
+        if model or lang:
+            raise TaggerError("--spacy-config goes without --model and --lang; give spacy train the option --nlp.lang")
+        print(*read_resource("configs/tagger.cfg").decode().splitlines(), sep="\n")
+        return
     tagger = shared.load_tagger(model, lang=lang)
     engine = tagger.engine
     card = engine.card
@@ -18,6 +35,7 @@ def info(model: shared.Model = None, lang: shared.Lang = None) -> None:
         "model": str(model or (lang and installed_model(lang)) or "bundled"),
         "method": tagger.method,
         "language": tagger.lang or "not given",
+        **{name: card[name] for name in ("author", "licence") if card.get(name)},
         "training tokens": f"{card['tokens']:,}",
         "UPOS": "yes" if tagger.has_upos else "no",
         "lemmas": "yes" if "lemma" in engine.columns else "no",

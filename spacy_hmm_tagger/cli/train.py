@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..engine import METHODS, check_method
+from ..engine.credit import credit_of, credited
 from ..errors import TaggerError
 from ..languages.conventions import conventions_of
 from ..storage.code_pages import Expected
@@ -66,6 +67,8 @@ def train(
     ] = None,
     force: shared.Force = False,
     sheet: shared.Sheet = None,
+    author: Annotated[str | None, typer.Option(help="Who made the model, for its card.")] = None,
+    licence: Annotated[str | None, typer.Option(help="The terms of the model's use, for its card.")] = None,
 ) -> None:
     """Train a model on tagged text."""
     from ..corpus.dictionaries import EncodedFile
@@ -73,6 +76,7 @@ def train(
     from ..corpus.wordlists import read_tag_map
 
     check_method(method)
+    credit = credit_of(author, licence)
     options = _method_options(option or [])
     option_files = [value for value in options.values() if isinstance(value, str) and os.path.isfile(value)]
     check_output(output, [*corpus_inputs(sources), tag_map, labels, dictionary, *option_files])
@@ -104,6 +108,8 @@ def train(
                 segmenter=segmenter.value,
                 **options,
             )
+    if credit:
+        tagger = Tagger(credited(tagger.engine.contents, credit))
     tagger.save(output)
     if not tagger.has_upos and not tagger.engine.states.is_iob:
         say("warning: the tagset is not Penn's, Brown's or UD's, so pos_ will stay unset; --tag-map fills it")

@@ -7,13 +7,15 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.util import registry
 
+from ..languages.catalogue import ENGLISH
 from ..spacy_insides.tokeniser import quick_tokenizer
 from .chunks import add_noun_chunks
 from .names import accept_familiar_names
 from .scoring import score_spans, score_tokens
 from .spans import SpanComponent
 from .tags import TagComponent
-from .tokeniser import LearnedTokenizer
+from .tokeniser import LearnedTokenizer, ModelTokenizer
+from .word_tables import from_config, protect_tables
 
 __all__ = ["SpanComponent", "TagComponent"]
 
@@ -45,15 +47,19 @@ def make_tokenizer() -> Callable[[Language], Tokenizer]:
 
 
 @registry.tokenizers("spacy_hmm_tagger.learned_tokenizer.v1")
-def make_learned_tokenizer(lang: str) -> Callable[[Language], LearnedTokenizer]:
-    """Returns the tokeniser of a downloaded language's ready pipeline."""
+def make_learned_tokenizer(
+    lang: str, component: str | None = None
+) -> Callable[[Language], LearnedTokenizer | ModelTokenizer]:
+    """Cuts text as the model of a component does. With no component, it is the segmenter downloaded for `lang`."""
+    if component:
+        return lambda nlp: ModelTokenizer(nlp, lang, component)
     return lambda nlp: LearnedTokenizer(nlp.vocab, lang)
 
 
 @registry.callbacks("spacy_hmm_tagger.familiar_names.v1")
 def make_names_callback() -> Callable[[Language], Language]:
-    """Serves `after_pipeline_creation` in other languages than English, where only `select_pipes` needs help."""
-    return accept_familiar_names
+    """Serves `after_pipeline_creation` in any language: `select_pipes` works as usual, and English has noun chunks."""
+    return lambda nlp: accept_familiar_names(add_noun_chunks(nlp) if nlp.lang == ENGLISH else nlp)
 
 
 @Language.factory(
@@ -86,15 +92,16 @@ def make_hmm_tagger(
     method: str,
     options: dict[str, Any],
     tag_map: dict[str, str] | str | None,
-    lemmas: bool = False,
-    morphology: bool = False,
+    lemmas: bool | None = False,
+    morphology: bool | None = False,
     sentences: bool = False,
     scorer: Callable | None = score_tokens,
     ignore_case: bool = False,
     as_typed: bool = False,
 ) -> TagComponent:
     """Makes the component `hmm_tagger`. `TagComponent` describes the config."""
-    own_tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, LearnedTokenizer) else None
+    own_tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, LearnedTokenizer | ModelTokenizer) else None
+    protect_tables(nlp, lexicon, tag_map)
     return TagComponent(
         nlp.vocab,
         name,
@@ -103,10 +110,10 @@ def make_hmm_tagger(
         training={"method": method, **options},
         overwrite=overwrite,
         confidence=confidence,
-        lexicon=lexicon,
+        lexicon=from_config(lexicon),
         ignore_case=ignore_case,
         as_typed=as_typed,
-        tag_map=tag_map,
+        tag_map=from_config(tag_map),
         lemmas=lemmas,
         morphology=morphology,
         sentences=sentences,

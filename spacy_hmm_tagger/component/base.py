@@ -15,17 +15,18 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from ..engine import batched, check_options
+from ..engine.contents import Contents, read_file
 from ..errors import TaggerError
 from ..spacy_insides.training_loop import is_under_spacy_train
-from ..storage.atomic import PathLike
+from ..storage.atomic import PathLike, atomic_write
 from ..tagger import Tagger
 
 TrainingSentence = Sequence[tuple[Any, ...]]
-_MODEL_FILE = "model.hmm"
+MODEL_FILE = "model.hmm"
 _STREAMED_SAMPLE = 100
 _BATCH = 128  # more Docs than this would leave the cache between reading and writing
 # These are arguments of `Tagger.train` itself, which the config's options may also set.
-_TRAINING_ARGUMENTS = ("method", "seed", "progress", "dictionary")
+_TRAINING_ARGUMENTS = ("method", "seed", "progress", "dictionary", "author", "licence")
 
 
 def _restore(kind: type["ModelComponent"], attributes: dict[str, Any]) -> "ModelComponent":
@@ -40,6 +41,8 @@ class ModelComponent(Pipe):
     # The hashes of the texts that `initialize` learnt from, and whether `update` has warned.
     _learnt: frozenset[int] = frozenset()
     _has_warned = False
+    # Whether `initialize` is reading its examples, so that the model to come is not there yet.
+    is_learning = False
 
     def __init__(
         self,
@@ -85,6 +88,16 @@ class ModelComponent(Pipe):
 
     def _install(self, tagger: Tagger) -> None:
         self._tagger, self._loaded = tagger, None
+
+    def _describe_in(self, nlp: Language) -> None:
+        """Runs when a new model has been trained in a pipeline."""
+
+    def _saved(self) -> Contents:
+        """Gives the model with whatever must be saved beside it."""
+        return self.tagger.engine.contents
+
+    def _install_saved(self, contents: Contents) -> None:
+        self._install(Tagger(contents))
 
     def _is_annotated(self, doc: Doc) -> bool:
         """Says whether a reference Doc has anything to teach."""
@@ -184,11 +197,15 @@ class ModelComponent(Pipe):
             raise TypeError(Errors.E930.format(method=f"{self.name}.initialize", obj=type(get_examples)))
         sentences: list[TrainingSentence] = []
         docs, learnt = 0, set()
-        for doc in self._references(get_examples(), "initialize"):
-            docs += 1
-            if self._is_annotated(doc):
-                sentences += self._training_sentences(doc)
-                learnt.add(hash(doc.text.encode(errors="replace")))
+        self.is_learning = True
+        try:
+            for doc in self._references(get_examples(), "initialize"):
+                docs += 1
+                if self._is_annotated(doc):
+                    sentences += self._training_sentences(doc)
+                    learnt.add(hash(doc.text.encode(errors="replace")))
+        finally:
+            self.is_learning = False
         if sentences and docs == _STREAMED_SAMPLE and nlp and nlp.config["training"].get("max_epochs") == -1:
             raise TaggerError(
                 f"with max_epochs = -1, spaCy hands '{self.name}' only the first {_STREAMED_SAMPLE} docs, and it "
@@ -197,6 +214,8 @@ class ModelComponent(Pipe):
         if sentences:
             self._install(self._adapted(self._train(sentences)))
             self._learnt = frozenset(learnt)
+            if nlp:
+                self._describe_in(nlp)
 
     def update(
         self, examples: Iterable[Example], *, drop: float = 0.0, sgd: Any = None, losses: dict[str, float] | None = None
@@ -247,7 +266,7 @@ class ModelComponent(Pipe):
         Returns:
             The contents of a model file.
         """
-        return b"" if "model" in exclude else self.tagger.to_bytes()
+        return b"" if "model" in exclude else self._saved().to_bytes()
 
     def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> "ModelComponent":
         """Replaces the model.
@@ -263,7 +282,7 @@ class ModelComponent(Pipe):
             ModelFileError: The bytes are no model.
         """
         if "model" not in exclude:
-            self._install(Tagger.from_bytes(data))
+            self._install_saved(Contents.from_bytes(bytes(data), "the model"))
         return self
 
     def to_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> None:
@@ -275,7 +294,8 @@ class ModelComponent(Pipe):
         """
         Path(path).mkdir(parents=True, exist_ok=True)
         if "model" not in exclude:
-            self.tagger.save(Path(path, _MODEL_FILE))
+            with atomic_write(Path(path, MODEL_FILE)) as stream:
+                stream.write(self.to_bytes())
 
     def from_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> "ModelComponent":
         """Replaces the model.
@@ -291,5 +311,5 @@ class ModelComponent(Pipe):
             ModelFileError: The folder's model is damaged or too new.
         """
         if "model" not in exclude:
-            self._install(Tagger.load(Path(path, _MODEL_FILE)))
+            self._install_saved(read_file(os.path.join(path, MODEL_FILE)))
         return self

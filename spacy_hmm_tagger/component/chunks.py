@@ -11,6 +11,7 @@ from spacy.language import Language
 from spacy.strings import StringStore
 from spacy.tokens import Doc, Span
 
+from ..tagsets import penn
 from ..tagsets.ud import by_tag, word_set
 
 # Each token becomes one letter, and a chunk is a pattern of letters.
@@ -31,6 +32,9 @@ _LETTERS = by_tag(
     _="_SP",
     **{",": ","},
 )
+# A model with another tagset than Penn's is read by its UPOS.
+_LETTERS_BY_UPOS = by_tag(N="NOUN PROPN", P="PRON", D="DET", A="ADJ", R="ADV", C="NUM", K="CCONJ", _="SPACE")
+_POSSESSIVES = word_set("my your his her its our their")
 _ADJECTIVE = r"(?:R{0,2}A|[ANCRVx]H(?:[ANCRVx]H){0,3}[AVx])"
 _MODIFIER = rf"(?:{_ADJECTIVE}(?:(?:,?K|,)(?={_ADJECTIVE}))?|[ANCRVx]H|M?C|[N_]|(?<=N)G)"
 # A participle is a modifier only after the chunk has begun; before that it is more often a verb with its object.
@@ -44,11 +48,20 @@ _last: tuple[np.ndarray, list[tuple[int, int]]] = np.zeros(0), []
 def _letter(tag: str, pos: str, lowered: str) -> str:
     if pos == "PRON" and tag in ("DT", "WDT"):
         return "P"
-    return "x" if lowered in _TIMES else _LETTERS.get(tag, "x" if lowered.isalpha() else ".")
+    if lowered in _TIMES:
+        return "x"
+    other = "x" if lowered.isalpha() else "."
+    if tag in _LETTERS or penn.covers(tag):
+        return _LETTERS.get(tag, other)
+    if pos == "PART" and lowered in ("'s", "'"):
+        return "G"
+    # UPOS does not tell "her dog" from "saw her", so the next token will.
+    return "?" if lowered in _POSSESSIVES else _LETTERS_BY_UPOS.get(pos, other)
 
 
 def _find_chunks(rows: np.ndarray, strings: StringStore) -> list[tuple[int, int]]:
     letters = "".join(_letter(strings[tag], strings[pos], strings[word]) for tag, pos, word in rows[:, :3].tolist())
+    letters = re.sub(r"\?(?=[ACN])", "S", letters).replace("?", "P")
     sentences = pairwise([0, *np.flatnonzero(rows[:, 3] == 1).tolist(), len(letters)])
     return [chunk.span() for start, stop in sentences for chunk in _CHUNK.finditer(letters, start, stop)]
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from spacy.attrs import IS_SPACE, LEMMA, MORPH, ORTH, POS, SENT_START, SPACY, TAG
+from spacy.language import Language
 from spacy.strings import StringStore
 from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
@@ -15,14 +16,16 @@ from spacy.vocab import Vocab
 from ..analysis import Analysis
 from ..corpus.libraries import doc_rows
 from ..engine import Allowed, Engine, Given
+from ..engine.contents import Contents
 from ..languages.catalogue import two_letter_code
 from ..languages.installed import installed_model
 from ..probabilities import Alternative
 from ..segmentation.layout import block_starts
 from ..segmentation.tokenise import Tokens
-from ..tagger import Tagger
+from ..tagger import Segmentation, Tagger
 from ..tagsets.annotation import annotated
 from .base import ModelComponent, TrainingSentence
+from .meta import meta_of
 from .reading import DocReader, DocTokens
 from .scoring import score_tokens
 from .writing import Ids, Prediction, Results, add_tags, register_confidence, sentence_starts, write
@@ -32,6 +35,9 @@ if TYPE_CHECKING:
 
 # Pickles of release 0.1 name the scorer so.
 score_tags = score_tokens
+# A saved model's card says whether its component had the model's own tokens, since that changes how it reads them.
+# The config cannot say: a sourced component is loaded with another tokeniser than it was made with.
+_OWN_TOKENS = "own_tokens"
 
 
 class _Binding(NamedTuple):
@@ -98,8 +104,8 @@ class TagComponent(ModelComponent):
         model: A model file. By default it is the downloaded model for the pipeline's language, or the English one.
         overwrite: If false, whatever is already set is kept, and preset tags constrain their neighbours.
         confidence: Whether to put each tag's probability in `token._.tag_confidence`.
-        lemmas: Whether to set `lemma_`.
-        morphology: Whether to set `morph`.
+        lemmas: Whether to set `lemma_`. With None it is set if the model has lemmas.
+        morphology: Whether to set `morph`. With None it is set if the model has features.
         sentences: Whether to set sentence boundaries. Those that are set already always stay.
         lexicon: A dict or a file that gives words their tags, lemmas or features, as for `Tagger.with_lexicon`.
         ignore_case: Whether the lexicon matches in any letter case.
@@ -109,7 +115,9 @@ class TagComponent(ModelComponent):
     """
 
     # Older pickles lack these.
-    _lemmas = _morphology = _sentences = _has_own_tokens = _ignore_case = _as_typed = False
+    _lemmas: bool | None = False
+    _morphology: bool | None = False
+    _sentences = _has_own_tokens = _ignore_case = _as_typed = False
 
     def __init__(
         self,
@@ -123,8 +131,8 @@ class TagComponent(ModelComponent):
         confidence: bool,
         lexicon: Mapping[str, Given] | str | None,
         tag_map: Mapping[str, str] | str | None,
-        lemmas: bool = False,
-        morphology: bool = False,
+        lemmas: bool | None = False,
+        morphology: bool | None = False,
         sentences: bool = False,
         has_own_tokens: bool = False,
         ignore_case: bool = False,
@@ -134,7 +142,7 @@ class TagComponent(ModelComponent):
         super().__init__(vocab, name, lang=lang, model=model, training=training, scorer=scorer)
         self._overwrite, self._confidence, self._lexicon, self._tag_map = overwrite, confidence, lexicon, tag_map
         self._lemmas, self._morphology, self._sentences = lemmas, morphology, sentences
-        self._has_own_tokens = has_own_tokens  # whether the pipeline's tokeniser is the model's segmenter
+        self._has_own_tokens = has_own_tokens  # whether the pipeline's tokeniser cuts text as the model does
         self._ignore_case = ignore_case
         self._as_typed = as_typed
         self._binding: _Binding | None = None
@@ -148,8 +156,28 @@ class TagComponent(ModelComponent):
         """Returns the model's tags."""
         return self._known_tags()
 
+    def _columns(self) -> list[str]:
+        """Lists which of "lemma" and "morph" are written."""
+        asked = ("lemma", self._lemmas), ("morph", self._morphology)
+        return [name for name, wanted in asked if wanted or (wanted is None and name in self.tagger.engine.columns)]
+
     def _scorer_options(self) -> dict[str, Any]:
-        return {"lemmas": self._lemmas, "morphology": self._morphology, "sentences": self._sentences}
+        columns = self._columns()
+        return {"lemmas": "lemma" in columns, "morphology": "morph" in columns, "sentences": self._sentences}
+
+    def _describe_in(self, nlp: Language) -> None:
+        if self._has_own_tokens:
+            described = meta_of(self.tagger)
+            nlp.meta.update({key: text for key, text in described.items() if key == "lang" or not nlp.meta.get(key)})
+
+    def _saved(self) -> Contents:
+        contents = super()._saved()
+        return contents._replace(card={**contents.card, _OWN_TOKENS: self._has_own_tokens})
+
+    def _install_saved(self, contents: Contents) -> None:
+        card = dict(contents.card)
+        self._has_own_tokens = bool(card.pop(_OWN_TOKENS, self._has_own_tokens))
+        super()._install_saved(contents._replace(card=card))
 
     def _default(self) -> Tagger:
         return Tagger.load(lang=self._lang) if self._lang and installed_model(self._lang) else Tagger.load()
@@ -166,14 +194,16 @@ class TagComponent(ModelComponent):
         return len(doc) > 0 and (doc.has_annotation("TAG") or doc.has_annotation("POS"))
 
     def _training_sentences(self, doc: Doc) -> Iterable[TrainingSentence]:
-        return [[annotated(row[:3], row.annotation) for row in rows] for rows in doc_rows(doc)]
+        # spaCy puts a space after every word of a Doc that was made without any, and a segmenter must not learn that.
+        unknown: dict[str, Any] = {"space_after": None} if self._has_own_tokens and doc.has_unknown_spaces else {}
+        return [[annotated(row[:3], row.annotation._replace(**unknown)) for row in rows] for rows in doc_rows(doc)]
 
     def _train(self, sentences: list[TrainingSentence]) -> Tagger:
         from ..corpus.wordlists import read_tag_map
 
         tag_map = read_tag_map(self._tag_map) if isinstance(self._tag_map, str) else self._tag_map
-        # The pipeline's own tokeniser cuts its text.
-        return Tagger.train(sentences, lang=self._lang, tag_map=tag_map, segmenter="rules", **self._training)
+        segmenter: Segmentation = "auto" if self._has_own_tokens else "rules"
+        return Tagger.train(sentences, lang=self._lang, tag_map=tag_map, segmenter=segmenter, **self._training)
 
     def _warn_of_misfit(self) -> None:
         if self.tagger.lang == "en" and self._lang not in ("en", "xx"):
@@ -200,7 +230,7 @@ class TagComponent(ModelComponent):
             self._warn_of_misfit()
         # A tag that the text of a memory zone also holds goes with the zone, so it is added again next time.
         strings = None if vocab.in_memory_zone else vocab.strings  # type: ignore[attr-defined]
-        ids = Ids(engine, vocab, with_morphs=self._morphology)
+        ids = Ids(engine, vocab, with_morphs="morph" in self._columns())
         self._binding = binding = _Binding(strings, engine, ids, old.reader if old else DocReader())
         return binding
 
@@ -214,8 +244,8 @@ class TagComponent(ModelComponent):
 
     def _predict(self, docs: Sequence[Doc], vocab: Vocab) -> list[Prediction]:
         _, engine, ids, reader = self._bound(vocab)
-        columns = ["lemma"] * self._lemmas + ["morph"] * self._morphology
-        kept = [] if self._overwrite else [TAG, POS] + [LEMMA] * self._lemmas + [MORPH] * self._morphology
+        columns = self._columns()
+        kept = [] if self._overwrite else [TAG, POS] + [LEMMA] * ("lemma" in columns) + [MORPH] * ("morph" in columns)
         run = reader.read(docs, kept + [IS_SPACE] * (self._sentences or self._has_own_tokens))
         preset, fixed_starts = run.attributes, run.attributes[SENT_START]
         allowed = None if self._overwrite else _constraints(engine, preset[TAG], preset[POS], vocab.strings)
