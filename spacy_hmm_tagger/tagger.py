@@ -55,6 +55,7 @@ class Tagger:
         progress: Callable[[float], None] | None = None,
         segmenter: Segmentation = "auto",
         dictionary: PathLike | None = None,
+        unlabelled: Iterable[str] | None = None,
         **options: Any,
     ) -> "Tagger":
         """Learns a model from tagged sentences.
@@ -71,6 +72,9 @@ class Tagger:
                 unless it is English or small. With "rules" the model cuts raw text by spaCy's rules.
             dictionary: Word forms with their lemmas, which help with unseen words: "auto" for simplemma's in the
                 language `lang`, or a file with a form and its lemma on each line. UniMorph's files serve too.
+            unlabelled: Raw texts in the same language, for "hmm" to learn from too. They are read once, and a sample
+                of up to 2 million characters is used. If that does not help on held-out sentences of the corpus, it
+                is left out with a warning.
             **options: The method's own options. For "hmm", `context=True` also fits context weights and a
                 temperature to the model's errors on held-out text, which takes several times as long.
 
@@ -83,7 +87,9 @@ class Tagger:
         """
         from .engine.training import train
 
-        return cls(train(tagged_sents, method, lang, tag_map, seed, progress, options, segmenter, dictionary))
+        return cls(
+            train(tagged_sents, method, lang, tag_map, seed, progress, options, segmenter, dictionary, unlabelled)
+        )
 
     @classmethod
     def from_tables(

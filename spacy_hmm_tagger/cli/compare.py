@@ -31,15 +31,17 @@ def _split(sources: list[str], test: list[str], read: Reader) -> tuple[list[Sent
         cut = len(train) - max(len(train) // 10, 1)
         train, held_out = train[:cut], train[cut:]
         notes.append(f"Tested on the last tenth of the sentences ({len(held_out):,}), as no --test was given.")
-    widths = {len(sentence[0]) for sentence in train + held_out}
-    if widths == {3}:
-        notes.append("Compared on UPOS; --column xpos picks the other column.")
-    elif len(widths) > 1:
+    sentences, column_notes = _with_one_tag(train + held_out)
+    return sentences[: len(train)], sentences[len(train) :], notes + column_notes
+
+
+def _with_one_tag(sentences: list[Sentence]) -> tuple[list[Sentence], list[str]]:
+    """Keeps each word's last tag, with a note if there was a choice."""
+    widths = {len(sentence[0]) for sentence in sentences}
+    if len(widths) > 1:
         raise TaggerError("some sources have two tag columns and some one; pick the one to compare with --column")
-    train, held_out = (
-        [[(token[0], token[-1]) for token in sentence] for sentence in part] for part in (train, held_out)
-    )
-    return train, held_out, notes
+    notes = ["Compared on UPOS; --column xpos picks the other column."] if widths == {3} else []
+    return [[(token[0], token[-1]) for token in sentence] for sentence in sentences], notes
 
 
 def compare(
@@ -48,7 +50,9 @@ def compare(
     method: Annotated[list[str] | None, typer.Option(help="Our methods to train; repeatable. Default: hmm.")] = None,
     peer: Annotated[
         list[str] | None,
-        typer.Option(help="perceptron, tnt, nltk-hmm, crfsuite or none; repeatable. Default: NLTK's three."),
+        typer.Option(
+            help="perceptron, tnt, nltk-hmm, crfsuite or none; repeatable. Default: NLTK's three, or with --folds the perceptron."
+        ),
     ] = None,
     pretrained: Annotated[bool, typer.Option("--pretrained", help="Train nothing: score ready-made taggers.")] = False,
     model: shared.Model = None,
@@ -63,9 +67,11 @@ def compare(
     skip_bad: shared.SkipBad = False,
     force: shared.Force = False,
     sheet: shared.Sheet = None,
+    folds: Annotated[int | None, typer.Option(help="Cross-validate in this many folds, with no test file.")] = None,
 ) -> None:
     """Train ours and NLTK's taggers on the same split, or score ready-made ones (--pretrained, --model, --spacy)."""
     from ..evaluation.comparison import compare_ready_made, compare_trained, summary_table
+    from ..evaluation.folds import cross_validate
     from ..evaluation.gold import gold_for
     from ..evaluation.peers import PEERS
     from ..evaluation.report import render_report
@@ -74,7 +80,11 @@ def compare(
     check_replaceable(report, bears(b"<title>Taggers compared"), "a report of a comparison", force)
     reader = shared.CorpusReader(Expected(encoding), columns, labels, skip_bad, sheet)
     asked: Any = column and column.value
-    peers = [name for name in peer or _DEFAULT_PEERS if name != "none"]
+    if folds is not None and (test or pretrained or model or spacy):
+        raise TaggerError(
+            "--folds trains and tests on SOURCES, so it goes without --test, --pretrained, --model and --spacy"
+        )
+    peers = [name for name in peer or (["perceptron"] if folds else _DEFAULT_PEERS) if name != "none"]
     if unknown := set(peers) - set(PEERS):
         raise TaggerError(f"unknown peer {min(unknown)!r}; the peers are {', '.join(PEERS)}")
     with progress_bar("reading") as announce:
@@ -86,6 +96,10 @@ def compare(
             tagger = shared.load_tagger(model)
             gold = gold_for(tagger, lambda name: reader.sentences(sources, name, "test"), asked)
             comparison = compare_ready_made(tagger, gold, spacy or [], seed, announce)
+        elif folds is not None:
+            sentences, notes = _with_one_tag(reader.sentences(sources, asked, "train"))
+            comparison = cross_validate(sentences, folds, method or ["hmm"], peers, seed, announce)
+            comparison.notes += notes
         else:
             train, held_out, notes = _split(
                 sources, test or [], lambda paths, split: reader.sentences(paths, asked, split)

@@ -19,7 +19,7 @@ from .terminal import progress_bar, say
 
 _MOST_FILES_SHOWN = 5
 _TOKENS_SHOWN = 6
-_ARGUMENTS = ("tagged_sents", "method", "lang", "tag_map", "seed", "progress", "segmenter", "dictionary")
+_ARGUMENTS = ("tagged_sents", "method", "lang", "tag_map", "seed", "progress", "segmenter", "dictionary", "unlabelled")
 
 
 def _first_tokens(sentence: list[tuple[Any, ...]]) -> str:
@@ -66,19 +66,25 @@ def train(
     ] = None,
     force: shared.Force = False,
     sheet: shared.Sheet = None,
+    unlabelled: Annotated[
+        list[str] | None, typer.Option(help="A file or folder of raw text to learn from too; repeatable.")
+    ] = None,
 ) -> None:
     """Train a model on tagged text."""
     from ..corpus.dictionaries import EncodedFile
     from ..corpus.sources import language_of
     from ..corpus.wordlists import read_tag_map
+    from ..files.prose import read_texts
 
     check_method(method)
     options = _method_options(option or [])
     option_files = [value for value in options.values() if isinstance(value, str) and os.path.isfile(value)]
-    check_output(output, [*corpus_inputs(sources), tag_map, labels, dictionary, *option_files])
+    check_output(output, [*corpus_inputs(sources), tag_map, labels, dictionary, *option_files, *(unlabelled or [])])
     check_replaceable(output, bears(MAGIC), "a model", force)
-    if (base and (option or lang or dictionary or method != "hmm")) or (not base and weight != 1):
-        raise TaggerError("--weight goes with --from; --method, --option, --dictionary and --lang go without it")
+    if (base and (option or lang or dictionary or unlabelled or method != "hmm")) or (not base and weight != 1):
+        raise TaggerError(
+            "--weight goes with --from; --method, --option, --dictionary, --unlabelled and --lang go without it"
+        )
     old = Tagger.load(None if base == "bundled" else base) if base else None
     lang = old.lang if old else lang or language_of(sources)
     expected = Expected(encoding, conventions_of(lang).code_pages)
@@ -102,6 +108,7 @@ def train(
                 seed=seed,
                 progress=advance,
                 segmenter=segmenter.value,
+                unlabelled=read_texts(unlabelled, expected) if unlabelled else None,
                 **options,
             )
     tagger.save(output)
@@ -109,4 +116,6 @@ def train(
         say("warning: the tagset is not Penn's, Brown's or UD's, so pos_ will stay unset; --tag-map fills it")
     extras = [name for column, name in (("lemma", "lemmas"), ("morph", "features")) if column in tagger.engine.columns]
     learnt = ", ".join([f"{len(tagger.tags)} tags", *extras, *["a segmenter"] * bool(tagger.engine.contents.segmenter)])
+    if unlabelled_words := tagger.engine.card.get("unlabelled") if unlabelled else None:
+        say(f"the {unlabelled_words:,} words of unlabelled text helped on held-out sentences")
     say(f"wrote {output}: {learnt}, learnt from {sum(map(len, sentences)):,} tokens in {len(sentences):,} sentences")

@@ -31,8 +31,10 @@ from ..storage.atomic import PathLike
 from ..tagsets.annotation import TaggedWord
 from ..tagsets.states import States
 from .contents import Contents, commonest_words, new_card, scripts_of
+from .unlabelled import check_unlabelled, sample_of, with_unlabelled
 
 _LEAST_WEIGHT, _MOST_WEIGHT = 1e-6, 1e6
+_SHARE_BEFORE_UNLABELLED = 0.1  # of the time that training takes
 
 
 def _check_arguments(tagged_sents: object, tag_map: object, progress: object) -> None:
@@ -155,6 +157,7 @@ def train(
     options: Mapping[str, Any],
     segmenter: str,
     dictionary: PathLike | EncodedFile | None,
+    unlabelled: Iterable[str] | None = None,
 ) -> Contents:
     """Does the work of `Tagger.train`."""
     check_options(method, options)
@@ -166,11 +169,15 @@ def train(
     check_segmenter(segmenter)
     if dictionary is not None and method != "hmm":
         raise TaggerError(f"only the method 'hmm' uses a dictionary, and {method!r} does not")
+    if unlabelled is not None:
+        check_unlabelled(unlabelled, method)
+    texts = [] if unlabelled is None else sample_of(unlabelled, seed)
     kind, raw = model_class(method), list[RawSentence]()
     if segmenter == "auto" and "spacy_tokens" not in conventions_of(lang).traits:
         tagged_sents = _keeping_raw_text(tagged_sents, raw)
     data, tokens, dictionary_card = _prepared_with_dictionary(kind, tagged_sents, lang, tag_map, dictionary)
-    run = TrainingRun(seed, progress or no_progress)
+    whole_run = TrainingRun(seed, progress or no_progress)
+    run = whole_run.part(0, _SHARE_BEFORE_UNLABELLED) if texts else whole_run
     model = model_factory(method).train(data, run.part(0, _tags_share(data)), **options)
     card = new_card(method, lang, tokens, needs_pos=bool(data.pos) and kind.reads_pos)
     card["scripts"] = scripts_of(data.vocabulary)
@@ -191,7 +198,8 @@ def train(
     # Caseless tables are another way of doing without capitals, and the other methods read words as they are typed.
     respells = method == "hmm" and not options.get("caseless") and not data.states.is_iob
     contents = Contents(model, card, analyser=analyser, segmenter=learned, dictionary=data.dictionary)
-    return contents.with_spellings(learn_spellings(data, lang) if respells else {})
+    contents = contents.with_spellings(learn_spellings(data, lang) if respells else {})
+    return with_unlabelled(contents, data, texts, whole_run.part(_SHARE_BEFORE_UNLABELLED, 1)) if texts else contents
 
 
 def update(

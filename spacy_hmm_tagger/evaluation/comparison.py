@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
+from statistics import stdev
 from typing import Any
 
 from ..corpus.selection import Sentence
@@ -46,6 +48,7 @@ class Comparison:
     entries: list[Entry] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     seed: int = 0
+    fold_cuts: Sequence[int] = ()  # in cross-validation, fold i is sentences fold_cuts[i]:fold_cuts[i + 1]
 
     def run(self, name: str, tag: TagFunction, training_seconds: float | None = None) -> Entry:
         """Times a first pass, one call a sentence."""
@@ -62,6 +65,9 @@ class Comparison:
         counts, taggers = tag_counts(self.gold), []
         for entry in self.entries:
             row: dict[str, Any] = {"name": entry.name, "accuracy": accuracy(self.gold, entry.tags)}
+            if self.fold_cuts:
+                by_fold = [accuracy(self.gold[a:b], entry.tags[a:b]) for a, b in pairwise(self.fold_cuts)]
+                row |= {"fold_accuracies": by_fold, "standard_deviation": stdev(by_fold)}
             if iob.is_iob(counts):
                 row["span_f1"] = span_scores(self.gold, entry.tags)["f1"]
             if baseline and entry is not baseline:
@@ -85,9 +91,14 @@ def summary_table(summary: Mapping[str, Any]) -> list[list[str]]:
     def gap(row: Mapping[str, Any]) -> str:
         return "{:+.2f} ({:+.2f} to {:+.2f})".format(*(100 * value for value in (row["gap"], *row["gap_interval"])))
 
+    def spread(row: Mapping[str, Any]) -> str:
+        values = row["standard_deviation"], min(row["fold_accuracies"]), max(row["fold_accuracies"])
+        return "{:.2f} ({:.2f} to {:.2f})".format(*(100 * value for value in values))
+
     columns: dict[str, tuple[str, Callable[[Mapping[str, Any]], str]]] = {
         "name": ("tagger", lambda row: row["name"]),
         "accuracy": ("accuracy %", lambda row: f"{100 * row['accuracy']:.2f}"),
+        "standard_deviation": ("s.d. of folds (range)", spread),
         "span_f1": ("span F1", lambda row: f"{100 * row['span_f1']:.2f}"),
         "gap": (f"gap to {summary['baseline']} (95% interval)", gap),
         "training_seconds": ("training s", lambda row: f"{row['training_seconds']:.1f}"),
