@@ -48,18 +48,18 @@ def make_tokenizer() -> Callable[[Language], Tokenizer]:
 
 @registry.tokenizers("spacy_hmm_tagger.learned_tokenizer.v1")
 def make_learned_tokenizer(
-    lang: str, component: str | None = None
+    lang: str | None, component: str | None = None
 ) -> Callable[[Language], LearnedTokenizer | ModelTokenizer]:
     """Cuts text as the model of a component does. With no component, it is the segmenter downloaded for `lang`."""
     if component:
-        return lambda nlp: ModelTokenizer(nlp, lang, component)
-    return lambda nlp: LearnedTokenizer(nlp.vocab, lang)
+        return lambda nlp: ModelTokenizer(nlp, lang or nlp.lang or "xx", component)
+    return lambda nlp: LearnedTokenizer(nlp.vocab, lang or nlp.lang or "xx")
 
 
 @registry.callbacks("spacy_hmm_tagger.familiar_names.v1")
 def make_names_callback() -> Callable[[Language], Language]:
     """Serves `after_pipeline_creation` in any language: `select_pipes` works as usual, and English has noun chunks."""
-    return lambda nlp: accept_familiar_names(add_noun_chunks(nlp) if nlp.lang == ENGLISH else nlp)
+    return lambda nlp: accept_familiar_names(add_noun_chunks(nlp, any_tagset=True) if nlp.lang == ENGLISH else nlp)
 
 
 @Language.factory(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -42,16 +43,16 @@ _CHUNK = re.compile(rf"(?:D?[DS]Q?(?:R?V|{_MODIFIER}){{0,12}}|(?!_)(?:{_MODIFIER
 # Such nouns are adverbs in all but name, which spaCy's parser leaves out of its chunks.
 _TIMES = word_set("today yesterday tomorrow tonight")
 _COLUMNS: Any = [TAG, POS, LOWER, SENT_START]
-_last: tuple[np.ndarray, list[tuple[int, int]]] = np.zeros(0), []
+_last: tuple[np.ndarray, bool, list[tuple[int, int]]] = np.zeros(0), False, []
 
 
-def _letter(tag: str, pos: str, lowered: str) -> str:
+def _letter(tag: str, pos: str, lowered: str, any_tagset: bool) -> str:
     if pos == "PRON" and tag in ("DT", "WDT"):
         return "P"
     if lowered in _TIMES:
         return "x"
     other = "x" if lowered.isalpha() else "."
-    if tag in _LETTERS or penn.covers(tag):
+    if not any_tagset or tag in _LETTERS or penn.covers(tag):
         return _LETTERS.get(tag, other)
     if pos == "PART" and lowered in ("'s", "'"):
         return "G"
@@ -59,24 +60,27 @@ def _letter(tag: str, pos: str, lowered: str) -> str:
     return "?" if lowered in _POSSESSIVES else _LETTERS_BY_UPOS.get(pos, other)
 
 
-def _find_chunks(rows: np.ndarray, strings: StringStore) -> list[tuple[int, int]]:
-    letters = "".join(_letter(strings[tag], strings[pos], strings[word]) for tag, pos, word in rows[:, :3].tolist())
+def _find_chunks(rows: np.ndarray, strings: StringStore, any_tagset: bool) -> list[tuple[int, int]]:
+    letters = "".join(
+        _letter(strings[tag], strings[pos], strings[word], any_tagset) for tag, pos, word in rows[:, :3].tolist()
+    )
     letters = re.sub(r"\?(?=[ACN])", "S", letters).replace("?", "P")
     sentences = pairwise([0, *np.flatnonzero(rows[:, 3] == 1).tolist(), len(letters)])
     return [chunk.span() for start, stop in sentences for chunk in _CHUNK.finditer(letters, start, stop)]
 
 
-def _doc_chunks(doc: Doc) -> list[tuple[int, int]]:
+def _doc_chunks(doc: Doc, any_tagset: bool) -> list[tuple[int, int]]:
     """spaCy asks for all of a Doc's chunks once for each sentence, so the last answer is kept while its tags stand."""
     global _last
-    rows, (last_rows, chunks) = doc.to_array(_COLUMNS), _last
-    if not np.array_equal(rows, last_rows):
-        chunks = _find_chunks(rows, doc.vocab.strings)
-        _last = rows, chunks
+    rows = doc.to_array(_COLUMNS)
+    last_rows, last_any_tagset, chunks = _last
+    if any_tagset != last_any_tagset or not np.array_equal(rows, last_rows):
+        chunks = _find_chunks(rows, doc.vocab.strings, any_tagset)
+        _last = rows, any_tagset, chunks
     return chunks
 
 
-def noun_chunks(text: Doc | Span) -> Iterator[tuple[int, int, int]]:
+def noun_chunks(text: Doc | Span, any_tagset: bool = False) -> Iterator[tuple[int, int, int]]:
     """Returns the (start, end, label) of each base noun phrase. A Doc that has been parsed gets spaCy's own."""
     doc = text.doc
     if doc.has_annotation("DEP") and len(doc):
@@ -87,10 +91,10 @@ def noun_chunks(text: Doc | Span) -> Iterator[tuple[int, int, int]]:
         raise ValueError("noun_chunks needs tags, and this Doc has none; is the component hmm_tagger disabled?")
     first, last = (text.start, text.end) if isinstance(text, Span) else (0, len(doc))
     label = doc.vocab.strings.add("NP")
-    return ((start, end, label) for start, end in _doc_chunks(doc) if first <= start and end <= last)
+    return ((start, end, label) for start, end in _doc_chunks(doc, any_tagset) if first <= start and end <= last)
 
 
-def add_noun_chunks(nlp: Language) -> Language:
-    """Makes the pipeline's Docs find their noun chunks in this way."""
-    nlp.vocab.get_noun_chunks = noun_chunks  # type: ignore[assignment]
+def add_noun_chunks(nlp: Language, any_tagset: bool = False) -> Language:
+    """Makes the pipeline's Docs find their noun chunks in this way. With `any_tagset`, UPOS serves for other tags."""
+    nlp.vocab.get_noun_chunks = partial(noun_chunks, any_tagset=any_tagset)  # type: ignore[assignment]
     return nlp

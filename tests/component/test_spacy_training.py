@@ -55,7 +55,8 @@ def test_spacys_commands_from_convert_to_package(tmp_path, python):
     )
     python("-m", "spacy", "evaluate", "out/model-best", "toy.spacy", "--gold-preproc", "-o", "scores.json")
     assert json.loads((tmp_path / "scores.json").read_text())["tag_acc"] == 1
-    assert len(spacy.load(tmp_path / "out/model-best").get_pipe("hmm_tagger").labels) == 8
+    component = spacy.load(tmp_path / "out/model-best").get_pipe("hmm_tagger")
+    assert (len(component.labels), component.tagger.lang) == (8, "en")
     python("-m", "spacy", "assemble", CONFIGS / "tagger.cfg", "assembled")
     assert tags(spacy.load(tmp_path / "assembled")(TEXT)) == tags(pipeline()(TEXT))
     (tmp_path / "packages").mkdir()
