@@ -56,6 +56,8 @@ class Tagger:
         segmenter: Segmentation = "auto",
         dictionary: PathLike | None = None,
         unlabelled: Iterable[str] | None = None,
+        author: str | None = None,
+        licence: str | None = None,
         **options: Any,
     ) -> "Tagger":
         """Learns a model from tagged sentences.
@@ -76,6 +78,8 @@ class Tagger:
             unlabelled: Raw texts in the same language, for "hmm" to learn from too. They are read once, and a sample
                 of up to 2 million characters is used. If that does not help on held-out sentences of the corpus, it
                 is left out with a warning.
+            author: Who made the model, for its card and the meta of its spaCy pipeline.
+            licence: The terms of its use, such as "CC BY 4.0", for the same two places.
             **options: The method's own options. For "hmm", `context=True` also fits context weights and a
                 temperature to the model's errors on held-out text, which takes several times as long.
 
@@ -86,11 +90,14 @@ class Tagger:
             TaggerError: The corpus is empty or has too many tags, or an option is unknown or out of range.
             TypeError: The sentences do not have the form above.
         """
+        from .engine.credit import credit_of, credited
         from .engine.training import train
 
-        return cls(
-            train(tagged_sents, method, lang, tag_map, seed, progress, options, segmenter, dictionary, unlabelled)
+        credit = credit_of(author, licence)
+        contents = train(
+            tagged_sents, method, lang, tag_map, seed, progress, options, segmenter, dictionary, unlabelled
         )
+        return cls(credited(contents, credit))
 
     @classmethod
     def from_tables(

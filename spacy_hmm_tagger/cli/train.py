@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..engine import METHODS, check_method
+from ..engine.credit import credit_of, credited
 from ..errors import TaggerError
 from ..languages.conventions import conventions_of
 from ..storage.code_pages import Expected
@@ -69,6 +70,8 @@ def train(
     unlabelled: Annotated[
         list[str] | None, typer.Option(help="A file or folder of raw text to learn from too; repeatable.")
     ] = None,
+    author: Annotated[str | None, typer.Option(help="Who made the model, for its card.")] = None,
+    licence: Annotated[str | None, typer.Option(help="The terms of the model's use, for its card.")] = None,
 ) -> None:
     """Train a model on tagged text."""
     from ..corpus.dictionaries import EncodedFile
@@ -77,6 +80,7 @@ def train(
     from ..files.prose import read_texts
 
     check_method(method)
+    credit = credit_of(author, licence)
     options = _method_options(option or [])
     option_files = [value for value in options.values() if isinstance(value, str) and os.path.isfile(value)]
     check_output(output, [*corpus_inputs(sources), tag_map, labels, dictionary, *option_files, *(unlabelled or [])])
@@ -111,6 +115,8 @@ def train(
                 unlabelled=read_texts(unlabelled, expected) if unlabelled else None,
                 **options,
             )
+    if credit:
+        tagger = Tagger(credited(tagger.engine.contents, credit))
     tagger.save(output)
     if not tagger.has_upos and not tagger.engine.states.is_iob:
         say("warning: the tagset is not Penn's, Brown's or UD's, so pos_ will stay unset; --tag-map fills it")

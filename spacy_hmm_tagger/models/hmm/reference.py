@@ -97,6 +97,7 @@ def word_candidates(
         return dict(zip(usual.tolist(), stored.tolist(), strict=True))
     scores = emissions.guesser.scores(word, any_state=allowed is not None)
     scores -= scores.max()
+    dictionary = known_words.dictionary if settings.verb_state and allowed is None else None
     if row >= 0:
         guess, counts = np.exp(scores), known_words.counts.dense(row)
         mass = counts + settings.guess_count * guess / guess.sum()
@@ -105,13 +106,11 @@ def word_candidates(
         guess, counts = np.exp(scores), known_words.counts.dense(known_words.find(lower(word)))
         mass = settings.opener_weight * counts / counts.sum() + guess / guess.sum()
         scores = np.log(mass / mass.max() + 1e-300)
-    elif is_opener and settings.verb_state and allowed is None and word != lower(word):
-        if known_words.dictionary and known_words.dictionary.find(lower(word)) >= 0:
-            guess, other = np.exp(scores), np.exp(emissions.guesser.scores(lower(word), any_state=True))
-            mass = guess / guess.sum() + settings.opener_weight * other / other.sum()
-            scores = np.log(mass / mass.max() + 1e-300)
-    may_be_verb = settings.verb_state and row < 0 and allowed is None and (is_opener or word == lower(word))
-    if may_be_verb and known_words.dictionary and known_words.dictionary.label(word) in (VERB_FORM, ALSO_A_VERB):
+    elif dictionary and is_opener and word != lower(word) and dictionary.find(lower(word)) >= 0:
+        guess, other = np.exp(scores), np.exp(emissions.guesser.scores(lower(word), any_state=True))
+        mass = guess / guess.sum() + settings.opener_weight * other / other.sum()
+        scores = np.log(mass / mass.max() + 1e-300)
+    if dictionary and (is_opener or word == lower(word)) and dictionary.label(word) in (VERB_FORM, ALSO_A_VERB):
         scores[settings.verb_state] = max(scores[settings.verb_state], np.log(settings.verb_count))
     rounded = _on_grid(scores)
     rounded[usual] = stored

@@ -22,7 +22,7 @@ from ...learning.training_set import MISSING, TrainingSet
 from ..base import Model, Query, TrainingRun
 from .counts import Counts
 from .model import HMM
-from .stacking import FOLDS, HeldOut, _folds, _held_out, _temperature, train_with_context
+from .stacking import FOLDS, HeldOut, fit_temperature, fold_numbers, held_out_sentences, train_with_context
 from .two_stage import TwoStageHMM
 
 # These were chosen on development splits.
@@ -95,9 +95,9 @@ def _only(data: TrainingSet, is_kept: np.ndarray) -> TrainingSet:
 
 def _splits(data: TrainingSet) -> Iterator[tuple[TrainingSet, HeldOut]]:
     """Yields training and held-out sentences, fold by fold, until enough have been held out."""
-    folds, size = _folds(data), 0
+    folds, size = fold_numbers(data), 0
     for fold in range(FOLDS):
-        others, sentences = _only(data, folds != fold), _held_out(data, folds == fold)
+        others, sentences = _only(data, folds != fold), held_out_sentences(data, folds == fold)
         if sentences and (others.gold != MISSING).any() and size < _ENOUGH_HELD_OUT:
             size += sum(len(words) for words, _ in sentences)
             yield others, sentences
@@ -133,7 +133,7 @@ def _checked_and_taught(model: HMM, data: TrainingSet, text: TrainingSet, run: T
     if right_with > right_without:
         final = _taught(model, data, text, profiles, run.part(1 - 1 / steps, 1))
         # A model that has counted its own guesses is too sure of them.
-        final = final.with_settings(temperature=_temperature(trials))
+        final = final.with_settings(temperature=fit_temperature(trials))
     run.advance(1)
     return Outcome(final, held_out, right_without / held_out, right_with / held_out)
 

@@ -30,7 +30,7 @@ HeldOut = list[tuple[list[str], list[int]]]
 Trial = tuple[HMM, HeldOut]
 
 
-def _folds(data: TrainingSet) -> np.ndarray:
+def fold_numbers(data: TrainingSet) -> np.ndarray:
     """Returns the fold of each sentence. Neighbouring sentences share their topic, so they stay together in blocks."""
     count = len(data.starts) - 1
     block_size = max(min(_SENTENCES_A_BLOCK, count // (2 * FOLDS)), 1)
@@ -38,7 +38,7 @@ def _folds(data: TrainingSet) -> np.ndarray:
     return blocks % FOLDS
 
 
-def _held_out(data: TrainingSet, is_held_out: np.ndarray) -> HeldOut:
+def held_out_sentences(data: TrainingSet, is_held_out: np.ndarray) -> HeldOut:
     """Returns the sentences that a mask names, up to a limit."""
     sentences, size = [], 0
     for start, stop in compress(pairwise(data.starts.tolist()), is_held_out.tolist()):
@@ -51,7 +51,7 @@ def _held_out(data: TrainingSet, is_held_out: np.ndarray) -> HeldOut:
     return sentences
 
 
-def _temperature(trials: Sequence[Trial]) -> float:
+def fit_temperature(trials: Sequence[Trial]) -> float:
     """Finds the temperature under which the best path's confidences add up to the number of its tags that are right."""
     searches = [(model.lattice(Query(words, {})), gold) for model, sentences in trials for words, gold in sentences]
     places, hits = [], 0
@@ -70,11 +70,11 @@ def _temperature(trials: Sequence[Trial]) -> float:
 
 def _trials(data: TrainingSet, settings: Settings, blank: ContextWeights, run: TrainingRun) -> Iterator[Trial]:
     """Yields each fold's sentences, with an HMM that was trained on the other folds."""
-    folds, cased = _folds(data), replace(settings, caseless=False)
+    folds, cased = fold_numbers(data), replace(settings, caseless=False)
     for fold in range(FOLDS):
         is_held_out = np.repeat(folds == fold, np.diff(data.starts))
         others = replace(data, gold=np.where(is_held_out, MISSING, data.gold))
-        sentences = _held_out(data, folds == fold)
+        sentences = held_out_sentences(data, folds == fold)
         if not sentences or (others.gold == MISSING).all():
             raise TaggerError(f"context weights are fitted on held-out text, so they need at least {FOLDS} sentences")
         part = run.part(fold / FOLDS, (fold + 1) / FOLDS)
@@ -98,7 +98,9 @@ def train_with_context(data: TrainingSet, settings: Settings, run: TrainingRun) 
             judges[fold] = trial
     # Confidence is judged on text that the weights have not seen either: even folds by odd folds' weights, and so on.
     by_parity = {odd: fit_context(blank, examples[1 - odd :: 2], fit) for odd in {fold % 2 for fold in judges}}
-    temperature = _temperature([(hmm.with_context(by_parity[fold % 2]), text) for fold, (hmm, text) in judges.items()])
+    temperature = fit_temperature(
+        [(hmm.with_context(by_parity[fold % 2]), text) for fold, (hmm, text) in judges.items()]
+    )
     settings = replace(settings, temperature=temperature)
     model = HMM.from_counts(counts, data.states, settings, run.part(_SHARE_OF_THE_FOLDS, 1), data.dictionary)
     return model.with_context(fit_context(blank, examples, fit))
