@@ -82,9 +82,9 @@ def _fragments(sentences: Sequence[Sentence], tagger: Tagger) -> Iterator[list[T
     places = {tag: cycle(windows) for tag, windows in by_tag.items()}
     for verb, _ in verbs.most_common(_VERBS):
         stem = pasts[verb][:-2] if verb in pasts else verb.removesuffix("e")
-        forms = {"VBZ": f"{stem}eth", "VBP": f"{stem}est"}
-        forms |= dict.fromkeys(("VBD", "VBN"), f"{stem}'d") if verb in pasts else {}
-        for tag, form in forms.items():
+        older = {"VBZ": f"{stem}eth", "VBP": f"{stem}est"}
+        older |= dict.fromkeys(("VBD", "VBN"), f"{stem}'d") if verb in pasts else {}
+        for tag, form in older.items():
             # "closest" and "forest" are other words.
             if not tagger.engine.model.knows(form):
                 yield from (_fragment(window, form, verb) for window in islice(places[tag], _PLACES_A_VERB))
