@@ -19,7 +19,8 @@ class Word(NamedTuple):
         morph: The features, such as "Number=Plur", or "" for a word with none.
         start: The offset in the text at which the token starts.
         end: The offset at which it stops, so that `text[start:end]` is the token. The words that are split from
-            one token all have its offsets.
+            one token all have its offsets. In a document, the slice also has any markup, entity or line break that
+            is inside the token.
     """
 
     text: str

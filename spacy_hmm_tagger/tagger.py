@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 # A word, or (word, pos) for a span model that was trained with a POS column.
 Token = str | tuple[str, str]
 Segmentation = Literal["auto", "rules"]
+Markup = Literal["markdown", "html", "xml"]
+Lines = Literal["wrapped", "sentences"]
 AnyColumn = Literal["tag", "upos", "lemma", "morph"]
 
 
@@ -260,7 +262,13 @@ class Tagger:
         return label_sentences(self.engine.labeller(column), sentences, threads)
 
     def annotate(
-        self, text: str, *, split_multiword: bool = False, segmenter: Segmentation = "auto"
+        self,
+        text: str,
+        *,
+        split_multiword: bool = False,
+        segmenter: Segmentation = "auto",
+        markup: Markup | None = None,
+        lines: Lines | None = None,
     ) -> list[list[Word]]:
         """Takes raw text to sentences of words, with their tags, lemmas, features and offsets.
 
@@ -272,25 +280,37 @@ class Tagger:
             split_multiword: Whether to give the words inside a token such as French "du". If not, the token shows its
                 first content word, or else its first word. Only a model's own segmenter splits tokens.
             segmenter: "rules" for spaCy's rules, even if the model has a segmenter of its own.
+            markup: "markdown", "html" or "xml", to tag only the document's prose. Offsets still point into `text`.
+            lines: "wrapped" mends words that a hyphen broke at a line's end, and passes over a mail's quote marks.
+                "sentences" ends a sentence at each line.
 
         Returns:
             The sentences, each a list of `Word(text, tag, upos, lemma, morph, start, end)`.
 
         Raises:
-            TaggerError: spaCy needs another package to tokenise the language.
+            TaggerError: spaCy needs another package to tokenise the language, or the XML is not well-formed.
             TypeError: `text` is not a string.
 
         Examples:
             >>> [[word.lemma for word in sentence] for sentence in Tagger.load().annotate("Birds sing. Dogs bark.")]
             [['bird', 'sing', '.'], ['dog', 'bark', '.']]
         """
-        return self.engine.segmenting_by(segmenter).annotate(text, split_multiword)
+        engine = self.engine.segmenting_by(segmenter)
+        if markup is None and lines is None:
+            return engine.annotate(text, split_multiword)
+        from .engine.documents import annotate_document
 
-    def table(self, texts: Iterable[str | None]) -> dict[str, Any]:
+        return annotate_document(engine, text, markup, lines, split_multiword)
+
+    def table(
+        self, texts: Iterable[str | None], *, markup: Markup | None = None, lines: Lines | None = None
+    ) -> dict[str, Any]:
         """Takes many texts to a table with a row for each token. The results are those of `annotate`, but come sooner.
 
         Args:
             texts: Any iterable of strings, such as a column of a DataFrame. A missing value gives no rows.
+            markup: As for `annotate`.
+            lines: As for `annotate`.
 
         Returns:
             A dict of columns for pandas, polars or pyarrow: doc, sentence, word, tag, upos, lemma, morph, start and
@@ -307,13 +327,15 @@ class Tagger:
         """
         from .engine.table import token_table
 
-        return token_table(self.engine, texts)
+        return token_table(self.engine, texts, markup, lines)
 
-    def show(self, text: str) -> "TaggedText":
+    def show(self, text: str, *, markup: Markup | None = None, lines: Lines | None = None) -> "TaggedText":
         """Lays a text out for reading, with each word's tag beneath it and the doubtful ones marked.
 
         Args:
             text: Raw text, of up to 2,000,000 characters.
+            markup: As for `annotate`.
+            lines: As for `annotate`.
 
         Returns:
             An object that draws itself in a notebook, prints in a terminal, and gives a page by `to_html()`.
@@ -329,7 +351,7 @@ class Tagger:
         """
         from .engine.showing import show
 
-        return show(self.engine, text)
+        return show(self.engine, text, markup, lines)
 
     def spans(self, words: Iterable[Token], *, constraints: Constraints | None = None) -> list[Span]:
         """Finds chunks, entities or fields, with a model that was trained on IOB labels.

@@ -11,6 +11,7 @@ from ..explain.tagged_text import MAX_CHARACTERS, Key, ShownWord, TaggedText
 from ..segmentation.tokenise import Tokens
 from ..tagsets.glossary import meanings
 from ..tagsets.ud import main_word
+from .documents import Placed, read_documents
 from .stages import Engine
 
 
@@ -81,9 +82,20 @@ def shown_text(engine: Engine, tokens: Tokens, column: str = "tag") -> tuple[lis
     return shown, [owners[stop - 1] + 1 for stop in stops]
 
 
-def show(engine: Engine, text: str) -> TaggedText:
+def shown_documents(engine: Engine, placed: Placed, column: str = "tag") -> tuple[list[ShownWord], list[int]]:
+    """Does the same for tokens that have come through the prose stage."""
+    words, stops = shown_text(engine, placed.tokens, column)
+    for place, code in placed.code.items():
+        words[place] = words[place]._replace(text=code, lemma=words[place].lemma and code, parts=())
+    return words, sorted(set(stops).difference((placed.runs_on + 1).tolist()))
+
+
+def show(engine: Engine, text: str, markup: str | None = None, lines: str | None = None) -> TaggedText:
     """Does the work of `Tagger.show`."""
     if isinstance(text, str) and len(text) > MAX_CHARACTERS:
         raise TaggerError(f"show takes up to {MAX_CHARACTERS:,} characters; for more, use hmm-tagger tag -o page.html")
-    words, stops = shown_text(engine, engine.tokenise_text(text))
+    if markup is None and lines is None:
+        words, stops = shown_text(engine, engine.tokenise_text(text))
+    else:
+        words, stops = shown_documents(engine, read_documents(engine, [text], markup, lines))
     return TaggedText([words[start:stop] for start, stop in pairwise([0, *stops])], key_for(engine))

@@ -2,8 +2,9 @@
 
     string ─▶ blocks ─▶ tokens ─▶ sentences ─▶ words ─▶ readings ─ HMM ─▶ tags ─▶ features ─▶ lemmas ─▶ one result
 
-`annotate` goes the whole way. A caller that has tokens enters at `analyse`, and one that wants only tags leaves early,
-through a `labeller`. A model with no learned segmenter has spaCy's tokens, and its HMM proposes the sentence ends.
+`annotate` goes the whole way, and `documents.py` puts the prose stage before it.
+A caller that has tokens enters at `analyse`, and one that wants only tags leaves early, through a `labeller`.
+A model with no learned segmenter has spaCy's tokens, and its HMM proposes the sentence ends.
 """
 
 import unicodedata
@@ -89,6 +90,10 @@ class Engine:
         """Takes a string to its sentences of words."""
         tokens = self.tokenise_text(text)
         analysis = self.analyse_text(tokens, columns=self.columns, split_multiword=split_multiword)
+        return self.as_words(tokens, analysis)
+
+    def as_words(self, tokens: Tokens, analysis: Analysis) -> list[list[Word]]:
+        """Makes the sentences that users get."""
         fields: list[Column] = [
             (analysis.states, self._tags),
             (analysis.states, self._upos) if self._upos else None,
@@ -113,8 +118,7 @@ class Engine:
     def tokenise_text(self, text: str) -> Tokens:
         """Returns a text's tokens, with a segment for each block of its layout, and with starts in the whole text."""
         if not isinstance(text, str):
-            advice = "; for a list of tokens there is tag, or pos_tag" if isinstance(text, list | tuple) else ""
-            raise TypeError(f"the text must be one string, not {type(text).__name__}{advice}")
+            check_text(text)
         if not has_line_break(text):
             return self._split((text,))
         parts, part_starts = blocks(text)
@@ -356,6 +360,14 @@ class Engine:
             return commonest_words(self.states, *counted)
         examples: Mapping[str, Sequence[str]] = self.card.get("examples", {})
         return examples
+
+
+def check_text(text: object) -> str:
+    """Refuses anything but a string."""
+    if not isinstance(text, str):
+        advice = "; for a list of tokens there is tag, or pos_tag" if isinstance(text, list | tuple) else ""
+        raise TypeError(f"the text must be one string, not {type(text).__name__}{advice}")
+    return text
 
 
 def _vocabulary(contents: Contents) -> Vocabulary | None:

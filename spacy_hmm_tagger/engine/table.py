@@ -8,6 +8,7 @@ import numpy as np
 
 from ..segmentation.layout import blocks, has_line_break
 from ..tables.records import lengths, named
+from .documents import read_documents
 from .stages import Engine
 
 _COLUMNS = ("doc", "sentence", "word", "tag", "upos", "lemma", "morph", "start", "end")
@@ -37,9 +38,14 @@ def _batches(texts: Iterable[Any]) -> Iterator[list[str]]:
     yield batch
 
 
-def _columns(engine: Engine, texts: list[str], first_doc: int) -> dict[str, Any]:
+def _columns(engine: Engine, texts: list[str], first_doc: int, markup: str | None, lines: str | None) -> dict[str, Any]:
     """Does for a batch of texts what `Engine.annotate` does for one."""
-    if has_line_break("".join(texts)):
+    placed = None
+    if markup is not None or lines is not None:
+        placed = read_documents(engine, texts, markup, lines)
+        tokens = placed.tokens
+        docs = np.arange(len(texts)).repeat(np.diff([0, *placed.document_stops]))
+    elif has_line_break("".join(texts)):
         blocks_by_text, starts_by_text = zip(*map(blocks, texts), strict=True)
         tokens = engine.tokenise(list(chain(*blocks_by_text))).shifted(list(chain(*starts_by_text)))
         docs = tokens.by_token(np.arange(len(texts)).repeat(list(map(len, blocks_by_text))))
@@ -47,6 +53,8 @@ def _columns(engine: Engine, texts: list[str], first_doc: int) -> dict[str, Any]
         tokens = engine.tokenise(texts)
         docs = tokens.by_token(np.arange(len(texts)))
     analysis = engine.analyse_text(tokens, columns=engine.columns)
+    if placed:
+        tokens, analysis = placed.written(), placed.restored(analysis)
     ends_before = np.cumsum(analysis.ends, dtype=np.int64) - analysis.ends
     first_of_doc = np.searchsorted(docs, np.arange(len(texts)))[docs]
     nothing = [None] * len(docs)
@@ -59,11 +67,13 @@ def _columns(engine: Engine, texts: list[str], first_doc: int) -> dict[str, Any]
         "lemma": nothing if analysis.lemmas is None else analysis.lemmas,
         "morph": nothing if analysis.morphs is None else named(analysis.morphs, engine.morphs),
         "start": tokens.starts,
-        "end": tokens.starts + lengths(tokens.words),
+        "end": placed.ends if placed else tokens.starts + lengths(tokens.words),
     }
 
 
-def token_table(engine: Engine, texts: Iterable[Any]) -> dict[str, Any]:
+def token_table(
+    engine: Engine, texts: Iterable[Any], markup: str | None = None, lines: str | None = None
+) -> dict[str, Any]:
     """Does the work of `Tagger.table`."""
     if isinstance(texts, str | bytes):
         raise TypeError("table takes many texts, such as a list or a column; for one text, write table([text])")
@@ -72,7 +82,7 @@ def token_table(engine: Engine, texts: Iterable[Any]) -> dict[str, Any]:
     table: dict[str, list[Any]] = {name: [] for name in _COLUMNS}
     done = 0
     for batch in _batches(texts):
-        for name, values in _columns(engine, batch, done).items():
+        for name, values in _columns(engine, batch, done, markup, lines).items():
             table[name] += [values] if name in _NUMBERS else values
         done += len(batch)
     return table | {name: np.concatenate(table[name]) for name in _NUMBERS}
