@@ -51,6 +51,22 @@ class Input(str, Enum):
     paragraphs = "paragraphs"
     tokens = "tokens"
     conllu = "conllu"
+    vertical = "vertical"
+
+
+class Markup(str, Enum):
+    """The markup that raw text has."""
+
+    markdown = "markdown"
+    html = "html"
+    xml = "xml"
+
+
+class Lines(str, Enum):
+    """What a line break in raw text means."""
+
+    wrapped = "wrapped"
+    sentences = "sentences"
 
 
 class Segmenter(str, Enum):
@@ -70,6 +86,7 @@ class Format(str, Enum):
     jsonl = "jsonl"
     conllu = "conllu"
     html = "html"
+    vrt = "vrt"
 
 
 Sources = Annotated[
@@ -92,7 +109,11 @@ ColumnToRead = Annotated[CorpusColumn | None, typer.Option("--column", help="The
 ColumnToShow = Annotated[TagColumn, typer.Option("--column", help="xpos is the model's own tagset.")]
 InputKind = Annotated[
     Input,
-    typer.Option("--input", help="text: each line apart. paragraphs: hard-wrapped text. tokens: one sentence a line."),
+    typer.Option(
+        "--input",
+        help="text: each line apart. paragraphs: hard-wrapped text. tokens: one sentence a line. "
+        "vertical: one token a line.",
+    ),
 ]
 Confidence = Annotated[bool, typer.Option("--confidence", help="Add each tag's probability (not slash or conllu).")]
 ColumnToWrite = Annotated[OutputColumn, typer.Option("--column", help="xpos is the model's own tagset.")]

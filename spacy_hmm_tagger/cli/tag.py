@@ -3,9 +3,9 @@
 import gzip
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
 from typing import Annotated
@@ -19,6 +19,7 @@ from ..files.options import Options
 from ..files.reading import BATCH_CHARACTERS, TABLE_SUFFIXES, read_batches, text_batch
 from ..files.recognition import is_our_output
 from ..files.stream import FileTagger
+from ..prose.hyphens import Vocabulary
 from ..storage.atomic import atomic_write, start_writing_back
 from ..storage.code_pages import Encoding
 from ..storage.lines import STANDARD_INPUT, suffix
@@ -32,27 +33,32 @@ _FORMATS = {
     **{".csv": "csv", ".tsv": "tsv", ".conllu": "conllu", ".parquet": "parquet", ".pq": "parquet"},
     **dict.fromkeys((".html", ".htm"), "html"),
     **dict.fromkeys((".jsonl", ".ndjson", ".json"), "jsonl"),
+    **dict.fromkeys((".vrt", ".vert"), "vrt"),
 }
+_ANY_FORMAT = (".txt", ".text", ".out", ".pos", ".tag", ".tags", ".tagged", ".tmp")  # These promise none.
 
 
-def _batches(paths: list[str], options: Options, encoding: Encoding, jobs: int) -> Iterable[Batch]:
+def _batches(
+    paths: list[str], options: Options, encoding: Encoding, vocabulary: Vocabulary, jobs: int
+) -> Iterable[Batch]:
     # Whoever writes to a pipe or a terminal may be waiting for each line's answer.
     is_awaited = jobs == 1 and options.format != "parquet" and STANDARD_INPUT in paths and not is_input_a_file()
     sizes = (0 if path == STANDARD_INPUT and is_awaited else BATCH_CHARACTERS for path in paths)
     return chain.from_iterable(
-        read_batches(path, options, size, encoding) for path, size in zip(paths, sizes, strict=True)
+        read_batches(path, options, size, encoding, vocabulary) for path, size in zip(paths, sizes, strict=True)
     )
 
 
-def _format_by_name(output: Path, confidence: bool, nbest: int) -> str | None:
-    if suffix(output) in (".xlsx", ".xlsm", ".xls"):
+def _format_by_name(output: Path) -> str | None:
+    ending = suffix(output)
+    if ending in (".xlsx", ".xlsm", ".xls"):
         raise TaggerError("workbooks are read but not written; name a .csv file, which Excel opens")
-    format = _FORMATS.get(suffix(output))
-    if (nbest and format not in (None, "jsonl")) or (confidence and format == "conllu"):
-        flag = "--nbest" if nbest else "--confidence"
-        warnings.warn(f"{format} has no place for {flag}, so {output} gets another format than its name", stacklevel=2)
-        return None
-    return format
+    if ending[1:2].isalpha() and ending not in (*_FORMATS, *_ANY_FORMAT):
+        raise TaggerError(
+            f"{ending} is not a format that is written. End the name in .txt, .tsv, .csv, .jsonl, .parquet, .conllu, "
+            ".vrt or .html, or choose with --format"
+        )
+    return _FORMATS.get(ending)
 
 
 @contextmanager
@@ -108,14 +114,27 @@ def tag(
     sheet: shared.Sheet = None,
     ignore_case: shared.IgnoreCase = False,
     as_typed: shared.AsTyped = False,
+    markup: Annotated[
+        shared.Markup | None, typer.Option(help="Tag only the prose, in a table's cells too. Default: by the suffix.")
+    ] = None,
+    lines: Annotated[
+        shared.Lines | None,
+        typer.Option(help="wrapped: join lines, mend broken words and skip quote marks. sentences: each ends one."),
+    ] = None,
+    offsets: Annotated[
+        bool, typer.Option("--offsets", help="Add each token's start and end in its file or cell.")
+    ] = False,
+    keep_tags: Annotated[
+        bool, typer.Option("--keep-tags", help="Keep the tags of CoNLL-U or vertical input, and fill in the rest.")
+    ] = False,
 ) -> None:
-    """Tag raw text, tokens, CoNLL-U, or one field of a table."""
+    """Tag raw text, documents, tokens, CoNLL-U, or one field of a table."""
     if text is not None and files:
         raise TaggerError("give either files or --text, not both")
     paths = [] if text is not None else files_in(files or [STANDARD_INPUT])
     _check_exists(paths)
     check_output(output, [*paths, *model_inputs(model, lang), lexicon])
-    chosen = format.value if format else _format_by_name(output, confidence, nbest) if output else None
+    chosen = format.value if format else _format_by_name(output) if output else None
     delimiter = ","
     are_tables = input_kind is shared.Input.auto and (text_field or any(suffix(p) in TABLE_SUFFIXES for p in paths))
     if chosen == "tsv" and are_tables and not format:
@@ -139,15 +158,21 @@ def tag(
         raw_cells=raw_cells,
         delimiter=delimiter,
         sheet=sheet,
+        markup=markup.value if markup else None,
+        lines=lines.value if lines else None,
+        offsets=offsets,
+        keep_tags=keep_tags,
     )
     tagger = shared.load_tagger(model, lexicon, encoding, lang, segmenter, ignore_case, as_typed)
+    if keep_tags and "lemma" in tagger.engine.columns:
+        options = replace(options, lemmas=True)
     expected = tagger.engine.expected_encoding(encoding)
     check_replaceable(output, lambda path: is_our_output(path, tagger, paths, expected), "tagged text of ours", force)
     file_tagger = FileTagger(tagger, options)
     batches = (
-        _batches(paths, options, expected, jobs)
+        _batches(paths, options, expected, file_tagger.vocabulary, jobs)
         if text is None
-        else [text_batch(shared.decoded_argument(text), options)]
+        else [text_batch(shared.decoded_argument(text), options, file_tagger.vocabulary)]
     )
     with (
         _writing_to(output) as write,

@@ -26,6 +26,7 @@ _SUFFIXES = {
     "csv": ".csv",
     "parquet": ".parquet",
     "html": ".html",
+    "vrt": ".vrt",
 }
 _SECONDS_BETWEEN_LOOKS = 1
 

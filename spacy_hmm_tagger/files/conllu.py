@@ -11,7 +11,7 @@ from typing import Any
 
 from ..corpus.formats.conllu import GLOBAL_COLUMNS, Block
 from ..storage.lines import Line
-from .tagged import Output, Tagged, as_text, unused
+from .tagged import Output, Tagged, as_text, first_line, unused
 
 _FIELDS = {"lemma": "LEMMA", "upos": "UPOS", "tag": "XPOS", "morph": "FEATS"}
 _RESERVED_COMMENTS = ("text", "sent_id", "newdoc", "newpar", "newdoc_id", "newpar_id", "global.columns", "parallel_id")
@@ -113,12 +113,23 @@ def _tidy_line(line: str) -> str:
 def write_conllu(tagged: Tagged) -> Output:
     """CoNLL-U input keeps all that the model does not predict. A record's other fields become comments."""
     values, lines = _values(tagged), list[str]()
+    batch = tagged.batch
+    source = first_line(batch.units[0]).source if batch.units else ""
+    is_file = source not in ("--text", "standard input")
+    is_by_line = batch.kind in ("text", "tokens", "prose") and not batch.markup and not tagged.options.joins_lines
+    has_paragraphs = batch.kind in ("text", "tokens", "prose") and (is_file or not is_by_line)
+    opening = [f"# newdoc id = {' '.join(source.split())}"] * (batch.opens_file and is_file)
+    opens_paragraph = batch.opens_file or batch.follows_gap
     for number, unit, span in tagged.units():
         if isinstance(unit, Block):
             lines += [*_filled_block(unit, values, span.start), ""]
             continue
         kept = {name: value for name, value in tagged.kept_fields(unit).items() if name != tagged.batch.fields.text}
         comments = _comments(kept) if tagged.batch.fields.names else []
+        if span.start < span.stop:
+            lines += opening + ["# newpar"] * (has_paragraphs and (opens_paragraph or not is_by_line))
+            opening = []
+        opens_paragraph = span.start == span.stop
         for count, sentence in enumerate(tagged.sentences(span), 1):
             lines += _new_block(tagged, values, sentence, f"{number}-{count}", comments)
     text = "".join(f"{line}\n" for line in lines)

@@ -24,7 +24,8 @@ def warning_of_markup(lines: Iterable[Line]) -> Iterator[Line]:
     for _, line in zip(range(_LINES_LOOKED_AT), rest, strict=False):
         kind = next((kind for kind, sign in _KINDS.items() if sign.search(line.text[:2000])), None)
         if kind:
-            cause = f"{line.source} looks like {kind}, and its markup is being tagged as words; save it as plain text"
+            advice = f"add --markup {kind.lower()}" if kind in ("HTML", "XML") else "save it as plain text"
+            cause = f"{line.source} looks like {kind}, and its markup is being tagged as words; {advice}"
             warnings.warn(cause, stacklevel=2)
         yield line
         if kind:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from ..errors import TaggerError
+from ..prose import check_kind
 
-INPUTS = ("auto", "text", "paragraphs", "tokens", "conllu")
-FORMATS = ("slash", "tsv", "jsonl", "conllu", "csv", "parquet", "html")
+INPUTS = ("auto", "text", "paragraphs", "tokens", "conllu", "vertical")
+FORMATS = ("slash", "tsv", "jsonl", "conllu", "csv", "parquet", "html", "vrt")
 COLUMNS = ("tag", "upos", "lemma", "morph")
 
 
@@ -27,6 +28,10 @@ class Options:
     raw_cells: bool = False  # whether CSV leaves alone the cells that a spreadsheet would take for formulas
     delimiter: str = ","  # of CSV
     sheet: str | None = None  # of a workbook
+    markup: str | None = None  # by default that of a file's suffix
+    lines: str | None = None
+    offsets: bool = False
+    keep_tags: bool = False
 
     def __post_init__(self) -> None:
         choices = [("input", INPUTS), ("column", COLUMNS), ("format", FORMATS)][: 2 + (self.format is not None)]
@@ -42,6 +47,21 @@ class Options:
             raise TaggerError("--nbest needs --format jsonl")
         if self.text_field is not None and self.input != "auto":
             raise TaggerError(f"--text-field is for tables, and --input {self.input} reads none; give only one of them")
+        check_kind(self.markup, self.lines)
+        if self.offsets and self.format in ("slash", "conllu", "html", "vrt"):
+            raise TaggerError("--offsets needs --format tsv, csv, parquet or jsonl")
+        if self.keep_tags and (self.nbest or self.format == "html"):
+            raise TaggerError("--keep-tags does not go with --nbest or --format html")
+
+    @property
+    def reads_prose(self) -> bool:
+        """Whether raw text of any kind goes through the prose stage."""
+        return bool(self.markup or self.lines or self.offsets)
+
+    @property
+    def joins_lines(self) -> bool:
+        """Whether plain text is read a paragraph at a time, and not a line."""
+        return self.lines == "wrapped" or (self.input == "paragraphs" and not self.lines)
 
     @property
     def tag_column(self) -> str:
@@ -60,4 +80,4 @@ class Options:
             return self.format or "jsonl"
         if kind in ("csv", "jsonl"):
             return kind
-        return "tsv" if self.confidence else "conllu" if kind == "conllu" else "slash"
+        return "tsv" if self.confidence or self.offsets else "conllu" if kind == "conllu" else "slash"

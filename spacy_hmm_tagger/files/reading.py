@@ -8,13 +8,17 @@ from typing import Any
 
 from ..corpus import workbooks
 from ..corpus.formats import conllu
+from ..corpus.markup import marks_sentence
 from ..corpus.table_lines import BINARY_SUFFIXES, check_sheet
 from ..errors import TaggerError
+from ..prose.hyphens import Vocabulary
 from ..storage.atomic import PathLike
 from ..storage.code_pages import Encoding
 from ..storage.lines import MAX_LINE, Line, Piece, read_lines, suffix
+from . import token_lines
 from .batch import Batch
 from .conllu import tidy_blocks
+from .documents import NO_VOCABULARY, markup_of, read_passages, with_declared_encoding
 from .json_tables import read_json, read_jsonl
 from .markup import warning_of_markup
 from .options import Options
@@ -50,6 +54,9 @@ def _sniff(path: PathLike, options: Options, lines: Iterator[Line]) -> tuple[str
         # Excel's "Unicode Text" is a table with tabs, in a file that ends in .txt.
         has_header = "\t" in start and field_called(start.split("\t"), None) is not None
         kind = _TABLE_KINDS.get(suffix(path), "csv" if has_header or options.text_field is not None else "text")
+    if kind == "text" and not options.reads_prose and (os.path.isfile(path) or any(map(marks_sentence, seen))):
+        seen += islice(lines, token_lines.SAMPLE_LINES)
+        kind = "vertical" if token_lines.has_a_token_a_line(seen) else kind
     return kind, chain(seen, lines)
 
 
@@ -88,7 +95,9 @@ def _text_table(kind: str, path: PathLike, lines: Iterator[Line], wanted: str | 
     return read_csv(_whole_lines(lines), wanted, "," if suffix(path) == ".csv" else "\t")
 
 
-def _units(path: PathLike, options: Options, encoding: Encoding) -> tuple[str, Fields, Iterator[Any]]:
+def _units(
+    path: PathLike, options: Options, encoding: Encoding, vocabulary: Vocabulary = NO_VOCABULARY
+) -> tuple[str, Fields, Iterator[Any]]:
     kind, wanted = options.input, options.text_field
     check_sheet(path, options.sheet)
     if kind == "auto" and suffix(path) in BINARY_SUFFIXES:
@@ -97,17 +106,34 @@ def _units(path: PathLike, options: Options, encoding: Encoding) -> tuple[str, F
         if suffix(path) in workbooks.SUFFIXES:
             return "csv", *read_workbook(path, wanted, options.sheet)
         return "csv", *read_parquet(path, wanted)
+    if kind == "auto" and wanted is None and suffix(path) in token_lines.SUFFIXES:
+        kind = "vertical"
+    markup = markup_of(path, options)
+    if markup in ("html", "xml") and suffix(path) not in TABLE_SUFFIXES:
+        encoding = with_declared_encoding(path, encoding)
+    # A page may begin like a table, and Markdown like JSON.
+    if kind == "auto" and markup and wanted is None and suffix(path) not in (*TABLE_SUFFIXES, *conllu.SUFFIXES):
+        kind = "text"
+    is_document = bool(markup) or options.reads_prose
     may_be_csv = kind == "auto" and (wanted is not None or _TABLE_KINDS.get(suffix(path)) == "csv")
     is_prose = kind in ("text", "paragraphs") or (kind == "auto" and suffix(path) not in conllu.SUFFIXES)
-    lines = read_lines(path, encoding, is_prose=is_prose, keeps_ends=may_be_csv)
+    lines = read_lines(path, encoding, is_prose=is_prose, keeps_ends=may_be_csv or is_document)
     if kind == "auto":
         kind, lines = _sniff(path, options, lines)
-    if may_be_csv and kind != "csv":
+    if is_document and kind in ("text", "paragraphs"):
+        return (
+            "prose",
+            Fields(),
+            read_passages(lines if markup else warning_of_markup(lines), options, markup, vocabulary),
+        )
+    if (may_be_csv or is_document) and kind != "csv":
         lines = (line._replace(text=line.text.rstrip("\r\n")) for line in lines)
     if kind in ("csv", "json", "jsonl"):
         return "csv" if kind == "csv" else "jsonl", *_text_table(kind, path, lines, wanted)
     if kind == "conllu":
         return kind, Fields(), tidy_blocks(conllu.read_blocks(lines))
+    if kind == "vertical":
+        return kind, Fields(), token_lines.read_rows(lines)
     lines = warning_of_markup(lines)
     return ("text", Fields(), _paragraphs(lines)) if kind == "paragraphs" else (kind, Fields(), lines)
 
@@ -140,37 +166,52 @@ def _batch(kind: str, units: list[Any], fields: Fields, options: Options) -> Bat
 
 
 def read_batches(
-    path: PathLike, options: Options, characters: int = BATCH_CHARACTERS, encoding: Encoding = None
+    path: PathLike,
+    options: Options,
+    characters: int = BATCH_CHARACTERS,
+    encoding: Encoding = None,
+    vocabulary: Vocabulary = NO_VOCABULARY,
 ) -> Iterator[Batch]:
     """Yields a file's units, in batches of about so many characters. A table with no rows gives one empty batch.
 
-    `encoding` may say more than the options' own.
+    `encoding` may say more than the options' own. `vocabulary` helps to mend broken words.
     """
     encoding = encoding or options.encoding
-    kind, fields, units = _units(path, options, encoding)
+    kind, fields, units = _units(path, options, encoding, vocabulary)
     if kind == "jsonl" and fields.names and options.format in ("csv", "parquet"):
         fields, units = _with_every_name(path, options, encoding, fields, units)
-    are_lines, is_first = kind in ("text", "tokens"), True
+    are_lines = kind in ("text", "tokens", "prose", "vertical")
+    markup = markup_of(path, options) if kind == "prose" else None
+    is_first, follows_gap = True, False
     batch: list[Any] = []
     size = 0
     for unit in units:
         batch.append(unit)
         size += len(unit.text) + 10 if are_lines else _size(unit)
         if size >= characters:
-            yield _batch(kind, batch, fields, options)
+            yield _batch(kind, batch, fields, options)._replace(
+                opens_file=is_first, follows_gap=follows_gap, markup=markup
+            )
+            follows_gap = are_lines and not unit.text.strip()
             batch, size, is_first = [], 0, False
     if batch or (is_first and fields.names):
-        yield _batch(kind, batch, fields, options)
+        yield _batch(kind, batch, fields, options)._replace(opens_file=is_first, follows_gap=follows_gap, markup=markup)
 
 
-def text_batch(text: str, options: Options) -> Batch:
+def text_batch(text: str, options: Options, vocabulary: Vocabulary = NO_VOCABULARY) -> Batch:
     """Makes a batch of text that is given directly."""
     if options.input == "conllu" or options.text_field is not None:
         raise TaggerError("--text takes prose or tokens; give CoNLL-U or a table as a file")
-    texts = text.splitlines() or [""]
+    is_document = options.reads_prose and options.input not in ("tokens", "vertical")
+    texts = text.splitlines(keepends=is_document) or [""]
     lines = [Line("--text", number, line) for number, line in enumerate(texts, 1)]
+    if is_document:
+        passages = list(read_passages(lines, options, options.markup, vocabulary))
+        return Batch("prose", passages, opens_file=True, markup=options.markup)
+    if options.input == "vertical":
+        return Batch("vertical", list(token_lines.read_rows(lines)), opens_file=True)
     units = list(_paragraphs(lines)) if options.input == "paragraphs" else lines
-    return Batch("tokens" if options.input == "tokens" else "text", units)
+    return Batch("tokens" if options.input == "tokens" else "text", units, opens_file=True)
 
 
 def numbered(batches: Iterable[Batch]) -> Iterator[Batch]:

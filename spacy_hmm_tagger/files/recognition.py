@@ -12,6 +12,7 @@ from ..errors import TaggerError
 from ..storage.code_pages import Encoding
 from ..storage.lines import Line, read_lines
 from ..tagger import Tagger
+from .token_lines import OUR_ROOT
 
 _SAMPLE_LINES, _LINES_BEFORE_TITLE = 2000, 5
 _OUR_HEADER = re.compile(r"(^|[,\t])(hmm_)*row[,\t](hmm_)*sentence[,\t](hmm_)*word[,\t](hmm_)*tag\b", re.MULTILINE)
@@ -67,7 +68,7 @@ def _is_our_conllu(lines: Sequence[Line], tagger: Tagger, inputs: Sequence[str],
     blocks = _blocks(lines)
     if not blocks or not any(tag != "_" for name in ("UPOS", "XPOS") for tag in blocks[0].column(name)):
         return False
-    if _OUR_SENTENCE_ID.fullmatch(lines[0].text) and set(blocks[0].column("HEAD")) == {"_"}:
+    if any(_OUR_SENTENCE_ID.fullmatch(line.text) for line in lines[:3]) and set(blocks[0].column("HEAD")) == {"_"}:
         return True
     words = [block.column("FORM") for block in blocks]
     given = _sample(inputs[0], encoding) if inputs and Path(inputs[0]).is_file() else []
@@ -86,7 +87,11 @@ def is_our_output(path: Path, tagger: Tagger, inputs: Sequence[str], encoding: E
             return _is_our_parquet(path)
     try:
         lines = _sample(path)
-        if any("<title>Tagged text</title>" in line.text for line in lines[:_LINES_BEFORE_TITLE]):
+        if any(
+            mark in line.text
+            for line in lines[:_LINES_BEFORE_TITLE]
+            for mark in ("<title>Tagged text</title>", OUR_ROOT)
+        ):
             return True
         if not any(line.text for line in lines):
             return True

@@ -10,12 +10,15 @@ import numpy as np
 from ..analysis import Analysis
 from ..corpus.optional import optional_library
 from ..engine import named
+from ..engine.documents import Placed, placed_tokens, vocabulary_of
 from ..errors import TaggerError
+from ..prose import read_prose
+from ..prose.runs import Prose
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.tokenise import Tokeniser, Tokens
 from ..tagger import Tagger
 from ..text.normalise import unwrapped
-from . import notices
+from . import kept_tags, notices, vertical
 from .batch import Batch
 from .options import Options
 from .reading import numbered
@@ -50,6 +53,7 @@ class FileTagger:
         self._tags = states.column(options.tag_column)
         self._upos = states.column("upos") if states.has_upos else None
         self._at_spaces = Tokeniser(None)
+        self.vocabulary = vocabulary_of(self._engine)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Another process maps the bundled model sooner than it is sent it.
@@ -59,6 +63,14 @@ class FileTagger:
 
     def _given_tokens(self, batch: Batch) -> tuple[list[Any], list[int]]:
         """Returns the tokens of CoNLL-U or of lines of tokens, as the model takes them, and where each unit ends."""
+        if self.options.reads_prose:
+            raise TaggerError("--markup, --lines and --offsets are for raw text, and this input has tokens already")
+        if batch.kind == "vertical":
+            cells = [row for unit in batch.units for row in unit.cells]
+            if self._engine.needs_pos and min(map(len, cells), default=2) < 2:
+                raise TaggerError(_NEEDS_POS)
+            given = [(row[0], row[1]) if self._engine.needs_pos else row[0] for row in cells]
+            return given, list(accumulate(len(unit.cells) for unit in batch.units))
         if batch.kind == "tokens":
             words, _, _, segment_stops = self._at_spaces.split([line.text for line in batch.units])
             if not self._engine.needs_pos:
@@ -88,6 +100,24 @@ class FileTagger:
         tokens = tokens._replace(words=[_on_one_line(word) if has_line_break(word) else word for word in tokens.words])
         return tokens, [tokens.segment_stops[count - 1] for count in accumulate(map(len, parts))]
 
+    def _prose(self, batch: Batch) -> list[Prose] | None:
+        """Gives each unit's prose, unless the batch is plain text that needs no map."""
+        options = self.options
+        if batch.kind == "prose":
+            return [passage.prose for passage in batch.units]
+        if not (batch.is_raw_text and options.reads_prose):
+            return None
+        keeps = options.format == "vrt"
+        return [
+            read_prose(unit.text, options.markup, options.lines, self.vocabulary, keeps_elements=keeps).composed()
+            for unit in batch.units
+        ]
+
+    def _placed(self, documents: list[Prose]) -> Placed:
+        if self._engine.needs_pos and any(prose.text.strip() for prose in documents):
+            raise TaggerError(_NEEDS_POS)
+        return placed_tokens(self._engine, documents, self.options.lang)
+
     def _columns(self, found: Analysis, format: str) -> dict[str, list[Any]]:
         words = [word for word, _ in found.words] if self._engine.needs_pos else list(found.words)
         columns = {"word": words, "tag": named(found.states, self._tags)}
@@ -106,7 +136,10 @@ class FileTagger:
         from .pages import write_page
 
         engine, column = self._engine, self.options.tag_column
-        if batch.is_raw_text:
+        if (documents := self._prose(batch)) is not None:
+            placed = self._placed(documents)
+            (words, stops), unit_stops = showing.shown_documents(engine, placed, column), placed.document_stops
+        elif batch.is_raw_text:
             tokens, unit_stops = self._raw_tokens(batch)
             words, stops = showing.shown_text(engine, tokens, column)
         else:
@@ -120,11 +153,15 @@ class FileTagger:
         options, format, tokens, ends = self.options, self.options.format_for(batch.kind), None, None
         wanted: dict[str, Any] = {"columns": options.extra_columns}
         wanted["confidence_of"] = options.tag_column if options.confidence else None
+        given = kept_tags.given_columns(batch) if options.keep_tags else None
+        documents = self._prose(batch)
+        placed = None if documents is None else self._placed(documents)
         if not batch.is_raw_text:
             words, segment_stops = self._given_tokens(batch)
-            found = self._engine.analyse(words, segment_stops, **wanted)
+            allowed = kept_tags.allowed_states(given, self._engine.states) if given else None
+            found = self._engine.analyse(words, segment_stops, allowed=allowed, **wanted)
         else:
-            tokens, segment_stops = self._raw_tokens(batch)
+            tokens, segment_stops = (placed.tokens, placed.document_stops) if placed else self._raw_tokens(batch)
             shows_sentences = format not in ("slash", "jsonl")
             found = self._engine.analyse_text(
                 tokens, sentences=shows_sentences, split_multiword=format == "conllu", **wanted
@@ -138,9 +175,30 @@ class FileTagger:
             alternatives.append(
                 self._engine.nbest(found.words[start:stop], spaces, {}, options.nbest, options.tag_column)
             )
+        offsets = None
+        if placed:
+            tokens, found = placed.written(), placed.restored(found)
+            offsets = tokens.starts.tolist(), placed.ends.tolist()
         columns, tags_are_upos = self._columns(found, format), self._tags == self._upos
+        if given:
+            columns = kept_tags.with_given(columns, given, "upos" if tags_are_upos else "tag")
+        if options.offsets and offsets:
+            columns["start"], columns["end"] = offsets
+        tags = [prose.tags for prose in documents or ()]
         return WRITERS[format](
-            Tagged(batch, options, segment_stops, columns, tags_are_upos, ends, tokens, found.tokens, alternatives)
+            Tagged(
+                batch,
+                options,
+                segment_stops,
+                columns,
+                tags_are_upos,
+                ends,
+                tokens,
+                found.tokens,
+                alternatives,
+                offsets,
+                tags,
+            )
         )
 
     def render(self, batch: Batch) -> Output:
@@ -176,7 +234,7 @@ class FileTagger:
                 )
             header = output.header
             yield output
-        if header is None and self.options.format in ("parquet", "html"):
+        if header is None and self.options.format in ("parquet", "html", "vrt"):
             yield self.render(Batch("text", []))
 
     def stream(self, batches: Iterable[Batch], jobs: int = 1) -> Iterator[bytes]:
@@ -185,8 +243,12 @@ class FileTagger:
         if self.options.format == "parquet":
             yield from as_parquet(output.body for output in outputs)
             return
+        has_body = False
         for number, output in enumerate(outputs):
+            has_body = has_body or bool(output.body)
             yield output.body if number else output.header + output.body
+        if self.options.format == "vrt":
+            yield vertical.FILE_END * has_body + vertical.END
         if self.options.format == "html":
             from ..explain.tagged_text import PAGE_END
 

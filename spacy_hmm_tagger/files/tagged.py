@@ -1,7 +1,7 @@
 """What each writer takes and gives."""
 
 import json
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..corpus.formats.conllu import Block
 from ..probabilities import Alternative
+from ..prose.elements import Tag
 from ..segmentation.tokenise import Tokens
 from ..storage.lines import Line
 from .batch import Batch
@@ -24,13 +25,15 @@ class Tagged:
     batch: Batch
     options: Options
     segment_stops: list[int]  # for each unit, how many tokens there are up to its end
-    # "word" and "tag", then whichever of "upos", "lemma", "morph" and "confidence" there are.
+    # "word" and "tag", then whichever of "upos", "lemma", "morph", "confidence", "start" and "end" there are.
     columns: dict[str, list[Any]]
     tags_are_upos: bool
     ends: np.ndarray | None  # whether a token ends a sentence; None if a unit is a sentence, or none is shown
     tokens: Tokens | None  # of raw text
     places: np.ndarray | None  # of each word among `tokens`, if multiword tokens were split
     alternatives: list[list[Alternative]]  # for each unit, if they were asked for
+    offsets: tuple[list[int], list[int]] | None = None  # the starts and ends of tokens from the prose stage
+    tags: Sequence[Sequence[Tag]] = ()  # of the markup in each record's text
 
     def units(self) -> Iterator[tuple[int, Any, slice]]:
         """Returns each unit with its number and its tokens."""
@@ -57,6 +60,8 @@ class Tagged:
             cells["morph"] = [morph or "_" for morph in cells["morph"]]
         if "confidence" in cells:
             cells["confidence"] = [f"{confidence:.4f}" for confidence in cells["confidence"]]
+        for name in cells.keys() & {"start", "end"}:
+            cells[name] = list(map(str, cells[name]))
         return cells
 
 
@@ -69,7 +74,7 @@ class Output(NamedTuple):
 
 def first_line(unit: Any) -> Line:
     """Returns where a unit of any kind begins."""
-    line: Line = unit.lines[0] if isinstance(unit, Block) else unit.line if isinstance(unit, Record) else unit
+    line: Line = unit.lines[0] if isinstance(unit, Block) else unit if isinstance(unit, Line) else unit.line
     return line
 
 

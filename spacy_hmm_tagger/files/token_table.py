@@ -15,6 +15,7 @@ from .records import Record, nested_names, value_of
 from .tagged import Output, Tagged, as_text, first_line, unused
 
 _ROWS_A_GROUP = 100_000
+_NUMBER_TYPES = {"confidence": "float64", "start": "int64", "end": "int64"}
 
 
 def _runs(tagged: Tagged) -> Iterator[tuple[int, int, int]]:
@@ -131,10 +132,8 @@ def write_arrow(tagged: Tagged) -> Output:
     }
     ours = {"row": pa.array(unit + tagged.batch.first_number), "sentence": pa.array(sentence, mask=size == 0)}
     for name, cells in tagged.cells().items():
-        is_number = name == "confidence"
-        ours[name] = pa.array(tagged.columns[name] if is_number else cells, "float64" if is_number else "string").take(
-            tokens
-        )
+        values = tagged.columns[name] if name in _NUMBER_TYPES else cells
+        ours[name] = pa.array(values, _NUMBER_TYPES.get(name, "string")).take(tokens)
     table |= {unused(name, kept): column for name, column in ours.items()}
     # A field's own notes name such types of pandas' as Period.
     schema = [

@@ -77,8 +77,9 @@ def tag_file(run: str, digest: str, source: Path, target: Path) -> str | None:
         # A pipe can be read only once, so its output is never taken to be up to date.
         encoding = tagger.engine.expected_encoding(options.encoding)
         stamp = stamp_for(source, digest, encoding) if source.is_file() else UNFINISHED
+        batches = read_batches(source, options, encoding=encoding, vocabulary=local.file_tagger.vocabulary)
         with atomic_write(target) as stream:
-            stream.writelines(local.file_tagger.stream(read_batches(source, options, encoding=encoding)))
+            stream.writelines(local.file_tagger.stream(batches))
             write_stamp(target, UNFINISHED)
         write_stamp(target, stamp)
     except (TaggerError, OSError) as error:

@@ -7,6 +7,7 @@ from ..native import kernel
 from .conllu import write_conllu
 from .tagged import Output, Tagged, as_json, unused
 from .token_table import write_arrow, write_csv
+from .vertical import write_vertical
 
 _JSON_KEYS = {"word": "words", "tag": "tags", "lemma": "lemmas"}
 
@@ -53,4 +54,5 @@ WRITERS: dict[str, Callable[[Tagged], Output]] = {
     "parquet": write_arrow,
     "jsonl": _jsonl,
     "conllu": write_conllu,
+    "vrt": write_vertical,
 }

@@ -10,8 +10,8 @@ from .runs import BREAK, Draft, Prose
 
 BLOCKS = frozenset(
     """address article aside blockquote body button caption center dd details dialog dir div dl dt fieldset figcaption
-    figure footer form frameset h1 h2 h3 h4 h5 h6 head header hgroup hr html legend li main menu nav noscript ol optgroup
-    option p pre section select summary table tbody td textarea tfoot th thead title tr ul""".split()  # noqa: SIM905
+    figure footer form frameset h1 h2 h3 h4 h5 h6 head header hgroup hr html legend li main menu nav noscript ol
+    optgroup option p pre section select summary table tbody td textarea tfoot th thead title tr ul""".split()  # noqa: SIM905
 )
 INLINE_CODE = frozenset({"code", "kbd", "samp", "tt"})
 NOT_PROSE = frozenset({"script", "style", "pre", "template", "title", "svg", "math", "textarea", "iframe", "rt", "rp"})
