@@ -42,6 +42,7 @@ nav:
       - languages.md
       - own-language.md
       - tagging-files.md
+      - documents.md
       - training.md
       - probabilities.md
   - Teaching and other models:

@@ -120,6 +120,13 @@ ColumnToWrite = Annotated[OutputColumn, typer.Option("--column", help="xpos is t
 Segmentation = Annotated[
     Segmenter, typer.Option("--segmenter", help="auto: the model's own, if it has learnt one. rules: spaCy's rules.")
 ]
+MarkupKind = Annotated[
+    Markup | None, typer.Option(help="Tag only the prose, in a table's cells too. Default: by the suffix.")
+]
+LineBreaks = Annotated[
+    Lines | None,
+    typer.Option(help="wrapped: join lines, mend broken words and skip quote marks. sentences: each ends one."),
+]
 Lemmas = Annotated[bool, typer.Option("--lemmas", help="Add each word's lemma.")]
 Morphology = Annotated[bool, typer.Option("--morphology", help="Add each word's features, such as Number=Plur.")]
 TextField = Annotated[

@@ -114,13 +114,8 @@ def tag(
     sheet: shared.Sheet = None,
     ignore_case: shared.IgnoreCase = False,
     as_typed: shared.AsTyped = False,
-    markup: Annotated[
-        shared.Markup | None, typer.Option(help="Tag only the prose, in a table's cells too. Default: by the suffix.")
-    ] = None,
-    lines: Annotated[
-        shared.Lines | None,
-        typer.Option(help="wrapped: join lines, mend broken words and skip quote marks. sentences: each ends one."),
-    ] = None,
+    markup: shared.MarkupKind = None,
+    lines: shared.LineBreaks = None,
     offsets: Annotated[
         bool, typer.Option("--offsets", help="Add each token's start and end in its file or cell.")
     ] = False,

@@ -30,6 +30,8 @@ def tag_files(
     sheet: shared.Sheet = None,
     ignore_case: shared.IgnoreCase = False,
     as_typed: shared.AsTyped = False,
+    markup: shared.MarkupKind = None,
+    lines: shared.LineBreaks = None,
 ) -> None:
     """Tag many files into a folder with Dask. A rerun skips those that are up to date."""
     from ..files import cluster
@@ -54,6 +56,8 @@ def tag_files(
             text_field=text_field,
             progress=advance,
             sheet=sheet,
+            markup=markup.value if markup else None,
+            lines=lines.value if lines else None,
         )
     for source, problem in sorted(report.failed.items()):
         say(f"error: {problem}" if source.name in problem else f"error: {source}: {problem}")

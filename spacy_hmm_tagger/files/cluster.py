@@ -184,6 +184,8 @@ def tag_files(
     text_field: str | None = None,
     progress: Callable[[float], None] | None = None,
     sheet: str | None = None,
+    markup: str | None = None,
+    lines: str | None = None,
 ) -> FilesReport:
     """Tags many files into a folder with Dask. Each output appears whole or not at all.
 
@@ -196,8 +198,8 @@ def tag_files(
         scheduler: The address of a Dask scheduler, whose workers must have this package and see the same paths. By
             default a local cluster is started.
         workers: The size of the local cluster. By default it has a worker for each core that the process may use.
-        input: "auto", "text", "paragraphs", "tokens" or "conllu".
-        format: "slash", "tsv", "csv", "parquet", "jsonl", "conllu" or "html".
+        input: "auto", "text", "paragraphs", "tokens", "vertical" or "conllu".
+        format: "slash", "tsv", "csv", "parquet", "jsonl", "conllu", "vrt" or "html".
         column: "tag", "upos", "lemma" or "morph".
         encoding: The inputs' encoding, if it is a legacy code page.
         lang: The language of raw text.
@@ -207,6 +209,8 @@ def tag_files(
         text_field: The field to tag, if the inputs are tables and it is not called "text".
         progress: Is called with the share of the files that are done.
         sheet: Which sheet to tag, if the inputs are workbooks: its name, or its number from 1.
+        markup: As for `Tagger.annotate`. By default a file's suffix decides.
+        lines: As for `Tagger.annotate`.
 
     Returns:
         Which inputs were tagged, which were skipped, and which failed and why.
@@ -219,7 +223,21 @@ def tag_files(
         raise TypeError("sources must be a list of files")
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise TaggerError(f"workers must be a whole number of at least 1, not {workers!r}")
-    options = Options(input, format, column, encoding, lang, confidence, 0, lemmas, morphology, text_field, sheet=sheet)
+    options = Options(
+        input,
+        format,
+        column,
+        encoding,
+        lang,
+        confidence,
+        0,
+        lemmas,
+        morphology,
+        text_field,
+        sheet=sheet,
+        markup=markup,
+        lines=lines,
+    )
     tagger = tagger or default_tagger(lang)
     FileTagger(tagger, options)  # refuses bad options before any cluster starts
     targets, model = output_paths(sources, folder, format), tagger.to_bytes()

@@ -1,5 +1,6 @@
 """Keeps the tags that an input has, and makes the search agree with them."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -32,6 +33,9 @@ def given_columns(batch: Batch) -> Given:
 def allowed_states(given: Given, states: States) -> dict[int, frozenset[int]]:
     """A tag that the model lacks constrains nothing. If no state has both of a word's tags, its own tag decides."""
     by_tag, by_upos, allowed = states.by_field["tag"], states.by_field["upos"], {}
+    if unknown := set(filter(None, given["tag"])) - by_tag.keys():
+        cause = f"the model lacks some of the input's tags, such as {min(unknown)}"
+        warnings.warn(f"{cause}. They are kept, but the other columns may not agree with them", stacklevel=2)
     for place, (tag, upos) in enumerate(zip(given["tag"], given["upos"], strict=True)):
         with_tag, with_upos = by_tag.get(tag or "", frozenset()), by_upos.get(upos or "", frozenset())
         if agreeing := (with_tag & with_upos) or with_tag or with_upos:

@@ -18,7 +18,7 @@ _LONGEST_HALF, _SHORTEST_WORD = 60, 3
 class Vocabulary(NamedTuple):
     """What a model knows of a word."""
 
-    count: Callable[[str], float]
+    count_of: Callable[[str], float]
     is_conjunction: Callable[[str], bool]
 
 
@@ -33,7 +33,7 @@ class _Judge:
         self._in_document = Counter(_WORD.findall(whole) + _HYPHENATED.findall(whole))
 
     def _count(self, word: str) -> float:
-        return sum(map(self._vocabulary.count, {word, word.capitalize()}))
+        return sum(map(self._vocabulary.count_of, {word, word.capitalize()}))
 
     def between(self, left: str, right: str) -> str:
         """Gives what belongs between two halves. The document's own spelling counts first, and then the model's."""

@@ -49,12 +49,13 @@ def with_lines_read(prose: Prose, lines: str | None, vocabulary: Vocabulary, *, 
     """Applies the option `lines`. Without it a line break is a space, unless the layout of plain text says more."""
     if lines == "sentences":
         prose = prose.edited((*end.span(), BREAK) for end in _LINE_END.finditer(prose.text))
-    elif lines == "wrapped":
-        if is_plain and ">" in prose.text:
+    elif is_plain:
+        if lines == "wrapped" and ">" in prose.text:
             prose = prose.edited(_quote_marks(prose.text))
-        prose = prose.edited(mended_words(prose.text, vocabulary))
-    if is_plain and lines != "sentences":
+        # Headings are told by the lengths of lines, which mending would change.
         prose = _with_layout_read(prose)
+    if lines == "wrapped":
+        prose = prose.edited(mended_words(prose.text, vocabulary))
     if not prose.text.isascii() and ("\n" in prose.text or "\r" in prose.text):
         prose = prose.edited((*wrap.span(), "") for wrap in re.finditer(WRAP_INSIDE_WORD, prose.text))
     if not any(gap in prose.text for gap in ("\n", "  ", "\t", "\r", "\f")):

@@ -99,7 +99,7 @@ def _add_inline(text: str, base: int, tokens: Sequence[Token], draft: Draft, htm
         elif token.markup == "autolink":
             is_address = token.nesting > 0
             if not is_address and html.is_in_prose:
-                draft.add(text[start + 1 : stop - 1], base + start + 1, base + stop - 1)
+                draft.add_code(text[start + 1 : stop - 1], base + start + 1, base + stop - 1)
         elif token.type == "text" and not is_address:
             start = max(text.find(token.content, at), at)
             stop = start + len(token.content)
