@@ -22,6 +22,7 @@ from ..errors import TaggerError
 from ..languages.conventions import conventions_of
 from ..languages.lemma_rules import lemma_rules_of
 from ..probabilities import Alternative, distributions, likeliest, require_probabilities
+from ..prose.soft_hyphens import split_past_soft_hyphens
 from ..segmentation.layout import blocks, has_line_break
 from ..segmentation.segmenter import check_segmenter
 from ..segmentation.sentences import TaggedSentences, ends_by_punctuation
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
 MORPHOLOGY_COLUMNS = ("lemma", "morph")
 # The search keeps a whole sentence in memory, and a text with no punctuation could be one sentence.
 LONGEST_SENTENCE = 20_000
+_SOFT_HYPHEN = "\xad"
 
 
 class Engine:
@@ -119,21 +121,23 @@ class Engine:
         """Returns a text's tokens, with a segment for each block of its layout, and with starts in the whole text."""
         if not isinstance(text, str):
             check_text(text)
-        if not has_line_break(text):
+        if not has_line_break(text) and _SOFT_HYPHEN not in text:
             return self._split((text,))
         parts, part_starts = blocks(text)
-        return self._split(parts).shifted(part_starts)
+        return self.tokenise(parts).shifted(part_starts)
 
     def tokenise(self, texts: Sequence[str], lang: str | None = None) -> Tokens:
         """Returns the tokens of some texts in a row, with a segment for each.
 
         `lang` picks the rules, if rules are used.
         """
-        if not lang or self.contents.segmenter:
-            return self._split(texts)
+        split = self._split if not lang or self.contents.segmenter else self._split_by_rules_of(lang)
+        return split_past_soft_hyphens(split, texts) if _SOFT_HYPHEN in "".join(texts) else split(texts)
+
+    def _split_by_rules_of(self, lang: str) -> "Split":
         if lang not in self._splits_by_lang:
             self._splits_by_lang[lang] = corrected(tokeniser_for(lang).split, self.contents)
-        return self._splits_by_lang[lang](texts)
+        return self._splits_by_lang[lang]
 
     @cached_property
     def _split(self) -> "Split":

@@ -112,6 +112,9 @@ def test_soft_hyphens_and_ligatures_change_no_result(english):
     plain = results("The offices were delayed and filed.")
     assert results("The of\xadﬁces were de\xadlayed and ﬁled.") == plain
     assert results("The o&ffilig;ces were de&shy;layed and &#xFB01;led.", **HTML) == plain
+    text = "We can\xadnot, and should\xadn't, ﬁle in of\xadﬁces\xad."
+    assert results(text) == results(text, **WRAPPED) == results("We cannot, and shouldn't, file in offices.")
+    assert all(text[word.start : word.end] == word.text for word in english.annotate(text)[0])
 
 
 def test_no_entity_is_fetched_or_multiplied(english, tmp_path):
