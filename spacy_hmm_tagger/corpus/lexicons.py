@@ -10,7 +10,6 @@ from ..errors import TaggerError
 from ..storage.atomic import PathLike
 from ..storage.code_pages import Encoding
 from ..storage.lines import Line, excerpt, suffix
-from .roles import heading_role
 from .wordlists import headed_rows, json_entries, roles_of_headings
 
 # The role of a column → its key in an entry.
@@ -18,7 +17,7 @@ _KEYS = {"tag": "tag", "upos": "upos", "lemma": "lemma", "feats": "morph"}
 
 
 def _is_header(cells: Sequence[str]) -> bool:
-    roles = set(map(heading_role, cells))
+    roles = set(roles_of_headings(cells))
     # "token POS" is an entry.
     is_entry = list(cells[1:]) == ["POS"] and cells[0].islower() and cells[0] != "word"
     return "word" in roles and not roles.isdisjoint(_KEYS) and not is_entry

@@ -1,4 +1,7 @@
-"""Writes a workbook's numbers and dates as its sheet shows them, by their number formats such as "00000" or "d mmm"."""
+"""Writes a workbook's numbers and dates as its sheet shows them, by their number formats such as "00000" or "d mmm".
+
+Only formats of the kinds that are listed here are applied. Any other gives the plain value.
+"""
 
 import calendar
 import datetime
@@ -9,12 +12,23 @@ from itertools import takewhile
 from typing import Any
 
 # Text in quotes, an escaped character, padding, a part in brackets, a run of one date letter, digits, or any character.
-_PIECE = re.compile(r'(?i)"[^"]*"|\\.|[_*].|\[[^]]*\]|am/pm|a/p|general|e[+-]0+|([ymdhs])\1*|.')
+_PIECE = re.compile(r'(?i)"[^"]*"|\\.|[_*].|\[[^]]*\]|am/pm|general|([ymdhs])\1*|.')
 _DIGITS = "0#?"
 # Excel shows these in the reader's own way, which a file does not record.
 _LOCAL_FORMATS = {"mm-dd-yy": "yyyy-mm-dd", "m/d/yy h:mm": "yyyy-mm-dd h:mm"}
 _SIGNIFICANT_DIGITS = 15
 _MOST_DIGITS = 400
+# A piece that stands for nothing in the value: text, padding, a colour, or a currency with no other calendar.
+_LITERAL = re.compile(
+    r'(?i)"[^"]*"|[\\_*].|\[(black|blue|cyan|green|magenta|red|white|yellow|color ?\d+)\]'
+    r"|\[\$[^]-]*(-(?!f[48]00)[0-9a-f]{1,4}|-[a-z]{2}-[a-z]{2})?\]|[^a-z0-9#?.,%/@\[]"
+)
+# With L for a literal and G for "General": an amount, a mask such as a telephone number's, or the number in words.
+_NUMBER_SHAPE = re.compile(r"[L%]*(?!,)([#?]|,(?=[#?0]))*(0|,(?=0))*(\.0*[#?]*)?((?<=[0#?]),+)?[L%]*|[L#]*[L0]*|L*GL*")
+_DATE_PIECE = re.compile(r"(?i)y{1,4}|m{1,5}|d{1,4}|hh?|ss?|am/pm|[.,/]")
+_NAMED_PIECE = re.compile(r"(?i)m{3,}|d{3,}|am/pm")
+_OTHER_LANGUAGE = re.compile(r"(?i)\[\$[^]-]*-(?![0-9a-f]{1,2}09\]|en-).*")
+_ELAPSED = re.compile(r"(?i)\[(h+|m+|s+)\]")
 
 
 @lru_cache(maxsize=1024)
@@ -26,7 +40,7 @@ def _sections(number_format: str) -> list[list[str]]:
             sections.append([])
         else:
             sections[-1].append(piece[0])
-    return sections
+    return [pieces for pieces in sections if "@" not in pieces] or [[]]
 
 
 def _literal(piece: str) -> str:
@@ -54,15 +68,10 @@ def _whole_part(digits: str, pieces: list[str]) -> str:
 
 def _number(value: float, pieces: list[str]) -> str:
     """Formats a number that is not negative."""
-    if not any(piece in _DIGITS for piece in pieces) or "/" in pieces:
-        plain = f"{value:.{_SIGNIFICANT_DIGITS}g}"
-        return (
-            plain if "/" in pieces else "".join(plain if p.lower() in ("general", "@") else _literal(p) for p in pieces)
-        )
+    if not any(piece in _DIGITS for piece in pieces):
+        return "".join(f"{value:.{_SIGNIFICANT_DIGITS}g}" if p.lower() == "general" else _literal(p) for p in pieces)
     point = pieces.index(".") if "." in pieces else len(pieces)
     decimals = [at for at in range(point, len(pieces)) if pieces[at] in _DIGITS]
-    if any(piece[:2].lower() in ("e+", "e-") for piece in pieces):
-        return f"{value:.{len(decimals)}E}"
     last_digit = max(at for at, piece in enumerate(pieces) if piece in _DIGITS)
     thousands = len(list(takewhile(",".__eq__, pieces[last_digit + 1 :])))
     with localcontext() as context:
@@ -76,7 +85,7 @@ def _number(value: float, pieces: list[str]) -> str:
 
 def _date_piece(piece: str, moment: datetime.datetime, is_minute: bool, has_am_pm: bool) -> str:
     letter, length = piece[0].lower(), len(piece)
-    if piece.lower() in ("am/pm", "a/p"):
+    if piece.lower() == "am/pm":
         return piece.split("/")[moment.hour >= 12].upper()
     if letter == "y":
         return f"{moment.year:04}"[0 if length > 2 else 2 :]
@@ -100,32 +109,61 @@ def _date(value: Any, pieces: list[str]) -> str:
     units = {
         at: piece.strip("[]")[0].lower() for at, piece in enumerate(pieces) if re.match(r"(?i)\[?[ymdhs]+\]?$", piece)
     }
-    order, has_am_pm, shown = list(units), any(piece.lower() in ("am/pm", "a/p") for piece in pieces), []
+    order, has_am_pm, shown = list(units), any(piece.lower() == "am/pm" for piece in pieces), []
     for at, piece in enumerate(pieces):
         # An "m" after hours or before seconds is minutes, and any other is the month.
         before = [units[other] for other in order if other < at][-1:]
         after = [units[other] for other in order if other > at][:1]
         if piece[0] == "[" and units.get(at) in elapsed:
-            shown.append(str(elapsed[units[at]]))
+            shown.append(str(elapsed[units[at]]).zfill(len(piece) - 2))
         else:
             shown.append(_date_piece(piece, value, before == ["h"] or after == ["s"], has_am_pm))
     return "".join(shown)
 
 
+@lru_cache(maxsize=1024)
+def _is_number_format(number_format: str) -> bool:
+    """Says whether every section is understood, since a condition in one changes what the others are for."""
+    shapes = (
+        "".join("L" if _LITERAL.fullmatch(p) else "G" if p.lower() == "general" else p.lower() for p in pieces)
+        for pieces in _sections(number_format)
+    )
+    return all(map(_NUMBER_SHAPE.fullmatch, shapes))
+
+
+def _is_date_format(value: Any, sections: list[list[str]]) -> bool:
+    """Says whether we know what a sheet shows. We know no names but the English ones, and round no seconds."""
+    pieces, is_span = sections[0], isinstance(value, datetime.timedelta)
+    if len(sections) > 1 or (is_span and value.days < 0):
+        return False
+    if any(map(_NAMED_PIECE.fullmatch, pieces)) and any(map(_OTHER_LANGUAGE.fullmatch, pieces)):
+        return False
+    microseconds = value.microseconds if is_span else getattr(value, "microsecond", 0)
+    if microseconds >= 500_000 and any(piece.lower().strip("[]") in ("s", "ss") for piece in pieces):
+        return False
+    if not isinstance(value, datetime.date) and any(piece[0] in "yYdD" for piece in pieces):
+        return False
+    return all(_LITERAL.fullmatch(p) or _DATE_PIECE.fullmatch(p) or (is_span and _ELAPSED.fullmatch(p)) for p in pieces)
+
+
+def _signed_number(value: float, sections: list[list[str]]) -> str:
+    """Returns "" where a format hides the number, or rounds it to a zero with a sign."""
+    if value < 0 and len(sections) > 1:
+        return _number(-value, sections[1]).strip()
+    shown = _number(abs(value), sections[2 if value == 0 and len(sections) > 2 else 0]).strip()
+    return shown if value >= 0 else f"-{shown}" if re.search("[1-9]", shown) else ""
+
+
 def as_shown(value: Any, number_format: str | None) -> Any:
-    """Returns a cell's value as text. A number with no format of its own stays a number, and None stays None."""
+    """Returns a cell's value as text. A number with no format that we understand stays one, and None stays None."""
     if isinstance(value, bool):
         return str(value).upper()
     if value is None or isinstance(value, str):
         return value
-    is_number = isinstance(value, int | float)
-    if (number_format or "General") in ("General", "@"):
-        return (
-            value if isinstance(value, int) else float(f"{value:.{_SIGNIFICANT_DIGITS}g}") if is_number else str(value)
-        )
-    sections = _sections(number_format)
-    if not is_number:
-        return _date(value, sections[0])
-    if value < 0 and len(sections) > 1:
-        return _number(-value, sections[1]).strip()
-    return "-" * (value < 0) + _number(abs(value), sections[2 if value == 0 and len(sections) > 2 else 0]).strip()
+    sections = _sections(number_format or "General")
+    if not isinstance(value, int | float):
+        return (_is_date_format(value, sections) and _date(value, sections[0])) or str(value)
+    plain = value if isinstance(value, int) else float(f"{value:.{_SIGNIFICANT_DIGITS}g}")
+    if not number_format or number_format == "General" or not _is_number_format(number_format):
+        return plain
+    return _signed_number(value, sections) or plain

@@ -28,6 +28,12 @@ def check_plausible(sentences: Sequence[tuple[Line, list[Row]]], layout: str) ->
             f"the words are whole sentences, such as {excerpt(word)}; a corpus needs a tag for each word, "
             "and not one label for a sentence"
         )
+    wordless = [(line, rows) for line, rows in sentences if all(row.word == "_" for row in rows)]
+    if len(wordless) == len(sentences):
+        raise first.error('every word is "_": the words were taken out, as some licences demand; put them back first')
+    if wordless := [(line, rows) for line, rows in wordless if len(rows) > 1]:
+        cause = f'every word is "_" in {len(wordless):,} of {len(sentences):,} sentences; were the words taken out?'
+        doubts.append(wordless[0][0].error(cause))
     doubt = f"the file was read as {layout}, and may have another layout"
     odd = [
         text

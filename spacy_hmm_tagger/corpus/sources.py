@@ -22,6 +22,7 @@ from .selection import COLUMNS, Sentence, select, with_names
 from .table_lines import read_table_lines
 
 _ENGLISH_CORPORA = ("treebank", "brown", "masc_tagged", "conll2000", "dependency_treebank")
+_SPLITS = {"train": "train", "dev": "dev", "validation": "dev", "test": "test"}
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 1 << 18
 
 
@@ -58,18 +59,22 @@ def _parquet_files(folder: Path) -> list[Path]:
     return sorted(path for path in files if parquet.is_part_of_dataset(path, folder))
 
 
+def _splits(path: Path) -> set[str]:
+    """Returns the splits that a file's name gives, or that of a folder on the way to it."""
+    words = {word for part in path.parts for word in re.split("[^a-z]+", part.lower()) if "=" not in part}
+    return {_SPLITS[word] for word in words & _SPLITS.keys()}
+
+
 def files_of(source: PathLike, split: str) -> list[PathLike]:
-    """A folder stands for its CoNLL-U or .spacy files: those of one split, where their names give splits."""
+    """A folder stands for its CoNLL-U, .spacy or Parquet files: those of one split, where their names give splits."""
     if not os.path.isdir(source):
         return [source]
-    files = corpus_files(source)
-    if not files and (parts := _parquet_files(Path(source))):
-        return list(parts)
-    splits = {path: set(re.split("[^a-z]+", path.name.lower())) & {"train", "dev", "test"} for path in files}
+    files = corpus_files(source) or _parquet_files(Path(source))
+    splits = {path: _splits(path.relative_to(source)) for path in files}
     chosen = [path for path in files if split in splits[path]] if any(splits.values()) else files
     if not chosen:
         raise CorpusError(
-            f"the folder {source} has no {split} file ending in .conllu or .spacy; name the files to read"
+            f"the folder {source} has no {split} file ending in .conllu, .spacy or .parquet; name the files to read"
         )
     if len({path.name.partition("-ud-")[0] for path in chosen if "-ud-" in path.name}) > 1:
         raise CorpusError(f"the folder {source} holds several treebanks; name the files to read")
@@ -95,6 +100,8 @@ def _text_sentences(
     format = best_format(sample, request)
     layout, found = format.read(lines, sample, request)
     placed = [sentence for sentence in found if sentence[1]]
+    if kind in conllu.SUFFIXES and format is not conllu and not (request.columns or request.is_trial):
+        warnings.warn(f"{path} is not CoNLL-U, and is read as {layout}; --columns names others", stacklevel=4)
     if request.skipped:
         _report_skipped(request.skipped, len(placed), request.is_trial)
     sentences = [rows for _, rows in placed]

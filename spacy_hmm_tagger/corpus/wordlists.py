@@ -20,6 +20,7 @@ from .rows import is_mostly
 from .table_lines import read_table_lines
 
 _SAMPLE_LINES = 100
+_ENTRY_HEADINGS = ("headword", "headwords", "head word", "entry", "term")
 
 
 def read_json(path: PathLike, encoding: Encoding = None) -> dict[str, Any]:
@@ -69,6 +70,9 @@ def read_rows(path: PathLike, encoding: Encoding) -> Iterator[tuple[Line, list[s
 def roles_of_headings(cells: Sequence[str]) -> list[str]:
     """Returns each column's role. Beside one called "tag" or "xpos", one called "pos" is the UPOS, as in spaCy."""
     roles = list(map(heading_role, cells))
+    if "word" not in roles:
+        # Beside a column of words, a headword is their lemma.
+        roles = ["word" if cell.lower() in _ENTRY_HEADINGS else role for cell, role in zip(cells, roles, strict=True)]
     if roles.count("tag") == 1:
         return roles
     return ["upos" if cell.lower() == "pos" else role for cell, role in zip(cells, roles, strict=True)]

@@ -1,9 +1,11 @@
 """Reads the cells of an Excel workbook as its sheets show them."""
 
+import datetime
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 from ..errors import CorpusError
@@ -16,6 +18,8 @@ SUFFIXES = (".xlsx", ".xlsm")
 # A workbook keeps its distinct texts in one table, which must be held in memory.
 MAX_SHARED_TEXT = 1 << 30
 _KIND = "an Excel workbook"
+_AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
+_ZEROS = (0, datetime.time(), datetime.timedelta())
 
 # A row's place, whose text is that of its first cell, and its cells. An empty cell is None.
 SheetRow = tuple[Line, list[Any]]
@@ -32,16 +36,44 @@ class Sheet(NamedTuple):
     rows: Iterator[SheetRow]
 
 
+def _shared_texts(reader: Any) -> Iterator[str]:
+    """Yields them still escaped. openpyxl's own reading undoes one escape, after which the others are ambiguous."""
+    constants, text = optional_library("openpyxl.xml.constants"), optional_library("openpyxl.cell.text").Text
+    if (part := reader.package.find(constants.SHARED_STRINGS)) is not None:
+        with reader.archive.open(part.PartName[1:]) as source:
+            for _, node in optional_library("openpyxl.xml.functions").iterparse(source):
+                if node.tag == f"{{{constants.SHEET_MAIN_NS}}}si":
+                    yield text.from_tree(node).content
+                    node.clear()
+
+
 def _load(path: PathLike, stack: ExitStack, *, has_values: bool) -> Any:
-    book = optional_library("openpyxl").load_workbook(path, read_only=True, data_only=has_values)
-    return stack.enter_context(closing(book))
+    """Returns openpyxl's reader, whose `wb` is the workbook."""
+    reader = optional_library("openpyxl.reader.excel").ExcelReader(path, read_only=True, data_only=has_values)
+    stack.enter_context(reader.archive)
+    reader.read_strings = lambda: reader.shared_strings.extend(_shared_texts(reader))
+    reader.read()
+    return reader
 
 
 def _formula_rows(path: PathLike, title: str, stack: ExitStack) -> Iterator[tuple[int, Any]]:
     """Yields a sheet's rows with formulas in place of their values. The file is opened for that only when asked."""
-    sheet = _load(path, stack, has_values=False)[title]
+    sheet = _load(path, stack, has_values=False).wb[title]
     sheet.reset_dimensions()
     yield from enumerate(sheet.iter_rows(), 1)
+
+
+def _unescaped(text: str) -> str:
+    """A workbook spells a control character as _x000D_, and may spell the two halves of an emoji so."""
+    halves: str = optional_library("openpyxl.utils.escape").unescape(text)
+    return halves.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def _may_be_uncalculated(cell: Any, has_placeholders: bool) -> bool:
+    """A formula that was never calculated is stored with no value, as a cell that is only formatted is, or with 0."""
+    if cell.value is None:
+        return cell.data_type == "n" and hasattr(cell, "row")
+    return has_placeholders and cell.data_type != "b" and cell.value in _ZEROS
 
 
 def _value(cell: Any) -> Any:
@@ -50,12 +82,11 @@ def _value(cell: Any) -> Any:
     if cell.data_type == "e":
         return ErrorValue(cell.value)
     if isinstance(cell.value, str):
-        # A workbook spells a control character as _x000D_.
-        return optional_library("openpyxl.utils.escape").unescape(cell.value) if "_x" in cell.value else cell.value
+        return _unescaped(cell.value) if "_x" in cell.value else cell.value
     return as_shown(cell.value, cell.number_format)
 
 
-def _rows(path: PathLike, sheet: Any, stack: ExitStack) -> Iterator[SheetRow]:
+def _rows(path: PathLike, sheet: Any, stack: ExitStack, has_placeholders: bool) -> Iterator[SheetRow]:
     """Leaves out the empty rows at the start and at the end, of which a formatted sheet may have a million."""
     source, last, has_warned = f"{path}, sheet {sheet.title!r}", 0, False
     formula_rows = _formula_rows(path, sheet.title, stack)
@@ -63,18 +94,17 @@ def _rows(path: PathLike, sheet: Any, stack: ExitStack) -> Iterator[SheetRow]:
         sheet.reset_dimensions()
         for number, cells in enumerate(sheet.iter_rows(), 1):
             values = list(map(_value, cells))
-            # A cell that is stored with no value is either only formatted, or a formula that was never calculated.
-            blanks = [
-                at for at, c in enumerate(cells) if values[at] is None and c.data_type == "n" and hasattr(c, "row")
-            ]
-            if blanks and not has_warned:
-                formulas = next(row for at, row in formula_rows if at == number)
-                if uncalculated := [formulas[at] for at in blanks if formulas[at].data_type == "f"]:
+            doubtful = [at for at, cell in enumerate(cells) if _may_be_uncalculated(cell, has_placeholders)]
+            formulas = next(row for at, row in formula_rows if at == number) if doubtful else ()
+            for place in (at for at in doubtful if formulas[at].data_type == "f"):
+                if not has_warned:
                     cause = (
-                        f"the formula in {uncalculated[0].coordinate} has no value, and any such cell is read as empty"
+                        f"the formula in {formulas[place].coordinate} has no value, and any such cell is read as empty"
                     )
-                    warnings.warn(f"{source}: {cause}. Open the workbook in a spreadsheet, and save it", stacklevel=2)
-                    has_warned = True
+                    warnings.warn(
+                        f"{source}: {cause}. Recalculate the workbook in a spreadsheet, and save it", stacklevel=2
+                    )
+                values[place], has_warned = None, True
             if filled := [value for value in values if value is not None]:
                 yield from ((Line(source, empty, ""), []) for empty in range(last + 1, number) if last)
                 last = number
@@ -100,8 +130,11 @@ def open_sheets(path: PathLike, wanted: str | None) -> Iterator[list[Sheet]]:
             with zipfile.ZipFile(path) as archive:
                 if any("sharedStrings" in one.filename and one.file_size > MAX_SHARED_TEXT for one in archive.filelist):
                     raise CorpusError(f"{path} holds more text than the limit of 1 GiB; save it as CSV")
-            sheets = _chosen(path, _load(path, stack, has_values=True).worksheets, wanted)
-        yield [Sheet(sheet.title, _rows(path, sheet, stack)) for sheet in sheets]
+            reader = _load(path, stack, has_values=True)
+            sheets = _chosen(path, reader.wb.worksheets, wanted)
+            # openpyxl reports this flag as set even where the file lacks it.
+            has_placeholders = bool(_AWAITS_CALCULATION.search(reader.archive.read(reader.parser.workbook_part_name)))
+        yield [Sheet(sheet.title, _rows(path, sheet, stack, has_placeholders)) for sheet in sheets]
 
 
 def warn_of_other_sheets(path: PathLike, sheets: list[Sheet], title: str, verb: str) -> None:

@@ -2,17 +2,28 @@
 
 import json
 import re
-from collections import deque
+import warnings
 from collections.abc import Generator, Iterable, Iterator
-from itertools import chain, islice
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from ..corpus.formats.jsonl import parse_json
 from ..storage.lines import MAX_LINE, Line, excerpt
-from .records import DEFAULT_FIELD, Fields, Table, field_called, find_field, nested_names, no_field, typed_record
+from .json_layouts import DEEPEST_WRAPPING, Items, Path, Unwrapper, holds_field, is_record, own_field
+from .records import (
+    DEFAULT_FIELD,
+    Fields,
+    Record,
+    Table,
+    column_number,
+    find_field,
+    nested_names,
+    no_field,
+    typed_record,
+)
 
 _MOST_RECORDS_WITHOUT_FIELD = 100
-_DEEPEST_WRAPPING = 4
+_MOST_HELD = 1 << 22  # characters that are read to see whether an object is a record, or only wraps some
 _LEAST_READ = 1 << 16
 _SPACE = re.compile(r"[ \t\r\n]*")
 
@@ -24,6 +35,7 @@ class _JsonText:
         self._lines, self._text, self._at = lines, "", 0
         self._decode, self._last_number = json.JSONDecoder().raw_decode, 0
         self.line = Line("", 0, "")  # the one that the next value begins on
+        self.passed = 0  # characters, apart from marks
 
     def _read_more(self) -> bool:
         """Reads at least as much again as is held, so that a long value is not parsed many times over."""
@@ -42,6 +54,7 @@ class _JsonText:
     def _advance(self, to: int) -> None:
         if breaks := self._text.count("\n", self._at, to):
             self.line = self.line._replace(number=self.line.number + breaks)
+        self.passed += to - self._at
         self._at = to
 
     def peek(self) -> str:
@@ -79,15 +92,16 @@ class _JsonText:
             return line, value
 
 
-Items = Iterator[tuple[Line, Any]]
+class _Outermost(NamedTuple):
+    """A value that no other holds, and that may be a record, a table, or a wrapper of records."""
+
+    line: Line
+    value: Any
+    size: int  # in characters
+    lines: dict[Path, list[Line]]  # of the items of its arrays
 
 
-def _has_field(value: Any, wanted: str | None) -> bool:
-    return isinstance(value, dict) and field_called(list(nested_names(value, wanted or "")), wanted) is not None
-
-
-def _are_records(items: Iterable[Any], wanted: str | None) -> bool:
-    return any(_has_field(item, wanted) for item in islice(items, _MOST_RECORDS_WITHOUT_FIELD))
+_Found = _Outermost | tuple[Line, Any]  # the latter is surely a record
 
 
 def _array_items(text: _JsonText) -> Items:
@@ -100,71 +114,85 @@ def _array_items(text: _JsonText) -> Items:
             raise text.line.error("this is not valid JSON: a comma or a closing bracket is missing")
 
 
-def _object_members(text: _JsonText, wanted: str | None, depth: int) -> Generator[tuple[Line, Any], None, Any]:
-    """Reads an object whose brace has been passed, a member at a time.
+class _JsonReader:
+    """Reads the values of a JSON text. Of an array of records, no more than `_MOST_HELD` characters are held."""
 
-    If it wraps an array of records, as in {"data": [...]}, those are yielded and None is returned. Otherwise the object
-    is returned.
-    """
-    members: dict[str, Any] | None = {}
-    has_more = not text.take("}")
-    while has_more:
-        line, name = text.value()
-        if not isinstance(name, str) or not text.take(":"):
-            raise line.error("this is not valid JSON: a name in quotes, or the colon after it, is missing")
-        may_wrap = members is not None and not _has_field(members, wanted)
-        if text.take("["):
-            items = _array_items(text)
-            first = list(islice(items, _MOST_RECORDS_WITHOUT_FIELD))
-            if may_wrap and _are_records((item for _, item in first), wanted):
-                yield from chain(first, items)
-                members = None
-            value = [item for _, item in chain(first, items)] if members is not None else deque(items, maxlen=0)
-        elif depth < _DEEPEST_WRAPPING and members is not None and text.take("{"):
-            value = yield from _object_members(text, wanted if may_wrap else "\0", depth + 1)
-            members = None if value is None else members
+    def __init__(self, lines: Iterator[Line], wanted: str | None, unwrapper: Unwrapper) -> None:
+        self._text, self._wanted, self._unwrapper = _JsonText(lines), wanted, unwrapper
+        self._lines: dict[Path, list[Line]] = {}
+
+    def _array(self, path: Path, may_stream: bool) -> Generator[_Found, None, list[Any] | None]:
+        """Returns an array's items, or else yields them as records."""
+        items, held, limit = _array_items(self._text), [], self._text.passed + _MOST_HELD
+        for item in items:
+            held.append(item)
+            if may_stream and self._text.passed > limit:
+                if any(own_field(value, self._wanted) is not None for _, value in held):
+                    yield from self._unwrapper.streamed(path, chain(held, items))
+                    return None
+                may_stream = False
+        self._lines[path] = [line for line, _ in held]
+        return [value for _, value in held]
+
+    def _object(self, path: Path, may_stream: bool) -> Generator[_Found, None, tuple[dict[str, Any], bool]]:
+        """Returns an object whose brace has been passed, and whether an array in it was yielded and left empty."""
+        text, members, has_streamed = self._text, dict[str, Any](), False
+        has_more = not text.take("}")
+        while has_more:
+            line, name = text.value()
+            if not isinstance(name, str) or not text.take(":"):
+                raise line.error("this is not valid JSON: a name in quotes, or the colon after it, is missing")
+            if name in members:
+                raise line.error(f"this object gives {excerpt(name)} twice, and one of the two would be lost")
+            if text.take("["):
+                items = yield from self._array((*path, name), may_stream)
+                members[name], has_streamed = items or [], has_streamed or items is None
+            elif len(path) < DEEPEST_WRAPPING and text.take("{"):
+                members[name], inner_has_streamed = yield from self._object((*path, name), may_stream)
+                has_streamed |= inner_has_streamed
+            else:
+                members[name] = text.value()[1]
+            if is_record({name: members[name]}, self._wanted):
+                if has_streamed:
+                    raise line.error(
+                        f"this object has a text of its own after more than {_MOST_HELD:,} characters of other "
+                        "records. To tag that text, put the object in an array; to tag the records, take it out"
+                    )
+                may_stream = False
+            has_more = text.take(",")
+            if not has_more and not text.take("}"):
+                raise text.line.error("this is not valid JSON: a comma or a closing brace is missing")
+        return members, has_streamed
+
+    def values(self) -> Iterator[_Found]:
+        """Yields each outermost value, or the items of one that is an array."""
+        text = self._text
+        while text.peek():
+            line, start, self._lines = text.line, text.passed, {}
+            if text.take("["):
+                yield from _array_items(text)
+            elif text.take("{"):
+                whole, _ = yield from self._object((), True)
+                yield _Outermost(line, whole, text.passed - start, self._lines)
+            else:
+                yield text.value()
+
+
+def _unwrapped(found: Iterator[_Found], wanted: str | None, unwrapper: Unwrapper) -> Items:
+    """If one of the first objects has a text of its own, all are records. Otherwise each may hold a table."""
+    first, size, are_records = list[_Found](), 0, False
+    for one in found:
+        first.append(one)
+        if not isinstance(one, _Outermost) or column_number(wanted):
+            break
+        size, are_records = size + one.size, is_record(one.value, wanted)
+        if are_records or len(first) == _MOST_RECORDS_WITHOUT_FIELD or (size > _MOST_HELD and len(first) > 1):
+            break
+    for one in chain(first, found):
+        if isinstance(one, _Outermost) and not are_records:
+            yield from unwrapper.records(one.line, one.value, one.lines, is_alone=len(first) == 1)
         else:
-            value = text.value()[1]
-        if members is not None:
-            members[name] = value
-        has_more = text.take(",")
-        if not has_more and not text.take("}"):
-            raise text.line.error("this is not valid JSON: a comma or a closing brace is missing")
-    return members
-
-
-def _records_in(value: Any, wanted: str | None) -> Iterable[Any]:
-    """Returns the records of a whole table in one object, as pandas writes it. Any other value is one record."""
-    if not isinstance(value, dict) or not value:
-        return [value]
-    members = list(value.values())
-    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
-        return (dict(zip(map(str, value["columns"]), row, strict=False)) for row in value["data"])
-    if _has_field(value, wanted) and "." not in (wanted or ""):
-        if all(isinstance(column, dict) for column in members):
-            labels = dict.fromkeys(chain.from_iterable(members))
-            return ({name: column.get(label) for name, column in value.items()} for label in labels)
-        if all(isinstance(column, list) and len(column) == len(members[0]) for column in members):
-            return (dict(zip(value, row, strict=True)) for row in zip(*members, strict=True))
-    elif not _has_field(value, wanted):
-        if len(members) > 1 and all(_has_field(record, wanted) for record in members):
-            return members
-        arrays = (one for one in members if isinstance(one, list) and _are_records(one, wanted))
-        return next(arrays, [value])
-    return [value]
-
-
-def _items(lines: Iterator[Line], wanted: str | None) -> Items:
-    """Yields the records of each array or object in a text. Any other value is a record too."""
-    text = _JsonText(lines)
-    while text.peek():
-        line = text.line
-        if text.take("["):
-            yield from _array_items(text)
-        elif not text.take("{"):
-            yield text.value()
-        elif (whole := (yield from _object_members(text, wanted, 0))) is not None:
-            yield from ((line, record) for record in _records_in(whole, wanted))
+            yield one[0], one[1]
 
 
 def _as_fields(line: Line, value: Any) -> tuple[Line, dict[str, Any]]:
@@ -175,6 +203,27 @@ def _as_fields(line: Line, value: Any) -> tuple[Line, dict[str, Any]]:
     if not isinstance(value, dict):
         raise line.error(f"{excerpt(str(value))} is not a JSON object, which each record must be")
     return line, value
+
+
+def _records(rows: Iterable[tuple[Line, dict[str, Any]]], field: str) -> Iterator[Record]:
+    """Warns of texts that are passed over: in the first record, and in any that has no text of its own."""
+    has_warned = False
+    for number, (line, fields) in enumerate(rows):
+        record = typed_record(line, fields, field)
+        if not has_warned and not (number and record.text):
+            others = {name: value for name, value in fields.items() if not f"{field}.".startswith(f"{name}.")}
+            if names := [name for name, value in others.items() if holds_field({name: value}, field)]:
+                cause = f"only each record's own {field!r} is tagged, and not the text in {excerpt(names[0])}"
+                warnings.warn(str(line.error(cause)), stacklevel=2)
+                has_warned = True
+        yield record
+
+
+def _offered_names(records: Iterable[dict[str, Any]]) -> list[str]:
+    """A null where other records have an object is no field."""
+    names = dict.fromkeys(name for record in records for name in nested_names(record))
+    parents = {name[:at] for name in names for at, character in enumerate(name) if character == "."}
+    return [name for name in names if name not in parents]
 
 
 def _table(values: Iterable[tuple[Line, Any]], wanted: str | None) -> Table:
@@ -188,18 +237,18 @@ def _table(values: Iterable[tuple[Line, Any]], wanted: str | None) -> Table:
     if not first:
         return Fields(), iter(())
     if field is None:
-        raise no_field(first[0][0], list(dict.fromkeys(name for _, one in first for name in nested_names(one))), wanted)
+        raise no_field(first[0][0], _offered_names(fields for _, fields in first), wanted)
     names = list(dict.fromkeys(name for _, fields in first for name in nested_names(fields, field)))
-    return Fields(names, field), (typed_record(*row, field) for row in chain(first, rows))
+    return Fields(names, field), _records(chain(first, rows), field)
 
 
 def read_jsonl(lines: Iterable[Line], wanted: str | None) -> Table:
-    """Reads a record from each line. The first may instead hold a whole table, as JSON from a pipe does."""
-    values = ((line, parse_json(line)) for line in lines if line.text.strip())
-    first = ((line, record) for line, value in islice(values, 1) for record in _records_in(value, wanted))
-    return _table(chain(first, values), wanted)
+    """Reads a record from each line. Each may instead hold a table, as the pages of an API's answer do."""
+    values = (_Outermost(line, parse_json(line), len(line.text), {}) for line in lines if line.text.strip())
+    return _table(_unwrapped(values, wanted, Unwrapper(wanted)), wanted)
 
 
 def read_json(lines: Iterator[Line], wanted: str | None) -> Table:
     """Reads an array of records, of rows or of texts, or an object that holds records."""
-    return _table(_items(lines, wanted), wanted)
+    unwrapper = Unwrapper(wanted)
+    return _table(_unwrapped(_JsonReader(lines, wanted, unwrapper).values(), wanted, unwrapper), wanted)

@@ -12,6 +12,7 @@ from ..errors import TaggerError
 from ..storage.code_pages import Encoding
 from ..storage.lines import Line, read_lines
 from ..tagger import Tagger
+from ..tagsets.ud import UPOS
 
 _SAMPLE_LINES, _LINES_BEFORE_TITLE = 2000, 5
 _OUR_HEADER = re.compile(r"(^|[,\t])(hmm_)*row[,\t](hmm_)*sentence[,\t](hmm_)*word[,\t](hmm_)*tag\b", re.MULTILINE)
@@ -30,31 +31,32 @@ def _is_our_parquet(path: Path) -> bool:
     return False
 
 
-def _is_our_json(lines: Sequence[Line]) -> bool:
+def _is_our_json(lines: Sequence[Line], tags: set[str]) -> bool:
     """The first record may come in pieces."""
     with suppress(ValueError, RecursionError):
         record = json.loads("".join(line.text for line in lines if line.number == lines[0].number))
-        lists = (
-            {name.replace("hmm_", "") for name in record if isinstance(record[name], list)}
-            if isinstance(record, dict)
-            else ()
-        )
-        return "words" in lists and "tags" in lists
+        members = record.items() if isinstance(record, dict) else ()
+        # Ours come after the user's fields of the same names.
+        lists = {name.replace("hmm_", ""): items for name, items in members if isinstance(items, list)}
+        return "words" in lists and "tags" in lists and tags.issuperset(map(str, lists["tags"]))
     return False
 
 
-def _is_our_tsv(lines: Sequence[Line]) -> bool:
+def _is_our_tsv(lines: Sequence[Line], tags: set[str]) -> bool:
     rows = [line.text.split("\t") for line in lines if line.text]
     ends_sentences = not lines[-1].text or len(rows) < len(lines) == _SAMPLE_LINES
-    return ends_sentences and all(len(row) == len(rows[0]) > 1 and " " not in row[1] for row in rows)
+    return ends_sentences and all(len(row) == len(rows[0]) > 1 and row[1] in tags for row in rows)
 
 
-def _is_our_slash(lines: Sequence[Line]) -> bool:
-    tokens = [token for line in lines for token in line.text.split(" ") if token]
-    are_addresses = all("://" in token for token in tokens) and not all(
-        token.rpartition("/")[2].isupper() for token in tokens
+def _is_our_slash(lines: Sequence[Line], tags: set[str]) -> bool:
+    """Dates and paths have slashes too, so each token must have a tag after one."""
+    tokens = (token for line in lines for token in line.text.split(" ") if token)
+    with_slashes = [f"/{tag}/" for tag in tags if "/" in tag]
+    return all(
+        "\t" not in token
+        and (not tags.isdisjoint(token[1:].split("/")[1:]) or any(tag in f"{token}/" for tag in with_slashes))
+        for token in tokens
     )
-    return all("/" in token[1:-1] and "\t" not in token for token in tokens) and not are_addresses
 
 
 def _blocks(lines: Sequence[Line]) -> list[Block]:
@@ -94,4 +96,6 @@ def is_our_output(path: Path, tagger: Tagger, inputs: Sequence[str], encoding: E
             return _is_our_conllu(lines, tagger, inputs, encoding)
     except TaggerError:
         return False
-    return bool(_OUR_HEADER.search(lines[0].text)) or _is_our_json(lines) or _is_our_tsv(lines) or _is_our_slash(lines)
+    tags = {*tagger.engine.states.column("tag"), *UPOS} - {""}
+    tests = (_is_our_json, _is_our_tsv, _is_our_slash)
+    return bool(_OUR_HEADER.search(lines[0].text)) or any(is_ours(lines, tags) for is_ours in tests)

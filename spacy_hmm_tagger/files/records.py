@@ -1,5 +1,6 @@
 """What every reader of a table to tag yields, and how the field to tag is found."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, count
 from typing import Any, NamedTuple
@@ -85,8 +86,17 @@ def nested_names(fields: dict[str, Any], wanted: str | None = None) -> Iterator[
     for key, value in fields.items():
         if isinstance(value, dict) and (wanted is None or wanted.startswith(f"{key}.")):
             yield from (f"{key}.{name}" for name in nested_names(value, wanted and wanted[len(key) + 1 :]))
-        else:
+        elif value is not None or not (wanted or "").startswith(f"{key}."):
             yield key
+
+
+def finite(value: Any) -> Any:
+    """Replaces the numbers that JSON lacks. NaN, which is pandas' empty cell, becomes None, and an infinity text."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+    if isinstance(value, dict):
+        return {name: finite(member) for name, member in value.items()}
+    return list(map(finite, value)) if isinstance(value, list | tuple) else value
 
 
 def typed_record(line: Line, fields: dict[str, Any], field: str) -> Record:

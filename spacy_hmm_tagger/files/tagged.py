@@ -14,7 +14,7 @@ from ..segmentation.tokenise import Tokens
 from ..storage.lines import Line
 from .batch import Batch
 from .options import Options
-from .records import Record
+from .records import Record, finite
 
 
 @dataclass
@@ -82,7 +82,10 @@ def unused(name: str, taken: Container[str]) -> str:
 
 def as_json(value: Any) -> str:
     """What JSON has no form for, such as a date, is written as text."""
-    return json.dumps(value, ensure_ascii=False, default=str)
+    try:
+        return json.dumps(value, ensure_ascii=False, default=str, allow_nan=False)
+    except ValueError:
+        return json.dumps(finite(value), ensure_ascii=False, default=str)
 
 
 def as_text(value: Any) -> str:

@@ -29,6 +29,7 @@ _FOOTNOTED = r"""[.!?]["')]?\[\d[\d\[\],-]*$"""  # spaCy leaves "ended.[4" in on
 _LONGEST_BRACKET, _LONGEST_QUOTATION, _LONGEST_SPEAKER, _LONGEST_HEADING = 40, 300, 5, 8  # in tokens
 _LONGEST_SENTENCE = 200
 _LONGEST_OPENING = 4
+_MOST_CLOSING_MARKS = 20
 _LONGEST_INITIAL = 4  # in characters, where a script spells out the names of Latin letters
 
 
@@ -58,7 +59,7 @@ class GapKind(NamedTuple):
 
 def gap_kind(words: Sequence[str], after: int, start: int) -> GapKind | None:
     """Returns the kind of the gap before a place, looking back as far as `start`. After "Mr." it has none."""
-    place = after - 1
+    place, start = after - 1, max(start, after - _MOST_CLOSING_MARKS)
     while place > start and (words[place] in marks.QUOTES or words[place] in marks.CLOSING_BRACKETS):
         place -= 1
     word, is_before_capital = words[place], words[after][0].isupper()
@@ -121,6 +122,7 @@ class SentenceReader:
     """
 
     __slots__ = (
+        "_first_words",
         "_kind_of",
         "_language",
         "_listed",
@@ -148,6 +150,7 @@ class SentenceReader:
         self._segment_start = 0  # No rule looks further back, so that a text is read alike alone and among others.
         self._start = 0  # of the sentence in hand
         self._stop = 0  # of the segment or list item that it is in
+        self._first_words: dict[int, int] = {}  # for each opening mark, so that a long run of them is passed only once
 
     def sentence_stops(self, segments: Iterable[tuple[int, int]]) -> list[int]:
         """Returns the place at which each sentence stops, given the start and stop of each segment."""
@@ -222,9 +225,13 @@ class SentenceReader:
 
     def _first_word(self, place: int) -> int:
         """Returns the place of the first word of a sentence that would begin there, after any opening marks."""
-        while place < self._stop - 1 and self._words[place] in marks.MAY_OPEN:
-            place += 1
-        return place
+        first, found = place, self._first_words
+        while first < self._stop - 1 and self._words[first] in marks.MAY_OPEN and first not in found:
+            first += 1
+        if first == place:
+            return found.get(place, place)
+        found.update(dict.fromkeys(range(place, first), found.get(first, first)))
+        return found[place]
 
     def _is_end(self, place: int, after: int) -> bool:
         """Says whether a sentence ends with the tokens from `place` up to `after`."""

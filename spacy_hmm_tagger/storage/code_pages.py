@@ -13,7 +13,8 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp1258", "cp874"),
     *("gb18030", "big5", "cp932", "cp949", "koi8-r", "cp850", "mac-roman"),
 )
-_SEPARATORS = re.compile(r"[\s!-@\[-`{-~’“”„«»–—…。，、！？：]+")
+# A double quote between small letters separates nothing: it is a letter of another code page.
+_SEPARATORS = re.compile(r"(?:[\s!-@\[-`{-~’«»–—…。，、！？：]|(?<![a-z])[“”„]|[“”„](?![a-z]))+")
 _UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA", "THAI")
 _MOST_WORDS = 500
 _MOST_ODD, _LEAST_KNOWN = 0.1, 0.25  # as shares of the words that are not ASCII
@@ -78,6 +79,14 @@ class _Reading(NamedTuple):
                 units.append(word)
         return sum(knows(unit) or knows(unit.lower()) for unit in units) / len(units) if units else 1
 
+    def outdoes(self, other: "_Reading", knows: Callable[[str], bool]) -> bool:
+        """Says whether most of its words are known, and more of them than of another reading's."""
+        ours, theirs = (
+            sum(word.isalpha() and (knows(word) or knows(word.lower())) for word in reading.words)
+            for reading in (self, other)
+        )
+        return ours > max(theirs, len(self.words) / 2)
+
     @property
     def preview(self) -> str:
         first = next((at for at, character in enumerate(self.text) if not character.isascii()), 0)
@@ -105,6 +114,8 @@ def detect(sample: bytes, expected: Expected) -> tuple[str, str] | None:
         shares = {reading.code_page: reading.known_share(knows) for reading in readings if reading.words}
         least = max(_LEAST_KNOWN, *(shares.get(one.code_page, 0) for one in fitting))
         fitting = [reading for reading in fitting if shares.get(reading.code_page, 1) >= least]
+        # What is a mark in the language's own code page may be a letter in another, such as DOS's cp850.
+        fitting = [one for one in fitting if not any(rival.outdoes(one, knows) for rival in readings)]
     if len({reading.text for reading in fitting}) != 1:
         return None
     return fitting[0].code_page, fitting[0].preview

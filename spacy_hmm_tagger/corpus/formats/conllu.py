@@ -75,8 +75,10 @@ def is_conllu(sample: Sequence[Line]) -> bool:
 
 
 def fit(sample: Sample) -> float:
-    """The name or the first rows decide."""
-    return float(sample.suffix in SUFFIXES or is_conllu(sample.lines))
+    """The first rows decide, or else the name, unless every row is too short to be even a damaged one."""
+    widths = [len(line.text.split()) for line in sample.lines if not line.text.lstrip().startswith("#")]
+    is_narrow = bool(widths) and min(widths) > 1 and max(widths) < len(COLUMNS) // 2
+    return float(is_conllu(sample.lines) or (sample.suffix in SUFFIXES and not is_narrow))
 
 
 def _fields(line: Line, count: int) -> list[str]:

@@ -4,13 +4,13 @@ import ast
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from ...storage.lines import Line, excerpt
 from ..dialect import Dialect, count_titles, find_header, likely_dialects
 from ..records import Record, read_record_lists
-from ..roles import heading_role
+from ..roles import TAG_ROLES, heading_role, is_header
 from ..rows import Request, RowMaker, Sample, Sentences, is_mostly, share
 from . import slashed
 
@@ -80,6 +80,15 @@ def _list_columns(rows: Sequence[list[str]]) -> list[int]:
     return paired[:1] or (marked if is_alone else sorted(agreeing - set(marked)))
 
 
+def _are_context(lists: Sequence[int], header: Sequence[str], rows: Sequence[list[str]]) -> bool:
+    """Says whether each row is a token, and its lists only show the sentence or phrase around it."""
+    single = [name for at, name in enumerate(header) if is_mostly(len(row[at].split()) == 1 for row in rows)]
+    if not is_header([name for name in single if header.index(name) not in lists]):
+        return False
+    are_repeated = share(one[lists[0]] == other[lists[0]] for one, other in pairwise(rows)) >= 0.5
+    return are_repeated or (len(lists) > 1 and not any(heading_role(header[at]) in TAG_ROLES for at in lists))
+
+
 def _table(sample: Sample, dialect: Dialect) -> _Table | None:
     if not (found := dialect.sample_rows(sample.lines)[:_SAMPLE]):
         return None
@@ -93,6 +102,8 @@ def _table(sample: Sample, dialect: Dialect) -> _Table | None:
         at = 0 if found[0][1][-1] != found[0][1][-1].upper() else None
     header, data = (None, found) if at is None else (found[at][1], found[at + 1 :])
     lists = _list_columns([cells for _, cells in data]) if data else []
+    if lists and header and _are_context(lists, header, [cells for _, cells in data]):
+        return None
     return _Table(dialect, data[0][0].number, header, lists, width) if lists else None
 
 
