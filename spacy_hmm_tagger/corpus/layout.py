@@ -81,6 +81,9 @@ def _without_titles(found: list[tuple[Line, list[str]]], width: int) -> list[tup
     """Whatever stands above a header is a title. With no header, so is a phrase that lacks the table's columns."""
     rows = [cells for _, cells in found]
     if (at := find_header(rows, is_header)) is not None:
+        # A title with as many cells as the header could have been a token.
+        for line, _ in (row for row in found[:at] if len(row[1]) == len(rows[at])):
+            warn_of_title(line)
         return found[at:]
     line, cells = found[0]
     lacks_columns = len(cells) != width > 1 and is_mostly(len(row) == width for row in rows)

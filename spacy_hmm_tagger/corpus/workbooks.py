@@ -113,6 +113,8 @@ def _rows(path: PathLike, sheet: Any, stack: ExitStack, has_placeholders: bool) 
 
 def _chosen(path: PathLike, sheets: list[Any], wanted: str | None) -> list[Any]:
     if wanted is None:
+        if hidden := ", ".join(repr(sheet.title) for sheet in sheets if sheet.sheet_state != "visible"):
+            warnings.warn(f"{path}: hidden sheets are left out ({hidden}); --sheet picks one", stacklevel=2)
         return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     named = [sheet for sheet in sheets if sheet.title.strip().casefold() == wanted.strip().casefold()]
     numbered = [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]

@@ -125,6 +125,12 @@ def test_a_placeholder_is_no_text_and_text_is_unescaped_once(cli):
     assert result.stderr.count("A2 has no value") == 1
 
 
+def test_a_hidden_sheet_is_named(cli):
+    path = toy.CASES / "saved" / "hidden-sheet.xlsx"
+    assert repr(openpyxl.load_workbook(path).sheetnames[0]) in tag(cli, path).stderr
+    assert not tag(cli, path, "--sheet", "2").stderr
+
+
 def test_a_calculated_zero_stays(cli):
     with zipfile.ZipFile(GUESSES / "uncalculated-formula.xlsx") as old, zipfile.ZipFile("new.xlsx", "w") as new:
         for name in old.namelist():
@@ -211,6 +217,11 @@ def test_two_columns_under_the_name_of_conllu():
     with pytest.warns(UserWarning, match="is not CoNLL-U, and is read as tab-separated columns"):
         sentences = read_corpus(GUESSES / "two-columns.conllu")
     assert [[token[0] for token in sentence] for sentence in sentences] == [["the", "cat", "sat"], ["a", "dog", "ran"]]
+
+
+def test_a_token_above_a_header_is_named(tmp_path):
+    with pytest.warns(UserWarning, match="'Dogs,NOUN' is taken as a title"):
+        read_corpus(toy.write(tmp_path / "corpus.csv", "Dogs,NOUN\nword,tag\nCats,NOUN\npurr,VERB\n"))
 
 
 def test_a_token_a_row_beside_its_context():
