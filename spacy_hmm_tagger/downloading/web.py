@@ -14,6 +14,7 @@ import urllib3
 from requests.adapters import HTTPAdapter
 
 from ..errors import TaggerError
+from .certificates import Trust, named_trust, system_context
 
 # Several times the largest file in the catalogue.
 MAX_BYTES = 256 << 20
@@ -23,7 +24,6 @@ FIRST_PAUSE_SECONDS = 1.0
 LONGEST_WAIT_SECONDS = 90  # A server that asks for more is not waited for.
 _LEAST_BYTES_A_SECOND = 1000
 _PASSING_STATUSES = frozenset({408, 425, 429, *range(500, 600)})
-_CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
 
 
 class NotFoundError(TaggerError):
@@ -38,21 +38,18 @@ class _PassingError(TaggerError):
         self.wait = wait
 
 
-class _WithSystemCertificates(HTTPAdapter):
-    """Trusts the system's certificates as well as those of requests, since that is where companies put their own."""
+class _Trusting(HTTPAdapter):
+    """Trusts the certificates that the environment names, or else the system's."""
+
+    def __init__(self, trust: Trust | None) -> None:
+        self._context = trust.context if trust else system_context()
+        super().__init__()
 
     def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
-        super().init_poolmanager(*arguments, **options, ssl_context=self._context())
+        super().init_poolmanager(*arguments, **options, ssl_context=self._context)
 
     def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
-        return super().proxy_manager_for(proxy, **options, ssl_context=self._context())
-
-    def _context(self) -> ssl.SSLContext:
-        import truststore
-
-        context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        context.load_verify_locations(requests.utils.DEFAULT_CA_BUNDLE_PATH)
-        return context
+        return super().proxy_manager_for(proxy, **options, ssl_context=self._context)
 
 
 def _split_login(address: str) -> tuple[str, str | None]:
@@ -68,17 +65,16 @@ def without_login(address: str) -> str:
     return _split_login(address)[0]
 
 
-def _session(login: str | None) -> requests.Session:
+def _session(login: str | None, trust: Trust | None) -> requests.Session:
     session = requests.Session()
     session.headers["User-Agent"] = "spacy-hmm-tagger"
     if login is not None:
         user, _, password = login.encode().partition(b":")
         session.auth = requests.auth.HTTPBasicAuth(user, password)
-    named = next((name for name in _CERTIFICATE_VARIABLES if os.environ.get(name)), None)
-    if named is None:
-        session.mount("https://", _WithSystemCertificates())
-    else:
-        session.verify = os.environ[named]
+    session.mount("https://", _Trusting(trust))
+    if trust:
+        # requests adds what this names to the context, and would otherwise add its own bundle. It need only exist.
+        session.verify = trust.paths[0] if trust.paths else os.devnull
     return session
 
 
@@ -100,7 +96,7 @@ def _refusal(reply: requests.Response) -> TaggerError:
     return _PassingError(cause, seconds) if is_passing else TaggerError(cause)
 
 
-def _explained(error: Exception) -> TaggerError:
+def _explained(error: Exception, trust: Trust | None) -> TaggerError:
     """Names the cause of an error of requests or urllib3. A proxy's address is left out, as it may hold a password."""
     reason: BaseException = error
     while (inner := reason.__cause__ or reason.__context__) and not isinstance(reason, ssl.SSLError):
@@ -108,7 +104,8 @@ def _explained(error: Exception) -> TaggerError:
     if isinstance(reason, ssl.SSLCertVerificationError):
         return TaggerError(
             f"the server's certificate is not trusted ({reason}). If your network has a certificate authority of its "
-            "own, add it to the system's trust store, or name its file in REQUESTS_CA_BUNDLE or SSL_CERT_FILE"
+            "own, name its file in SSL_CERT_FILE, or in SSL_CERT_DIR a folder that `openssl rehash` has indexed. "
+            + (trust.describe() if trust else "Or add it to the system's trust store")
         )
     if isinstance(error, requests.TooManyRedirects):
         return TaggerError("the server redirects without end")
@@ -141,25 +138,28 @@ def _copy(body: Any, target: BinaryIO, advance: Callable[[float], None]) -> None
         raise _PassingError("the connection was cut")
 
 
-def _attempt(session: requests.Session, address: str, target: BinaryIO, advance: Callable[[float], None]) -> None:
-    if isinstance(session.verify, str) and address.lower().startswith("https") and not os.path.exists(session.verify):
-        raise TaggerError(f"the certificates to trust are said to be in {session.verify}, which does not exist")
+def _attempt(
+    session: requests.Session, trust: Trust | None, address: str, target: BinaryIO, advance: Callable[[float], None]
+) -> None:
     try:
-        with session.get(address, stream=True, timeout=STALL_SECONDS) as reply:
+        with session.get(address, stream=True, timeout=STALL_SECONDS, verify=session.verify) as reply:
             if reply.status_code != 200:
                 raise _refusal(reply)
             _copy(reply.raw, target, advance)
     except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-        raise _explained(error) from None
+        raise _explained(error, trust) from None
 
 
 def fetch(address: str, target: BinaryIO, advance: Callable[[float], None]) -> None:
     """Writes what is at an address. A login in it is sent to that host alone, and is in no message."""
     address, login = _split_login(address)
-    with _session(login) as session:
+    trust = named_trust()
+    if trust and not trust.paths and address.lower().startswith("https"):
+        raise TaggerError(f"there are no certificates to trust. {trust.describe()}")
+    with _session(login, trust) as session:
         for attempt in count(1):
             try:
-                return _attempt(session, address, target, advance)
+                return _attempt(session, trust, address, target, advance)
             except _PassingError as error:
                 if attempt == ATTEMPTS:
                     raise TaggerError(f"{error}, in each of {ATTEMPTS} attempts") from None
