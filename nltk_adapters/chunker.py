@@ -4,12 +4,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from nltk.chunk.api import ChunkParserI
+from nltk.jsontags import register_tag
 from nltk.tree import Tree
 
 from spacy_hmm_tagger.errors import TaggerError
 from spacy_hmm_tagger.storage.atomic import PathLike
 from spacy_hmm_tagger.tagger import Tagger, Token
 from spacy_hmm_tagger.text.normalise import as_tokens
+
+from .json_models import decode_model, encode_model
 
 
 def _labelled(sentence: Tree | Sequence[Sequence[str]]) -> list[tuple[Any, str]]:
@@ -27,6 +30,7 @@ def _labelled(sentence: Tree | Sequence[Sequence[str]]) -> list[tuple[Any, str]]
     return labelled
 
 
+@register_tag
 class HMMChunker(ChunkParserI):
     """Finds chunks, entities or fields in words or in (word, pos) pairs.
 
@@ -36,6 +40,8 @@ class HMMChunker(ChunkParserI):
     Raises:
         TaggerError: The model's tags are not IOB labels.
     """
+
+    json_tag = "nltk_adapters.HMMChunker"
 
     def __init__(self, tagger: Tagger) -> None:
         if not tagger.engine.states.is_iob:
@@ -83,6 +89,29 @@ class HMMChunker(ChunkParserI):
             path: The file.
         """
         self.tagger.save(path)
+
+    def encode_json_obj(self) -> dict[str, str]:
+        """Serves `nltk.jsontags.JSONTaggedEncoder`.
+
+        Returns:
+            A JSON object that holds the whole model.
+        """
+        return encode_model(self.tagger)
+
+    @classmethod
+    def decode_json_obj(cls, obj: Any) -> "HMMChunker":
+        """Serves `nltk.jsontags.JSONTaggedDecoder`. It runs no code from the JSON.
+
+        Args:
+            obj: What `encode_json_obj` gave.
+
+        Returns:
+            The chunker.
+
+        Raises:
+            ModelFileError: The object is damaged, or too new.
+        """
+        return cls(decode_model(obj))
 
     def parse(self, tokens: Iterable[Token]) -> Tree:
         """Finds the chunks of one sentence.

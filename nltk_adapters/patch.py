@@ -7,7 +7,6 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 from spacy_hmm_tagger.tagger import Tagger
@@ -19,7 +18,7 @@ if hasattr(os, "register_at_fork"):
     # A fork waits for a patch that is half made, so the child gets a free lock and a whole NLTK.
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 _patches: set["Patch"] = set()
-_originals: dict[tuple[ModuleType, str], Any] = {}
+_originals: dict[tuple[object, str], Any] = {}
 
 
 class _StandIn:
@@ -86,8 +85,8 @@ class Patch:
         with _lock:
             _patches.discard(self)
             while _originals and not _patches:
-                (module, name), original = _originals.popitem()
-                setattr(module, name, original)
+                (owner, name), original = _originals.popitem()
+                setattr(owner, name, original)
 
     def __enter__(self) -> "Patch":
         return self
@@ -98,6 +97,9 @@ class Patch:
 
 def patch_nltk() -> Patch:
     """Makes `nltk.pos_tag` and `nltk.pos_tag_sents` give this tagger's tags, wherever they were imported.
+
+    So does a `PerceptronTagger()` that is made under the patch, for as long as it lives. One that is given a language
+    or a model of its own, or is of a subclass, stays NLTK's.
 
     If Punkt's data is not installed, NLTK also gets this tagger's English sentence boundaries, so that `word_tokenize`
     and TextBlob work with no data at all.
@@ -111,13 +113,19 @@ def patch_nltk() -> Patch:
         ...     nltk.pos_tag(["Birds", "sing", "."])
         [('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')]
     """
+    from .perceptron import perceptron_replacements
+
     tag, tokenize = import_module("nltk.tag"), import_module("nltk.tokenize")
     with _lock:
         if not _patches:
-            for module, replacements in (tag, _tag_replacements(tag)), (tokenize, _tokenize_replacements(tokenize)):
+            for owner, replacements in (
+                (tag, _tag_replacements(tag)),
+                (tokenize, _tokenize_replacements(tokenize)),
+                (tag.PerceptronTagger, perceptron_replacements()),
+            ):
                 for name, replacement in replacements.items():
-                    _originals[module, name] = getattr(module, name)
-                    setattr(module, name, replacement)
+                    _originals[owner, name] = getattr(owner, name)
+                    setattr(owner, name, replacement)
         patch = Patch()
         _patches.add(patch)
     return patch

@@ -4,11 +4,12 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from nltk.jsontags import register_tag
 from nltk.metrics import ConfusionMatrix
 from nltk.tag.sequential import SequentialBackoffTagger
 
 from spacy_hmm_tagger.engine import Given, Labels, TaggedSentence, label_sentences
-from spacy_hmm_tagger.errors import TaggerError
+from spacy_hmm_tagger.errors import ModelFileError, TaggerError
 from spacy_hmm_tagger.storage.atomic import PathLike
 from spacy_hmm_tagger.tagger import Tagger
 from spacy_hmm_tagger.tagsets.penn import TRACE
@@ -16,6 +17,7 @@ from spacy_hmm_tagger.tagsets.states import Column, Constraints
 from spacy_hmm_tagger.text.normalise import as_tokens
 
 from .functions import Tagged
+from .json_models import decode_model, encode_model
 
 if TYPE_CHECKING:
     from spacy_hmm_tagger.explain.trellis import Trellis
@@ -29,6 +31,7 @@ def _scorable(gold: Iterable[TaggedSentence]) -> list[Tagged]:
     return sentences
 
 
+@register_tag
 class HMMTagger(SequentialBackoffTagger):
     """The bundled English model, or any `Tagger`, with the model's own tags. It can be another tagger's `backoff`.
 
@@ -40,6 +43,8 @@ class HMMTagger(SequentialBackoffTagger):
         >>> HMMTagger().tag(["Birds", "sing", "."])
         [('Birds', 'NNS'), ('sing', 'VBP'), ('.', '.')]
     """
+
+    json_tag = "nltk_adapters.HMMTagger"
 
     def __init__(self, tagger: Tagger | None = None, *, column: Column = "tag") -> None:
         if not isinstance(tagger, Tagger | None):
@@ -90,6 +95,32 @@ class HMMTagger(SequentialBackoffTagger):
             path: The file.
         """
         self._tagger.save(path)
+
+    def encode_json_obj(self) -> dict[str, str]:
+        """Serves `nltk.jsontags.JSONTaggedEncoder`.
+
+        Returns:
+            A JSON object that holds the whole model.
+        """
+        return {**encode_model(self._tagger), "column": self._column}
+
+    @classmethod
+    def decode_json_obj(cls, obj: Any) -> "HMMTagger":
+        """Serves `nltk.jsontags.JSONTaggedDecoder`. It runs no code from the JSON.
+
+        Args:
+            obj: What `encode_json_obj` gave.
+
+        Returns:
+            The tagger.
+
+        Raises:
+            ModelFileError: The object is damaged, or too new.
+        """
+        tagger = decode_model(obj)
+        if obj.get("column") not in ("tag", "upos"):
+            raise ModelFileError('the JSON is damaged: its "column" must be "tag" or "upos"')
+        return cls(tagger, column=obj["column"])
 
     @property
     def tagger(self) -> Tagger:

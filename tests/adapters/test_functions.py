@@ -1,7 +1,9 @@
 import inspect
+import pickle
 
 import nltk
 import pytest
+from nltk.tag.perceptron import PerceptronTagger
 
 from nltk_adapters import lemmatize, patch_nltk, pos_tag, pos_tag_sents, tag_text
 from spacy_hmm_tagger.tagsets import penn
@@ -81,6 +83,39 @@ def test_the_patch_reaches_an_earlier_import_and_can_be_undone(monkeypatch):
     patch.undo()
     with pytest.raises(LookupError):
         imported_earlier(WORDS)
+
+
+def test_the_patch_serves_a_library_that_builds_the_perceptron_tagger(monkeypatch):
+    monkeypatch.setattr(nltk.data, "path", [])
+    with patch_nltk():
+        taggers = [PerceptronTagger(), nltk.tag.PerceptronTagger(True, "eng"), PerceptronTagger(lang="eng", loc=None)]
+    for tagger in *taggers, pickle.loads(pickle.dumps(taggers[0])):
+        assert isinstance(tagger, PerceptronTagger) and tagger.tag_sents([WORDS]) == [pos_tag(WORDS)]
+    triples = taggers[0].tag(iter(WORDS), return_conf=True)
+    assert [triple[:2] for triple in triples] == pos_tag(WORDS) and 0.9 < triples[0][2] <= 1
+    with pytest.raises(LookupError):
+        PerceptronTagger()
+
+
+def test_the_patch_leaves_other_perceptron_taggers_alone(monkeypatch):
+    monkeypatch.setattr(nltk.data, "path", [])
+    with patch_nltk():
+        own = PerceptronTagger(load=False)
+        own.train([[("dog", "X")]])
+        assert own.tag(["dog"]) == [("dog", "X")]
+        for build in type("Subclass", (PerceptronTagger,), {}), lambda: PerceptronTagger(lang="rus"):
+            with pytest.raises(LookupError):
+                build()
+
+
+def test_a_patched_perceptron_tagger_that_is_asked_for_its_weights_says_that_it_becomes_nltks(monkeypatch):
+    monkeypatch.setattr(PerceptronTagger, "load_from_json", lambda self, *_: self.train([[("dog", "X")]]))
+    with patch_nltk():
+        tagger = PerceptronTagger()
+        assert tagger.tag(["The", "dog"])[1] == ("dog", "NN")
+        with pytest.warns(UserWarning, match="NLTK's own model from now on"):
+            tagger.tagdict["The"] = "Y"
+        assert tagger.tag(["The", "dog"]) == [("The", "Y"), ("dog", "X")]
 
 
 def test_textblob_needs_no_data_under_the_patch(monkeypatch):
