@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,14 @@ from spacy_hmm_tagger import read_corpus
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+# The commands are written for a POSIX shell.
+HAS_SHELL = os.name == "posix"
+
+
+def examples(text, has_shell):
+    """Without a shell a page ends at its first command, since what follows may need what that makes."""
+    blocks = re.findall(r"^```(pycon|console)\n(.*?)^```", text, re.M | re.S)
+    return blocks if has_shell else list(takewhile(lambda block: block[0] == "pycon", blocks))
 
 
 @pytest.fixture
@@ -59,28 +68,31 @@ def welsh(data, workplace, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_lead_somewhere(page, workplace, request):
-    if "$ hmm-tagger download" in page.read_text("utf-8"):
+    if "$ hmm-tagger download" in page.read_text("utf-8") and HAS_SHELL:
         treebank = (request.getfixturevalue("data") / "ud").glob("fr_sequoia*")
         request.getfixturevalue("mirror").files = {path.name: path.read_bytes() for path in treebank}
-    if page.name == "own-language.md":
-        if os.name != "posix":
-            pytest.skip("its Python examples need what its shell commands make")
+    if page.name == "own-language.md" and HAS_SHELL:
         request.getfixturevalue("welsh")
     text, names = page.read_text("utf-8"), {}
     for target in re.findall(r"\]\(([^):#]+)[)#]", text):
         assert (page.parent / target).exists()
-    for kind, block in re.findall(r"^```(pycon|console)\n(.*?)^```", text, re.M | re.S):
+    for kind, block in examples(text, HAS_SHELL):
         if kind == "pycon":
             example = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
             assert not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
             names = example.globs
             continue
-        if os.name != "posix":
-            continue  # The commands are written for a POSIX shell.
         for command, expected in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.M):
             done = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8")
             assert done.returncode == 0, done.stdout + done.stderr
             assert not expected or doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), done.stdout
+
+
+@pytest.mark.parametrize("name", ["languages.md", "own-language.md", "spans.md", "tagging-files.md"])
+def test_pages_whose_examples_need_their_commands_also_pass_without_a_shell(name, workplace, request, monkeypatch):
+    monkeypatch.setitem(globals(), "HAS_SHELL", False)
+    monkeypatch.setattr(subprocess, "run", None)
+    test_examples_run_and_links_lead_somewhere(ROOT / "docs" / name, workplace, request)
 
 
 @pytest.mark.parametrize(

@@ -56,6 +56,8 @@ def test_every_fallback_runs_and_agrees_with_the_kernel(cli, tmp_path, monkeypat
         asked.add((Path(caller.co_filename), caller.co_name))
 
     without_kernel()
+    # From Python 3.14 this place does not ask for its twin. Asking is harmless here, where there is none.
+    monkeypatch.setattr("spacy_hmm_tagger.tables.records._TUPLES_ARE_PLAIN", True)
     for path in {path for path, _ in wanted}:
         name = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
         assert import_module(name).kernel is native.kernel
