@@ -10,6 +10,7 @@ from spacy.util import registry
 from ..languages.catalogue import ENGLISH
 from ..spacy_insides.tokeniser import quick_tokenizer
 from .chunks import add_noun_chunks
+from .merging import merge_by_tags
 from .names import accept_familiar_names
 from .scoring import score_spans, score_tokens
 from .spans import SpanComponent
@@ -37,7 +38,7 @@ def make_spans_scorer() -> Scorer:
 @registry.callbacks("spacy_hmm_tagger.noun_chunks.v1")
 def make_noun_chunks_callback() -> Callable[[Language], Language]:
     """Lets `doc.noun_chunks` work from English tags, and `select_pipes` as usual, in `after_pipeline_creation`."""
-    return lambda nlp: accept_familiar_names(add_noun_chunks(nlp))
+    return lambda nlp: accept_familiar_names(merge_by_tags(add_noun_chunks(nlp)))
 
 
 @registry.tokenizers("spacy_hmm_tagger.tokenizer.v1")
@@ -59,7 +60,9 @@ def make_learned_tokenizer(
 @registry.callbacks("spacy_hmm_tagger.familiar_names.v1")
 def make_names_callback() -> Callable[[Language], Language]:
     """Serves `after_pipeline_creation` in any language: `select_pipes` works as usual, and English has noun chunks."""
-    return lambda nlp: accept_familiar_names(add_noun_chunks(nlp, any_tagset=True) if nlp.lang == ENGLISH else nlp)
+    return lambda nlp: accept_familiar_names(
+        merge_by_tags(add_noun_chunks(nlp, any_tagset=True)) if nlp.lang == ENGLISH else nlp
+    )
 
 
 @Language.factory(

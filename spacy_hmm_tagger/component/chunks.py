@@ -10,7 +10,7 @@ import numpy as np
 from spacy.attrs import LOWER, POS, SENT_START, TAG
 from spacy.language import Language
 from spacy.strings import StringStore
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc, Span, Token
 
 from ..tagsets import penn
 from ..tagsets.ud import by_tag, word_set
@@ -42,6 +42,7 @@ _MODIFIER = rf"(?:{_ADJECTIVE}(?:(?:,?K|,)(?={_ADJECTIVE}))?|[ANCRVx]H|M?C|[N_]|
 _CHUNK = re.compile(rf"(?:D?[DS]Q?(?:R?V|{_MODIFIER}){{0,12}}|(?!_)(?:{_MODIFIER}|(?<=[AGC])V){{0,12}})N|P")
 # Such nouns are adverbs in all but name, which spaCy's parser leaves out of its chunks.
 _TIMES = word_set("today yesterday tomorrow tonight")
+_LABEL = "NP"
 _COLUMNS: Any = [TAG, POS, LOWER, SENT_START]
 _last: tuple[np.ndarray, bool, list[tuple[int, int]]] = np.zeros(0), False, []
 
@@ -80,6 +81,23 @@ def _doc_chunks(doc: Doc, any_tagset: bool) -> list[tuple[int, int]]:
     return chunks
 
 
+def first_noun(span: Span) -> Token:
+    """Finds the noun of a span's first chunk, such as "Bank" in "the Bank of England", or else its first token."""
+    rows = np.array([(token.tag, token.pos, token.lower, 0) for token in span], np.uint64)
+    chunks = _find_chunks(rows, span.doc.vocab.strings, any_tagset=True)
+    return span[chunks[0][1] - 1 if chunks else 0]
+
+
+def chunk_root(span: Span) -> Token:
+    """Serves as `Span.root`. A chunk's is its noun, and any other span's is what spaCy would give."""
+    doc = span.doc
+    if any(token.dep for token in span):
+        # The Doc has been parsed since, so spaCy knows better.
+        del doc.user_span_hooks["root"]
+        return span.root
+    return span[-1] if span.label_ == _LABEL and len(span) else doc[span.start]
+
+
 def noun_chunks(text: Doc | Span, any_tagset: bool = False) -> Iterator[tuple[int, int, int]]:
     """Returns the (start, end, label) of each base noun phrase. A Doc that has been parsed gets spaCy's own."""
     doc = text.doc
@@ -90,7 +108,9 @@ def noun_chunks(text: Doc | Span, any_tagset: bool = False) -> Iterator[tuple[in
     if not doc.has_annotation("TAG"):
         raise ValueError("noun_chunks needs tags, and this Doc has none; is the component hmm_tagger disabled?")
     first, last = (text.start, text.end) if isinstance(text, Span) else (0, len(doc))
-    label = doc.vocab.strings.add("NP")
+    label = doc.vocab.strings.add(_LABEL)
+    # spaCy warns when it serialises a Doc with a hook, so only one whose chunks are asked for gets it.
+    doc.user_span_hooks.setdefault("root", chunk_root)
     return ((start, end, label) for start, end in _doc_chunks(doc, any_tagset) if first <= start and end <= last)
 
 

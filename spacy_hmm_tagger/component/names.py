@@ -10,6 +10,7 @@ from spacy.language import Language
 COMPONENT = "hmm_tagger"
 Names = str | Iterable[str]
 _REPLACED = ("tok2vec", "tagger", "attribute_ruler", "lemmatizer", "morphologizer", "senter", "parser")
+_FAMILIAR = (*_REPLACED, "ner")
 
 
 def names_to_enable(names: Names, present: Collection[str]) -> list[str]:
@@ -21,10 +22,17 @@ def names_to_enable(names: Names, present: Collection[str]) -> list[str]:
     return ours
 
 
+def _names_to_disable(names: Names, present: Collection[str]) -> list[str]:
+    """Leaves out the familiar names that the pipeline lacks. Ours keeps running, since it does the others' work too."""
+    asked = [names] if isinstance(names, str) else names
+    return [name for name in asked if name in present or name not in _FAMILIAR]
+
+
 def _select_pipes(nlp: Language, *, disable: Names | None = None, enable: Names | None = None) -> Any:
     """Works as `Language.select_pipes` does."""
     enabled = None if enable is None else names_to_enable(enable, nlp.component_names)
-    return type(nlp).select_pipes(nlp, disable=disable, enable=enabled)
+    disabled = None if disable is None else _names_to_disable(disable, nlp.component_names)
+    return type(nlp).select_pipes(nlp, disable=disabled, enable=enabled)
 
 
 def accept_familiar_names(nlp: Language) -> Language:

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import sysconfig
+from importlib.metadata import entry_points
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -34,6 +35,13 @@ def check_spacy():
     doc = spacy.load("pipeline")("The geese were flying. They left.")
     assert [token.lemma_ for token in next(doc.sents)] == ["the", "goose", "be", "fly", "."]
     assert [chunk.text for chunk in doc.noun_chunks] == ["The geese", "They"]
+
+
+def check_entry_points():
+    assert "spacy_hmm_tagger" in spacy.util.get_installed_models()
+    assert spacy.info(silent=True)["pipelines"]["spacy_hmm_tagger"] == spacy_hmm_tagger.__version__
+    (hooks,) = (point for point in entry_points(group="pyinstaller40") if point.module.startswith("spacy_hmm_tagger"))
+    assert Path(*hooks.load()(), "hook-spacy_hmm_tagger.py").exists()
 
 
 def check_nltk():
@@ -75,6 +83,7 @@ if __name__ == "__main__":
         os.environ["HMM_TAGGER_HOME"] = folder
         try:
             check_spacy()
+            check_entry_points()
             check_nltk()
             check_command_line()
         finally:
