@@ -110,7 +110,8 @@ def noun_chunks(text: Doc | Span, any_tagset: bool = False) -> Iterator[tuple[in
     first, last = (text.start, text.end) if isinstance(text, Span) else (0, len(doc))
     label = doc.vocab.strings.add(_LABEL)
     # spaCy warns when it serialises a Doc with a hook, so only one whose chunks are asked for gets it.
-    doc.user_span_hooks.setdefault("root", chunk_root)
+    if len(doc):
+        doc.user_span_hooks.setdefault("root", chunk_root)
     return ((start, end, label) for start, end in _doc_chunks(doc, any_tagset) if first <= start and end <= last)
 
 

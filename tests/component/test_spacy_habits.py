@@ -127,6 +127,7 @@ def test_merge_noun_chunks_gives_the_nouns_tags_also_in_a_saved_pipeline(tmp_pat
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             doc.to_bytes()
+            copy("").to_bytes()
     assert len(spacy.load(tmp_path / "saved", disable=["merge_noun_chunks"])("The old geese")) == 3
 
 
