@@ -12,11 +12,8 @@ from ..errors import TaggerError
 from ..storage.code_pages import Encoding
 from ..storage.lines import Line, read_lines
 from ..tagger import Tagger
-<<<<<<< HEAD
-from .token_lines import OUR_ROOT
-=======
 from ..tagsets.ud import UPOS
->>>>>>> guesses
+from .token_lines import OUR_ROOT
 
 _SAMPLE_LINES, _LINES_BEFORE_TITLE = 2000, 5
 _OUR_HEADER = re.compile(r"(^|[,\t])(hmm_)*row[,\t](hmm_)*sentence[,\t](hmm_)*word[,\t](hmm_)*tag\b", re.MULTILINE)
