@@ -38,6 +38,7 @@ class Row(NamedTuple):
     ours: str
     peer: str
     text: str
+    peer_text: str | None = None  # if it is not ours
 
 
 ROWS = [
@@ -52,6 +53,7 @@ ROWS = [
     Row("`hmm-tagger tag --jobs 2`", "command --lemmas --jobs 2", "command --lemmas", "large.csv"),
     Row("a new process, one sentence", "nltk_adapters", "nltk", "start"),
     *(Row("`pos_tag`, a call a sentence", "pos_tag", peer, "brown") for peer in ("nltk", "fastnltk", "dictionary")),
+    Row("`pos_tag` on `text.split()`", "pos_tag", "pos_tag", "GUM dev cut at spaces", "GUM dev"),
     *(
         Row("`tag`, trained on NLTK's treebank", "tag@treebank", peer, text)
         for text in ("brown", "brown in lower case")
@@ -137,13 +139,13 @@ def _measure(job: str, folder: Path, text: str, package: Path | None) -> Measure
 
 def _alternate(row: Row, folder: Path, released: Path | None, repeats: int) -> list[Summary]:
     """Times our runs and the peer's, which take turns."""
-    peer = (row.ours, released) if row.peer == RELEASED else (row.peer, None)
-    sides = [(row.ours, None), peer]
+    peer = (row.ours, row.text, released) if row.peer == RELEASED else (row.peer, row.peer_text or row.text, None)
+    sides = [(row.ours, row.text, None), peer]
     taken: list[list[Measurement]] = [[], []]
     for _ in range(repeats):
-        for (name, package), runs in zip(sides, taken, strict=True):
+        for (name, text, package), runs in zip(sides, taken, strict=True):
             if sum(run.seconds for run in runs) < _ENOUGH_SECONDS:
-                runs.append(_measure(name, folder, row.text, package))
+                runs.append(_measure(name, folder, text, package))
     return list(map(Summary.of, taken))
 
 

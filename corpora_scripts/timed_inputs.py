@@ -21,6 +21,7 @@ from spacy_hmm_tagger.storage.lines import read_lines
 
 from .data import data_folder, raw_text, ud, ud_file, words_of
 from .real_text_scores import news
+from .split_tokens import cut_at_spaces
 
 _LARGE_TABLE_BYTES = 50_000_000
 _THOROUGH = ["--dictionary", "auto", "--option", "context=true"]
@@ -115,6 +116,8 @@ def _sentence_texts(treebank: str, *splits: str) -> list[str]:
 _ITEMS: dict[str, Callable[[], list[Any]]] = {
     "brown": _brown,
     "brown in lower case": lambda: [[word.lower() for word in words] for words in _brown()],
+    "GUM dev": lambda: words_of(ud("en_gum", "dev")),
+    "GUM dev cut at spaces": lambda: [[chunk.text for chunk in cut_at_spaces(words)] for words in ud("en_gum", "dev")],
     "news": lambda: _brown(":news"),
     "tagged EWT": lambda: ud("en_ewt", "train", "upos"),
     "raw brown": lambda: _prose(_brown()),

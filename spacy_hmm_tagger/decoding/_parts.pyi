@@ -1,1 +1,1 @@
-"""Only the compiled decoder uses this module."""
+"""The compiled twin of `parts.PartFinder`. Only the compiled decoder calls it, so it shows nothing to Python."""

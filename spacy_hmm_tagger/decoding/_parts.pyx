@@ -91,6 +91,8 @@ cdef class PartFinder:
         cdef Py_ssize_t cut, at = word.rfind("'")
         if not 0 < at < len(word) - 1 or word[at - 1].isdigit():
             return 0
+        if word.isascii() and word.isupper():
+            word = word.lower()
         for cut in range(max(at - 1, 1), at + 1):
             if self.count(word[cut:].lower()) >= LEAST_FOR_A_CLITIC:
                 return 0 if self.stays_whole(word, word[:cut], FOR_A_CLITIC) else cut

@@ -122,6 +122,8 @@ class PartFinder:
 
     def _clitic_cut(self, word: str) -> int:
         """Finds where a word and its clitic part, as in "do n't", "it 's" or French "l' eau". 0 is nowhere."""
+        if word.isascii() and word.isupper():  # spaCy leaves "DON'T" whole, so a model may know it only so
+            word = word.lower()
         at = word.rfind("'")
         if not 0 < at < len(word) - 1 or word[at - 1].isdigit():
             return 0

@@ -69,13 +69,17 @@ cdef class SpellingGuesser:
         cdef Query query
         self.index.ask(&query, word, state, morph)
         if self.index.is_own_lemma(&query):
-            return self.index.recased(word, state)
+            return self.recased(word, state)
         cdef bint has_capitals = bool(self.listed_parts) and string_key(<void*>word) != query.key
         cdef bint is_name = has_capitals or self.parts[state] == "PROPN"
         edit = None if is_name and self.index.is_uninflected(state, morph) else self.guess(&query)
         if not has_capitals or not self.keeps_capitals(word, word if edit is None else applied(edit, word), state):
-            word = self.index.recased(word, state)
+            word = self.recased(word, state)
         return word if edit is None else applied(edit, word)
+
+    cdef str recased(self, str word, int state):
+        cdef bint is_loud = bool(self.listed_parts) and word.isupper() and self.parts[state] == "NOUN"
+        return word.lower() if is_loud else self.index.recased(word, state)
 
     cdef bint keeps_capitals(self, str word, str lemma, int state) except -1:
         cdef bint is_known = self.knows(lowered_key(<void*>lemma), state)

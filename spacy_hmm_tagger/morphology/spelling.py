@@ -29,13 +29,18 @@ class SpellingGuesser:
         """Applies the word's likeliest edit, unless it is a known lemma in a state whose words mostly are their own."""
         corpus, lowered, has_word_list = self._corpus, lower(word), bool(self._listed_parts)
         if corpus.is_base_form(lowered, state, morph):
-            return corpus.recased(word, state)
+            return self._recased(word, state)
         # A capital marks a name or an acronym, whose last letters are no ending: Evans, DOS.
         is_name = self._parts[state] == "PROPN" or (has_word_list and word != lowered)
         edit = UNCHANGED if is_name and corpus.is_uninflected(state, morph) else self._guess(lowered, state, morph)
         if word == lowered or not has_word_list or not self._keeps_capitals(word, edit.apply(lowered), state):
-            word = corpus.recased(word, state)
+            word = self._recased(word, state)
         return word if edit is UNCHANGED else edit.apply(word)
+
+    def _recased(self, word: str, state: int) -> str:
+        """Most nouns in capitals are acronyms, but one that is also a known lemma, such as "CASTLE", is only loud."""
+        is_loud = bool(self._listed_parts) and self._parts[state] == "NOUN" and word.isupper()
+        return word.lower() if is_loud else self._corpus.recased(word, state)
 
     def _keeps_capitals(self, word: str, lemma: str, state: int) -> bool:
         """Says whether the lemma keeps the word's capitals.

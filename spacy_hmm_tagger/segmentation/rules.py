@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..errors import TaggerError
-from ..spacy_insides.data import ORTH, english_patterns, spacy_data
+from ..spacy_insides.data import ORTH, RUN_ON_INFIX, english_patterns, spacy_data
 
 Match = re.Match[str]
 # What spaCy needs for the languages that it does not split at spaces.
@@ -43,7 +43,7 @@ def _english_rules() -> Rules:
     return Rules(
         _any_of(prefixes, before="^").match,
         _any_of(suffixes, after="$").search,
-        _any_of(infixes).finditer,
+        _any_of([*infixes, RUN_ON_INFIX]).finditer,
         None,
         url_match,
         _special_cases(spacy_data("spacy.lang.en.tokenizer_exceptions").TOKENIZER_EXCEPTIONS, ORTH),

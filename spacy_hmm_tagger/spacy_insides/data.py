@@ -16,6 +16,8 @@ from typing import Any
 from . import checked_folder
 
 ORTH = "ORTH"
+# The one English rule that is not spaCy's: "day!We" lacks a space.
+RUN_ON_INFIX = "(?<=[a-z!?]{2})[!?](?=[!?]*[A-Z])"
 
 
 def _merged_special_cases(*tables: dict[str, list[dict[str, Any]]]) -> dict[str, list[dict[str, Any]]]:

@@ -1,4 +1,4 @@
-"""spaCy's own tokeniser, set up to give the same tokens sooner. It takes most of the ready pipeline's time."""
+"""spaCy's own tokeniser, set up to give our tokens, and sooner. It takes most of the ready pipeline's time."""
 
 import re
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from spacy import util
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 
-from .data import english_patterns
+from .data import RUN_ON_INFIX, english_patterns
 
 _REMEMBERED_CHUNKS = 200_000  # spaCy's default is 10,000
 # Each English pattern is a long list of alternatives, which would be tried at every character. These say where one
@@ -45,7 +45,7 @@ def quick_tokenizer(nlp: Language) -> Tokenizer:
             rules=defaults.tokenizer_exceptions,
             prefix_search=_guarded(_PREFIX_GUARD, util.compile_prefix_regex(defaults.prefixes).search),
             suffix_search=_guarded(_SUFFIX_GUARD, util.compile_suffix_regex(defaults.suffixes).search),
-            infix_finditer=_guarded(_INFIX_GUARD, util.compile_infix_regex(defaults.infixes).finditer),
+            infix_finditer=_guarded(_INFIX_GUARD, util.compile_infix_regex([*defaults.infixes, RUN_ON_INFIX]).finditer),
             token_match=defaults.token_match,
             url_match=_guarded(_URL_GUARD, defaults.url_match),
         )

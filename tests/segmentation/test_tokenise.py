@@ -13,6 +13,7 @@ from spacy_hmm_tagger import TaggerError
 from spacy_hmm_tagger.segmentation.affixes import LONGEST_CHUNK, AffixTokeniser
 from spacy_hmm_tagger.segmentation.rules import rules_or_tokenizer
 from spacy_hmm_tagger.segmentation.tokenise import Tokeniser, reference_split, tokeniser_for
+from spacy_hmm_tagger.spacy_insides.data import RUN_ON_INFIX
 
 PIECES = [
     *" " * 6,
@@ -36,7 +37,9 @@ texts = st.lists(st.sampled_from(PIECES), max_size=14).map("".join)
 
 @pytest.fixture(scope="module")
 def tokenizers():
-    return {lang: spacy.blank(lang).tokenizer for lang in ("en", "fr", "es", "de", "pt", "tr", "xx")}
+    by_lang = {lang: spacy.blank(lang).tokenizer for lang in ("en", "fr", "es", "de", "pt", "tr", "xx")}
+    by_lang["en"].infix_finditer = spacy.util.compile_infix_regex([*English.Defaults.infixes, RUN_ON_INFIX]).finditer
+    return by_lang
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +78,20 @@ def test_any_text_gets_spacys_tokens(tokenizers, lang, text):
 def test_stand_ins_and_guarded_patterns_change_no_token(tokenizers, ready_tokenizer, text):
     expected = spacys(tokenizers["en"], text)
     assert pairs(tokeniser_for("en").split([text])) == spacys(ready_tokenizer, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "sentences"),
+    [
+        ("What a day!We left.", ["What a day !", "We left ."]),
+        ("Did it work?!It did.", ["Did it work ? !", "It did ."]),
+        ("See example.com/find?Id=3 now.", ["See example.com/find?Id=3 now ."]),
+        ("Oh sh!t.", ["Oh sh!t ."]),
+    ],
+)
+def test_a_missing_space_after_an_exclamation_or_a_question(english, ready_tokenizer, text, sentences):
+    assert [" ".join(word.text for word in words) for words in english.annotate(text)] == sentences
+    assert [token.text for token in ready_tokenizer(text)] == " ".join(sentences).split()
 
 
 def test_no_special_case_could_be_taken_for_a_stand_in():
