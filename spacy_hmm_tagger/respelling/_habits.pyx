@@ -118,7 +118,8 @@ cdef class Sieve(Memory):
 
 
 cdef inline int cost_of(int odds, int least, Doubt doubt) noexcept:
-    return min(max(odds - doubt.evidence, least) - doubt.excess, 0)
+    cdef int by_others = odds - doubt.evidence
+    return 0 if by_others > 0 else max(by_others, least) - doubt.excess
 
 
 cdef inline int saturated(long long evidence) noexcept:

@@ -82,7 +82,8 @@ def _is_in_doubt(respeller: Respeller, word: str, traits: int, of_sentence: int)
 
 def _cost(odds: int, least: int, doubt: Doubt) -> int:
     """Returns what a slip costs one word, given the log odds of the habit with that word's evidence in them."""
-    return min(max(odds - doubt.evidence, least) - doubt.excess, 0)
+    by_others = odds - doubt.evidence
+    return 0 if by_others > 0 else max(by_others, least) - doubt.excess
 
 
 def _weighed(word: Word, accent_cost: int, case_cost: int) -> list[tuple[str, float]]:

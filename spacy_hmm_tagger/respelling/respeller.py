@@ -32,10 +32,11 @@ UNSEEN_COUNT, UNLISTED_COUNT = 0.5, 0.01
 _LISTED_ACRONYM_SHARE, _ACRONYM_SHARE = 0.005, 0.03
 _LONGEST_ACRONYM, _SHORT_ACRONYM_COUNT = 3, 0.05  # A short word that is not listed may well be an acronym.
 _CAPITAL_SHARE = 0.02  # of a word's count in lower case, for its spelling with a capital inside a sentence
+_OPENING_NAME_COUNT = 0.03
 _USUAL_ENDING_ODDS = 3.0
 # The most evidence that one word gives for a slip: if it is right as it stands, if it may be a name, and otherwise.
 MOST_FOR_A_WORD, _MOST_FOR_A_NAME, MOST_EVIDENCE = 28, 24, 80
-_NAME_CAUTION = 16  # A name that is misread is a worse fault than a slip that is missed.
+_NAME_CAUTION = 24  # A name that is misread is a worse fault than a slip that is missed.
 _SHORTEST_SEARCHED, _LONGEST_SEARCHED = 3, 24  # in letters
 
 
@@ -239,7 +240,8 @@ class Respeller:
             return {spelling: as_name, lowered: in_lower_case + unseen}
         count = self.count_of(spelling)
         if spelling == word:
-            unseen = UNSEEN_COUNT  # A dictionary lacks most names.
+            # A dictionary lacks most names, but a capital that opens a sentence is less of a sign of one.
+            unseen = max(unseen, _OPENING_NAME_COUNT) if opens else UNSEEN_COUNT
         # The model would take "Sarà" for a name too, where it knows what "sarà" is.
         is_known_only_so = spelling != word and in_lower_case > 0 and count < UNSEEN_COUNT <= self.count_of(lowered)
         return {lowered if is_known_only_so else spelling: count + in_lower_case + unseen}
