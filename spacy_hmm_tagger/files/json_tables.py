@@ -214,7 +214,8 @@ def _records(rows: Iterable[tuple[Line, dict[str, Any]]], field: str) -> Iterato
             others = {name: value for name, value in fields.items() if not f"{field}.".startswith(f"{name}.")}
             if names := [name for name, value in others.items() if holds_field({name: value}, field)]:
                 cause = f"only each record's own {field!r} is tagged, and not the text in {excerpt(names[0])}"
-                warnings.warn(str(line.error(cause)), stacklevel=2)
+                # A file may be read twice, by two callers. Python shows a warning once for each place that it names.
+                warnings.warn(str(line.error(cause)), stacklevel=1)
                 has_warned = True
         yield record
 

@@ -15,6 +15,7 @@ BLOCKS = frozenset(
 )
 INLINE_CODE = frozenset({"code", "kbd", "samp", "tt"})
 NOT_PROSE = frozenset({"script", "style", "pre", "template", "title", "svg", "math", "textarea", "iframe", "rt", "rp"})
+_PHRASES = frozenset({"a", "del", "ins", "s", "strike", "label", "cite", "q", "time"})
 _EMPTY = frozenset("area base br col embed hr img input link meta param source track wbr".split())  # noqa: SIM905
 _ENDED_BY = {
     "p": BLOCKS - {"button", "select", "textarea"},
@@ -27,6 +28,10 @@ _ENTITY = re.compile(r"&(?:#[0-9]{1,8};?|#[xX][0-9a-fA-F]{1,8};?|[A-Za-z][A-Za-z
 # The parser would decode entities and lose their places, so it is shown this for each "&".
 _AMPERSAND = "\ufdd0"
 _LONGEST_CODE = 1000  # characters. Inline code that is longer is a listing.
+_LINK = re.compile(r"<a\s[^<>]*href", re.IGNORECASE)
+_SUPERSCRIPT = re.compile(r"<sup\b((?:(?!<sup\b).){,1000}?)</sup\s*>(\s*</a\s*>)?", re.IGNORECASE | re.DOTALL)
+_TAG_OR_BRACKETS = re.compile(r"<[^<>]*>|\[[^\[\]]*\]")
+_WORD = re.compile(r"[^\W\d]{2,}")
 
 
 def _add_decoded(draft: Draft, text: str, start: int) -> None:
@@ -36,6 +41,14 @@ def _add_decoded(draft: Draft, text: str, start: int) -> None:
         draft.add(unescape(entity[0]), start + entity.start(), start + entity.end())
         done = entity.end()
     draft.add(text[done:], start + done, start + len(text))
+
+
+def _is_footnote_mark(document: str, at: int, is_first_in_link: bool) -> bool:
+    """Whether the <sup> at a place holds a link or is the whole of one. Small print, with several words, is prose."""
+    found = _SUPERSCRIPT.match(document, at)
+    if not found or not (_LINK.search(found[1]) or (is_first_in_link and found[2])):
+        return False
+    return len(_WORD.findall(_TAG_OR_BRACKETS.sub(" ", unescape(f"<{found[1]}")))) < 2
 
 
 class PageReader(HTMLParser):
@@ -49,6 +62,7 @@ class PageReader(HTMLParser):
         self._depth = 0  # of elements with that name
         self._code: list[tuple[int, int]] | None = None  # the spans of text in the open inline code
         self._follows_line_break = False
+        self._size_before_link = -1  # of the draft
 
     def read(self, start: int, stop: int) -> None:
         """Reads a part of the document. An element may stay open from one part to the next."""
@@ -129,7 +143,14 @@ class PageReader(HTMLParser):
             self._follows_line_break = True
         elif tag in INLINE_CODE and self._code is None:
             self._code = []
-        if tag in NOT_PROSE:
+        elif tag in _PHRASES:
+            self._draft.start_phrase(self._at)
+            if tag == "a":
+                self._size_before_link = self._draft.size
+        if tag == "sup" and _is_footnote_mark(self._document, self._at, self._size_before_link == self._draft.size):
+            self._draft.add_seam(self._at)
+            self._hidden_by, self._depth = tag, 1
+        elif tag in NOT_PROSE:
             self._hidden_by, self._depth = tag, 1
         elif self._outline:
             while tag in _ENDED_BY.get(innermost := self._outline.innermost or "", ()):
@@ -148,6 +169,8 @@ class PageReader(HTMLParser):
             self.end_block(self._at)
         elif tag in INLINE_CODE:
             self._end_code()
+        elif tag in _PHRASES:
+            self._draft.end_phrase()
         if self._outline and tag not in _EMPTY:
             self._outline.end(self._at, _kept_name(tag), tag in BLOCKS)
 

@@ -1,4 +1,4 @@
-"""The prose of Markdown: CommonMark, with GitHub's tables and struck-out text.
+"""The prose of Markdown: CommonMark, with GitHub's tables, footnotes and struck-out text.
 
 The parser knows a block's lines but not its offsets. So the contents of all blocks are first laid end to end, each
 traced to its lines, and the prose is then traced to those contents.
@@ -25,6 +25,8 @@ _FRONT_MATTER = re.compile(r"(---|\+\+\+)[ \t]*\r?\n[\w-]+ ?[:=].*?\n(?:\1|\.\.\
 _INLINE_MARK = re.compile(r"[\\`*_~\[<&]")
 # A task's box, and GitHub's mark for a note or a warning.
 _LABEL = re.compile(r"\[[ xX]\](?= )|\[![A-Z]+\]")
+_FOOTNOTE_MARK = re.compile(r"\[\^([^\s\[\]]+)\](?!\()")
+_FOOTNOTE = re.compile(r"(?<![^\r\n])((?: {,3}>)* {,3})\[\^([^\s\[\]]+)\]:[ \t]*")
 
 Rule = Callable[[StateInline, bool], bool]
 
@@ -40,6 +42,16 @@ def _noting_span(rule: Rule) -> Rule:
     return noting
 
 
+def _footnote_mark(state: StateInline, silent: bool) -> bool:
+    """A mark has a number or a note, so a pattern such as [^a-z] stays. `silent` seeks the end of a link's text."""
+    mark = None if silent else _FOOTNOTE_MARK.match(state.src, state.pos, state.posMax)
+    if not mark or not (mark[1].isdigit() or mark[1].casefold() in state.env["footnotes"]):
+        return False
+    state.push("footnote_mark", "", 0)
+    state.pos = mark.end()
+    return True
+
+
 @cache
 def _parser() -> MarkdownIt:
     parser = MarkdownIt("commonmark", {"maxNesting": DEEPEST + 2}).enable(["table", "strikethrough"])
@@ -47,6 +59,7 @@ def _parser() -> MarkdownIt:
     for name in ("link", "image", "autolink", "html_inline", "entity", "escape"):
         parser.inline.ruler.at(name, _noting_span(getattr(rules_inline, name)))
     parser.inline.ruler.at("backticks", _noting_span(rules_inline.backtick))
+    parser.inline.ruler.before("link", "footnote_mark", _noting_span(_footnote_mark))
     # The rules are compiled at first use, which threads must not race for.
     parser.parse("a")
     parser.inline.parse("*a*", parser, {}, [])
@@ -118,7 +131,12 @@ def _add_inline(text: str, base: int, tokens: Sequence[Token], draft: Draft, htm
             draft.add_code(code, first, first + len(code.strip()))
         elif token.type in ("softbreak", "hardbreak", "image"):
             draft.add_gap(" " if token.type == "image" else "\n", base + start)
+        elif token.type == "footnote_mark":
+            draft.add_seam(base + start)
+        elif token.type == "link_close":
+            draft.end_phrase()
         elif token.type == "link_open":
+            draft.start_phrase(base + at)
             stop = text.find("[", at) + 1
         elif token.markup:
             stop = text.find(token.markup, at) + len(token.markup)
@@ -129,7 +147,10 @@ def _blocks(document: str, references: dict[str, object]) -> list[Token]:
     skipped = int(document.startswith("\ufeff"))
     if front_matter := _FRONT_MATTER.match(document, skipped):
         skipped = front_matter.end()
-    blocks = _parser().parse(re.sub(r"[^\r\n]", "", document[:skipped]) + document[skipped:], references)
+    body = re.sub(r"[^\r\n]", "", document[:skipped]) + document[skipped:]
+    references["footnotes"] = {label.casefold() for _, label in _FOOTNOTE.findall(body)} if "[^" in body else set()
+    # A footnote is laid out as a list's item is, with its further paragraphs indented by four.
+    blocks = _parser().parse(_FOOTNOTE.sub(r"\1-   ", body) if references["footnotes"] else body, references)
     is_cell = False
     for block in blocks:
         if block.level > DEEPEST:

@@ -15,6 +15,8 @@ RUNS_ON = "\n"  # a space at which no sentence ends, though a capital may follow
 # Inline code is tagged as a name that no model knows, so that `for` is no preposition and `a. B` ends no sentence.
 STAND_IN = "Xyzzy"
 _DECOMPOSED = re.compile("[^\\s\u0300-\u036f][\u0300-\u036f\u1160-\u11ff\u3099\u309a]+")
+# White space, what opens or joins words, and the Chinese and Japanese scripts.
+_NEEDS_NO_SPACE = re.compile("[\\s(\\[“‘/\\-\u3000-\u9fff\uff00-\uff65]")
 
 # The start and stop of some text, and what takes its place, which is no longer.
 Edit = tuple[int, int, str]
@@ -84,9 +86,17 @@ class Draft:
         self._texts: list[str] = []
         self._spans: list[int] = []  # a start and a stop for each text
         self._code: list[tuple[int, str]] = []
+        self._seam: int | None = None  # its place in the document, until more text comes
+        self._size_after_phrase = -1
 
     def add(self, text: str, start: int, stop: int) -> None:
         """If the text is not as long as its span, as with an entity, each of its characters has the whole span."""
+        if not text:
+            return
+        if self._seam is not None:
+            seam, self._seam = self._seam, None
+            if text[0].isalnum() and self._texts and not _NEEDS_NO_SPACE.match(self._texts[-1][-1]):
+                self.add(" ", seam, seam)
         self._texts.append(text)
         self._spans += start, stop
         self.size += len(text)
@@ -96,11 +106,24 @@ class Draft:
         if not self._texts or self._texts[-1] != BREAK:
             self.add(gap, at, at)
 
+    def add_seam(self, at: int) -> None:
+        """Adds a space only if the next word would otherwise stick to the last."""
+        self._seam = at
+
+    def start_phrase(self, at: int) -> None:
+        """Opens an element that holds whole words, such as a link. Two that touch do not share a word."""
+        if self.size == self._size_after_phrase:
+            self.add_seam(at)
+
+    def end_phrase(self) -> None:
+        """Closes what `start_phrase` opened."""
+        self._size_after_phrase = self.size
+
     def add_code(self, code: str, start: int, stop: int) -> None:
         """Adds what is to be one token."""
         if code := " ".join(code.split()):
-            self._code.append((self.size, code))
             self.add(STAND_IN, start, stop)
+            self._code.append((self.size - len(STAND_IN), code))
 
     def finished(self, tags: Sequence[Tag] = ()) -> Prose:
         """Works out the span of each character."""

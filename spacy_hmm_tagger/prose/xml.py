@@ -21,9 +21,16 @@ _BLOCKS = frozenset(
 )
 _INLINE = frozenset(
     {"hi", "emph", "emphasis", "em", "strong", "italic", "bold", "i", "b", "span", "w", "c", "pc", "persname"}
-    | {"placename", "orgname", "foreign", "choice", "lb", "pb", "cb", "br", "sub", "sup"}
+    | {"placename", "orgname", "foreign", "choice", "lb", "pb", "cb", "br", "sub", "sup", "fw"}
 )
 _NOT_PROSE = frozenset({"script", "style", "pre", "programlisting", "screen", "eg", "egxml", "math", "binaryobject"})
+# These may hold a part of a word. Any other two elements that touch hold different words.
+_IN_WORDS = frozenset(
+    {"hi", "emph", "emphasis", "em", "strong", "italic", "bold", "i", "b", "span", "font", "sc", "small", "sub"}
+    | {"sup", "subscript", "superscript", "underline", "c", "pc", "g", "m", "seg", "choice", "supplied", "unclear"}
+    | {"damage", "surplus", "ex", "am", "abbr", "expan", "sic", "corr", "orig", "reg"}
+)
+_EDITED_READINGS = frozenset({"corr", "reg", "expan"})
 _CODE = frozenset({"code", "literal", "tt", "kbd", "samp"})
 _LINE_BREAKS = frozenset({"lb", "br", "cb"})
 _DECLARATION = re.compile(r"\ufeff?(?:\s*<\?xml\s[^>]*>)?")
@@ -36,6 +43,8 @@ class _Element:
     name: str
     attributes: dict[str, str]
     parent: "_Element | None"
+    reading: "_Element | None" = None  # the child that is tagged, if this is a <choice>
+    is_aside: bool = False  # a footnote mark or a running head, which the sentence goes on around
     is_hidden: bool = False
     has_text: bool = False
     has_block: bool = False
@@ -51,6 +60,23 @@ class _Event(NamedTuple):
     element: _Element
     text: str | None = None  # None for a tag
     closes: bool = False
+
+
+def _is_edited(reading: _Element) -> bool:
+    return reading.kind in _EDITED_READINGS
+
+
+def _refers_within(element: _Element) -> bool:
+    """Whether it is a link to a place in the same document."""
+    target = element.attributes.get("href") or element.attributes.get("target", "")
+    return element.kind == "xref" or target.startswith("#")
+
+
+def _is_hidden(element: _Element) -> bool:
+    parent = element.parent
+    assert parent
+    is_other_reading = parent.reading is not None and parent.reading is not element
+    return parent.is_hidden or element.is_aside or element.kind in _NOT_PROSE or is_other_reading
 
 
 class _Parser:
@@ -117,8 +143,10 @@ class _Parser:
         parent = self._open
         element = self._open = _Element(name, attributes, parent)
         # TEI's <choice> holds several readings of the same words, such as a misprint and its correction.
-        is_second_reading = parent.kind == "choice" and not parent.is_empty
-        element.is_hidden = parent.is_hidden or element.kind in _NOT_PROSE or is_second_reading
+        if parent.kind == "choice" and (not parent.reading or _is_edited(element) > _is_edited(parent.reading)):
+            parent.reading = element
+        element.is_aside = element.kind == "fw" or (element.kind == "sup" and _refers_within(parent))
+        parent.is_aside |= parent.kind == "sup" and _refers_within(element)
         parent.is_empty = False
         self._add_tag(element, False)
 
@@ -150,12 +178,20 @@ def _add_tag(event: _Event, draft: Draft, outline: Outline | None) -> None:
     element = event.element
     if not event.closes:
         element.is_inline = _is_inline(element)
+        element.is_hidden = _is_hidden(element)
     if not element.is_inline:
         draft.add_gap(BREAK, event.at)
     elif event.closes and element.kind in _LINE_BREAKS and element.attributes.get("break") != "no":
         draft.add_gap("\n", event.at)
     elif not event.closes and element.kind == "w":
         draft.add_gap(" ", event.at)
+    elif element.is_aside:
+        draft.add_seam(event.at)
+    elif not (element.is_empty or element.is_hidden or element.kind in _IN_WORDS):
+        if event.closes:
+            draft.end_phrase()
+        else:
+            draft.start_phrase(event.at)
     if outline and not event.closes:
         attributes = element.attributes.items()
         outline.start(event.at, element.name, attributes, not element.is_inline, is_empty=element.is_empty)

@@ -1,5 +1,6 @@
 import json
 import random
+import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -138,3 +139,16 @@ def test_keep_tags(cli):
 def test_what_cannot_be_done_is_refused(cli, arguments, message):
     assert message in cli("tag", "--text", "Tea & cake", *arguments.split(), status=1).stderr
     assert not list(Path().glob("out.*"))
+
+
+def test_json_that_is_read_twice_warns_once(cli):
+    Path("answer.json").write_text(json.dumps({"text": "OK", "results": [{"text": "Dogs bark"}]}))
+    with warnings.catch_warnings():
+        warnings.simplefilter("default")
+        assert cli("tag", "answer.json", "--format", "csv").stderr.count("only each record's own") == 1
+
+
+def test_the_suffix_json_gives_json_lines(cli):
+    Path("two.csv").write_text("id,text\n1,Dogs\n2,Cats\n")
+    cli("tag", "two.csv", "-o", "out.json")
+    assert [json.loads(line)["words"] for line in Path("out.json").read_text().splitlines()] == [["Dogs"], ["Cats"]]

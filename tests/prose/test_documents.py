@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -81,7 +82,7 @@ def test_tags_and_lemmas_of_the_cases(english):
         (HTML | WRAPPED, "<p>the imple-<br>mentation</p>", "the implementation"),
         (XML, "<r><name>Ann</name><town>Leeds</town></r><r>É <x>t</x>é<![CDATA[ & ]]>b</r>", "Ann | Leeds | É té & b"),
         (XML, '<p>the har-\n <lb break="no"/>bour<lb/>wall</p>', "the harbour wall"),
-        (XML, "<p>a <choice><sic>teh</sic> <corr>the</corr></choice> b</p>", "a teh b"),
+        (XML, "<p>a <choice><sic>teh</sic> <corr>the</corr></choice> b</p>", "a the b"),
         (XML, '<!DOCTYPE p [<!ENTITY co "Acme">]><p>&co; caf&eacute; <code>a b</code></p>', "Acme café a_b"),
         (MARKDOWN, "---\ntitle: No\n---\n> - [x] one\n>   two\n\n    code\n\n1. 1", "one two | 1"),
         (MARKDOWN, "| a | b |\n|---|---|\n| a \\| c | a |", "a | b | a | c | a"),
@@ -98,6 +99,48 @@ def test_tags_and_lemmas_of_the_cases(english):
 )
 def test_what_is_prose(english, options, document, expected):
     assert outline(english.annotate(document, **options)) == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "document", "expected"),
+    [
+        (
+            HTML,
+            '<p>We like it<sup><a href="#c1">[1]</a></sup> and dogs.<sup class="reference"><a href="#c2">[2]</a></sup> '
+            'They bark<sup><a href="#f">3</a></sup>.</p>',
+            "We like it and dogs . | They bark .",
+        ),
+        (HTML, 'dogs<a href="#f"><sup>1</sup></a>bark<SUP>[<A HREF="/c">citation needed</A>]</SUP>', "dogs bark"),
+        (HTML, 'x<sup>2</sup> on the <a href="/d">1<sup>st</sup></a>', "x2 on the 1st"),
+        (HTML, '<sup>Made by <a href="/a">Ann</a></sup>', "Made by Ann"),
+        (XML, "<p>dogs<sup>[<xref>1</xref>]</sup> bark<xref><sup>2</sup></xref> x<sup>2</sup></p>", "dogs bark x2"),
+        (MARKDOWN, 'dogs<sup><a href="#f">1</a></sup> bark', "dogs bark"),
+        (MARKDOWN, "See more.[^1] It works.\n\n[^1]: A note here.", "See more . | It works . | A note here ."),
+        (MARKDOWN, "Dogs bark[^a] loudly.\r\r[^A]: Often.", "Dogs bark loudly . | Often ."),
+        (MARKDOWN, "[one[^a]](u)[^b]\n[^a]: a\n[^b]: two\n    more\n\n    *three*", "one | a | two more | three"),
+        (MARKDOWN, "`[^1]` or [^ab]", "[^1] or [ ^ab ]"),
+        (MARKDOWN, "[Home](a)[About](b) **un**_done_", "Home About undone"),
+        (HTML, "<del>ten</del><ins><code>five</code></ins> <b>un</b><i>done</i>", "ten five undone"),
+        (HTML, "<nav><a>Home</a><a><b>About</b></a></nav><a>dog</a>s colo<ins>u</ins>r", "Home About | dogs colour"),
+        (
+            XML,
+            "<p>He <del>ran</del><add>walked</add> to <lem>town</lem><rdg>Rome</rdg></p>",
+            "He ran walked to town Rome",
+        ),
+        (XML, '<p>the<pb n="2"/><fw>THE TALE</fw> sea<fw>2</fw>wall</p>', "the sea wall"),
+        (XML, '<p>the har<fw>2</fw><pb break="no"/>bour</p>', "the harbour"),
+        (XML, "<p>is <hi>un</hi><supplied>do</supplied><unclear>ne</unclear></p>", "is undone"),
+        (XML, "<p>a <choice><abbr><hi>Dr</hi></abbr><expan>Doctor</expan></choice></p>", "a Doctor"),
+        (XML, "<p>a <choice><reg>old</reg><orig>olde</orig></choice></p>", "a old"),
+        (XML, "<p>a <choice><seg>cat</seg><seg>cot</seg></choice></p>", "a cat"),
+        (XML, "<p>Dogs<note>Mine</note> bark</p>", "Dogs | Mine | bark"),
+    ],
+)
+def test_footnotes_and_neighbouring_elements(english, options, document, expected):
+    sentences = english.annotate(document, **options)
+    assert outline(sentences) == expected
+    for word in (word for sentence in sentences for word in sentence):
+        assert re.sub(r"<[^>]*>|[*_]", "", document[word.start : word.end]).replace("har2", "har") == word.text
 
 
 def test_a_word_in_markdown_is_not_traced_to_an_address_or_a_list_mark(english):
