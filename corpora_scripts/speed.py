@@ -38,7 +38,7 @@ class Row(NamedTuple):
     ours: str
     peer: str
     text: str
-    peer_text: str | None = None  # if it is not ours
+    peer_text: str = ""  # if it is not ours
 
 
 ROWS = [
