@@ -5,13 +5,14 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
 from ..errors import CorpusError
+from ..sharing import cached_property
 from ..storage.atomic import PathLike
 from ..storage.lines import suffix
 from .optional import naming_damage, optional_library

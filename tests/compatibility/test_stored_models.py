@@ -59,8 +59,8 @@ def test_a_format_2_pipeline_opens():
     assert (token.pos_, token.lemma_, str(token.morph)) == ("NOUN", "dog", "Number=Plur")
 
 
-FORMAT_3, FORMAT_4 = STORED.with_name("format-3"), STORED.with_name("format-4")
-LATER = {folder.name: json.loads((folder / "expected.json").read_text("utf-8")) for folder in (FORMAT_3, FORMAT_4)}
+FORMAT_3, FORMAT_4, FORMAT_5 = LATER_FOLDERS = [STORED.with_name(f"format-{version}") for version in (3, 4, 5)]
+LATER = {folder.name: json.loads((folder / "expected.json").read_text("utf-8")) for folder in LATER_FOLDERS}
 
 
 @pytest.mark.parametrize("has_kernel", [True, False])
@@ -90,3 +90,8 @@ def test_a_format_3_pipeline_opens_with_its_own_tokeniser():
 def test_a_format_4_pipeline_opens_with_its_lexicon_and_its_spellings():
     doc = spacy.load(FORMAT_4 / "pipeline")("These MEDS barked du Ana. THIS RESUME JUMPED DE LA BERT.")
     assert [sentence[1].lemma_ for sentence in doc.sents] == ["medication", "résumé"]
+
+
+def test_a_format_5_pipeline_opens_and_keeps_its_lexicons_words_whole():
+    token = spacy.load(FORMAT_5 / "pipeline")("These dogs barked du Distr. today.")[4]
+    assert (token.text, token.lemma_) == ("Distr.", "district")

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 from corpora_scripts.data import ud, words_of
 from spacy_hmm_tagger import Tagger, read_corpus
+from spacy_hmm_tagger.decoding.parts import with_lexicon
 from spacy_hmm_tagger.decoding.reference import ReferenceDecoder
+from spacy_hmm_tagger.engine.stages import _vocabulary
 from spacy_hmm_tagger.models.base import Query
 from spacy_hmm_tagger.models.hmm.reference import HMMLattice
 from spacy_hmm_tagger.text.normalise import is_plain_letter, normalise_word
@@ -41,7 +43,9 @@ tokens = st.lists(
 def reference_decoder(tagger):
     """Plain Python from end to end."""
     contents = tagger.engine.contents
-    return ReferenceDecoder(PlainHMM(contents.model), contents.lexicon, False, contents.respeller)
+    vocabulary = _vocabulary(contents)
+    vocabulary = vocabulary and with_lexicon(vocabulary, contents.lexicon)
+    return ReferenceDecoder(PlainHMM(contents.model), contents.lexicon, False, contents.respeller, vocabulary)
 
 
 class PlainHMM:

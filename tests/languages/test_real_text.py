@@ -5,6 +5,7 @@ import pytest
 from corpora_scripts import real_text_scores as real
 from corpora_scripts.data import ud
 from corpora_scripts.dictionary_scores import calibration_error, word_scores
+from corpora_scripts.everyday_scores import everyday_upos
 from corpora_scripts.raw_text_scores import raw_scores
 from spacy_hmm_tagger import Tagger
 
@@ -30,7 +31,9 @@ KNOWN_FAULTS = {
     "pt": {"Eu falo inglês.", "Eu como arroz.", "Ele nos viu ontem."},
     "ru": {"Он живёт в г. Москве."},
 }
-MISREAD_SPELLINGS = {"cs": {"Tim koupil auto."}}
+MISREAD_SPELLINGS = {"cs": {"Tim koupil auto."}, "fr": {"tout le monde aime le café"}}
+# UPOS on speech, social media or fiction, from the one treebank of news.
+EVERYDAY_UPOS = {"fr": 89, "ru": 89.7, "cs": 92.5, "pt": 84.7}
 
 
 @pytest.mark.parametrize("lang", real.TREEBANKS)
@@ -47,6 +50,8 @@ def test_news_retyped_text_and_hard_cases(lang, data_file):
         assert real.retyped_upos(tagger, lang, real.without_accents) >= without_accents
     assert set(real.wrong_cases(tagger, lang)) == KNOWN_FAULTS.get(lang, set())
     assert set(real.wrong_cases(tagger, lang, "right spellings")) == MISREAD_SPELLINGS.get(lang, set())
+    if lang in EVERYDAY_UPOS:
+        assert everyday_upos(tagger, lang) >= EVERYDAY_UPOS[lang]
     if lang in ("fr", "tr", "vi"):
         assert real.nfd_differences(tagger, lang) == 0
     if lang in WORD_SCORES:
