@@ -33,7 +33,7 @@ KNOWN_FAULTS = {
 }
 MISREAD_SPELLINGS = {"cs": {"Tim koupil auto."}, "fr": {"tout le monde aime le café"}}
 # UPOS on speech, social media or fiction, from the one treebank of news.
-EVERYDAY_UPOS = {"fr": 89, "ru": 89.7, "cs": 92.5, "pt": 84.7}
+EVERYDAY_UPOS = {"fr": 89, "ru": 89.7, "cs": 92.5, "pt": 85.2}
 
 
 @pytest.mark.parametrize("lang", real.TREEBANKS)
