@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ..corpus.formats.jsonl import parse_json
+from ..corpus.formats.jsonl import DECODER, parse_json
 from ..storage.lines import MAX_LINE, Line, excerpt
 from .json_layouts import DEEPEST_WRAPPING, Items, Path, Unwrapper, holds_field, is_record, own_field
 from .records import (
@@ -33,7 +33,7 @@ class _JsonText:
 
     def __init__(self, lines: Iterator[Line]) -> None:
         self._lines, self._text, self._at = lines, "", 0
-        self._decode, self._last_number = json.JSONDecoder().raw_decode, 0
+        self._decode, self._last_number = DECODER.raw_decode, 0
         self.line = Line("", 0, "")  # the one that the next value begins on
         self.passed = 0  # characters, apart from marks
 

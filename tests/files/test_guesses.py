@@ -264,3 +264,11 @@ def test_a_short_sample_in_cp850_is_not_taken_for_cp1252(cli, lang, text):
     assert f"cp850 gives '{text}'" in " ".join(cli("tag", "dos.txt", "-m", "model.hmm", status=1).stderr.split())
     Path("windows.txt").write_bytes(f"„{text}“ … – “{text}”".encode("cp1252"))
     assert "read as cp1252" in cli("tag", "windows.txt", "-m", "model.hmm").stderr
+
+
+@pytest.mark.parametrize(("name", "layout"), [("a.jsonl", "{}\n{}\n"), ("a.json", "[{}, {}]")])
+def test_a_key_that_a_record_repeats_is_named(cli, name, layout):
+    Path(name).write_text(layout.format('{"id": 1, "text": "Hi"}', '{"id": 2, "id": 3, "text": "Bye"}'), "utf-8")
+    result = cli("tag", name)
+    assert kept(result) == [{"id": 1, "text": "Hi"}, {"id": 3, "text": "Bye"}]
+    assert result.stderr.count("repeats the key 'id'") == 1

@@ -2,10 +2,12 @@
 
 import json
 import re
+import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ...storage.lines import Line
+from ...storage.lines import Line, excerpt
 from ..records import Record, read_record_lists
 from ..rows import Request, Sample, Sentences
 
@@ -22,10 +24,21 @@ def fit(sample: Sample) -> float:
     return 0.95 * bool(_RECORD_START.match(_start(sample)) or _ARRAY_START.match(_start(sample)))
 
 
+def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        warnings.warn(f"a JSON object repeats the key {excerpt(key)}, and only its last value is kept", stacklevel=1)
+    return members
+
+
+DECODER = json.JSONDecoder(object_pairs_hook=_members)
+
+
 def parse_json(line: Line) -> Any:
     """Returns the value on a line."""
     try:
-        return json.loads(line.text)
+        return DECODER.decode(line.text)
     except json.JSONDecodeError as error:
         raise line._replace(number=line.number + error.lineno - 1).error(
             f"this is not valid JSON: {error.msg}"
