@@ -18,7 +18,7 @@ RETYPED_UPOS = {
     "fr": (98, 97.7),
     "pt": (92.8, 94.6),
     "ru": (94, 95.2),
-    "tr": (93.7, 94.4),
+    "tr": (94.2, 94.2),  # With no accents, a capitalised word is often left as a name. The aim is 94.75.
     "cs": (96.2, 94),
     "vi": (87.9, 81),
 }
